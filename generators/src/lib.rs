@@ -1,0 +1,1 @@
+//! Proposes and shrinks FicusLang contexts and terms.

@@ -1,0 +1,110 @@
+//! The settings of a search over all runs of a program, and its result.
+
+use std::collections::BTreeSet;
+
+use crate::{Datum, Limit, Limits};
+
+/// How to search.
+#[derive(Clone, Debug, Default)]
+pub struct Search {
+    /// The engine to start on.
+    pub engine: Engine,
+    /// What the search may spend.
+    pub limits: Limits,
+    /// Whether a large search may spread over the current rayon pool.
+    pub parallel: bool,
+    /// The reductions that the native engine may use.
+    pub reductions: Reductions,
+    /// Ends the search, as cut, once it has found this outcome.
+    pub stop_at: Option<Datum>,
+}
+
+impl Search {
+    /// A search on one thread with the fastest engine.
+    pub fn within(limits: Limits) -> Search {
+        Search {
+            limits,
+            ..Search::default()
+        }
+    }
+}
+
+/// The three implementations of one meaning.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Engine {
+    /// The abstract machine with the heap and the threads built in. It hands over to
+    /// [`Engine::Machine`] under any other stack, and where a program could tell.
+    #[default]
+    Native,
+    /// The abstract machine, running the handlers as written.
+    Machine,
+    /// The paper's rules, by substitution.
+    Reference,
+}
+
+/// The native engine's reductions. None changes the outcomes or `stuck`; tests turn them off to
+/// show that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Reductions {
+    /// Child threads are unordered.
+    pub symmetry: bool,
+    /// No other thread runs before a step on a cell that only one thread can reach, an allocation
+    /// or a fork.
+    pub private_steps: bool,
+    /// No other thread runs before a read of a cell that no code can write.
+    pub constant_cells: bool,
+    /// A step that moves no location keeps the numbering of the state before it.
+    pub incremental: bool,
+}
+
+impl Default for Reductions {
+    fn default() -> Self {
+        Reductions {
+            symmetry: true,
+            private_steps: true,
+            constant_cells: true,
+            incremental: true,
+        }
+    }
+}
+
+/// What a search found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Exploration {
+    /// Values that the main thread can return. Each is real even when the search was cut.
+    pub outcomes: BTreeSet<Datum>,
+    /// Whether these are all the outcomes.
+    pub completeness: Completeness,
+    /// Whether some run gets stuck.
+    pub stuck: bool,
+    /// The arguments of `fault` that some run reaches.
+    pub faults: BTreeSet<Datum>,
+    /// The number of states visited.
+    pub states: u64,
+    /// The number of function calls made.
+    pub fuel: u64,
+    /// The engine that finished the search.
+    pub engine: Engine,
+    /// Whether some run entered the term under test.
+    pub ran_hole: bool,
+    /// Whether two threads were at once about to touch one cell. Only the native engine looks.
+    pub contended: bool,
+}
+
+/// Whether a search saw every run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Completeness {
+    /// It did.
+    Complete,
+    /// A limit hid some runs.
+    Cut(Limit),
+    /// It ended at [`Search::stop_at`].
+    Stopped,
+}
+
+impl Exploration {
+    /// Whether the search saw every run.
+    pub fn is_complete(&self) -> bool {
+        self.completeness == Completeness::Complete
+    }
+}

@@ -1,0 +1,3 @@
+//! The `ficus-refine` command.
+
+fn main() {}

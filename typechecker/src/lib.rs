@@ -1,0 +1,1 @@
+//! System F types, inference and checking for FicusLang.
