@@ -1,6 +1,10 @@
 //! Errors in a user's input, as plain data.
 
-use crate::Span;
+use std::fmt;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use crate::{FileId, Sources, Span};
 
 /// What is wrong, where, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,4 +38,50 @@ impl Diagnostic {
         self.hint = Some(hint.into());
         self
     }
+
+    /// The error with its source lines, as a terminal shows it. It ends with no line break.
+    pub fn render(&self, sources: &Sources, color: bool) -> String {
+        let mut labels = self.labels.iter().collect::<Vec<_>>();
+        labels.retain(|(span, _)| sources.snippet(*span).is_some());
+        let mut files: Vec<FileId> = Vec::new();
+        for (span, _) in &labels {
+            if !files.contains(&span.file) {
+                files.push(span.file);
+            }
+        }
+        let mut group = Group::with_title(Level::ERROR.primary_title(&self.message));
+        for file in files {
+            let mut snippet = Snippet::source(sources.text(file)).path(sources.name(file));
+            for (index, (span, remark)) in labels.iter().enumerate() {
+                if span.file == file {
+                    let kind = if index == 0 {
+                        AnnotationKind::Primary
+                    } else {
+                        AnnotationKind::Context
+                    };
+                    let remark = Some(remark.as_str()).filter(|remark| !remark.is_empty());
+                    snippet = snippet.annotation(kind.span(span.range()).label(remark));
+                }
+            }
+            group = group.element(snippet);
+        }
+        if let Some(hint) = &self.hint {
+            group = group.element(Level::HELP.with_name("hint").message(hint));
+        }
+        let renderer = if color {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
+        renderer.render(&[group])
+    }
 }
+
+/// The message alone. [`Diagnostic::render`] shows the place too.
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Diagnostic {}

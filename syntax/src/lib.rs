@@ -1,13 +1,39 @@
 //! FicusLang trees, their parser and printer, and readers of other formats.
+//!
+//! ```
+//! use ficus_syntax::{Sources, parse_expr};
+//!
+//! let mut sources = Sources::default();
+//! let file = sources.add("twice.fl", "λf. λx. (f (f (x)))");
+//! let twice = parse_expr(&sources, file).unwrap();
+//! assert_eq!(twice.to_string(), "fun f x -> f (f x)");
+//! ```
 
+mod alpha;
+pub mod build;
 mod builtin;
+mod decode;
 mod diagnostic;
+mod habits;
+mod imports;
+mod lexer;
+pub mod limits;
+mod module;
+mod parser;
+mod precedence;
+mod printer;
 mod source;
+mod traverse;
 mod tree;
 
 pub use builtin::Builtin;
+pub use decode::decode;
 pub use diagnostic::Diagnostic;
-pub use source::{FileId, Span};
+pub use habits::spelling_hint;
+pub use imports::{Files, load};
+pub use lexer::{count_tokens, is_name};
+pub use parser::{parse_expr, parse_type};
+pub use source::{FileId, Place, Sources, Span};
 pub use tree::*;
 
 /// Runs `work` with room on the call stack. Every recursion over a tree goes through this,

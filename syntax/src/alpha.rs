@@ -1,0 +1,118 @@
+//! Equality up to the names of bound variables.
+
+use std::mem::discriminant;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{Expr, ExprKind, Name, Pattern, PatternKind, deep};
+
+impl Expr {
+    /// Whether the two are the same program, but for the names of bound variables and for what is
+    /// written about types, which is erased before a run.
+    pub fn alpha_eq(&self, other: &Expr) -> bool {
+        Binders::default().same(self, other)
+    }
+}
+
+/// For each side, the numbers of the binders in scope for each name, innermost last.
+#[derive(Default)]
+struct Binders {
+    sides: [FxHashMap<Name, Vec<usize>>; 2],
+    count: usize,
+}
+
+impl Binders {
+    fn same(&mut self, left: &Expr, right: &Expr) -> bool {
+        let (left, right) = (without_types(left), without_types(right));
+        if let (ExprKind::Var(left), ExprKind::Var(right)) = (left.kind(), right.kind()) {
+            let binder = |side: usize, name| self.sides[side].get(name)?.last();
+            return binder(0, left) == binder(1, right)
+                && (binder(0, left).is_some() || left == right);
+        }
+        let (lefts, rights) = (left.children(), right.children());
+        lefts.len() == rights.len()
+            && same_form(left.kind(), right.kind())
+            && lefts
+                .into_iter()
+                .zip(rights)
+                .enumerate()
+                .all(|(index, children)| {
+                    let bound = [left.bound_in_child(index), right.bound_in_child(index)];
+                    deep(|| self.same_under(&bound, children))
+                })
+    }
+
+    fn same_under(&mut self, bound: &[Vec<Name>; 2], (left, right): (&Expr, &Expr)) -> bool {
+        // Which of two equal names in one binder wins is the machine's business, not assumed here.
+        let repeats =
+            |names: &Vec<Name>| names.iter().collect::<FxHashSet<_>>().len() < names.len();
+        if bound[0] != bound[1] && bound.iter().any(repeats) {
+            return false;
+        }
+        for (side, names) in self.sides.iter_mut().zip(bound) {
+            for (offset, name) in names.iter().enumerate() {
+                side.entry(name.clone())
+                    .or_default()
+                    .push(self.count + offset);
+            }
+        }
+        self.count += bound[0].len();
+        let same = self.same(left, right);
+        for (side, names) in self.sides.iter_mut().zip(bound) {
+            for name in names {
+                side.get_mut(name).and_then(Vec::pop);
+            }
+        }
+        same
+    }
+}
+
+fn without_types(mut expr: &Expr) -> &Expr {
+    while let ExprKind::Annotated(inner, _) | ExprKind::Alias(_, inner) = expr.kind() {
+        expr = inner;
+    }
+    expr
+}
+
+/// Compares all but the children and the names.
+fn same_form(left: &ExprKind, right: &ExprKind) -> bool {
+    use ExprKind::*;
+    match (left, right) {
+        (Literal(left), Literal(right)) => left == right,
+        (Binary(left, ..), Binary(right, ..)) => left == right,
+        (Unary(left, _), Unary(right, _)) => left == right,
+        (Let(left, ..), Let(right, ..)) | (Unpack(_, left, ..), Unpack(_, right, ..)) => {
+            same_shape(left, right)
+        }
+        (Fun(left_name, left, _), Fun(right_name, right, _)) => {
+            left_name.is_some() == right_name.is_some() && same_shape(left, right)
+        }
+        (Match(_, left), Match(_, right)) => left
+            .iter()
+            .zip(right)
+            .all(|(left, right)| same_shape(&left.0, &right.0)),
+        (Try(_, left), Try(_, right)) => {
+            left.deep == right.deep
+                && same_shape(&left.effect, &right.effect)
+                && same_shape(&left.continuation, &right.continuation)
+                && same_shape(&left.result, &right.result)
+        }
+        _ => discriminant(left) == discriminant(right),
+    }
+}
+
+fn same_shape(left: &Pattern, right: &Pattern) -> bool {
+    let (left, right) = (left.unannotated(), right.unannotated());
+    if let (PatternKind::Literal(left), PatternKind::Literal(right)) = (left.kind(), right.kind()) {
+        return left == right;
+    }
+    let (lefts, rights) = (left.children(), right.children());
+    discriminant(left.kind()) == discriminant(right.kind())
+        && lefts.len() == rights.len()
+        && deep(|| {
+            lefts
+                .into_iter()
+                .zip(rights)
+                .all(|(left, right)| same_shape(left, right))
+        })
+}

@@ -1,0 +1,116 @@
+//! Hints for those who write OCaml or HeapLang out of habit.
+
+use crate::lexer::Token;
+
+const LOOP: &str =
+    "write a loop as a function: `let rec loop () = if c then (e; loop ()) in loop ()`";
+
+/// How FicusLang spells what OCaml or HeapLang means by this name. None of these names is
+/// reserved, so this is a hint for when one turns out to be unbound.
+pub fn spelling_hint(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "function" => "write `fun x -> match x with …` for `function …`",
+        "while" | "for" | "done" | "to" | "downto" => LOOP,
+        "begin" => "write `( … )` for `begin … end`",
+        "and" => {
+            "each definition takes its own `let`, and `&&` joins conditions; for mutual recursion, pass one function to the other"
+        }
+        "or" => "write `||` for `or`",
+        "when" => "an arm has no guard: write `p -> if c then … else …`",
+        "of" => {
+            "there are no named constructors: write a sum such as `unit + int`, with `inl` and `inr`"
+        }
+        "open" | "Require" | "From" => "write `import name` or `import \"file.fl\"`",
+        "Definition" => {
+            "write `let name = …`, or keep the definition in a `.v` file and give it as `file.v:name`"
+        }
+        "raise" | "failwith" => {
+            "there are no exceptions: `assert false` ends a run with no outcome"
+        }
+        "incr" => "write `r <- !r + 1`, or `faa r 1` to do it in one step",
+        "decr" => "write `r <- !r - 1`, or `faa r (-1)` to do it in one step",
+        "True" | "False" => "write `true` and `false`",
+        "Fork" => "write `fork e`",
+        "CAS" => "write `cas r old new`",
+        "CmpXchg" => "write `cmpxchg r old new`",
+        "FAA" => "write `faa r n`",
+        "Xchg" => "write `xchg r v`",
+        "Alloc" => "write `ref v`",
+        "Free" => "write `free r`",
+        "Fst" | "Snd" => "write `fst` and `snd`",
+        "InjL" | "InjR" | "InjLV" | "InjRV" | "Left" | "Right" => "write `inl` and `inr`",
+        "NONE" | "NONEV" | "SOME" | "SOMEV" => "write `None` and `Some v`",
+        "Skip" => "write `()`",
+        _ => return None,
+    })
+}
+
+/// A hint for an unexpected token. `before` has the tokens that precede it, nearest first.
+pub(crate) fn syntax_hint<'a>(
+    (found, text): (Token, &str),
+    before: impl Iterator<Item = (Token, &'a str)> + Clone,
+) -> Option<&'static str> {
+    let previous = before.clone().next().map(|(token, _)| token);
+    let after_word = |words: &[&str]| {
+        let mut names = before.clone().filter(|(token, _)| *token == Token::Name);
+        names
+            .find(|(_, name)| words.contains(name))
+            .and_then(|(_, name)| spelling_hint(name))
+    };
+    Some(match (previous, found) {
+        (Some(Token::Let), Token::Colon) => {
+            "write `let x = e in …` for HeapLang's `let: \"x\" := e in …`"
+        }
+        (Some(Token::Fun), Token::Colon) => "write `fun x -> e` for HeapLang's `λ: \"x\", e`",
+        (Some(Token::Rec), Token::Colon) => {
+            "write `rec f x -> e` for HeapLang's `rec: \"f\" \"x\" := e`"
+        }
+        (
+            Some(Token::If | Token::Match | Token::Assert | Token::TypeFun | Token::Unpack),
+            Token::Colon,
+        ) => "leave out the `:` that HeapLang puts after a keyword",
+        (Some(Token::Fun | Token::Let), Token::NotEqual) => "write `_` for HeapLang's `<>`",
+        (Some(Token::Slash), Token::Slash | Token::Star) | (_, Token::Slash) => {
+            "a comment is written `(* … *)`"
+        }
+        (Some(Token::Or), Token::Bar) => {
+            "for HeapLang's `e1 ||| e2`, `import par` and write `par (fun () -> e1) (fun () -> e2)`"
+        }
+        (Some(Token::Bar), Token::Greater) => "there is no `|>`: write `f x` for `x |> f`",
+        (Some(Token::Numeral), Token::Dot) => "the only numbers are integers",
+        (Some(Token::Name), Token::Dot) => {
+            return after_word(&["Definition", "Require"]).or(Some(
+                "there are no modules or records: `import` a library and use its names alone, and take a tuple apart with `let (a, b) = …`",
+            ));
+        }
+        (_, Token::String) => "there are no strings, and a variable needs no quotes",
+        (_, Token::DoubleSemicolon) => {
+            "write `;` between two steps; `;;` only ends a definition or the file"
+        }
+        (_, Token::Import) => "`import` stands at the top of a file, outside every expression",
+        (_, Token::Comma) => {
+            "a tuple needs its brackets, `(a, b)`, and `;` separates the items of a list"
+        }
+        (_, Token::Else) => "a branch of `if` stops at `;`: write `if c then (a; b) else …`",
+        (_, Token::Bar | Token::Arrow) => return after_word(&["function", "when", "of"]),
+        (_, Token::Do) => {
+            return after_word(&["while", "for"]).or(Some("as an argument, `do e` needs brackets"));
+        }
+        (_, Token::End) => return after_word(&["begin"]),
+        (_, Token::Unknown) => match text {
+            "{" | "}" => {
+                "there are no records or blocks: write a tuple `(a, b)` or a sequence `(a; b)`"
+            }
+            "%" => "write `a mod b` for the remainder",
+            "`" => "write `a / b` and `a mod b` for HeapLang's `quot` and `rem`",
+            "~" | "¬" => "write `not e`",
+            "&" | "∧" => "write `&&`",
+            "∨" => "write `||`",
+            "\\" => "write `fun x -> e`",
+            "\"" | "“" | "”" => "the closing quote is missing from this line",
+            _ => return None,
+        },
+        (_, Token::Name) => return spelling_hint(text),
+        _ => return after_word(&["and", "open", "Definition"]),
+    })
+}

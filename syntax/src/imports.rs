@@ -1,0 +1,108 @@
+//! Reads a file together with all that it imports.
+
+use rustc_hash::FxHashSet;
+
+use crate::limits::{self, MAX_IMPORT_DEPTH};
+use crate::parser::{Import, Item, parse_file};
+use crate::{Definition, Diagnostic, Expr, FileId, Module, Sources, Span, deep};
+
+/// Where imports come from. This crate does no I/O of its own.
+pub trait Files {
+    /// The text of the bundled library that `import name` asks for.
+    fn library(&self, name: &str) -> Option<&'static str>;
+
+    /// The canonical name and the text of the file that `import "path"` asks for in the file
+    /// named `importer`, or else the cause of the failure.
+    fn read(&self, importer: &str, path: &str) -> Result<(String, String), String>;
+}
+
+/// Reads a file, and splices in the definitions of what it imports, each file once.
+pub fn load(sources: &mut Sources, file: FileId, files: &dyn Files) -> Result<Module, Diagnostic> {
+    let mut loader = Loader {
+        open: vec![sources.name(file).to_owned()],
+        sources,
+        files,
+        finished: FxHashSet::default(),
+        definitions: Vec::new(),
+    };
+    let body = loader.splice(file)?;
+    Ok(Module {
+        definitions: loader.definitions,
+        body,
+    })
+}
+
+struct Loader<'a> {
+    sources: &'a mut Sources,
+    files: &'a dyn Files,
+    /// The files being read, each imported by the one before it.
+    open: Vec<String>,
+    finished: FxHashSet<String>,
+    definitions: Vec<Definition>,
+}
+
+impl Loader<'_> {
+    /// Adds the definitions of a file, and gives its final expression. The choice of a reader
+    /// for the file's format belongs here.
+    fn splice(&mut self, file: FileId) -> Result<Option<Expr>, Diagnostic> {
+        let (items, body) = parse_file(self.sources, file)?;
+        for item in items {
+            match item {
+                Item::Definition(_, definition) => self.definitions.push(definition),
+                Item::Import(span, import) => deep(|| self.import(span, &import))?,
+            }
+        }
+        Ok(body)
+    }
+
+    fn import(&mut self, span: Span, import: &Import) -> Result<(), Diagnostic> {
+        let (name, text) = self.fetch(span, import)?;
+        if self.finished.contains(&name) {
+            return Ok(());
+        }
+        if let Some(first) = self.open.iter().position(|open| *open == name) {
+            let cycle = self.open[first..].join(" imports ");
+            return Err(
+                Diagnostic::new(format!("import cycle: {cycle} imports {name}"))
+                    .at(span, "")
+                    .hint("move what they share into a file of its own"),
+            );
+        }
+        limits::check(self.open.len(), MAX_IMPORT_DEPTH, "nested imports", span)?;
+        let file = self.sources.add(name.as_str(), text);
+        self.open.push(name);
+        if let Some(body) = self.splice(file)? {
+            let name = self.sources.name(file);
+            return Err(Diagnostic::new(format!(
+                "{name} is not a library: it ends in an expression"
+            ))
+            .at(span, "imported here")
+            .at(body.span(), "")
+            .hint("give the expression a name with `let`"));
+        }
+        self.finished.extend(self.open.pop());
+        Ok(())
+    }
+
+    fn fetch(&self, span: Span, import: &Import) -> Result<(String, String), Diagnostic> {
+        match import {
+            Import::Library(name) => match self.files.library(name) {
+                Some(text) => Ok((format!("<{name}>"), text.to_owned())),
+                None => Err(
+                    Diagnostic::new(format!("there is no bundled library `{name}`"))
+                        .at(span, "")
+                        .hint(format!(
+                            "for a file of your own, write `import \"{name}.fl\"`"
+                        )),
+                ),
+            },
+            Import::Path(path) => {
+                self.files
+                    .read(self.sources.name(span.file), path)
+                    .map_err(|cause| {
+                        Diagnostic::new(format!("cannot import \"{path}\": {cause}")).at(span, "")
+                    })
+            }
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! Walks over trees.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use crate::{Expr, ExprKind, Handler, Name, Pattern, PatternKind, UnaryOp, deep};
+
+impl Expr {
+    /// Its direct subexpressions, in the order of the tree's fields.
+    pub fn children(&self) -> Vec<&Expr> {
+        use ExprKind::*;
+        match self.kind() {
+            Var(_) | Literal(_) | Pick | Yield | Hole => Vec::new(),
+            Annotated(only, _)
+            | Alias(_, only)
+            | Fun(_, _, only)
+            | TypeFun(_, only)
+            | Unary(_, only)
+            | Pack(_, only)
+            | TypeApply(only, _) => vec![only],
+            Pair(first, second)
+            | Let(_, first, second)
+            | Unpack(_, _, first, second)
+            | Seq(first, second)
+            | Binary(_, first, second)
+            | Apply(first, second) => vec![first, second],
+            List(items) => items.iter().collect(),
+            Match(scrutinee, arms) => [scrutinee]
+                .into_iter()
+                .chain(arms.iter().map(|(_, arm)| arm))
+                .collect(),
+            Try(body, handler) => vec![body, &handler.on_effect, &handler.on_return],
+            If(condition, yes, no) => [condition, yes].into_iter().chain(no).collect(),
+        }
+    }
+
+    /// The variables that it binds in its child of this index.
+    pub fn bound_in_child(&self, index: usize) -> Vec<Name> {
+        match (self.kind(), index) {
+            (ExprKind::Let(pattern, ..) | ExprKind::Unpack(_, pattern, ..), 1) => {
+                pattern.variables()
+            }
+            (ExprKind::Fun(name, parameter, _), _) => {
+                name.iter().cloned().chain(parameter.variables()).collect()
+            }
+            (ExprKind::Match(_, arms), 1..) => arms[index - 1].0.variables(),
+            (ExprKind::Try(_, handler), 1) => {
+                [handler.effect.variables(), handler.continuation.variables()].concat()
+            }
+            (ExprKind::Try(_, handler), 2) => handler.result.variables(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The same node and span, with each child replaced, in the order of [`Expr::children`].
+    pub fn map_children(&self, mut replace: impl FnMut(&Expr) -> Expr) -> Expr {
+        use ExprKind::*;
+        let mut map = |child: &Expr| deep(|| replace(child));
+        let kind = match self.kind() {
+            Var(_) | Literal(_) | Pick | Yield | Hole => return self.clone(),
+            Pair(first, second) => Pair(map(first), map(second)),
+            List(items) => List(items.iter().map(map).collect()),
+            Annotated(inner, ty) => Annotated(map(inner), ty.clone()),
+            Let(pattern, value, body) => Let(pattern.clone(), map(value), map(body)),
+            Alias(alias, body) => Alias(alias.clone(), map(body)),
+            Unpack(name, pattern, value, body) => {
+                Unpack(name.clone(), pattern.clone(), map(value), map(body))
+            }
+            Fun(name, parameter, body) => Fun(name.clone(), parameter.clone(), map(body)),
+            TypeFun(name, body) => TypeFun(name.clone(), map(body)),
+            Match(scrutinee, arms) => Match(
+                map(scrutinee),
+                arms.iter()
+                    .map(|(pattern, arm)| (pattern.clone(), map(arm)))
+                    .collect(),
+            ),
+            Try(body, handler) => Try(
+                map(body),
+                Handler {
+                    on_effect: map(&handler.on_effect),
+                    on_return: map(&handler.on_return),
+                    ..handler.clone()
+                },
+            ),
+            Seq(first, second) => Seq(map(first), map(second)),
+            If(condition, yes, no) => If(map(condition), map(yes), no.as_ref().map(map)),
+            Binary(operator, left, right) => Binary(*operator, map(left), map(right)),
+            Unary(operator, inner) => Unary(*operator, map(inner)),
+            Pack(hidden, inner) => Pack(hidden.clone(), map(inner)),
+            Apply(function, argument) => Apply(map(function), map(argument)),
+            TypeApply(function, ty) => TypeApply(map(function), ty.clone()),
+        };
+        Expr::new(kind, self.span())
+    }
+
+    /// This expression and all inside it, each before its children.
+    pub fn descendants(&self) -> impl Iterator<Item = &Expr> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            pending.extend(next.children().into_iter().rev());
+            Some(next)
+        })
+    }
+
+    /// The number of expression nodes.
+    pub fn size(&self) -> usize {
+        self.descendants().count()
+    }
+
+    /// The names that it uses and does not bind, built-in functions included.
+    pub fn free_variables(&self) -> BTreeSet<Name> {
+        let mut free = BTreeSet::new();
+        self.collect_free(&mut FxHashMap::default(), &mut free);
+        free
+    }
+
+    fn collect_free(&self, binders: &mut FxHashMap<Name, usize>, free: &mut BTreeSet<Name>) {
+        if let ExprKind::Var(name) = self.kind()
+            && binders.get(name).is_none_or(|count| *count == 0)
+        {
+            free.insert(name.clone());
+        }
+        for (index, child) in self.children().into_iter().enumerate() {
+            let bound = self.bound_in_child(index);
+            for name in &bound {
+                *binders.entry(name.clone()).or_default() += 1;
+            }
+            deep(|| child.collect_free(binders, free));
+            for name in bound {
+                binders.entry(name).and_modify(|count| *count -= 1);
+            }
+        }
+    }
+
+    /// Whether its form shows that evaluating it does nothing and always ends.
+    pub fn is_value(&self) -> bool {
+        use ExprKind::*;
+        match self.kind() {
+            Var(_) | Literal(_) | Fun(..) | TypeFun(..) => true,
+            Pair(..) | List(_) | Annotated(..) | Pack(..) | Unary(UnaryOp::Fold, _) => {
+                deep(|| self.children().into_iter().all(Expr::is_value))
+            }
+            Apply(function, argument) => {
+                matches!(function.kind(), Var(name) if matches!(&**name, "inl" | "inr" | "Some"))
+                    && deep(|| argument.is_value())
+            }
+            _ => false,
+        }
+    }
+
+    /// The function and the arguments of `f a b …`. What is no application has no arguments.
+    pub fn spine(&self) -> (&Expr, Vec<&Expr>) {
+        let (mut head, mut arguments) = (self, Vec::new());
+        while let ExprKind::Apply(function, argument) = head.kind() {
+            arguments.push(argument);
+            head = function;
+        }
+        arguments.reverse();
+        (head, arguments)
+    }
+}
+
+impl Pattern {
+    /// Its direct subpatterns, from left to right.
+    pub fn children(&self) -> Vec<&Pattern> {
+        use PatternKind::*;
+        match self.kind() {
+            Wildcard | Var(_) | Literal(_) => Vec::new(),
+            Inl(only) | Inr(only) | Some(only) | Annotated(only, _) => vec![only],
+            Pair(first, second) | Cons(first, second) => vec![first, second],
+            List(items) => items.iter().collect(),
+        }
+    }
+
+    /// The names that it binds, from left to right.
+    pub fn variables(&self) -> Vec<Name> {
+        let (mut names, mut pending) = (Vec::new(), vec![self]);
+        while let Some(pattern) = pending.pop() {
+            match pattern.kind() {
+                PatternKind::Var(name) => names.push(name.clone()),
+                _ => pending.extend(pattern.children().into_iter().rev()),
+            }
+        }
+        names
+    }
+
+    /// The pattern under its annotations.
+    pub fn unannotated(&self) -> &Pattern {
+        let mut pattern = self;
+        while let PatternKind::Annotated(inner, _) = pattern.kind() {
+            pattern = inner;
+        }
+        pattern
+    }
+
+    pub(crate) fn is_name(&self) -> bool {
+        matches!(self.unannotated().kind(), PatternKind::Var(_))
+    }
+}
