@@ -57,7 +57,7 @@ impl Checker<'_> {
         deep(|| match written.kind() {
             TypeKind::Inferred => {}
             TypeKind::Named(name, arguments) => {
-                let defined = self.definition(name).is_some() || BUILT_IN_NAMES.contains(&&**name);
+                let defined = self.type_named(name).is_some() || BUILT_IN_NAMES.contains(&&**name);
                 if arguments.is_empty() && !defined {
                     names.push(name.clone());
                 }
@@ -98,7 +98,7 @@ impl Checker<'_> {
         deep(|| Ok(form(self.resolve(left)?, self.resolve(right)?)))
     }
 
-    fn definition(&self, name: &str) -> Option<&TypeDefinition> {
+    fn type_named(&self, name: &str) -> Option<&TypeDefinition> {
         self.types.get(name).or(self.scope.aliases.get(name))
     }
 
@@ -110,7 +110,7 @@ impl Checker<'_> {
             let message = format!("the type `{name}` takes {wanted} argument{plural}, not {given}");
             Err(Diagnostic::new(message).at(span, ""))
         };
-        if let Some(TypeDefinition { scheme, shown }) = self.definition(name).cloned() {
+        if let Some(TypeDefinition { scheme, shown }) = self.type_named(name).cloned() {
             if scheme.parameters != arguments.len() {
                 return wrong_count(scheme.parameters);
             }
