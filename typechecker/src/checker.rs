@@ -78,7 +78,12 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn split(&mut self, span: Span, ty: &Type, form: fn(Type, Type) -> Type) -> Checked<(Type, Type)> {
+    fn split(
+        &mut self,
+        span: Span,
+        ty: &Type,
+        form: fn(Type, Type) -> Type,
+    ) -> Checked<(Type, Type)> {
         let (left, right) = (self.solver.fresh(), self.solver.fresh());
         self.expect(span, ty, &form(left.clone(), right.clone()))?;
         Ok((left, right))

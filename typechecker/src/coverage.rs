@@ -77,7 +77,10 @@ fn missing(
         let mut heads = rows.iter().filter_map(|row| row.last()?.head());
         !heads.any(|(head, _)| head.fits(**constructor))
     };
-    let family = family.iter().find(is_absent).map_or(family, std::slice::from_ref);
+    let family = family
+        .iter()
+        .find(is_absent)
+        .map_or(family, std::slice::from_ref);
     for (index, &constructor) in family.iter().enumerate() {
         let mut fitting = if index + 1 == family.len() {
             std::mem::take(&mut rows)
@@ -100,7 +103,8 @@ impl<'p> Cell<'p> {
     fn head(mut self) -> Option<(Constructor, [Cell<'p>; 2])> {
         let leaf = |constructor| Some((constructor, [Cell::Any; 2]));
         let one = |constructor, inner| Some((constructor, [Cell::Pattern(inner), Cell::Any]));
-        let two = |constructor, parts: [&'p Pattern; 2]| Some((constructor, parts.map(Cell::Pattern)));
+        let two =
+            |constructor, parts: [&'p Pattern; 2]| Some((constructor, parts.map(Cell::Pattern)));
         loop {
             let pattern = match self {
                 Cell::Any => return None,
@@ -155,12 +159,19 @@ impl Constructor {
 
     fn fits(self, other: Constructor) -> bool {
         use Constructor::*;
-        self == other || matches!((self, other), (None, Inl) | (Inl, None) | (Some, Inr) | (Inr, Some))
+        self == other
+            || matches!(
+                (self, other),
+                (None, Inl) | (Inl, None) | (Some, Inr) | (Inr, Some)
+            )
     }
 
     /// Replaces the row's next column by what is under this constructor, if it fits.
     fn specialise(self, row: &mut Row<'_>) -> bool {
-        let (head, parts) = row.pop().and_then(Cell::head).unwrap_or((self, [Cell::Any; 2]));
+        let (head, parts) = row
+            .pop()
+            .and_then(Cell::head)
+            .unwrap_or((self, [Cell::Any; 2]));
         row.extend(parts[..self.arity()].iter().rev());
         head.fits(self)
     }

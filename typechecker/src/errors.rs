@@ -25,9 +25,8 @@ impl Solver {
         let mut writer = Writer::for_message();
         let wanted = self.show(expected, &mut writer);
         let given = self.show(found, &mut writer);
-        let report = |message: String| {
-            Diagnostic::new(message).at(span, format!("this has type `{given}`"))
-        };
+        let report =
+            |message: String| Diagnostic::new(message).at(span, format!("this has type `{given}`"));
         let mismatch = report(format!("expected `{wanted}`, found `{given}`"));
         match conflict {
             Conflict::Mismatch if wanted == given => {

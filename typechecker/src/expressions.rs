@@ -34,7 +34,8 @@ impl Checker<'_> {
         let ty = self.solver.fresh();
         let mut bound = self.irrefutable(pattern, &ty)?;
         self.check(value, &ty)?;
-        let general = is_name(pattern) && is_function(value);
+        let general =
+            matches!(pattern.unannotated().kind(), PatternKind::Var(_)) && is_function(value);
         for (_, scheme) in &mut bound {
             let solved = match general {
                 true => self.solver.generalise(&scheme.body, since),
@@ -83,7 +84,9 @@ impl Checker<'_> {
             }
             ExprKind::Fun(name, pattern, body) => {
                 let (parameter, result) = self.as_arrow(span, expected)?;
-                let itself = name.iter().map(|name| (name.clone(), expected.clone().into()));
+                let itself = name
+                    .iter()
+                    .map(|name| (name.clone(), expected.clone().into()));
                 let bound = itself.chain(self.irrefutable(pattern, &parameter)?);
                 self.check_under(bound.collect(), body, &result)
             }
@@ -193,14 +196,7 @@ impl Checker<'_> {
     /// The result meets the expected type before any argument is checked, so that the expected
     /// type reaches the `fold` in `ref (fold None)`.
     fn application(&mut self, whole: &Expr, expected: &Type) -> Checked {
-        let mut function = whole;
-        let mut arguments = Vec::new();
-        while let ExprKind::Apply(inner, argument) = function.kind() {
-            self.solver.refuel();
-            arguments.push(argument);
-            function = inner;
-        }
-        arguments.reverse();
+        let (function, arguments) = whole.spine();
         let mut parameters = Vec::new();
         if let Some(ty) = self.infer_directly(function)? {
             let mut result = ty.clone();
@@ -302,13 +298,6 @@ impl Checker<'_> {
         bound.iter().for_each(|(name, _)| self.values.pop(name));
         Ok(())
     }
-}
-
-fn is_name(mut pattern: &Pattern) -> bool {
-    while let PatternKind::Annotated(inner, _) = pattern.kind() {
-        pattern = inner;
-    }
-    matches!(pattern.kind(), PatternKind::Var(_))
 }
 
 fn is_function(mut expr: &Expr) -> bool {

@@ -125,7 +125,11 @@ impl Scope {
     }
 }
 
-fn infer_in_order(first: &Expr, then: Option<&Expr>, scope: &Scope) -> Result<Inferred, Diagnostic> {
+fn infer_in_order(
+    first: &Expr,
+    then: Option<&Expr>,
+    scope: &Scope,
+) -> Result<Inferred, Diagnostic> {
     let mut checker = Checker::new(scope);
     let ty = checker.infer(first)?;
     if let Some(second) = then {

@@ -194,7 +194,12 @@ impl Solver {
     }
 
     /// Binds the rigid variable of this name and birth in `body`.
-    pub(crate) fn close(&mut self, name: &Name, born: Stamp, body: &Type) -> Result<Binder, Conflict> {
+    pub(crate) fn close(
+        &mut self,
+        name: &Name,
+        born: Stamp,
+        body: &Type,
+    ) -> Result<Binder, Conflict> {
         let body = self.solved(body)?;
         if body.contents().youngest_rigid >= born {
             self.spend(body.size())?;

@@ -31,7 +31,12 @@ fn printing_never_captures_a_variable() {
 fn classes_of_types() {
     let classes = |text| {
         let ty = ty(text);
-        [ty.is_word(), ty.is_unboxed(), ty.is_comparable(), ty.is_plain()]
+        [
+            ty.is_word(),
+            ty.is_unboxed(),
+            ty.is_comparable(),
+            ty.is_plain(),
+        ]
     };
     assert_eq!(classes("int"), [true, true, true, true]);
     assert_eq!(classes("ref (unit -> unit)"), [true, true, true, false]);
