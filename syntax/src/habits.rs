@@ -45,7 +45,7 @@ pub fn spelling_hint(name: &str) -> Option<&'static str> {
     })
 }
 
-/// A hint for an unexpected token. `before` has the tokens that precede it, nearest first.
+/// The habit that may explain an unexpected token.
 pub(crate) fn syntax_hint<'a>(
     (found, text): (Token, &str),
     before: impl Iterator<Item = (Token, &'a str)> + Clone,
@@ -76,7 +76,6 @@ pub(crate) fn syntax_hint<'a>(
         (Some(Token::Or), Token::Bar) => {
             "for HeapLang's `e1 ||| e2`, `import par` and write `par (fun () -> e1) (fun () -> e2)`"
         }
-        (Some(Token::Bar), Token::Greater) => "there is no `|>`: write `f x` for `x |> f`",
         (Some(Token::Numeral), Token::Dot) => "the only numbers are integers",
         (Some(Token::Name), Token::Dot) => {
             return after_word(&["Definition", "Require"]).or(Some(
@@ -101,6 +100,8 @@ pub(crate) fn syntax_hint<'a>(
             "{" | "}" => {
                 "there are no records or blocks: write a tuple `(a, b)` or a sequence `(a; b)`"
             }
+            "|>" => "write `f x` for `x |> f`",
+            "@@" => "write `f (g x)` for `f @@ g x`",
             "%" => "write `a mod b` for the remainder",
             "`" => "write `a / b` and `a mod b` for HeapLang's `quot` and `rem`",
             "~" | "¬" => "write `not e`",

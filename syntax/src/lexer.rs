@@ -2,9 +2,6 @@
 
 use logos::{Lexer, Logos};
 
-use crate::limits::{self, MAX_TOKENS};
-use crate::{Diagnostic, FileId, Span};
-
 /// A word of FicusLang. Its text stays in the source.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\r\n]+")]
@@ -117,39 +114,10 @@ pub(crate) enum Token {
     False,
     Mod,
     UnclosedComment,
+    #[token("|>")]
+    #[token("@@")]
     Unknown,
     EndOfFile,
-}
-
-/// The tokens of a file. The last is [`Token::EndOfFile`], placed just after the one before it.
-pub(crate) fn tokenize(text: &str, file: FileId) -> Result<Vec<(Token, Span)>, Diagnostic> {
-    limits::check_file_size(text.len())?;
-    let mut all = Vec::new();
-    let mut end = 0;
-    for (token, bytes) in tokens(text) {
-        end = bytes.end;
-        let span = Span::new(file, bytes);
-        if token == Token::UnclosedComment {
-            let opening = text[span.range()]
-                .chars()
-                .take(2)
-                .map(char::len_utf8)
-                .sum::<usize>();
-            return Err(Diagnostic::new("this comment is never closed")
-                .at(
-                    Span {
-                        end: span.start + opening as u32,
-                        ..span
-                    },
-                    "opened here",
-                )
-                .hint("comments nest, so each `(*` needs its own `*)`"));
-        }
-        limits::check(all.len() + 1, MAX_TOKENS, "tokens in a file", span)?;
-        all.push((token, span));
-    }
-    all.push((Token::EndOfFile, Span::new(file, end..end)));
-    Ok(all)
 }
 
 /// How many tokens a text has: a measure of size that ignores layout, comments and names.
@@ -162,7 +130,7 @@ pub fn is_name(text: &str) -> bool {
     text != "None" && tokens(text).next() == Some((Token::Name, 0..text.len()))
 }
 
-fn tokens(text: &str) -> impl Iterator<Item = (Token, std::ops::Range<usize>)> {
+pub(crate) fn tokens(text: &str) -> impl Iterator<Item = (Token, std::ops::Range<usize>)> {
     let mut offset = 0;
     std::iter::from_fn(move || {
         loop {
@@ -176,8 +144,12 @@ fn tokens(text: &str) -> impl Iterator<Item = (Token, std::ops::Range<usize>)> {
                 Ok(token) => (token, lexer.span().len()),
                 Err(()) if is_blank(first) => (Token::Comment, first.len_utf8()),
                 Err(()) if is_name_part(first) && !first.is_numeric() => word(rest),
-                Err(()) if rest.starts_with("(*") || rest.starts_with("(∗") => {
-                    (Token::UnclosedComment, rest.len())
+                Err(()) if first == '(' => {
+                    offset = text.len();
+                    return Some((
+                        Token::UnclosedComment,
+                        start..text.ceil_char_boundary(start + 2),
+                    ));
                 }
                 Err(()) => (Token::Unknown, first.len_utf8()),
             };

@@ -10,8 +10,10 @@
 //! ```
 
 mod alpha;
+mod bils;
 pub mod build;
 mod builtin;
+mod cursor;
 mod decode;
 mod diagnostic;
 mod habits;
@@ -26,6 +28,7 @@ mod source;
 mod traverse;
 mod tree;
 
+pub use bils::{BilsPair, read_bils};
 pub use builtin::Builtin;
 pub use decode::decode;
 pub use diagnostic::Diagnostic;

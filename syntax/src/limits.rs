@@ -39,3 +39,7 @@ pub(crate) fn check_nesting(depth: usize, span: Span) -> Result<(), Diagnostic> 
         error.hint("each bracket, operator and argument is a level; name the parts with `let`")
     })
 }
+
+pub(crate) fn check_statements(count: usize, span: Span) -> Result<(), Diagnostic> {
+    check(count, MAX_STATEMENTS, "`let`s and `;`s in a row", span)
+}

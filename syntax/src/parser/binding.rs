@@ -6,7 +6,7 @@ use crate::{Alias, Diagnostic, Expr, ExprKind, Handler, Name, Pattern, PatternKi
 
 impl Parser<'_> {
     /// What follows `let`, up to `in`.
-    pub fn binding(&mut self) -> Parsed<(Pattern, Expr)> {
+    pub(super) fn binding(&mut self) -> Parsed<(Pattern, Expr)> {
         self.nested(|parser| {
             let recursive = parser.eat(Token::Rec);
             let is_function = parser.peek() == Token::Name
@@ -22,7 +22,7 @@ impl Parser<'_> {
     }
 
     /// `[: τ] = e`, after a pattern.
-    pub fn rest_of_binding(
+    pub(super) fn rest_of_binding(
         &mut self,
         start: Span,
         mut pattern: Pattern,
@@ -34,7 +34,7 @@ impl Parser<'_> {
         Ok((pattern, self.expression()?))
     }
 
-    pub fn defining_sign(&mut self) -> Parsed<()> {
+    pub(super) fn defining_sign(&mut self) -> Parsed<()> {
         if self.eat(Token::Assign) {
             Ok(())
         } else {
@@ -83,7 +83,7 @@ impl Parser<'_> {
     }
 
     /// What follows `type`, up to `in`.
-    pub fn alias(&mut self) -> Parsed<Alias> {
+    pub(super) fn alias(&mut self) -> Parsed<Alias> {
         let name = self.name("the name of a type")?;
         let mut parameters = Vec::new();
         while self.peek() == Token::Name {
@@ -98,7 +98,7 @@ impl Parser<'_> {
     }
 
     /// `fun p… -> e` or `rec f p… -> e`
-    pub fn function(&mut self) -> Parsed<Expr> {
+    pub(super) fn function(&mut self) -> Parsed<Expr> {
         let recursive = self.peek() == Token::Rec;
         let start = self.advance();
         let is_named = recursive && !self.eat(Token::Underscore);
@@ -111,7 +111,7 @@ impl Parser<'_> {
     }
 
     /// `tfun a… -> e`
-    pub fn type_function(&mut self) -> Parsed<Expr> {
+    pub(super) fn type_function(&mut self) -> Parsed<Expr> {
         let start = self.advance();
         let mut names = self.names("a type variable")?;
         names[0].0 = start;
@@ -136,7 +136,7 @@ impl Parser<'_> {
     }
 
     /// `match e with …`
-    pub fn matching(&mut self) -> Parsed<Expr> {
+    pub(super) fn matching(&mut self) -> Parsed<Expr> {
         let (start, scrutinee) = self.up_to_arms()?;
         let mut arms = vec![self.arm()?];
         while self.eat(Token::Bar) {
@@ -166,7 +166,7 @@ impl Parser<'_> {
     }
 
     /// `try e with …` or `deep-try e with …`
-    pub fn handling(&mut self) -> Parsed<Expr> {
+    pub(super) fn handling(&mut self) -> Parsed<Expr> {
         let deep = self.peek() == Token::DeepTry;
         let (start, body) = self.up_to_arms()?;
         let mut return_arm = None;
@@ -218,7 +218,7 @@ pub(super) fn named_function(name: Name, value: &Expr) -> Parsed<Expr> {
         _ => Err(Diagnostic::new("`let rec` defines only functions")
             .at(value.span(), "this is not a `fun`")
             .hint(format!(
-                "give it a parameter, `let rec {name} x = …`, or leave out `rec`"
+                "give it a parameter, `let rec {name} () = …`, or leave out `rec`"
             ))),
     }
 }

@@ -3,7 +3,7 @@
 use super::pattern::Bracketed;
 use super::{Parsed, Parser};
 use crate::lexer::Token;
-use crate::limits::{self, MAX_STATEMENTS};
+use crate::limits::check_statements;
 use crate::precedence::Level;
 use crate::{Alias, BinaryOp, Expr, ExprKind, Literal, Name, Pattern, Span, UnaryOp};
 
@@ -33,13 +33,9 @@ pub(super) fn chain(statements: Vec<(Span, Statement)>, last: Expr, end: Span) -
         })
 }
 
-pub(super) fn check_statements(count: usize, span: Span) -> Parsed<()> {
-    limits::check(count, MAX_STATEMENTS, "`let`s and `;`s in a row", span)
-}
-
 impl Parser<'_> {
     /// A whole expression. A chain of `let`s and `;`s is read in a loop, as it is no nesting.
-    pub fn expression(&mut self) -> Parsed<Expr> {
+    pub(super) fn expression(&mut self) -> Parsed<Expr> {
         let mut statements = Vec::new();
         loop {
             let start = self.span();

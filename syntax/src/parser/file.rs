@@ -1,9 +1,10 @@
 //! The top of a file: imports, and definitions whose `in` may be left out.
 
 use super::binding::named_function;
-use super::expression::{Statement, chain, check_statements};
+use super::expression::{Statement, chain};
 use super::{Parsed, Parser};
 use crate::lexer::Token;
+use crate::limits::check_statements;
 use crate::{Audience, Definition, Diagnostic, Expr, Name, Operation, Span};
 
 /// An entry at the top of a file.
@@ -21,7 +22,7 @@ pub(crate) enum Import {
 }
 
 impl Parser<'_> {
-    pub fn file(&mut self) -> Parsed<(Vec<Item>, Option<Expr>)> {
+    pub(super) fn file(&mut self) -> Parsed<(Vec<Item>, Option<Expr>)> {
         let mut items = Vec::new();
         while let Some(item) = self.item()? {
             check_statements(items.len(), self.span())?;
@@ -46,7 +47,7 @@ impl Parser<'_> {
     }
 
     /// A file that is one expression.
-    pub fn closed_file(&mut self) -> Parsed<Expr> {
+    pub(super) fn closed_file(&mut self) -> Parsed<Expr> {
         let (items, body) = self.file()?;
         let body = body.ok_or_else(|| self.unexpected("an expression"))?;
         let statements = items.into_iter().map(|item| match item {

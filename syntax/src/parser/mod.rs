@@ -1,27 +1,28 @@
 //! From tokens to trees, by recursive descent.
 
 mod binding;
-mod cursor;
 mod expression;
 mod file;
 mod pattern;
 mod types;
+mod words;
 
-use crate::lexer::Token;
+use crate::cursor::{Cursor, Lexeme, Parsed};
+use crate::habits::syntax_hint;
+use crate::lexer::{Token, tokens};
 use crate::{Diagnostic, Expr, FileId, Sources, TypeExpr};
-use cursor::Parser;
 pub(crate) use file::{Import, Item};
 
-type Parsed<T> = Result<T, Diagnostic>;
+type Parser<'a> = Cursor<'a, Token>;
 
 /// Reads a file that holds one expression and imports nothing.
 pub fn parse_expr(sources: &Sources, file: FileId) -> Result<Expr, Diagnostic> {
-    Parser::new(sources, file)?.closed_file()
+    parser(sources, file)?.closed_file()
 }
 
 /// Reads a file that holds one type.
 pub fn parse_type(sources: &Sources, file: FileId) -> Result<TypeExpr, Diagnostic> {
-    let mut parser = Parser::new(sources, file)?;
+    let mut parser = parser(sources, file)?;
     let ty = parser.ty()?;
     parser.expect(Token::EndOfFile, "the end of the type")?;
     Ok(ty)
@@ -29,5 +30,23 @@ pub fn parse_type(sources: &Sources, file: FileId) -> Result<TypeExpr, Diagnosti
 
 /// Reads the imports and definitions of a file, and its final expression if it has one.
 pub(crate) fn parse_file(sources: &Sources, file: FileId) -> Parsed<(Vec<Item>, Option<Expr>)> {
-    Parser::new(sources, file)?.file()
+    parser(sources, file)?.file()
+}
+
+fn parser(sources: &Sources, file: FileId) -> Parsed<Parser<'_>> {
+    let text = sources.text(file);
+    Parser::over(text, file, tokens(text))
+}
+
+impl Lexeme for Token {
+    const END: Token = Token::EndOfFile;
+    const UNKNOWN: Token = Token::Unknown;
+    const UNCLOSED_COMMENT: Token = Token::UnclosedComment;
+
+    fn hint<'a>(
+        found: (Token, &str),
+        before: impl Iterator<Item = (Token, &'a str)> + Clone,
+    ) -> Option<&'static str> {
+        syntax_hint(found, before)
+    }
 }

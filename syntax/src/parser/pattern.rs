@@ -12,7 +12,7 @@ pub(super) struct Bracketed<Kind> {
 }
 
 impl Parser<'_> {
-    pub fn pattern(&mut self) -> Parsed<Pattern> {
+    pub(super) fn pattern(&mut self) -> Parsed<Pattern> {
         self.nested(|parser| {
             let start = parser.span();
             let head = parser.constructed_pattern()?;
@@ -25,7 +25,7 @@ impl Parser<'_> {
     }
 
     /// The constructor that the next token names, if any.
-    pub fn peek_constructor(&self) -> Option<fn(Pattern) -> PatternKind> {
+    pub(super) fn peek_constructor(&self) -> Option<fn(Pattern) -> PatternKind> {
         match self.word() {
             "inl" => Some(PatternKind::Inl),
             "inr" => Some(PatternKind::Inr),
@@ -43,7 +43,7 @@ impl Parser<'_> {
         Ok(self.node(start, construct(inner)))
     }
 
-    pub fn starts_atomic_pattern(token: Token) -> bool {
+    pub(super) fn starts_atomic_pattern(token: Token) -> bool {
         use Token::*;
         matches!(
             token,
@@ -51,7 +51,7 @@ impl Parser<'_> {
         )
     }
 
-    pub fn atomic_pattern(&mut self) -> Parsed<Pattern> {
+    pub(super) fn atomic_pattern(&mut self) -> Parsed<Pattern> {
         let start = self.span();
         let negative = self.peek_second() == Token::Numeral && self.eat(Token::Minus);
         let kind = match (self.literal()?, self.peek()) {
@@ -78,7 +78,7 @@ impl Parser<'_> {
     }
 
     /// A name that is about to be bound.
-    pub fn binder(&mut self, expected: &str) -> Parsed<Name> {
+    pub(super) fn binder(&mut self, expected: &str) -> Parsed<Name> {
         let (word, span) = (self.word(), self.span());
         if word == "None" || Builtin::named(word).is_some_and(|builtin| !builtin.can_be_shadowed())
         {
@@ -94,7 +94,7 @@ impl Parser<'_> {
     }
 
     /// `()`, `(x)`, `(x, x, …)` or `(x : τ)`.
-    pub fn bracketed<Kind: Clone>(
+    pub(super) fn bracketed<Kind: Clone>(
         &mut self,
         item: fn(&mut Self) -> Parsed<Node<Kind>>,
         forms: Bracketed<Kind>,
@@ -122,7 +122,7 @@ impl Parser<'_> {
     }
 
     /// `[x; x; …]`
-    pub fn list<T>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+    pub(super) fn list<T>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         let opening = self.advance();
         let mut items = Vec::new();
         while self.peek() != Token::CloseList {

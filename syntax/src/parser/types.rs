@@ -6,7 +6,7 @@ use crate::precedence::may_be_postfix;
 use crate::{TypeExpr, TypeKind};
 
 impl Parser<'_> {
-    pub fn ty(&mut self) -> Parsed<TypeExpr> {
+    pub(super) fn ty(&mut self) -> Parsed<TypeExpr> {
         self.nested(|parser| {
             let start = parser.span();
             let left = parser.type_chain(Token::Plus, TypeKind::Sum, |parser| {
@@ -21,7 +21,7 @@ impl Parser<'_> {
     }
 
     /// `: τ`, if it is next.
-    pub fn annotation(&mut self) -> Parsed<Option<TypeExpr>> {
+    pub(super) fn annotation(&mut self) -> Parsed<Option<TypeExpr>> {
         self.eat(Token::Colon).then(|| self.ty()).transpose()
     }
 
@@ -93,7 +93,7 @@ impl Parser<'_> {
         Ok(self.node(start, TypeKind::Named(name, arguments)))
     }
 
-    pub fn atomic_type(&mut self) -> Parsed<TypeExpr> {
+    pub(super) fn atomic_type(&mut self) -> Parsed<TypeExpr> {
         let start = self.span();
         if self.eat(Token::Open) {
             if self.peek() == Token::Close {

@@ -59,7 +59,17 @@ impl<'a> Printer<'a> {
     }
 
     fn definition(&self, head: String, value: &'a Expr) -> Doc<'a> {
-        (self.text(head) + " =" + self.body(value, false) + " in").group()
+        let doc = self.text(head) + " =" + self.body(value, false) + " in";
+        // On one line, `let f () = a; b in` would hide where the definition ends.
+        if Level::of(value) == Level::Sequence {
+            self.arena
+                .nil()
+                .flat_alt(self.arena.hardline())
+                .append(doc)
+                .group()
+        } else {
+            doc.group()
+        }
     }
 
     /// What follows `=` or `->`. If it does not fit on that line, each step takes its own.

@@ -37,15 +37,19 @@ impl<'a> Printer<'a> {
         }
     }
 
-    pub fn bracketed(&self, expr: &'a Expr) -> Doc<'a> {
-        let inside = match expr.kind() {
-            ExprKind::Fun(..) | ExprKind::TypeFun(..) => self.bare(expr, false),
-            _ if Level::of(expr) == Level::Sequence => self
+    fn bracketed(&self, expr: &'a Expr) -> Doc<'a> {
+        self.text("(") + self.indented(1, || self.bare(expr, false)) + ")"
+    }
+
+    /// An expression that [`hugs`] what stands before it.
+    fn hugging(&self, expr: &'a Expr) -> Doc<'a> {
+        let inside = match Level::of(expr) {
+            Level::Sequence => self
                 .indented(2, || self.arena.line_() + self.statements(expr, false))
                 .group(),
-            _ => self.indented(1, || self.bare(expr, false)),
+            _ => self.bare(expr, false),
         };
-        self.text("(") + inside + ")"
+        self.text(" (") + inside + ")"
     }
 
     /// `before_arm` says that another arm follows, which a final `match` or `try` would take.
@@ -121,6 +125,7 @@ impl<'a> Printer<'a> {
         match (operator, operand.kind()) {
             (UnaryOp::Neg, ExprKind::Literal(Literal::Int(_))) => symbol + self.bracketed(operand),
             (UnaryOp::Neg | UnaryOp::Load, _) => symbol + self.expr(operand, Level::Atom),
+            _ if hugs(operand) => symbol + self.hugging(operand),
             _ => symbol + " " + self.expr(operand, Level::Atom),
         }
     }
@@ -130,7 +135,7 @@ impl<'a> Printer<'a> {
         loop {
             let (function, argument) = match head.kind() {
                 ExprKind::Apply(function, argument) if arguments.is_empty() && hugs(argument) => {
-                    (function, self.text(" ") + self.expr(argument, Level::Atom))
+                    (function, self.hugging(argument))
                 }
                 ExprKind::Apply(function, argument) => (
                     function,
@@ -170,7 +175,7 @@ impl<'a> Printer<'a> {
             .enumerate()
             .map(|(index, symbol)| match operator {
                 BinaryOp::Store if hugs(operands[index + 1]) => {
-                    self.text(" <- ") + operand(index + 1)
+                    self.text(" <-") + self.hugging(operands[index + 1])
                 }
                 BinaryOp::Store => self.text(" <-") + self.hanging(|| operand(index + 1)),
                 _ => self.line() + symbol + " " + self.indented(2, || operand(index + 1)),
@@ -197,7 +202,7 @@ impl<'a> Printer<'a> {
 
     fn branch(&self, branch: &'a Expr) -> Doc<'a> {
         if hugs(branch) {
-            self.text(" ") + self.bracketed(branch)
+            self.hugging(branch)
         } else {
             self.hanging(|| self.expr(branch, Level::Store)).group()
         }

@@ -1,0 +1,130 @@
+//! Reads the pairs of programs in Hobbit's `.bils` format. One pass parses, infers Hobbit's
+//! monomorphic types and translates.
+
+mod binding;
+mod expression;
+mod lexer;
+mod scope;
+mod translate;
+mod types;
+
+use crate::cursor::{Cursor, Parsed};
+use crate::{Diagnostic, Expr, FileId, Sources, TypeExpr};
+use lexer::Token;
+use translate::Code;
+use types::{Shape, Type};
+
+/// The two programs of a `.bils` file, in FicusLang.
+#[derive(Clone, Debug, PartialEq)]
+pub struct BilsPair {
+    /// The program before `|||`.
+    pub left: Expr,
+    /// The program after it.
+    pub right: Expr,
+    /// Their type, as stated or inferred, unless a part of it is left open.
+    pub ty: Option<TypeExpr>,
+}
+
+/// Reads a `.bils` file. The programs keep their meaning: they evaluate from left to right, run
+/// both operands of `&&`, `||` and `=>`, and divide as Euclid did.
+pub fn read_bils(sources: &Sources, file: FileId) -> Result<BilsPair, Diagnostic> {
+    let text = sources.text(file);
+    Reader::over(text, file, lexer::tokens(text))?.pair()
+}
+
+type Reader<'a> = Cursor<'a, Token, State<'a>>;
+
+#[derive(Default)]
+struct State<'a> {
+    scope: scope::Scope<'a>,
+    types: types::Table,
+    translator: translate::Translator,
+}
+
+/// A translated expression and its type.
+struct Term {
+    code: Code,
+    ty: Type,
+}
+
+impl Reader<'_> {
+    fn pair(&mut self) -> Parsed<BilsPair> {
+        let left = self.sequence()?;
+        let separator = self.span();
+        self.expect(Token::Separator, "`|||` and a second program")?;
+        if self.eat(Token::Underscore) {
+            let stated = self.written_type()?;
+            self.require(&left, stated)?;
+        }
+        let right = self.sequence()?;
+        self.expect(Token::EndOfFile, "the end of the input")?;
+        self.require(&right, left.ty)?;
+        self.state.types.check_finite()?;
+        let ty = self.state.types.written(left.ty, separator)?;
+        Ok(BilsPair {
+            left: left.code.expr,
+            right: right.code.expr,
+            ty,
+        })
+    }
+
+    fn require(&mut self, term: &Term, expected: Type) -> Parsed<()> {
+        self.state
+            .types
+            .unify(expected, term.ty, term.code.expr.span())
+    }
+
+    fn require_shape(&mut self, term: &Term, expected: Shape) -> Parsed<()> {
+        let expected = self.state.types.add(expected, term.code.expr.span());
+        self.require(term, expected)
+    }
+
+    /// A new type, which belongs to the place that the reader has reached.
+    fn make(&mut self, shape: Shape) -> Type {
+        let span = self.span();
+        self.state.types.add(shape, span)
+    }
+
+    fn written_type(&mut self) -> Parsed<Type> {
+        self.nested(|reader| {
+            let mut ty = reader.list_type()?;
+            if reader.peek() == Token::Star {
+                let mut components = vec![ty];
+                while reader.eat(Token::Star) {
+                    reader.deepen()?;
+                    components.push(reader.list_type()?);
+                }
+                ty = reader.make(Shape::Tuple(components));
+            }
+            if !reader.eat(Token::Arrow) {
+                return Ok(ty);
+            }
+            let result = reader.written_type()?;
+            Ok(reader.make(Shape::Arrow([ty, result])))
+        })
+    }
+
+    fn list_type(&mut self) -> Parsed<Type> {
+        let start = self.span();
+        let mut ty = if self.eat(Token::Open) {
+            let inside = self.written_type()?;
+            self.close(Token::Close, "`)`", start)?;
+            inside
+        } else {
+            let shape = match self.word() {
+                "unit" => Shape::Unit,
+                "bool" => Shape::Bool,
+                "int" => Shape::Int,
+                _ => return Err(self.unexpected("a type")),
+            };
+            self.advance();
+            self.make(shape)
+        };
+        while self.word() == "list" {
+            self.advance();
+            self.deepen()?;
+            ty = self.make(Shape::List(ty));
+        }
+        Ok(ty)
+    }
+}

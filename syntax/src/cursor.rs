@@ -1,0 +1,181 @@
+//! A position in a file's tokens, for any grammar that is read by recursive descent.
+
+use std::ops::Range;
+
+use num_bigint::BigInt;
+
+use crate::limits::{self, MAX_DIGITS, MAX_TOKENS};
+use crate::{Diagnostic, FileId, Node, Span, deep};
+
+/// How many tokens back an error looks for the habit that caused it.
+const HINT_REACH: usize = 100;
+
+pub(crate) type Parsed<Tree> = Result<Tree, Diagnostic>;
+
+/// The tokens of a grammar.
+pub(crate) trait Lexeme: Copy + PartialEq {
+    /// Follows the last token.
+    const END: Self;
+    /// A character that starts no token.
+    const UNKNOWN: Self;
+    /// A comment that is still open at the end of the file.
+    const UNCLOSED_COMMENT: Self;
+
+    /// A hint for an unexpected token. `before` has the tokens that precede it, nearest first.
+    fn hint<'a>(
+        found: (Self, &str),
+        before: impl Iterator<Item = (Self, &'a str)> + Clone,
+    ) -> Option<&'static str>;
+}
+
+pub(crate) struct Cursor<'a, T, State = ()> {
+    /// What the grammar keeps besides its position.
+    pub state: State,
+    text: &'a str,
+    tokens: Vec<(T, Span)>,
+    position: usize,
+    depth: usize,
+}
+
+impl<'a, T: Lexeme, State: Default> Cursor<'a, T, State> {
+    /// Starts before the first of these tokens of `text`.
+    pub fn over(
+        text: &'a str,
+        file: FileId,
+        lexed: impl Iterator<Item = (T, Range<usize>)>,
+    ) -> Parsed<Self> {
+        limits::check_file_size(text.len())?;
+        let (mut tokens, mut end) = (Vec::new(), 0);
+        for (token, bytes) in lexed {
+            if token == T::UNCLOSED_COMMENT {
+                return Err(Diagnostic::new("this comment is never closed")
+                    .at(Span::new(file, bytes), "opened here")
+                    .hint("each `(*` needs its own `*)`"));
+            }
+            end = bytes.end;
+            let span = Span::new(file, bytes);
+            tokens.push((token, span));
+            limits::check(tokens.len(), MAX_TOKENS, "tokens in a file", span)?;
+        }
+        tokens.push((T::END, Span::new(file, end..end)));
+        Ok(Cursor {
+            state: State::default(),
+            text,
+            tokens,
+            position: 0,
+            depth: 0,
+        })
+    }
+
+    pub fn peek(&self) -> T {
+        self.tokens[self.position].0
+    }
+
+    pub fn peek_second(&self) -> T {
+        self.tokens
+            .get(self.position + 1)
+            .map_or(T::END, |next| next.0)
+    }
+
+    /// The span of the next token.
+    pub fn span(&self) -> Span {
+        self.tokens[self.position].1
+    }
+
+    /// The text of the next token.
+    pub fn word(&self) -> &'a str {
+        &self.text[self.span().range()]
+    }
+
+    pub fn advance(&mut self) -> Span {
+        let span = self.span();
+        self.position = (self.position + 1).min(self.tokens.len() - 1);
+        span
+    }
+
+    pub fn eat(&mut self, token: T) -> bool {
+        let found = self.peek() == token;
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    pub fn expect(&mut self, token: T, expected: &str) -> Parsed<()> {
+        if self.eat(token) {
+            Ok(())
+        } else {
+            Err(self.unexpected(expected))
+        }
+    }
+
+    /// Expects the token that goes with the one at `opening`.
+    pub fn close(&mut self, token: T, expected: &str, opening: Span) -> Parsed<()> {
+        self.expect(token, expected).map_err(|error| {
+            error.at(
+                opening,
+                format!("to go with this `{}`", &self.text[opening.range()]),
+            )
+        })
+    }
+
+    /// From `start` to the end of the last token read.
+    pub fn since(&self, start: Span) -> Span {
+        start.to(self.tokens[self.position.saturating_sub(1)].1)
+    }
+
+    pub fn node<Kind>(&self, start: Span, kind: Kind) -> Node<Kind> {
+        Node::new(kind, self.since(start))
+    }
+
+    /// Reads something one level down, and forgets the levels that it adds by [`Self::deepen`].
+    pub fn nested<Tree>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<Tree>) -> Parsed<Tree> {
+        let depth = self.depth;
+        self.deepen()?;
+        let result = deep(|| read(self));
+        self.depth = depth;
+        result
+    }
+
+    /// Counts a level that a loop adds to the tree.
+    pub fn deepen(&mut self) -> Parsed<()> {
+        self.depth += 1;
+        limits::check_nesting(self.depth, self.span())
+    }
+
+    pub fn unexpected(&self, expected: &str) -> Diagnostic {
+        let found = match self.word().chars().next() {
+            Some(odd) if self.peek() == T::UNKNOWN && !odd.is_ascii_graphic() => {
+                format!("the character U+{:04X}", u32::from(odd))
+            }
+            Some(_) => format!("`{}`", abridged(self.word())),
+            None => "the end of the input".to_owned(),
+        };
+        let before = self.tokens[..self.position].iter().rev().take(HINT_REACH);
+        let before = before.map(|(token, span)| (*token, &self.text[span.range()]));
+        let hint = T::hint((self.peek(), self.word()), before);
+        Diagnostic {
+            hint: hint.map(str::to_owned),
+            ..Diagnostic::new(format!("expected {expected}, found {found}")).at(self.span(), "")
+        }
+    }
+
+    /// The value of the next token, which starts with a digit.
+    pub fn numeral(&self) -> Parsed<BigInt> {
+        let word = self.word();
+        limits::check(word.len(), MAX_DIGITS, "digits in a numeral", self.span())?;
+        word.parse().map_err(|_| {
+            Diagnostic::new(format!("`{}` is not a number", abridged(word)))
+                .at(self.span(), "")
+                .hint("integers are decimal, and a name cannot start with a digit")
+        })
+    }
+}
+
+/// A word, cut short if a message has no room for it.
+pub(crate) fn abridged(word: &str) -> String {
+    match word.char_indices().nth(40) {
+        Some((offset, _)) => format!("{}…", &word[..offset]),
+        None => word.to_owned(),
+    }
+}
