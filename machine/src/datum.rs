@@ -1,6 +1,10 @@
 //! Values as they are shown outside the machine.
 
+use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::ops::Deref;
+use std::sync::Arc;
 
 use ficus_syntax::{Name, deep};
 use num_bigint::BigInt;
@@ -17,11 +21,11 @@ pub enum Datum {
     /// `#tag`
     Tag(Name),
     /// `(a, b)`
-    Pair(Box<Datum>, Box<Datum>),
+    Pair(Part, Part),
     /// `inl a`
-    Inl(Box<Datum>),
+    Inl(Part),
     /// `inr a`
-    Inr(Box<Datum>),
+    Inr(Part),
     /// `<loc>`. The events of a run give its number; an outcome does not, as it is not observable.
     Location(Option<usize>),
     /// `<fun>`
@@ -35,7 +39,17 @@ pub enum Datum {
 impl Datum {
     /// `(first, second)`
     pub fn pair(first: Datum, second: Datum) -> Datum {
-        Datum::Pair(Box::new(first), Box::new(second))
+        Datum::Pair(first.into(), second.into())
+    }
+
+    /// `inl payload`
+    pub fn inl(payload: Datum) -> Datum {
+        Datum::Inl(payload.into())
+    }
+
+    /// `inr payload`
+    pub fn inr(payload: Datum) -> Datum {
+        Datum::Inr(payload.into())
     }
 
     /// Whether it has source text, so that two that are equal here are equal in the language.
@@ -46,6 +60,17 @@ impl Datum {
             Datum::Inl(inner) | Datum::Inr(inner) => deep(|| inner.is_plain()),
             Datum::Location(_) | Datum::Function | Datum::Continuation | Datum::Elided => false,
         }
+    }
+
+    /// Roughly the memory that it takes.
+    pub(crate) fn bytes(&self) -> usize {
+        2 * size_of::<Datum>()
+            + deep(|| match self {
+                Datum::Int(number) => number.bits() as usize / 8,
+                Datum::Pair(first, second) => first.bytes() + second.bytes(),
+                Datum::Inl(inner) | Datum::Inr(inner) => inner.bytes(),
+                _ => 0,
+            })
     }
 
     fn write_components(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -90,5 +115,73 @@ impl fmt::Display for Datum {
             Datum::Continuation => out.write_str("<cont>"),
             Datum::Elided => out.write_str("…"),
         })
+    }
+}
+
+/// A [`Datum`] inside another. It can be compared and dropped however deeply it nests.
+#[derive(Clone)]
+pub struct Part(Option<Arc<Datum>>);
+
+impl From<Datum> for Part {
+    fn from(datum: Datum) -> Part {
+        Part(Some(Arc::new(datum)))
+    }
+}
+
+impl Deref for Part {
+    type Target = Datum;
+
+    fn deref(&self) -> &Datum {
+        self.0.as_ref().expect("it is empty only while it is dropped")
+    }
+}
+
+impl AsRef<Datum> for Part {
+    fn as_ref(&self) -> &Datum {
+        self
+    }
+}
+
+impl Drop for Part {
+    fn drop(&mut self) {
+        deep(|| self.0 = None);
+    }
+}
+
+impl Ord for Part {
+    fn cmp(&self, other: &Part) -> Ordering {
+        deep(|| Datum::cmp(self, other))
+    }
+}
+
+impl PartialOrd for Part {
+    fn partial_cmp(&self, other: &Part) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Part {
+    fn eq(&self, other: &Part) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Part {}
+
+impl Hash for Part {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        deep(|| Datum::hash(self, hasher));
+    }
+}
+
+impl fmt::Display for Part {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(&**self, out)
+    }
+}
+
+impl fmt::Debug for Part {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        deep(|| fmt::Debug::fmt(&**self, out))
     }
 }

@@ -17,6 +17,9 @@ pub struct Search {
     pub reductions: Reductions,
     /// Ends the search, as cut, once it has found this outcome.
     pub stop_at: Option<Datum>,
+    /// Lets the native engine drop a run once its main thread has ended. The outcomes are the
+    /// same, but a child that gets stuck only later goes unseen.
+    pub outcomes_only: bool,
 }
 
 impl Search {
@@ -85,7 +88,7 @@ pub struct Exploration {
     pub fuel: u64,
     /// The engine that finished the search.
     pub engine: Engine,
-    /// Whether some run entered the term under test.
+    /// Whether some run entered the term under test. The reference engine does not look.
     pub ran_hole: bool,
     /// Whether two threads were at once about to touch one cell. Only the native engine looks.
     pub contended: bool,
@@ -103,6 +106,21 @@ pub enum Completeness {
 }
 
 impl Exploration {
+    /// What a search knows before its first state.
+    pub(crate) fn empty(engine: Engine) -> Exploration {
+        Exploration {
+            outcomes: BTreeSet::new(),
+            completeness: Completeness::Complete,
+            stuck: false,
+            faults: BTreeSet::new(),
+            states: 0,
+            fuel: 0,
+            engine,
+            ran_hole: false,
+            contended: false,
+        }
+    }
+
     /// Whether the search saw every run.
     pub fn is_complete(&self) -> bool {
         self.completeness == Completeness::Complete

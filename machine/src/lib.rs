@@ -1,11 +1,26 @@
 //! Runs erased FicusLang terms: three engines and a state-space explorer.
 
+mod bundled;
+mod code;
+mod compile;
 mod datum;
 mod exploration;
 mod limits;
+mod native;
+mod probe;
+mod program;
+mod reference;
 mod run;
+mod stack;
+mod store;
+mod trace;
+mod value;
+mod vm;
 
-pub use datum::Datum;
+pub use bundled::{BundledFiles, bundled_library};
+pub use datum::{Datum, Part};
 pub use exploration::{Completeness, Engine, Exploration, Reductions, Search};
 pub use limits::{Limit, Limits};
+pub use program::{Program, Subject};
 pub use run::{Event, EventKind, Goal, NoRun, Run, Schedule, Step};
+pub use stack::Stack;

@@ -1,0 +1,219 @@
+//! The state of a compilation: the open functions, the names in scope, and the unit so far.
+
+use ficus_syntax::{Diagnostic, Literal, Name, Span};
+use num_traits::ToPrimitive;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::slots;
+use crate::code::{Function, ITSELF, Instruction, Op, Operand, Slot, SlotSet, Unit};
+use crate::value::{FunctionId, Kind, Origin, Tag, Value};
+
+pub type Compiled<T> = Result<T, Diagnostic>;
+
+pub const UNIT: Operand = Operand::Constant(Value::Unit);
+
+/// A definition of a stack.
+#[derive(Clone, Copy)]
+pub enum Global {
+    Constant(Value),
+    /// A compound constant, built by this thunk at each use.
+    Built(FunctionId),
+}
+
+pub type Globals = FxHashMap<Name, Global>;
+
+pub struct Builder<'a> {
+    pub origin: Origin,
+    pub unit: Unit,
+    pub globals: &'a Globals,
+    /// The units whose tags this one shares.
+    earlier: &'a [&'a Unit],
+    open: Vec<OpenFunction>,
+    /// For each name, its bindings with the depth of the function that made them.
+    scope: FxHashMap<Name, Vec<(usize, Operand)>>,
+    bound: Vec<Name>,
+}
+
+#[derive(Default)]
+struct OpenFunction {
+    function: Function,
+    /// For each captured register of the enclosing function, the register here.
+    captured: FxHashMap<Slot, Slot>,
+    sources: SmallVec<[Operand; 2]>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(origin: Origin, unit: Unit, earlier: &'a [&'a Unit], globals: &'a Globals) -> Self {
+        Builder {
+            origin,
+            unit,
+            globals,
+            earlier,
+            open: Vec::new(),
+            scope: FxHashMap::default(),
+            bound: Vec::new(),
+        }
+    }
+
+    fn current(&mut self) -> &mut Function {
+        &mut self.open.last_mut().expect("a function is open").function
+    }
+
+    pub fn register(&mut self) -> Slot {
+        let function = self.current();
+        function.slots += 1;
+        function.slots - 1
+    }
+
+    /// Appends an instruction, and returns its place.
+    pub fn emit(&mut self, op: Op, result: Option<Slot>, operands: &[Operand], span: Span) -> usize {
+        let instructions = &mut self.current().instructions;
+        instructions.push(Instruction {
+            op,
+            result,
+            operands: operands.into(),
+            live: SlotSet::default(),
+            span,
+        });
+        instructions.len() - 1
+    }
+
+    pub fn compute(&mut self, op: Op, operands: &[Operand], span: Span) -> Operand {
+        let result = self.register();
+        self.emit(op, Some(result), operands, span);
+        Operand::Slot(result)
+    }
+
+    /// Makes these jumps lead to the next instruction.
+    pub fn land(&mut self, jumps: impl IntoIterator<Item = usize>) {
+        let instructions = &mut self.current().instructions;
+        let here = instructions.len() as u32;
+        for jump in jumps {
+            if let Op::Jump(target) | Op::Unless(_, target) = &mut instructions[jump].op {
+                *target = here;
+            }
+        }
+    }
+
+    /// Records that the source calls this operand `name`, if the last instruction computed it.
+    pub fn note_binder(&mut self, operand: Operand, name: &Name) {
+        let function = self.current();
+        if let Some(last) = function.instructions.last()
+            && last.op.waits()
+            && last.result.map(Operand::Slot) == Some(operand)
+        {
+            let pc = function.instructions.len() as u32 - 1;
+            function.binders.entry(pc).or_insert_with(|| name.clone());
+        }
+    }
+
+    pub fn cover(&mut self, span: Span) {
+        if self.origin == Origin::Term {
+            let branch = self.unit.branches.len() as u32;
+            self.unit.branches.push(span);
+            self.emit(Op::Cover(branch), None, &[], span);
+        }
+    }
+
+    /// Compiles a function whose instructions `body` emits. Returns it with what it captures.
+    pub fn function(
+        &mut self,
+        body: impl FnOnce(&mut Self) -> Compiled<()>,
+    ) -> Compiled<(FunctionId, SmallVec<[Operand; 2]>)> {
+        let index = self.unit.functions.len();
+        self.unit.functions.push(Function::default());
+        self.open.push(OpenFunction::default());
+        self.current().slots = ITSELF + 1;
+        self.scoped(body)?;
+        let mut finished = self.open.pop().expect("it was opened above");
+        slots::assign(&mut finished.function);
+        self.unit.functions[index] = finished.function;
+        let id = FunctionId {
+            origin: self.origin,
+            index: index as u32,
+        };
+        Ok((id, finished.sources))
+    }
+
+    /// A function as a value. One that captures nothing is a constant, so nothing captures it.
+    pub fn closure(
+        &mut self,
+        span: Span,
+        body: impl FnOnce(&mut Self) -> Compiled<()>,
+    ) -> Compiled<Operand> {
+        let (id, captures) = self.function(body)?;
+        Ok(if captures.is_empty() {
+            Operand::Constant(Value::Function(id))
+        } else {
+            self.compute(Op::Make(Kind::Closure(id)), &captures, span)
+        })
+    }
+
+    /// Runs `work`, then forgets the names that it bound.
+    pub fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> Compiled<T>) -> Compiled<T> {
+        let mark = self.bound.len();
+        let result = work(self);
+        for name in self.bound.drain(mark..) {
+            self.scope.get_mut(&name).and_then(Vec::pop);
+        }
+        result
+    }
+
+    pub fn bind(&mut self, name: &Name, operand: Operand) {
+        let bindings = self.scope.entry(name.clone()).or_default();
+        bindings.push((self.open.len(), operand));
+        self.bound.push(name.clone());
+    }
+
+    pub fn is_bound(&self, name: &str) -> bool {
+        self.scope.get(name).is_some_and(|all| !all.is_empty()) || self.globals.contains_key(name)
+    }
+
+    /// The operand that a local name stands for, captured by each function in between.
+    pub fn local(&mut self, name: &str) -> Option<Operand> {
+        let &(depth, operand) = self.scope.get(name)?.last()?;
+        let Operand::Slot(mut slot) = operand else {
+            return Some(operand);
+        };
+        for open in &mut self.open[depth..] {
+            slot = *open.captured.entry(slot).or_insert_with(|| {
+                open.sources.push(Operand::Slot(slot));
+                open.function.captures.push(open.function.slots);
+                open.function.slots += 1;
+                open.function.slots - 1
+            });
+        }
+        Some(Operand::Slot(slot))
+    }
+
+    pub fn literal(&mut self, literal: &Literal, span: Span) -> Operand {
+        Operand::Constant(match literal {
+            Literal::Unit => Value::Unit,
+            Literal::Bool(truth) => Value::Bool(*truth),
+            Literal::Tag(name) => Value::Tag(self.tag(name)),
+            Literal::None => return self.compute(Op::Make(Kind::Inl), &[UNIT], span),
+            Literal::Int(number) => match number.to_i64() {
+                Some(small) => Value::Int(small),
+                None => {
+                    let index = self.unit.big_integers.len() as u32;
+                    self.unit.big_integers.push(number.clone());
+                    return self.compute(Op::Big(index), &[], span);
+                }
+            },
+        })
+    }
+
+    fn tag(&mut self, name: &Name) -> Tag {
+        if let Some(&(tag, _)) = Tag::KNOWN.iter().find(|(_, known)| **known == **name) {
+            return tag;
+        }
+        if let Some(&tag) = self.earlier.iter().find_map(|unit| unit.tags.get(name)) {
+            return tag;
+        }
+        *self.unit.tags.entry(name.clone()).or_insert_with(|| {
+            self.unit.tag_names.push(name.clone());
+            Tag::Other(self.origin, self.unit.tag_names.len() as u32 - 1)
+        })
+    }
+}

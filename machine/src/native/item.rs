@@ -1,0 +1,127 @@
+//! A thread or a cell, as words: a template, a header, and the cells that the template's
+//! placeholders stand for. A thread that is about to touch a cell lists that cell first, once more.
+
+use crate::Limit;
+
+macro_rules! requests {
+    ($($(#[$doc:meta])* $variant:ident,)*) => {
+        /// What a thread does next.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub enum Request {
+            $($(#[$doc])* $variant,)*
+        }
+
+        const REQUESTS: &[Request] = &[$(Request::$variant),*];
+    };
+}
+
+requests! {
+    Load,
+    Store,
+    Free,
+    Cas,
+    Faa,
+    Xchg,
+    Alloc,
+    Fork,
+    Pick,
+    /// Goes on with a long computation.
+    Pause,
+    /// Waits for the context to take its call.
+    Callback,
+    /// Waits for the context to take its result.
+    Answer,
+    /// Nothing: the item is a value.
+    Rest,
+    /// The template holds the result.
+    Finished,
+    /// The template holds the argument of `fault`.
+    Fault,
+    Stuck,
+    Diverged,
+    /// In place of a template is an index into [`CUTS`].
+    Cut,
+    HandOver,
+}
+
+/// The limits that can end a single thread.
+pub const CUTS: [Limit; 5] = [
+    Limit::Memory,
+    Limit::StackDepth,
+    Limit::IntegerSize,
+    Limit::Time,
+    Limit::Interrupt,
+];
+
+impl Request {
+    pub fn touches_cell(self) -> bool {
+        self <= Request::Xchg
+    }
+
+    pub fn is_runnable(self) -> bool {
+        self <= Request::Pause
+    }
+
+    pub fn has_ended(self) -> bool {
+        self >= Request::Finished
+    }
+}
+
+pub const HEADER_WORDS: usize = 2;
+/// On a thread: it is the main one. On a cell: more than one thread may reach it.
+pub const FLAG: u32 = 1 << 5;
+const SITE_SHIFT: u32 = 6;
+const COUNT_SHIFT: u32 = 12;
+/// Allocation sites are numbered from 1 to below this; 0 is any other.
+pub const SITES: u32 = 1 << (COUNT_SHIFT - SITE_SHIFT);
+pub const MOST_CELLS: usize = (1 << (32 - COUNT_SHIFT)) - 1;
+
+pub fn header(request: Request, site: u32, cells: usize) -> u32 {
+    request as u32 | site << SITE_SHIFT | (cells as u32) << COUNT_SHIFT
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Item<'a>(pub &'a [u32]);
+
+impl<'a> Item<'a> {
+    /// The item that `words` begin with.
+    #[inline]
+    pub fn first(words: &'a [u32]) -> Item<'a> {
+        Item(&words[..HEADER_WORDS + (words[1] >> COUNT_SHIFT) as usize])
+    }
+
+    pub fn template(self) -> u32 {
+        self.0[0]
+    }
+
+    pub fn request(self) -> Request {
+        REQUESTS[(self.0[1] % FLAG) as usize]
+    }
+
+    pub fn is_flagged(self) -> bool {
+        self.0[1] & FLAG != 0
+    }
+
+    pub fn site(self) -> u32 {
+        (self.0[1] >> SITE_SHIFT) % SITES
+    }
+
+    pub fn cells(self) -> &'a [u32] {
+        &self.0[HEADER_WORDS..]
+    }
+
+    /// The cell that a thread is about to touch.
+    pub fn target(self) -> Option<u32> {
+        self.request().touches_cell().then(|| self.cells()[0])
+    }
+
+    /// What the template's placeholders stand for.
+    pub fn names(self) -> &'a [u32] {
+        &self.cells()[usize::from(self.request().touches_cell())..]
+    }
+}
+
+/// The bits of a header that say where a cell was allocated.
+pub fn site_bits(site: u32) -> u32 {
+    site << SITE_SHIFT
+}

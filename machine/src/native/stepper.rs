@@ -1,0 +1,265 @@
+//! One step of one thread: an effect, then the pure steps up to the next. This is where the heap's
+//! and the scheduler's handlers are built in.
+//!
+//! A step is computed on templates, with cells numbered as the thread sees them, so it does not
+//! depend on the rest of the state and is computed once.
+
+use std::hash::BuildHasher;
+
+use ficus_syntax::BinaryOp;
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::item::{CUTS, MOST_CELLS, Request, SITES, header};
+use crate::Limit;
+use crate::value::{FunctionId, Tag, Value};
+use crate::vm::{Control, Stop, Vm};
+
+/// The effects that the engine itself answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BuiltIn {
+    Nothing,
+    Heap,
+    HeapAndThreads,
+}
+
+pub struct Stepper {
+    pub vm: Vm,
+    pub built_in: BuiltIn,
+    /// How many steps were computed rather than remembered.
+    pub computed: u64,
+    known: HashTable<Entry>,
+    /// Each known step's question, then its answer.
+    words: Vec<u32>,
+    sites: FxHashMap<(FunctionId, u32), u32>,
+    /// The content of a freed cell.
+    freed: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    start: usize,
+    question: u32,
+    answer: u32,
+}
+
+impl Stepper {
+    pub fn new(mut vm: Vm, built_in: BuiltIn) -> Stepper {
+        Stepper {
+            freed: vm.store.template(&[]),
+            vm,
+            built_in,
+            computed: 0,
+            known: HashTable::new(),
+            words: Vec::new(),
+            sites: FxHashMap::default(),
+        }
+    }
+
+    /// The question is the thread's template, its request's header, and its input: the choice of a
+    /// `pick`, or the template of the cell that it reads followed by the names of that one's cells.
+    /// The answer is the thread's next item, then the written cell's or the child's, if any.
+    #[inline]
+    pub fn step(&mut self, request: Request, question: &[u32]) -> &[u32] {
+        let hash = FxBuildHasher.hash_one(question);
+        let asked = |entry: &Entry| &self.words[entry.start..][..entry.question as usize];
+        let entry = match self.known.find(hash, |entry| asked(entry) == question) {
+            Some(&entry) => entry,
+            None => self.learn(request, question, hash),
+        };
+        &self.words[entry.start + entry.question as usize..][..entry.answer as usize]
+    }
+
+    #[cold]
+    fn learn(&mut self, request: Request, question: &[u32], hash: u64) -> Entry {
+        let mut words = std::mem::take(&mut self.words);
+        let start = words.len();
+        words.extend(question);
+        self.compute(request, question, &mut words);
+        self.vm.store.drop_young();
+        self.computed += 1;
+        let entry = Entry {
+            start,
+            question: question.len() as u32,
+            answer: (words.len() - start - question.len()) as u32,
+        };
+        self.known.insert_unique(hash, entry, |entry| {
+            FxBuildHasher.hash_one(&words[entry.start..][..entry.question as usize])
+        });
+        self.words = words;
+        entry
+    }
+
+    fn compute(&mut self, request: Request, question: &[u32], out: &mut Vec<u32>) {
+        let (thread, input) = (Value::Old(question[0]), question[2]);
+        let fields = self.vm.store.fields(thread);
+        let [stack, first, second, third] =
+            std::array::from_fn(|index| fields.get(index).copied().unwrap_or(Value::Unit));
+        let mut content = None;
+        let control = match request {
+            Request::Pick => Ok(Control::Return(Value::Bool(input != 0))),
+            Request::Pause => Ok(Control::Apply(first, second)),
+            Request::Fork | Request::Free => Ok(Control::Return(Value::Unit)),
+            Request::Alloc => {
+                content = Some(first);
+                Ok(Control::Return(Value::Cell(self.vm.store.facts(thread).cells)))
+            }
+            Request::Store => {
+                content = Some(second);
+                Ok(Control::Return(Value::Unit))
+            }
+            _ if input == self.freed => Err(Stop::Stuck("the cell is freed")),
+            _ => {
+                let old = self.vm.store.instantiate(input, &question[3..]);
+                self.update(request, old, [second, third], &mut content)
+                    .map(Control::Return)
+            }
+        };
+        self.vm.load(stack);
+        let stop = control.map_or_else(|stop| stop, |control| self.vm.run(control));
+        self.describe(stop, out);
+        match (request, content) {
+            (Request::Fork, _) => {
+                self.vm.load(Value::Unit);
+                self.run(Control::Apply(first, Value::Unit), out);
+            }
+            (Request::Free, _) => out.extend([self.freed, header(Request::Rest, 0, 0)]),
+            (_, Some(content)) => self.value(Request::Rest, content, out),
+            (_, None) => {}
+        }
+    }
+
+    /// Answers an effect that reads the value `old`, and sets `content` if it writes.
+    fn update(
+        &mut self,
+        request: Request,
+        old: Value,
+        [operand, replacement]: [Value; 2],
+        content: &mut Option<Value>,
+    ) -> Result<Value, Stop> {
+        match request {
+            Request::Cas => {
+                let same = self.vm.equal(old, operand)?;
+                *content = same.then_some(replacement);
+                return Ok(self.vm.store.pair(old, Value::Bool(same)));
+            }
+            Request::Faa => *content = Some(self.vm.arithmetic(BinaryOp::Add, old, operand)?),
+            Request::Xchg => *content = Some(operand),
+            _ => {}
+        }
+        Ok(old)
+    }
+
+    /// Runs the loaded thread up to its next request, and appends its item.
+    pub fn run(&mut self, control: Control, out: &mut Vec<u32>) {
+        let stop = self.vm.run(control);
+        self.describe(stop, out);
+    }
+
+    fn describe(&mut self, stop: Stop, out: &mut Vec<u32>) {
+        let mut ended = |request| out.extend([0, header(request, 0, 0)]);
+        match stop {
+            Stop::Stuck(_) => ended(Request::Stuck),
+            Stop::Diverged => ended(Request::Diverged),
+            Stop::HandOver => ended(Request::HandOver),
+            Stop::Cut(limit) => cut(limit, out),
+            Stop::Finished(value) => self.value(Request::Finished, value, out),
+            Stop::Fault(value) => self.value(Request::Fault, value, out),
+            Stop::Pick => self.waiting(Request::Pick, &[], out),
+            Stop::Paused(callee, argument) => self.waiting(Request::Pause, &[callee, argument], out),
+            Stop::Marker(call, value) => {
+                self.waiting(Request::Answer, &[Value::Int(call.into()), value], out);
+            }
+            Stop::Callback(callback, value) => {
+                self.waiting(Request::Callback, &[Value::Int(callback.into()), value], out);
+            }
+            Stop::Unhandled(effect) => match self.classify(effect) {
+                Ok((request, operands)) => self.waiting(request, &operands, out),
+                Err(request) => ended(request),
+            },
+            Stop::Observed(_) => unreachable!("the machine runs past `observe`"),
+        }
+    }
+
+    /// The request that an effect makes of the built-in handlers, or how it ends the thread.
+    fn classify(&self, effect: Value) -> Result<(Request, [Value; 3]), Request> {
+        let store = &self.vm.store;
+        let (Some((Value::Tag(tag), argument)), true) =
+            (store.as_pair(effect), self.built_in != BuiltIn::Nothing)
+        else {
+            return Err(Request::Stuck);
+        };
+        let split = |value| store.as_pair(value).ok_or(Request::HandOver);
+        let one = [argument, Value::Unit, Value::Unit];
+        let two = || split(argument).map(|(cell, value)| [cell, value, Value::Unit]);
+        let (request, operands) = match tag {
+            Tag::Alloc => (Request::Alloc, one),
+            Tag::Fork if self.built_in == BuiltIn::HeapAndThreads => (Request::Fork, one),
+            Tag::Load => (Request::Load, one),
+            Tag::Free => (Request::Free, one),
+            Tag::Store => (Request::Store, two()?),
+            Tag::Faa => (Request::Faa, two()?),
+            Tag::Xchg => (Request::Xchg, two()?),
+            Tag::Cas => {
+                let (rest, replacement) = split(argument)?;
+                let (cell, expected) = split(rest)?;
+                (Request::Cas, [cell, expected, replacement])
+            }
+            Tag::Read | Tag::Write => return Err(Request::HandOver),
+            _ => return Err(Request::Stuck),
+        };
+        if request.touches_cell() && !matches!(operands[0], Value::Cell(_)) {
+            return Err(Request::HandOver);
+        }
+        Ok((request, operands))
+    }
+
+    /// Appends the item of the loaded thread, which waits with these operands.
+    pub fn waiting(&mut self, request: Request, operands: &[Value], out: &mut Vec<u32>) {
+        match self.vm.suspend(operands) {
+            Ok(template) => self.item(request, template, out),
+            Err(limit) => cut(limit, out),
+        }
+    }
+
+    /// Appends an item that is only a value.
+    pub fn value(&mut self, request: Request, value: Value, out: &mut Vec<u32>) {
+        self.vm.store.begin_renaming(0);
+        let template = self.vm.store.template(&[value]);
+        self.item(request, template, out);
+    }
+
+    fn item(&mut self, request: Request, template: u32, out: &mut Vec<u32>) {
+        let site = if request == Request::Alloc { self.site() } else { 0 };
+        let cells = self.vm.store.renamed_cells();
+        let target = match self.vm.store.fields(Value::Old(template)) {
+            [_, Value::Cell(name), ..] if request.touches_cell() => Some(cells[*name as usize]),
+            _ => None,
+        };
+        if cells.len() >= MOST_CELLS {
+            return cut(Limit::Memory, out);
+        }
+        let count = cells.len() + usize::from(target.is_some());
+        out.extend([template, header(request, site, count)]);
+        out.extend(target);
+        out.extend(cells);
+    }
+
+    /// The number of the allocation that the machine has just stopped at.
+    fn site(&mut self) -> u32 {
+        let next = self.sites.len() as u32 + 1;
+        let site = *self.sites.entry(self.vm.last).or_insert(next);
+        if site < SITES { site } else { 0 }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.vm.store.bytes()
+            + self.known.capacity() * (size_of::<Entry>() + 1)
+            + self.words.capacity() * size_of::<u32>()
+    }
+}
+
+fn cut(limit: Limit, out: &mut Vec<u32>) {
+    let index = CUTS.iter().position(|&cut| cut == limit).unwrap_or(0);
+    out.extend([index as u32, header(Request::Cut, 0, 0)]);
+}

@@ -1,0 +1,38 @@
+//! Finds out by trial which of the language's own effects a stack handles.
+
+use std::sync::Arc;
+
+use ficus_syntax::{Expr, ExprKind, Literal};
+
+use crate::code::{Code, Unit};
+use crate::compile::{self, Globals};
+use crate::native::{self, BuiltIn, Mover, Stepper};
+use crate::value::{FunctionId, Origin, Tag, Value};
+use crate::vm::{Control, Vm};
+use crate::{Limits, Search};
+
+/// Of `#alloc` and `#fork`, those after which `run` lets a program finish.
+pub fn handled(stack: &Arc<Unit>, run: Value) -> Vec<Tag> {
+    let unit = Expr::from(ExprKind::Literal(Literal::Unit));
+    let allocate = ExprKind::Apply(ExprKind::Var("ref".into()).into(), unit.clone());
+    let trials = [(Tag::Alloc, allocate), (Tag::Fork, ExprKind::Yield)];
+    let finishing = trials.into_iter().filter_map(|(tag, effect)| {
+        let program = ExprKind::Seq(effect.into(), unit.clone()).into();
+        finishes(stack, run, &program).then_some(tag)
+    });
+    finishing.collect()
+}
+
+fn finishes(stack: &Arc<Unit>, run: Value, program: &Expr) -> bool {
+    let term = compile::thunk(program, Origin::Term, &[stack], &Globals::default());
+    let code = Code {
+        stack: Arc::clone(stack),
+        term: Arc::new(term.expect("the trial is closed")),
+        context: Arc::default(),
+    };
+    let search = Search::within(Limits::default().capped(500, 200_000));
+    let vm = Vm::new(Arc::new(code), false, &search.limits);
+    let mover = Mover::new(Stepper::new(vm, BuiltIn::Nothing), search.reductions);
+    let main = Value::Function(FunctionId::entry(Origin::Term));
+    native::explore(mover, Control::Apply(run, main), &search).is_ok_and(|all| !all.outcomes.is_empty())
+}

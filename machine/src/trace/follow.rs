@@ -1,0 +1,181 @@
+//! Runs a program under its handlers as written, and tells which thread does what.
+//!
+//! The handlers know nothing of thread identities. So each thread's thunk is wrapped in one that
+//! pushes a marker frame: the innermost marker names the running thread, and an effect reaches the
+//! stack when it passes that marker.
+
+use std::sync::Arc;
+
+use ficus_syntax::{Name, Span};
+
+use crate::value::{Kind, Origin, Point, Tag, Value};
+use crate::vm::{Control, Stop, Vm};
+
+/// The marker under a call between the term and the context.
+const BOUNDARY: u32 = u32::MAX;
+
+/// What a run has done so far that bears on its numbering of threads.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Census {
+    started: bool,
+    children: u32,
+}
+
+/// Something that the follower saw. Its values are valid until the young ones are dropped.
+pub enum Sight {
+    Restart,
+    /// A thread starts, or gets the answer to its effect.
+    Enter(usize, Option<Value>),
+    Effect { thread: usize, raised: Value, child: Option<usize> },
+    Call { argument: Value, callback: bool },
+    Return(Value),
+    Finish(usize, Value),
+    Observe(Value),
+    /// Anything else that stops the machine.
+    Stop(Stop),
+}
+
+pub struct Follower {
+    pub vm: Vm,
+    pub control: Control,
+    pub census: Census,
+    /// Whether calls between the term and the context are seen. They are then no tail calls.
+    pub sees_calls: bool,
+    /// The last instruction of the term or the context that passed control on.
+    pub span: Span,
+    pub binder: Option<Name>,
+    /// Whether `control` has been shown already.
+    shown: bool,
+}
+
+impl Follower {
+    pub fn new(vm: Vm) -> Follower {
+        Follower {
+            vm,
+            control: Control::Return(Value::Unit),
+            census: Census::default(),
+            sees_calls: false,
+            span: Span::NONE,
+            binder: None,
+            shown: false,
+        }
+    }
+
+    /// Loads the whole program: `run main`.
+    pub fn begin(&mut self, run: Value, main: Value) {
+        let main = self.vm.store.make(Kind::Thread(0), [main]);
+        self.census = Census::default();
+        self.resume(Value::Unit, Control::Apply(run, main));
+    }
+
+    pub fn resume(&mut self, stack: Value, control: Control) {
+        self.vm.load(stack);
+        (self.control, self.shown) = (control, false);
+    }
+
+    /// The running thread; none while a handler of the stack runs.
+    pub fn thread(&self) -> Option<usize> {
+        self.vm.points().find_map(thread_of)
+    }
+
+    /// Runs up to the next sight. After a stop, the caller sets `control`.
+    pub fn advance(&mut self) -> Sight {
+        let code = Arc::clone(&self.vm.code);
+        loop {
+            if !std::mem::replace(&mut self.shown, true)
+                && let Some(sight) = self.look()
+            {
+                return sight;
+            }
+            self.shown = false;
+            let stepped = self.vm.step(&code, self.control);
+            let (function, pc) = self.vm.last;
+            if function.origin != Origin::Stack {
+                let function = code.function(function);
+                self.span = function.instructions[pc as usize].span;
+                self.binder = function.binders.get(&pc).cloned();
+            }
+            let (sight, value) = match stepped {
+                Ok(control) => {
+                    self.control = control;
+                    continue;
+                }
+                Err(Stop::Marker(BOUNDARY, value)) => (Sight::Return(value), value),
+                Err(Stop::Marker(thread, value)) => (Sight::Finish(thread as usize, value), value),
+                Err(Stop::Observed(value)) => (Sight::Observe(value), Value::Unit),
+                Err(stop) => return Sight::Stop(stop),
+            };
+            self.control = Control::Return(value);
+            return sight;
+        }
+    }
+
+    /// What the machine is about to do, if it matters.
+    fn look(&mut self) -> Option<Sight> {
+        match self.control {
+            Control::Return(_) => None,
+            Control::Raise(raised) => {
+                let is_handler = |point: &Point| matches!(point, Point::Handler { .. });
+                let mut passed = self.vm.points().take_while(|point| !is_handler(point));
+                let thread = passed.find_map(thread_of)?;
+                drop(passed);
+                let child = self.wrap_child(raised);
+                Some(Sight::Effect { thread, raised, child })
+            }
+            Control::Apply(..) if self.vm.is_due_to_pause() => None,
+            Control::Apply(callee, argument) => self.look_at_call(callee, argument),
+        }
+    }
+
+    fn look_at_call(&mut self, callee: Value, argument: Value) -> Option<Sight> {
+        let function = match (callee, self.vm.store.open(callee)) {
+            (_, Some((Kind::Thread(0), _))) if self.census.started => {
+                (self.census, self.shown) = (Census::default(), false);
+                return Some(Sight::Restart);
+            }
+            (_, Some((Kind::Thread(thread), &[thunk]))) => {
+                self.census.started = true;
+                self.vm.push_marker(thread);
+                self.control = Control::Apply(thunk, argument);
+                return Some(Sight::Enter(thread as usize, None));
+            }
+            (_, Some((Kind::Continuation, frames))) => {
+                let mut points = frames.iter().rev().filter_map(|&frame| self.vm.point_of(frame));
+                return Some(Sight::Enter(points.find_map(thread_of)?, Some(argument)));
+            }
+            (Value::Function(function), _) | (_, Some((Kind::Closure(function), _))) => function,
+            _ => return None,
+        };
+        let callback = match (self.vm.last.0.origin, function.origin) {
+            (Origin::Context, Origin::Term) if function.index != 0 => false,
+            (Origin::Term, Origin::Context) => true,
+            _ => return None,
+        };
+        self.sees_calls.then(|| {
+            self.vm.push_marker(BOUNDARY);
+            Sight::Call { argument, callback }
+        })
+    }
+
+    /// If the effect starts a thread, numbers that thread.
+    fn wrap_child(&mut self, raised: Value) -> Option<usize> {
+        let (tag, thunk) = self.vm.store.as_pair(raised)?;
+        let starts = matches!(tag, Value::Tag(Tag::Fork | Tag::Start | Tag::Spawn));
+        if !starts {
+            return None;
+        }
+        self.census.children += 1;
+        if self.vm.shape_of(thunk) == Tag::Fun {
+            let wrapped = self.vm.store.make(Kind::Thread(self.census.children), [thunk]);
+            self.control = Control::Raise(self.vm.store.pair(tag, wrapped));
+        }
+        Some(self.census.children as usize)
+    }
+}
+
+fn thread_of(point: Point) -> Option<usize> {
+    match point {
+        Point::Marker(marker) if marker != BOUNDARY => Some(marker as usize),
+        _ => None,
+    }
+}

@@ -1,0 +1,152 @@
+//! Runs a program once, with the results of its `pick`s given, and writes down what happens.
+
+use ficus_syntax::Span;
+use rustc_hash::FxHashMap;
+
+use super::follow::{Follower, Sight};
+use crate::value::Value;
+use crate::vm::{Control, Stop};
+use crate::{Datum, Event, EventKind, Goal, Limits, NoRun, Run, Step};
+
+#[derive(Default)]
+struct Recording {
+    /// Each event, after the index of the event that it is shown behind.
+    events: Vec<(usize, Event)>,
+    schedule: Vec<Step>,
+    threads: FxHashMap<usize, Lane>,
+    /// The thread that ran last. What a handler does is put down to it.
+    current: usize,
+}
+
+#[derive(Default)]
+struct Lane {
+    /// Its effect that has no answer yet.
+    waiting: Option<usize>,
+    /// The place of its last event.
+    last: Option<usize>,
+    /// The spans of its open calls.
+    calls: Vec<Span>,
+}
+
+/// The follower must be at the start of the program.
+pub fn record(follower: &mut Follower, picks: &[bool], goal: &Goal, limits: &Limits) -> Result<Run, NoRun> {
+    follower.sees_calls = true;
+    let mut recording = Recording::default();
+    let mut picks = picks.iter();
+    loop {
+        let stop = match follower.advance() {
+            Sight::Stop(stop) => stop,
+            sight => {
+                recording.note(follower, sight);
+                continue;
+            }
+        };
+        let (vm, span) = (&follower.vm, follower.span);
+        match (stop, goal) {
+            (Stop::Pick, _) => {
+                let &choice = picks.next().ok_or(NoRun::Unreachable)?;
+                if let Some(thread) = follower.thread() {
+                    recording.schedule.push(Step::Pick(thread, choice));
+                    recording.push(span, EventKind::Pick(choice));
+                }
+                follower.control = Control::Return(Value::Bool(choice));
+                continue;
+            }
+            (Stop::Paused(callee, argument), _) => {
+                limits.check_clock().map_err(NoRun::Cut)?;
+                let template = follower.vm.suspend(&[callee, argument]).map_err(NoRun::Cut)?;
+                follower.vm.store.drop_young();
+                let fields = follower.vm.store.fields(Value::Old(template));
+                follower.resume(fields[0], Control::Apply(fields[1], fields[2]));
+                continue;
+            }
+            (Stop::Finished(value), Goal::Outcome(wanted)) if vm.outcome(value).as_ref() == Ok(wanted) => {}
+            (Stop::Fault(value), Goal::Fault(wanted)) if vm.outcome(value).as_ref() == Ok(wanted) => {
+                recording.push(span, EventKind::Fault(vm.glimpse(value)));
+            }
+            (Stop::Stuck(reason), Goal::Stuck) => recording.push(span, EventKind::Stuck(reason)),
+            (Stop::Unhandled(_), Goal::Stuck) => {
+                recording.push(span, EventKind::Stuck("no handler takes the effect"));
+            }
+            (Stop::Cut(limit), _) => return Err(NoRun::Cut(limit)),
+            _ => return Err(NoRun::Unreachable),
+        }
+        return Ok(recording.finish());
+    }
+}
+
+impl Recording {
+    fn note(&mut self, follower: &Follower, sight: Sight) {
+        let (vm, span) = (&follower.vm, follower.span);
+        match sight {
+            Sight::Restart => {
+                self.current = 0;
+                self.push(Span::NONE, EventKind::Restart);
+                self.threads.clear();
+            }
+            Sight::Enter(thread, answer) => {
+                self.current = thread;
+                if let (Some(index), Some(answer)) = (self.lane().waiting.take(), answer)
+                    && let EventKind::Effect { result, .. } = &mut self.events[index].1.kind
+                {
+                    *result = Some(vm.glimpse(answer));
+                }
+            }
+            Sight::Effect { thread, raised, child } => {
+                let (tag, argument) = match vm.store.as_pair(raised) {
+                    Some((Value::Tag(tag), argument)) => (vm.code.tag_name(tag), argument),
+                    _ => ("".into(), raised),
+                };
+                self.current = thread;
+                self.schedule.push(Step::Effect(thread));
+                self.lane().waiting = Some(self.events.len());
+                let (argument, binder) = (vm.glimpse(argument), follower.binder.clone());
+                self.push(span, EventKind::Effect { tag, argument, result: None, binder });
+                if let Some(child) = child {
+                    self.push(span, EventKind::Spawn(child));
+                }
+            }
+            Sight::Call { argument, callback } => {
+                self.lane().calls.push(span);
+                let argument = vm.glimpse(argument);
+                self.push(span, EventKind::Call { argument, callback });
+            }
+            Sight::Return(value) => {
+                let span = self.lane().calls.pop().unwrap_or(span);
+                self.push_early(span, EventKind::Return(vm.glimpse(value)));
+            }
+            Sight::Finish(thread, value) => {
+                self.current = thread;
+                // The main thread's end is the run's, so it stays last.
+                let push = if thread == 0 { Self::push } else { Self::push_early };
+                push(self, span, EventKind::Finish(vm.glimpse(value)));
+            }
+            Sight::Observe(value) => self.push(span, EventKind::Observe(vm.glimpse(value))),
+            Sight::Stop(_) => {}
+        }
+    }
+
+    fn lane(&mut self) -> &mut Lane {
+        self.threads.entry(self.current).or_default()
+    }
+
+    fn push(&mut self, span: Span, kind: EventKind) {
+        self.lane().last = Some(self.events.len());
+        self.push_early(span, kind);
+    }
+
+    /// The scheduler runs a thread's pure steps only when it next picks the thread. They commute
+    /// with everything, and read better just after the effect that they follow.
+    fn push_early(&mut self, span: Span, kind: EventKind) {
+        let behind = self.lane().last.unwrap_or(self.events.len());
+        let thread = self.current;
+        self.events.push((behind, Event { thread, span, kind }));
+    }
+
+    fn finish(mut self) -> Run {
+        self.events.sort_by_key(|(behind, _)| *behind);
+        let mut events: Vec<Event> = self.events.into_iter().map(|(_, event)| event).collect();
+        super::answers::complete(&mut events);
+        Run { events, schedule: self.schedule }
+    }
+}

@@ -1,0 +1,60 @@
+//! The language's `=`.
+
+use rustc_hash::FxHashSet;
+
+use super::{Stop, Vm};
+use crate::value::{Tag, Value};
+
+/// After this many pairs of nodes, shared parts are compared only once.
+const REMEMBER_AFTER: usize = 256;
+
+impl Vm {
+    /// Structural, left to right, and stuck on reaching a function.
+    #[inline]
+    pub fn equal(&mut self, left: Value, right: Value) -> Result<bool, Stop> {
+        match (left, right) {
+            (Value::Int(left), Value::Int(right)) => {
+                self.note_comparison(left, right);
+                Ok(left == right)
+            }
+            (Value::Tag(left), Value::Tag(right)) => Ok(left == right),
+            (Value::Marked(left), Value::Marked(right)) => Ok(left == right),
+            _ => self.equal_in_depth(left, right),
+        }
+    }
+
+    fn equal_in_depth(&mut self, left: Value, right: Value) -> Result<bool, Stop> {
+        let mut pending = smallvec::SmallVec::<[_; 8]>::from_elem((left, right), 1);
+        let mut seen = FxHashSet::default();
+        let mut visited = 0;
+        while let Some((left, right)) = pending.pop() {
+            self.work += 1;
+            if self.shape_of(left) == Tag::Fun || self.shape_of(right) == Tag::Fun {
+                return Err(Stop::Stuck("functions cannot be compared"));
+            }
+            let same = match (left, right) {
+                (Value::Int(a) | Value::Marked(a), Value::Int(b) | Value::Marked(b)) => {
+                    self.note_comparison(a, b);
+                    a == b
+                }
+                (Value::Cell(_), Value::Int(_) | Value::Marked(_))
+                | (Value::Int(_) | Value::Marked(_), Value::Cell(_)) => return Err(Stop::HandOver),
+                (Value::Old(_), _) if left == right && !self.store.facts(left).has_function => true,
+                _ => match (self.store.open(left), self.store.open(right)) {
+                    (Some((kind, fields)), Some((other_kind, others))) => {
+                        visited += 1;
+                        if visited < REMEMBER_AFTER || seen.insert((left, right)) {
+                            pending.extend(fields.iter().zip(others).map(|(&a, &b)| (a, b)).rev());
+                        }
+                        kind == other_kind && fields.len() == others.len()
+                    }
+                    _ => left == right,
+                },
+            };
+            if !same {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}

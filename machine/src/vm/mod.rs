@@ -1,0 +1,203 @@
+//! The abstract machine: runs one thread's pure steps, on an explicit stack.
+
+mod divergence;
+mod equality;
+mod execute;
+mod frames;
+mod integer;
+mod readback;
+
+use std::sync::Arc;
+
+use crate::code::{ARGUMENT, Code, ITSELF};
+use crate::store::Store;
+use crate::value::{FunctionId, Kind, Point, Value};
+use crate::{Limit, Limits};
+use divergence::Watch;
+use frames::Frame;
+
+/// How many instructions a thread runs before it pauses, so that a long computation hides neither
+/// the other threads nor the clock.
+const QUANTUM: u64 = 1 << 17;
+
+pub struct Vm {
+    pub code: Arc<Code>,
+    pub store: Store,
+    /// The last instruction that passed control on or stopped.
+    pub last: (FunctionId, u32),
+    /// Which branches of the term have run.
+    pub covered: Vec<bool>,
+    /// The function calls made so far.
+    pub calls: u64,
+    /// When present, collects the term's comparisons of integers.
+    pub comparisons: Option<Vec<Comparison>>,
+    /// Read for its clock alone.
+    pub limits: Limits,
+    /// Whether values may hold native cells.
+    native: bool,
+    /// The frames that this step has touched. Below them is `frozen_frames`.
+    frames: Vec<Frame>,
+    slots: Vec<Value>,
+    frozen_frames: Value,
+    /// Instructions run, or their like in effort, since the thread was loaded.
+    work: u64,
+    watch: Watch,
+}
+
+/// Two integers that an instruction compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Comparison {
+    /// Identifies the instruction.
+    pub site: u64,
+    /// The left operand.
+    pub left: i64,
+    /// The right operand.
+    pub right: i64,
+}
+
+/// What the machine does next.
+#[derive(Clone, Copy, Debug)]
+pub enum Control {
+    /// Gives a value to the top frame.
+    Return(Value),
+    Apply(Value, Value),
+    /// Looks for a handler.
+    Raise(Value),
+}
+
+/// Why the machine stopped. Unless the thread has ended, its stack waits for a value.
+#[derive(Clone, Copy, Debug)]
+pub enum Stop {
+    Finished(Value),
+    /// A value reached a marker frame, which is gone.
+    Marker(u32, Value),
+    Unhandled(Value),
+    Pick,
+    Observed(Value),
+    /// The quantum ran out just before this call.
+    Paused(Value, Value),
+    Callback(u32, Value),
+    Stuck(&'static str),
+    Fault(Value),
+    /// The thread will run pure steps for ever.
+    Diverged,
+    Cut(Limit),
+    /// The program could tell a native cell from the integer that the handlers would use.
+    HandOver,
+}
+
+impl Vm {
+    pub fn new(code: Arc<Code>, native: bool, limits: &Limits) -> Vm {
+        Vm {
+            covered: vec![false; code.term.branches.len()],
+            code,
+            store: Store::default(),
+            last: (FunctionId::entry(crate::value::Origin::Term), 0),
+            calls: 0,
+            comparisons: None,
+            limits: limits.clone(),
+            native,
+            frames: Vec::new(),
+            slots: Vec::new(),
+            frozen_frames: Value::Unit,
+            work: 0,
+            watch: Watch::default(),
+        }
+    }
+
+    /// Runs until something other than `observe` stops the machine.
+    pub fn run(&mut self, mut control: Control) -> Stop {
+        let code = Arc::clone(&self.code);
+        loop {
+            control = match self.step(&code, control) {
+                Ok(next) => next,
+                Err(Stop::Observed(_)) => Control::Return(Value::Unit),
+                Err(stop) => return stop,
+            };
+        }
+    }
+
+    /// Runs until control next passes from one function to another.
+    #[inline]
+    pub fn step(&mut self, code: &Code, control: Control) -> Result<Control, Stop> {
+        match control {
+            Control::Return(value) => self.deliver(code, value),
+            Control::Apply(function, argument) => self.apply(code, function, argument),
+            Control::Raise(value) => self.raise(code, value),
+        }
+    }
+
+    /// Whether the next call will pause instead.
+    pub fn is_due_to_pause(&self) -> bool {
+        self.work > QUANTUM
+    }
+
+    fn deliver(&mut self, code: &Code, value: Value) -> Result<Control, Stop> {
+        self.watch.returning_to(self.frames.len());
+        if self.frames.is_empty() {
+            self.thaw(code, 1);
+        }
+        let Some(&Frame { point, base }) = self.frames.last() else {
+            return Err(Stop::Finished(value));
+        };
+        match point {
+            Point::Code { function, pc } => {
+                let waiting = &code.function(function).instructions[pc as usize];
+                let result = waiting.result.expect("a tail call leaves no frame");
+                self.slots[base + result as usize] = value;
+                self.execute(code, function, pc + 1)
+            }
+            Point::Handler { .. } => {
+                let on_return = self.slots[base + 1];
+                self.pop_frame();
+                Ok(Control::Apply(on_return, value))
+            }
+            Point::Marker(marker) => {
+                self.pop_frame();
+                Err(Stop::Marker(marker, value))
+            }
+        }
+    }
+
+    fn apply(&mut self, code: &Code, callee: Value, argument: Value) -> Result<Control, Stop> {
+        if self.is_due_to_pause() {
+            return Err(Stop::Paused(callee, argument));
+        }
+        self.calls += 1;
+        if self.watch.repeats(&self.store, callee, argument, self.frames.len()) {
+            return Err(Stop::Diverged);
+        }
+        let (function, captured) = match (callee, self.store.open(callee)) {
+            (Value::Function(function), _) => (function, &[][..]),
+            (_, Some((Kind::Closure(function), captured))) => (function, captured),
+            (_, Some((Kind::Continuation, _))) => {
+                self.reinstate(code, callee)?;
+                return Ok(Control::Return(argument));
+            }
+            (Value::Callback(callback), _) => return Err(Stop::Callback(callback, argument)),
+            _ => return Err(Stop::Stuck("what is applied is not a function")),
+        };
+        let body = code.function(function);
+        let base = self.slots.len();
+        self.slots.resize(base + body.slots as usize, Value::Unit);
+        self.work += u64::from(body.slots);
+        let slots = &mut self.slots[base..];
+        slots[ARGUMENT as usize] = argument;
+        slots[ITSELF as usize] = callee;
+        for (&slot, &value) in body.captures.iter().zip(captured) {
+            slots[slot as usize] = value;
+        }
+        let point = Point::Code { function, pc: 0 };
+        self.frames.push(Frame { point, base });
+        self.execute(code, function, 0)
+    }
+
+    fn raise(&mut self, code: &Code, value: Value) -> Result<Control, Stop> {
+        self.watch.forget();
+        let Some((on_effect, continuation)) = self.capture(code) else {
+            return Err(Stop::Unhandled(value));
+        };
+        let both = self.store.pair(value, continuation);
+        Ok(Control::Apply(on_effect, both))
+    }
+}

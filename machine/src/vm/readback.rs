@@ -1,0 +1,63 @@
+//! Turns the machine's values into [`Datum`]s.
+
+use ficus_syntax::deep;
+
+use super::Vm;
+use crate::value::{Kind, Value};
+use crate::{Datum, Limit};
+
+/// The most nodes shown of a value in an event.
+const SHOWN_NODES: usize = 200;
+
+struct Reading {
+    nodes_left: usize,
+    number_locations: bool,
+    elided: bool,
+}
+
+impl Vm {
+    /// A whole value, with anonymous locations.
+    pub fn outcome(&self, value: Value) -> Result<Datum, Limit> {
+        let mut reading = Reading {
+            nodes_left: Limit::MAX_OUTCOME_NODES,
+            number_locations: false,
+            elided: false,
+        };
+        let datum = self.read(value, &mut reading, 0);
+        (!reading.elided).then_some(datum).ok_or(Limit::OutcomeSize)
+    }
+
+    /// As much of a value as an event shows.
+    pub fn glimpse(&self, value: Value) -> Datum {
+        let mut reading = Reading {
+            nodes_left: SHOWN_NODES,
+            number_locations: true,
+            elided: false,
+        };
+        self.read(value, &mut reading, 0)
+    }
+
+    fn read(&self, value: Value, reading: &mut Reading, depth: usize) -> Datum {
+        if reading.nodes_left == 0 || depth > Limit::MAX_OUTCOME_DEPTH {
+            reading.elided = true;
+            return Datum::Elided;
+        }
+        reading.nodes_left -= 1;
+        let numbered = reading.number_locations;
+        let mut inner = |field| deep(|| self.read(field, reading, depth + 1));
+        match (value, self.store.open(value)) {
+            (Value::Unit, _) => Datum::Unit,
+            (Value::Bool(truth), _) => Datum::Bool(truth),
+            (Value::Tag(tag), _) => Datum::Tag(self.code.tag_name(tag)),
+            (Value::Cell(_), _) => Datum::Location(None),
+            (Value::Marked(number), _) => {
+                Datum::Location(usize::try_from(number).ok().filter(|_| numbered))
+            }
+            (_, Some((Kind::Pair, &[first, second]))) => Datum::pair(inner(first), inner(second)),
+            (_, Some((Kind::Inl, &[payload]))) => Datum::inl(inner(payload)),
+            (_, Some((Kind::Inr, &[payload]))) => Datum::inr(inner(payload)),
+            (_, Some((Kind::Continuation, _))) => Datum::Continuation,
+            _ => self.integer(value).map_or(Datum::Function, Datum::Int),
+        }
+    }
+}
