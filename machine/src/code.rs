@@ -113,7 +113,9 @@ pub enum Op {
     Pick,
     Observe,
     /// The operands are the body, the effect arm and the `ret` arm, as functions.
-    Try { deep: bool },
+    Try {
+        deep: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -132,7 +132,9 @@ impl Deref for Part {
     type Target = Datum;
 
     fn deref(&self) -> &Datum {
-        self.0.as_ref().expect("it is empty only while it is dropped")
+        self.0
+            .as_ref()
+            .expect("it is empty only while it is dropped")
     }
 }
 

@@ -34,5 +34,6 @@ fn finishes(stack: &Arc<Unit>, run: Value, program: &Expr) -> bool {
     let vm = Vm::new(Arc::new(code), false, &search.limits);
     let mover = Mover::new(Stepper::new(vm, BuiltIn::Nothing), search.reductions);
     let main = Value::Function(FunctionId::entry(Origin::Term));
-    native::explore(mover, Control::Apply(run, main), &search).is_ok_and(|all| !all.outcomes.is_empty())
+    native::explore(mover, Control::Apply(run, main), &search)
+        .is_ok_and(|all| !all.outcomes.is_empty())
 }

@@ -117,7 +117,10 @@ impl Program {
     }
 
     fn run_and_main(&self) -> [Value; 2] {
-        let origin = self.context.as_ref().map_or(Origin::Term, |_| Origin::Context);
+        let origin = self
+            .context
+            .as_ref()
+            .map_or(Origin::Term, |_| Origin::Context);
         let run = self.subject.stack.run(self.context.is_some());
         [run, Value::Function(FunctionId::entry(origin))]
     }

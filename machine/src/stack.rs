@@ -60,7 +60,8 @@ impl Stack {
                 .hint("define `let run main = …`, which calls `main ()` under your handlers"));
         }
         let mut unit = Unit::default();
-        let [mut all, mut for_terms, mut for_contexts] = std::array::from_fn(|_| Globals::default());
+        let [mut all, mut for_terms, mut for_contexts] =
+            std::array::from_fn(|_| Globals::default());
         for definition in &module.definitions {
             let Some((name, body, audience)) = parts(definition)? else {
                 continue;
@@ -79,8 +80,10 @@ impl Stack {
             _ => None,
         };
         let run = function("run").ok_or_else(|| {
-            Diagnostic::new(format!("the stack {name} does not define the function `run`"))
-                .hint("define `let run main = …`, which calls `main ()` under your handlers")
+            Diagnostic::new(format!(
+                "the stack {name} does not define the function `run`"
+            ))
+            .hint("define `let run main = …`, which calls `main ()` under your handlers")
         })?;
         let unit = Arc::new(unit);
         let handles = match built_in {
@@ -143,21 +146,32 @@ impl Stack {
 
     /// The function that runs a main thunk.
     pub(crate) fn run(&self, has_context: bool) -> Value {
-        self.0.run_compared.filter(|_| has_context).unwrap_or(self.0.run)
+        self.0
+            .run_compared
+            .filter(|_| has_context)
+            .unwrap_or(self.0.run)
     }
 }
 
 /// The name, the body and the audience of a definition that has a value.
-pub fn parts(definition: &Definition) -> Result<Option<(&Name, &Expr, Option<Audience>)>, Diagnostic> {
+pub fn parts(
+    definition: &Definition,
+) -> Result<Option<(&Name, &Expr, Option<Audience>)>, Diagnostic> {
     let (name, body, audience) = match definition {
         Definition::Alias(_) => return Ok(None),
-        Definition::Operation(operation) => (&operation.name, &operation.body, Some(operation.audience)),
+        Definition::Operation(operation) => {
+            (&operation.name, &operation.body, Some(operation.audience))
+        }
         Definition::Let(pattern, body) => (single_name(pattern)?, body, None),
     };
     if !is_value(body) {
-        return Err(Diagnostic::new("a stack defines only functions and constants")
-            .at(body.span(), "this would have to run first")
-            .hint(format!("give `{name}` a parameter, as in `let {name} x = …`")));
+        return Err(
+            Diagnostic::new("a stack defines only functions and constants")
+                .at(body.span(), "this would have to run first")
+                .hint(format!(
+                    "give `{name}` a parameter, as in `let {name} x = …`"
+                )),
+        );
     }
     Ok(Some((name, body, audience)))
 }
@@ -177,7 +191,9 @@ fn is_value(expr: &Expr) -> bool {
         ExprKind::Pair(first, second) => is_value(first) && is_value(second),
         ExprKind::List(items) => items.iter().all(is_value),
         ExprKind::Apply(function, payload) => {
-            let constructs = |name| Builtin::named(name).is_some_and(|f| f != Builtin::Ref && !f.can_be_shadowed());
+            let constructs = |name| {
+                Builtin::named(name).is_some_and(|f| f != Builtin::Ref && !f.can_be_shadowed())
+            };
             matches!(function.kind(), ExprKind::Var(name) if constructs(name)) && is_value(payload)
         }
         _ => false,

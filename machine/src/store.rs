@@ -213,7 +213,11 @@ impl Store {
         deep(|| {
             for turn in 0..len {
                 // The tail of a list goes first, so that a new head renames nothing in it.
-                let position = if node.kind == Kind::Pair { 1 - turn } else { turn };
+                let position = if node.kind == Kind::Pair {
+                    1 - turn
+                } else {
+                    turn
+                };
                 self.pending[start + position] = self.freeze(self.fields(value)[position]);
             }
         });

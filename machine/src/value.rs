@@ -69,7 +69,9 @@ pub enum Kind {
     Inl,
     Inr,
     /// An integer outside `i64`, as 64-bit digits.
-    Big { negative: bool },
+    Big {
+        negative: bool,
+    },
     /// The captured values.
     Closure(FunctionId),
     /// Frames, outermost first.

@@ -67,7 +67,13 @@ impl<'a> Builder<'a> {
     }
 
     /// Appends an instruction, and returns its place.
-    pub fn emit(&mut self, op: Op, result: Option<Slot>, operands: &[Operand], span: Span) -> usize {
+    pub fn emit(
+        &mut self,
+        op: Op,
+        result: Option<Slot>,
+        operands: &[Operand],
+        span: Span,
+    ) -> usize {
         let instructions = &mut self.current().instructions;
         instructions.push(Instruction {
             op,

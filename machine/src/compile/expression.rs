@@ -146,7 +146,12 @@ impl Builder<'_> {
         self.compute(Op::Make(Kind::Inr), &[cell], span)
     }
 
-    fn lambda(&mut self, name: &Option<Name>, parameter: &Pattern, body: &Expr) -> Compiled<Operand> {
+    fn lambda(
+        &mut self,
+        name: &Option<Name>,
+        parameter: &Pattern,
+        body: &Expr,
+    ) -> Compiled<Operand> {
         self.closure(body.span(), |this| {
             if let Some(name) = name {
                 this.bind(name, Operand::Slot(ITSELF));
@@ -156,7 +161,13 @@ impl Builder<'_> {
         })
     }
 
-    fn handle(&mut self, body: &Expr, handler: &Handler, span: Span, at: Position) -> Compiled<Outcome> {
+    fn handle(
+        &mut self,
+        body: &Expr,
+        handler: &Handler,
+        span: Span,
+        at: Position,
+    ) -> Compiled<Outcome> {
         let body = self.closure(span, |this| this.body(body))?;
         let on_effect = self.closure(span, |this| {
             for (index, pattern) in [(0, &handler.effect), (1, &handler.continuation)] {
@@ -180,7 +191,9 @@ impl Builder<'_> {
     ) -> Compiled<Outcome> {
         let truth = |truth| Arm::Constant(Value::Bool(truth));
         match op {
-            BinaryOp::And => return self.conditional(left, [Arm::Written(right), truth(false)], at),
+            BinaryOp::And => {
+                return self.conditional(left, [Arm::Written(right), truth(false)], at);
+            }
             BinaryOp::Or => return self.conditional(left, [truth(true), Arm::Written(right)], at),
             _ => {}
         }
@@ -192,7 +205,13 @@ impl Builder<'_> {
         })
     }
 
-    fn unary(&mut self, op: UnaryOp, operand: &Expr, span: Span, at: Position) -> Compiled<Outcome> {
+    fn unary(
+        &mut self,
+        op: UnaryOp,
+        operand: &Expr,
+        span: Span,
+        at: Position,
+    ) -> Compiled<Outcome> {
         let value = match op {
             UnaryOp::Fold | UnaryOp::Unfold => return self.expression(operand, at),
             UnaryOp::Fork => self.closure(span, |this| this.body(operand))?,

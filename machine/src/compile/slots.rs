@@ -44,7 +44,8 @@ fn share_slots(function: &mut Function) {
     for (pc, instruction) in function.instructions.iter_mut().enumerate() {
         let mut place = |register: &mut Slot| {
             let index = *register as usize;
-            *register = *slot_of[index].get_or_insert_with(|| free.pop().unwrap_or_else(&mut fresh));
+            *register =
+                *slot_of[index].get_or_insert_with(|| free.pop().unwrap_or_else(&mut fresh));
             if last_named[index] == pc {
                 last_named[index] = usize::MAX;
                 free.push(*register);

@@ -59,7 +59,8 @@ impl Canonicalizer {
         for &cell in &self.reached {
             let header = state.len() + 1;
             self.write(world.cell(cell), state);
-            state[header] = state[header] & !FLAG | (FLAG * u32::from(self.is_shared[cell as usize]));
+            state[header] =
+                state[header] & !FLAG | (FLAG * u32::from(self.is_shared[cell as usize]));
         }
     }
 

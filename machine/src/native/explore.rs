@@ -89,13 +89,17 @@ impl Findings<'_> {
 
     fn take_child(&mut self, walk: &mut Walk) -> Result<(), Halt> {
         if walk.mover.written_sites != 0 {
-            return Err(Halt::Assume(walk.mover.constant_sites & !walk.mover.written_sites));
+            return Err(Halt::Assume(
+                walk.mover.constant_sites & !walk.mover.written_sites,
+            ));
         }
         while let Some(ending) = walk.mover.endings.pop() {
             match ending.request {
                 Request::HandOver => return Err(Halt::HandOver),
                 Request::Stuck => self.exploration.stuck = true,
-                Request::Finished if ending.is_main => self.read(walk.mover, ending.template, false)?,
+                Request::Finished if ending.is_main => {
+                    self.read(walk.mover, ending.template, false)?
+                }
                 Request::Fault => self.read(walk.mover, ending.template, true)?,
                 _ => ending.limit().into_iter().for_each(|limit| self.cut(limit)),
             }
@@ -118,7 +122,9 @@ impl Findings<'_> {
             Ok(datum) => {
                 self.outcome_bytes += datum.bytes();
                 let is_wanted = !is_fault && self.search.stop_at.as_ref() == Some(&datum);
-                let Exploration { faults, outcomes, .. } = &mut self.exploration;
+                let Exploration {
+                    faults, outcomes, ..
+                } = &mut self.exploration;
                 if is_fault { faults } else { outcomes }.insert(datum);
                 if is_wanted {
                     return Err(Halt::Found);

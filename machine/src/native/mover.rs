@@ -106,9 +106,15 @@ impl Mover {
             let is_twin = self.reductions.symmetry && index > 0 && item == world.thread(index - 1);
             if item.request().is_runnable() && !is_twin {
                 let thread = index as u32;
-                moves.push(Move { thread, choice: false });
+                moves.push(Move {
+                    thread,
+                    choice: false,
+                });
                 if item.request() == Request::Pick {
-                    moves.push(Move { thread, choice: true });
+                    moves.push(Move {
+                        thread,
+                        choice: true,
+                    });
                 }
             }
         }
@@ -148,7 +154,11 @@ impl Mover {
         }
         if any_ended {
             let World { words, threads, .. } = world;
-            threads.retain(|thread| !Item::first(&words[thread.at as usize..]).request().has_ended());
+            threads.retain(|thread| {
+                !Item::first(&words[thread.at as usize..])
+                    .request()
+                    .has_ended()
+            });
         }
     }
 
@@ -170,7 +180,9 @@ impl Mover {
         let item = world.thread(thread);
         let Some(target) = item.target() else {
             let request = item.request();
-            return self.reductions.private_steps && request.is_runnable() && request != Request::Pick;
+            return self.reductions.private_steps
+                && request.is_runnable()
+                && request != Request::Pick;
         };
         let cell = world.cell(target);
         let is_alone = world.threads.len() == 1 && !self.open_to_threads;
@@ -230,7 +242,8 @@ impl Mover {
     fn ask(&mut self, world: &World, thread: Item, choice: bool) {
         let request = thread.request();
         self.question.clear();
-        self.question.extend([thread.template(), request as u32, choice.into()]);
+        self.question
+            .extend([thread.template(), request as u32, choice.into()]);
         self.names.clear();
         self.names.extend(thread.names());
         match (request, thread.target()) {

@@ -61,7 +61,11 @@ fn find_moves(
                 failure = NoRun::Cut(Limit::Threads);
             } else if !is_hopeless && walk.keep_child() {
                 let mover_position = walk.child.threads.iter().position(|t| t.label == by.thread);
-                arrivals.push(Arrival { parent, by, mover_position });
+                arrivals.push(Arrival {
+                    parent,
+                    by,
+                    mover_position,
+                });
             }
             if let Err(limit) = walk.check_limits(arrivals.capacity() * size_of::<Arrival>()) {
                 return Ok(Err(NoRun::Cut(limit)));
@@ -73,10 +77,17 @@ fn find_moves(
 }
 
 /// Drains the endings, and returns the first that is the goal.
-fn reached(mover: &mut Mover, goal: &Goal, failure: &mut NoRun) -> Result<Option<Ending>, HandOver> {
+fn reached(
+    mover: &mut Mover,
+    goal: &Goal,
+    failure: &mut NoRun,
+) -> Result<Option<Ending>, HandOver> {
     let vm = &mover.stepper.vm;
     for ending in mover.endings.drain(..) {
-        let value = || vm.outcome(vm.store.fields(Value::Old(ending.template))[0]).ok();
+        let value = || {
+            vm.outcome(vm.store.fields(Value::Old(ending.template))[0])
+                .ok()
+        };
         let is_goal = match (ending.request, goal) {
             (Request::HandOver, _) => return Err(HandOver),
             (Request::Stuck, Goal::Stuck) => true,
@@ -111,7 +122,9 @@ fn retrace(mut mover: Mover, main: Control, goal: &Goal, moves: &[Move]) -> Sche
         }
         walk.make(chosen);
     }
-    let ending = reached(&mut mover, goal, &mut NoRun::Unreachable).ok().flatten();
+    let ending = reached(&mut mover, goal, &mut NoRun::Unreachable)
+        .ok()
+        .flatten();
     let mut steps = mover.log.take().unwrap_or_default();
     steps.truncate(ending.map_or(0, |ending| ending.logged));
     postpone_picks(steps, ending.map_or(0, |ending| ending.label as usize))

@@ -102,7 +102,9 @@ impl Stepper {
             Request::Fork | Request::Free => Ok(Control::Return(Value::Unit)),
             Request::Alloc => {
                 content = Some(first);
-                Ok(Control::Return(Value::Cell(self.vm.store.facts(thread).cells)))
+                Ok(Control::Return(Value::Cell(
+                    self.vm.store.facts(thread).cells,
+                )))
             }
             Request::Store => {
                 content = Some(second);
@@ -166,12 +168,18 @@ impl Stepper {
             Stop::Finished(value) => self.value(Request::Finished, value, out),
             Stop::Fault(value) => self.value(Request::Fault, value, out),
             Stop::Pick => self.waiting(Request::Pick, &[], out),
-            Stop::Paused(callee, argument) => self.waiting(Request::Pause, &[callee, argument], out),
+            Stop::Paused(callee, argument) => {
+                self.waiting(Request::Pause, &[callee, argument], out)
+            }
             Stop::Marker(call, value) => {
                 self.waiting(Request::Answer, &[Value::Int(call.into()), value], out);
             }
             Stop::Callback(callback, value) => {
-                self.waiting(Request::Callback, &[Value::Int(callback.into()), value], out);
+                self.waiting(
+                    Request::Callback,
+                    &[Value::Int(callback.into()), value],
+                    out,
+                );
             }
             Stop::Unhandled(effect) => match self.classify(effect) {
                 Ok((request, operands)) => self.waiting(request, &operands, out),
@@ -230,7 +238,11 @@ impl Stepper {
     }
 
     fn item(&mut self, request: Request, template: u32, out: &mut Vec<u32>) {
-        let site = if request == Request::Alloc { self.site() } else { 0 };
+        let site = if request == Request::Alloc {
+            self.site()
+        } else {
+            0
+        };
         let cells = self.vm.store.renamed_cells();
         let target = match self.vm.store.fields(Value::Old(template)) {
             [_, Value::Cell(name), ..] if request.touches_cell() => Some(cells[*name as usize]),

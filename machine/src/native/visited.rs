@@ -17,13 +17,19 @@ impl Visited {
     /// Queues a state unless it was seen before, and says whether it is new.
     pub fn add(&mut self, state: &[u32]) -> bool {
         self.bytes.clear();
-        self.bytes.extend(state.iter().flat_map(|word| word.to_le_bytes()));
+        self.bytes
+            .extend(state.iter().flat_map(|word| word.to_le_bytes()));
         let fingerprint = xxh3_128(&self.bytes);
         let hash = |fingerprint: &u128| *fingerprint as u64;
-        if self.fingerprints.find(hash(&fingerprint), |&seen| seen == fingerprint).is_some() {
+        if self
+            .fingerprints
+            .find(hash(&fingerprint), |&seen| seen == fingerprint)
+            .is_some()
+        {
             return false;
         }
-        self.fingerprints.insert_unique(hash(&fingerprint), fingerprint, hash);
+        self.fingerprints
+            .insert_unique(hash(&fingerprint), fingerprint, hash);
         self.queue.push_back(state.len() as u32);
         self.queue.extend(state);
         true

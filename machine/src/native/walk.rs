@@ -61,7 +61,8 @@ impl<'a> Walk<'a> {
     /// Puts the child in canonical form, and returns that.
     pub fn encode_child(&mut self) -> &[u32] {
         let symmetry = self.mover.reductions.symmetry;
-        self.canonicalizer.encode(&mut self.child, symmetry, &mut self.state);
+        self.canonicalizer
+            .encode(&mut self.child, symmetry, &mut self.state);
         &self.state
     }
 

@@ -30,7 +30,10 @@ impl World {
                 self.held.push(at as u32);
             } else if self.threads.len() < threads {
                 let label = self.threads.len() as u32;
-                self.threads.push(Thread { at: at as u32, label });
+                self.threads.push(Thread {
+                    at: at as u32,
+                    label,
+                });
             } else {
                 self.cells.push(at as u32);
             }

@@ -20,33 +20,34 @@ pub enum Halt {
 /// Whether a value fits a pattern. Appends what its names bind, left to right.
 pub fn fits(pattern: &Pattern, value: &Term, parts: &mut Vec<Term>) -> bool {
     let is = |value, literal| matches!(equal(value, &constant(literal)), Ok(true));
-    deep(|| match (pattern.kind(), &value.head, &value.children[..]) {
-        (PatternKind::Wildcard, ..) => true,
-        (PatternKind::Var(_), ..) => {
-            parts.push(value.clone());
-            true
-        }
-        (PatternKind::Literal(literal), ..) => is(value, literal),
-        (PatternKind::Annotated(inner, _), ..) => fits(inner, value, parts),
-        (PatternKind::Pair(first, second), Head::Pair, [left, right]) => {
-            fits(first, left, parts) && fits(second, right, parts)
-        }
-        (PatternKind::Inl(inner), Head::Inl, [payload])
-        | (PatternKind::Inr(inner) | PatternKind::Some(inner), Head::Inr, [payload]) => {
-            fits(inner, payload, parts)
-        }
-        (PatternKind::Cons(first, rest), ..) => {
-            uncons(value).is_some_and(|(head, tail)| fits(first, head, parts) && fits(rest, tail, parts))
-        }
-        (PatternKind::List(items), ..) => {
-            let rest = items.iter().try_fold(value, |list, item| {
-                let (head, tail) = uncons(list)?;
-                fits(item, head, parts).then_some(tail)
-            });
-            rest.is_some_and(|rest| is(rest, &Literal::None))
-        }
-        _ => false,
-    })
+    deep(
+        || match (pattern.kind(), &value.head, &value.children[..]) {
+            (PatternKind::Wildcard, ..) => true,
+            (PatternKind::Var(_), ..) => {
+                parts.push(value.clone());
+                true
+            }
+            (PatternKind::Literal(literal), ..) => is(value, literal),
+            (PatternKind::Annotated(inner, _), ..) => fits(inner, value, parts),
+            (PatternKind::Pair(first, second), Head::Pair, [left, right]) => {
+                fits(first, left, parts) && fits(second, right, parts)
+            }
+            (PatternKind::Inl(inner), Head::Inl, [payload])
+            | (PatternKind::Inr(inner) | PatternKind::Some(inner), Head::Inr, [payload]) => {
+                fits(inner, payload, parts)
+            }
+            (PatternKind::Cons(first, rest), ..) => uncons(value)
+                .is_some_and(|(head, tail)| fits(first, head, parts) && fits(rest, tail, parts)),
+            (PatternKind::List(items), ..) => {
+                let rest = items.iter().try_fold(value, |list, item| {
+                    let (head, tail) = uncons(list)?;
+                    fits(item, head, parts).then_some(tail)
+                });
+                rest.is_some_and(|rest| is(rest, &Literal::None))
+            }
+            _ => false,
+        },
+    )
 }
 
 fn uncons(list: &Term) -> Option<(&Term, &Term)> {
@@ -79,7 +80,9 @@ fn equal(left: &Term, right: &Term) -> Result<bool, Halt> {
 
 pub fn binary(op: BinaryOp, left: &Term, right: &Term) -> Result<Term, Halt> {
     if matches!(op, BinaryOp::Eq | BinaryOp::Ne) {
-        return Ok(Term::leaf(Head::Bool(equal(left, right)? == (op == BinaryOp::Eq))));
+        return Ok(Term::leaf(Head::Bool(
+            equal(left, right)? == (op == BinaryOp::Eq),
+        )));
     }
     let (a, b) = (integer(left)?, integer(right)?);
     let result = match op {
@@ -95,7 +98,9 @@ pub fn binary(op: BinaryOp, left: &Term, right: &Term) -> Result<Term, Halt> {
         _ => unreachable!("the other operators are sugar"),
     };
     match result {
-        Head::Int(number) if number.bits() > Limit::MAX_INTEGER_BITS => Err(Halt::Cut(Limit::IntegerSize)),
+        Head::Int(number) if number.bits() > Limit::MAX_INTEGER_BITS => {
+            Err(Halt::Cut(Limit::IntegerSize))
+        }
         _ => Ok(Term::leaf(result)),
     }
 }

@@ -29,7 +29,10 @@ pub fn program(stack: &Stack, term: &Expr, context: Option<&Expr>) -> Term {
         main = Lowering::new(&for_contexts, Some(main)).term(context);
     }
     let compared = all.get("run_compared").filter(|_| context.is_some());
-    apply(compared.unwrap_or(&all["run"]).clone(), Term::new(Head::Rec, [main]))
+    apply(
+        compared.unwrap_or(&all["run"]).clone(),
+        Term::new(Head::Rec, [main]),
+    )
 }
 
 struct Lowering<'a> {
@@ -42,7 +45,12 @@ struct Lowering<'a> {
 
 impl<'a> Lowering<'a> {
     fn new(globals: &'a Globals, hole: Option<Term>) -> Self {
-        Lowering { globals, hole, scope: FxHashMap::default(), depth: 0 }
+        Lowering {
+            globals,
+            hole,
+            scope: FxHashMap::default(),
+            depth: 0,
+        }
     }
 
     fn term(&mut self, expr: &Expr) -> Term {
@@ -51,15 +59,20 @@ impl<'a> Lowering<'a> {
             ExprKind::Literal(literal) => constant(literal),
             ExprKind::Pick => Term::leaf(Head::Pick),
             ExprKind::Yield => effect("fork", Term::new(Head::Rec, [unit()])),
-            ExprKind::Hole => self.hole.clone().expect("only contexts compile with a hole"),
+            ExprKind::Hole => self
+                .hole
+                .clone()
+                .expect("only contexts compile with a hole"),
             ExprKind::Pair(first, second) => pair(self.term(first), self.term(second)),
             ExprKind::List(items) => {
                 let nil = constant(&Literal::None);
-                items.iter().rfold(nil, |tail, item| cons(self.term(item), tail))
+                items
+                    .iter()
+                    .rfold(nil, |tail, item| cons(self.term(item), tail))
             }
-            ExprKind::Annotated(inner, _) | ExprKind::Alias(_, inner) | ExprKind::Pack(_, inner) => {
-                self.term(inner)
-            }
+            ExprKind::Annotated(inner, _)
+            | ExprKind::Alias(_, inner)
+            | ExprKind::Pack(_, inner) => self.term(inner),
             ExprKind::Let(pattern, bound, body) | ExprKind::Unpack(_, pattern, bound, body) => {
                 let value = self.term(bound);
                 self.cases(value, [(pattern, body)])
@@ -86,7 +99,10 @@ impl<'a> Lowering<'a> {
                 let on_return = self.under(&[None], |this| {
                     this.cases(var(0), [(&handler.result, &handler.on_return)])
                 });
-                Term::new(Head::Try { deep: handler.deep }, [self.term(body), on_effect, on_return])
+                Term::new(
+                    Head::Try { deep: handler.deep },
+                    [self.term(body), on_effect, on_return],
+                )
             }
             ExprKind::If(test, yes, no) => {
                 let no = no.as_ref().map_or_else(unit, |no| self.term(no));
@@ -109,10 +125,17 @@ impl<'a> Lowering<'a> {
     }
 
     fn thunk(&mut self, body: &Expr) -> Term {
-        Term::new(Head::Rec, [self.under(&[None, None], |this| this.term(body))])
+        Term::new(
+            Head::Rec,
+            [self.under(&[None, None], |this| this.term(body))],
+        )
     }
 
-    fn cases<'e>(&mut self, value: Term, arms: impl IntoIterator<Item = (&'e Pattern, &'e Expr)>) -> Term {
+    fn cases<'e>(
+        &mut self,
+        value: Term,
+        arms: impl IntoIterator<Item = (&'e Pattern, &'e Expr)>,
+    ) -> Term {
         let (mut patterns, mut children) = (Vec::new(), vec![value]);
         for (pattern, body) in arms {
             let names: Vec<_> = pattern.variables().into_iter().map(Some).collect();
@@ -172,8 +195,16 @@ fn unary(op: UnaryOp, operand: Term) -> Term {
 
 fn builtin(builtin: Builtin) -> Term {
     // Each `rec` binds the function and then its argument.
-    let arguments: Vec<Term> = (0..builtin.arity()).rev().map(|index| var(2 * index)).collect();
-    let raise = |tag| effect(tag, arguments.iter().cloned().reduce(pair).unwrap_or_else(unit));
+    let arguments: Vec<Term> = (0..builtin.arity())
+        .rev()
+        .map(|index| var(2 * index))
+        .collect();
+    let raise = |tag| {
+        effect(
+            tag,
+            arguments.iter().cloned().reduce(pair).unwrap_or_else(unit),
+        )
+    };
     let body = match builtin {
         Builtin::Ignore => unit(),
         Builtin::Diverge => apply(var(1), var(0)),
@@ -211,5 +242,8 @@ fn apply(function: Term, argument: Term) -> Term {
 }
 
 fn effect(tag: &str, argument: Term) -> Term {
-    Term::new(Head::Do, [pair(Term::leaf(Head::Tag(tag.into())), argument)])
+    Term::new(
+        Head::Do,
+        [pair(Term::leaf(Head::Tag(tag.into())), argument)],
+    )
 }

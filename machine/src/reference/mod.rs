@@ -38,7 +38,9 @@ pub fn explore(stack: &Stack, term: &Expr, context: Option<&Expr>, search: &Sear
         found.states += 1;
         let ended = take_turn(state, search, &mut found).map(|turn| match turn {
             Turn::Value(value) => outcome(&value).map(|datum| _ = found.outcomes.insert(datum)),
-            Turn::Halted(Halt::Fault(value)) => outcome(&value).map(|datum| _ = found.faults.insert(datum)),
+            Turn::Halted(Halt::Fault(value)) => {
+                outcome(&value).map(|datum| _ = found.faults.insert(datum))
+            }
             Turn::Halted(Halt::Cut(limit)) => Err(limit),
             Turn::Halted(Halt::Stuck | Halt::Pick) => {
                 found.stuck = true;
@@ -52,7 +54,11 @@ pub fn explore(stack: &Stack, term: &Expr, context: Option<&Expr>, search: &Sear
         if let Err(limit) | Ok(Err(limit)) = ended {
             found.completeness = Completeness::Cut(limit);
         }
-        if search.stop_at.as_ref().is_some_and(|wanted| found.outcomes.contains(wanted)) {
+        if search
+            .stop_at
+            .as_ref()
+            .is_some_and(|wanted| found.outcomes.contains(wanted))
+        {
             found.completeness = Completeness::Stopped;
             break;
         }
@@ -83,12 +89,16 @@ fn take_turn(mut term: Term, search: &Search, found: &mut Exploration) -> Result
         }
         limits.check_clock()?;
         term = match step::step(&term, None) {
-            Ok(next) if next.height > TALLEST_TERM => return Ok(Turn::Halted(Halt::Cut(Limit::StackDepth))),
+            Ok(next) if next.height > TALLEST_TERM => {
+                return Ok(Turn::Halted(Halt::Cut(Limit::StackDepth)));
+            }
             Ok(next) if next.fingerprint == earlier => return Ok(Turn::Successors(Vec::new())),
             Ok(next) => next,
             Err(Halt::Pick) => {
                 let choose = |choice| step::step(&term, Some(choice)).ok();
-                return Ok(Turn::Successors([false, true].into_iter().filter_map(choose).collect()));
+                return Ok(Turn::Successors(
+                    [false, true].into_iter().filter_map(choose).collect(),
+                ));
             }
             Err(halt) => return Ok(Turn::Halted(halt)),
         };
@@ -104,7 +114,9 @@ fn outcome(value: &Term) -> Result<Datum, Limit> {
 }
 
 fn read(value: &Term, nodes_left: &mut usize, depth: usize) -> Option<Datum> {
-    *nodes_left = nodes_left.checked_sub(1).filter(|_| depth <= Limit::MAX_OUTCOME_DEPTH)?;
+    *nodes_left = nodes_left
+        .checked_sub(1)
+        .filter(|_| depth <= Limit::MAX_OUTCOME_DEPTH)?;
     let mut child = |index: usize| deep(|| read(&value.children[index], nodes_left, depth + 1));
     Some(match &value.head {
         Head::Unit => Datum::Unit,

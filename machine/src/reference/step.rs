@@ -21,11 +21,17 @@ pub fn step(term: &Term, choice: Option<bool>) -> Result<Term, Halt> {
     Ok(match (&term.head, &child.head, &child.children[..]) {
         // Hd-TryEff. The continuation of `deep-try` keeps the handler.
         (Head::Try { deep }, Head::Raised, [context, value]) => {
-            let context = if *deep { term.with_child(0, context.clone()) } else { context.clone() };
+            let context = if *deep {
+                term.with_child(0, context.clone())
+            } else {
+                context.clone()
+            };
             term.children[1].substitute(&[value.clone(), Term::new(Head::Cont, [context])])
         }
         // Hd-EffApR, Hd-EffApL, Hd-EffDo, and their like for the other strict forms
-        (_, Head::Raised, [context, _]) => child.with_child(0, term.with_child(index, context.clone())),
+        (_, Head::Raised, [context, _]) => {
+            child.with_child(0, term.with_child(index, context.clone()))
+        }
         _ => term.with_child(index, deep(|| step(child, choice))?),
     })
 }
@@ -46,16 +52,22 @@ fn head_step(term: &Term, choice: Option<bool>) -> Result<Term, Halt> {
         // Hd-Obs
         (Head::Observe, [_]) => unit(),
         // Hd-TryVal
-        (Head::Try { .. }, [value, _, on_return]) => on_return.substitute(std::slice::from_ref(value)),
+        (Head::Try { .. }, [value, _, on_return]) => {
+            on_return.substitute(std::slice::from_ref(value))
+        }
         (Head::If, [test, yes, no]) => match test.head {
             Head::Bool(truth) => if truth { yes } else { no }.clone(),
             _ => return Err(Halt::Stuck),
         },
         (Head::Match(arms), [value, bodies @ ..]) => {
-            let mut taken = arms.patterns.iter().zip(bodies).filter_map(|((pattern, _), body)| {
-                let mut parts = Vec::new();
-                fits(pattern, value, &mut parts).then(|| body.substitute(&parts))
-            });
+            let mut taken = arms
+                .patterns
+                .iter()
+                .zip(bodies)
+                .filter_map(|((pattern, _), body)| {
+                    let mut parts = Vec::new();
+                    fits(pattern, value, &mut parts).then(|| body.substitute(&parts))
+                });
             taken.next().ok_or(Halt::Stuck)?
         }
         (Head::Binary(op), [left, right]) => binary(*op, left, right)?,

@@ -36,7 +36,9 @@ pub enum Head {
     /// The value, then the arms.
     Match(Arms),
     /// The body, the arm that binds `v k`, and the `ret` arm.
-    Try { deep: bool },
+    Try {
+        deep: bool,
+    },
     Binary(BinaryOp),
     /// A built-in function that raises no effect, with all its arguments.
     Primitive(Builtin),
@@ -117,7 +119,11 @@ impl Term {
         LIVE_NODES.set(LIVE_NODES.get() + 1);
         Term(Rc::new(Node {
             fingerprint: fingerprint(&head, &children),
-            height: children.iter().map(|child| child.height + 1).max().unwrap_or(0),
+            height: children
+                .iter()
+                .map(|child| child.height + 1)
+                .max()
+                .unwrap_or(0),
             has_function: is_function || children.iter().any(|child| child.has_function),
             head,
             children,
@@ -172,7 +178,9 @@ fn fingerprint(head: &Head, children: &[Term]) -> u128 {
 
     let mut bytes = Bytes(smallvec::SmallVec::new());
     head.hash(&mut bytes);
-    children.iter().for_each(|child| bytes.write_u128(child.fingerprint));
+    children
+        .iter()
+        .for_each(|child| bytes.write_u128(child.fingerprint));
     xxh3_128(&bytes.0)
 }
 

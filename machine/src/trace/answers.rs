@@ -11,7 +11,12 @@ pub fn complete(events: &mut [Event]) {
     for event in events {
         match &mut event.kind {
             EventKind::Restart => heap.clear(),
-            EventKind::Effect { tag, argument, result, .. } => {
+            EventKind::Effect {
+                tag,
+                argument,
+                result,
+                ..
+            } => {
                 let answer = perform(&mut heap, tag, argument, result.as_ref());
                 *result = result.take().or(answer);
             }
@@ -35,7 +40,11 @@ fn perform(heap: &mut Heap, tag: &str, argument: &Datum, seen: Option<&Datum>) -
         "store" | "xchg" => {
             let (cell, value) = split(argument)?;
             let old = heap.insert(cell, value);
-            if tag == "store" { Some(Datum::Unit) } else { old }
+            if tag == "store" {
+                Some(Datum::Unit)
+            } else {
+                old
+            }
         }
         "faa" => {
             let (cell, amount) = split(argument)?;

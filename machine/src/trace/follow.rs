@@ -26,8 +26,15 @@ pub enum Sight {
     Restart,
     /// A thread starts, or gets the answer to its effect.
     Enter(usize, Option<Value>),
-    Effect { thread: usize, raised: Value, child: Option<usize> },
-    Call { argument: Value, callback: bool },
+    Effect {
+        thread: usize,
+        raised: Value,
+        child: Option<usize>,
+    },
+    Call {
+        argument: Value,
+        callback: bool,
+    },
     Return(Value),
     Finish(usize, Value),
     Observe(Value),
@@ -120,7 +127,11 @@ impl Follower {
                 let thread = passed.find_map(thread_of)?;
                 drop(passed);
                 let child = self.wrap_child(raised);
-                Some(Sight::Effect { thread, raised, child })
+                Some(Sight::Effect {
+                    thread,
+                    raised,
+                    child,
+                })
             }
             Control::Apply(..) if self.vm.is_due_to_pause() => None,
             Control::Apply(callee, argument) => self.look_at_call(callee, argument),
@@ -140,7 +151,10 @@ impl Follower {
                 return Some(Sight::Enter(thread as usize, None));
             }
             (_, Some((Kind::Continuation, frames))) => {
-                let mut points = frames.iter().rev().filter_map(|&frame| self.vm.point_of(frame));
+                let mut points = frames
+                    .iter()
+                    .rev()
+                    .filter_map(|&frame| self.vm.point_of(frame));
                 return Some(Sight::Enter(points.find_map(thread_of)?, Some(argument)));
             }
             (Value::Function(function), _) | (_, Some((Kind::Closure(function), _))) => function,
@@ -166,7 +180,10 @@ impl Follower {
         }
         self.census.children += 1;
         if self.vm.shape_of(thunk) == Tag::Fun {
-            let wrapped = self.vm.store.make(Kind::Thread(self.census.children), [thunk]);
+            let wrapped = self
+                .vm
+                .store
+                .make(Kind::Thread(self.census.children), [thunk]);
             self.control = Control::Raise(self.vm.store.pair(tag, wrapped));
         }
         Some(self.census.children as usize)

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::follow::{Follower, Sight};
 use crate::value::Value;
 use crate::vm::{Control, Stop};
-use crate::{Datum, Event, EventKind, Goal, Limits, NoRun, Run, Step};
+use crate::{Event, EventKind, Goal, Limits, NoRun, Run, Step};
 
 #[derive(Default)]
 struct Recording {
@@ -29,7 +29,12 @@ struct Lane {
 }
 
 /// The follower must be at the start of the program.
-pub fn record(follower: &mut Follower, picks: &[bool], goal: &Goal, limits: &Limits) -> Result<Run, NoRun> {
+pub fn record(
+    follower: &mut Follower,
+    picks: &[bool],
+    goal: &Goal,
+    limits: &Limits,
+) -> Result<Run, NoRun> {
     follower.sees_calls = true;
     let mut recording = Recording::default();
     let mut picks = picks.iter();
@@ -54,14 +59,20 @@ pub fn record(follower: &mut Follower, picks: &[bool], goal: &Goal, limits: &Lim
             }
             (Stop::Paused(callee, argument), _) => {
                 limits.check_clock().map_err(NoRun::Cut)?;
-                let template = follower.vm.suspend(&[callee, argument]).map_err(NoRun::Cut)?;
+                let template = follower
+                    .vm
+                    .suspend(&[callee, argument])
+                    .map_err(NoRun::Cut)?;
                 follower.vm.store.drop_young();
                 let fields = follower.vm.store.fields(Value::Old(template));
                 follower.resume(fields[0], Control::Apply(fields[1], fields[2]));
                 continue;
             }
-            (Stop::Finished(value), Goal::Outcome(wanted)) if vm.outcome(value).as_ref() == Ok(wanted) => {}
-            (Stop::Fault(value), Goal::Fault(wanted)) if vm.outcome(value).as_ref() == Ok(wanted) => {
+            (Stop::Finished(value), Goal::Outcome(wanted))
+                if vm.outcome(value).as_ref() == Ok(wanted) => {}
+            (Stop::Fault(value), Goal::Fault(wanted))
+                if vm.outcome(value).as_ref() == Ok(wanted) =>
+            {
                 recording.push(span, EventKind::Fault(vm.glimpse(value)));
             }
             (Stop::Stuck(reason), Goal::Stuck) => recording.push(span, EventKind::Stuck(reason)),
@@ -92,7 +103,11 @@ impl Recording {
                     *result = Some(vm.glimpse(answer));
                 }
             }
-            Sight::Effect { thread, raised, child } => {
+            Sight::Effect {
+                thread,
+                raised,
+                child,
+            } => {
                 let (tag, argument) = match vm.store.as_pair(raised) {
                     Some((Value::Tag(tag), argument)) => (vm.code.tag_name(tag), argument),
                     _ => ("".into(), raised),
@@ -101,7 +116,15 @@ impl Recording {
                 self.schedule.push(Step::Effect(thread));
                 self.lane().waiting = Some(self.events.len());
                 let (argument, binder) = (vm.glimpse(argument), follower.binder.clone());
-                self.push(span, EventKind::Effect { tag, argument, result: None, binder });
+                self.push(
+                    span,
+                    EventKind::Effect {
+                        tag,
+                        argument,
+                        result: None,
+                        binder,
+                    },
+                );
                 if let Some(child) = child {
                     self.push(span, EventKind::Spawn(child));
                 }
@@ -118,7 +141,11 @@ impl Recording {
             Sight::Finish(thread, value) => {
                 self.current = thread;
                 // The main thread's end is the run's, so it stays last.
-                let push = if thread == 0 { Self::push } else { Self::push_early };
+                let push = if thread == 0 {
+                    Self::push
+                } else {
+                    Self::push_early
+                };
                 push(self, span, EventKind::Finish(vm.glimpse(value)));
             }
             Sight::Observe(value) => self.push(span, EventKind::Observe(vm.glimpse(value))),
@@ -147,6 +174,9 @@ impl Recording {
         self.events.sort_by_key(|(behind, _)| *behind);
         let mut events: Vec<Event> = self.events.into_iter().map(|(_, event)| event).collect();
         super::answers::complete(&mut events);
-        Run { events, schedule: self.schedule }
+        Run {
+            events,
+            schedule: self.schedule,
+        }
     }
 }

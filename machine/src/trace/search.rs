@@ -134,7 +134,8 @@ impl<'a> PickSearch<'a> {
             (Stop::Pick, _) => {
                 let thread = self.follower.thread();
                 for choice in [false, true] {
-                    if thread.is_none_or(|thread| self.allows(progress, Step::Pick(thread, choice))) {
+                    if thread.is_none_or(|thread| self.allows(progress, Step::Pick(thread, choice)))
+                    {
                         let steps = progress.steps + usize::from(thread.is_some());
                         self.queue(parent, &[], Some(choice), Progress { steps, ..progress });
                     }
@@ -147,10 +148,17 @@ impl<'a> PickSearch<'a> {
     }
 
     fn allows(&self, progress: Progress, step: Step) -> bool {
-        self.guide.is_none_or(|guide| guide.get(progress.steps) == Some(&step))
+        self.guide
+            .is_none_or(|guide| guide.get(progress.steps) == Some(&step))
     }
 
-    fn queue(&mut self, parent: Option<usize>, payload: &[Value], choice: Option<bool>, progress: Progress) {
+    fn queue(
+        &mut self,
+        parent: Option<usize>,
+        payload: &[Value],
+        choice: Option<bool>,
+        progress: Progress,
+    ) {
         let template = match self.follower.vm.suspend(payload) {
             Ok(template) => template,
             Err(limit) => return self.failure = NoRun::Cut(limit),

@@ -28,7 +28,9 @@ impl Watch {
         }
         if let Some((watched, given, _)) = self.open {
             let budget = &mut { COMPARED_NODES };
-            if identical(store, given, argument, budget) && identical(store, watched, callee, budget) {
+            if identical(store, given, argument, budget)
+                && identical(store, watched, callee, budget)
+            {
                 return true;
             }
         }

@@ -77,7 +77,12 @@ impl Vm {
                 Op::Call | Op::Do | Op::Pick | Op::Observe | Op::Try { .. } => {
                     let third = operand(2);
                     match instruction.result {
-                        Some(_) => self.frames[top].point = Point::Code { function, pc: pc - 1 },
+                        Some(_) => {
+                            self.frames[top].point = Point::Code {
+                                function,
+                                pc: pc - 1,
+                            }
+                        }
                         None => self.pop_frame(),
                     }
                     return match instruction.op {

@@ -62,7 +62,11 @@ impl Vm {
         let below = |frame: &Value| self.store.open(*frame).map(|(_, fields)| fields[0]);
         let frozen = std::iter::successors(Some(self.frozen_frames), below);
         let frozen = frozen.filter_map(|frame| self.point_of(frame));
-        self.frames.iter().rev().map(|frame| frame.point).chain(frozen)
+        self.frames
+            .iter()
+            .rev()
+            .map(|frame| frame.point)
+            .chain(frozen)
     }
 
     pub fn point_of(&self, frame: Value) -> Option<Point> {
@@ -128,7 +132,9 @@ impl Vm {
         self.work += 1;
         match point {
             Point::Code { function, pc } => {
-                let live = code.function(function).instructions[pc as usize].live.iter();
+                let live = code.function(function).instructions[pc as usize]
+                    .live
+                    .iter();
                 let fields = std::iter::once(below).chain(live.map(|slot| slots[slot]));
                 self.store.make(kind, fields)
             }
@@ -145,7 +151,8 @@ impl Vm {
         self.frames.push(Frame { point, base });
         if let Point::Code { function, pc } = point {
             let function = code.function(function);
-            self.slots.resize(base + function.slots as usize, Value::Unit);
+            self.slots
+                .resize(base + function.slots as usize, Value::Unit);
             for (slot, &value) in function.instructions[pc as usize].live.iter().zip(saved) {
                 self.slots[base + slot] = value;
             }

@@ -12,7 +12,8 @@ impl Vm {
     /// An operator of arithmetic or of order.
     #[inline]
     pub fn arithmetic(&mut self, op: BinaryOp, left: Value, right: Value) -> Result<Value, Stop> {
-        if let (Value::Int(a) | Value::Marked(a), Value::Int(b) | Value::Marked(b)) = (left, right) {
+        if let (Value::Int(a) | Value::Marked(a), Value::Int(b) | Value::Marked(b)) = (left, right)
+        {
             if let Some(truth) = order(op, &a, &b) {
                 self.note_comparison(a, b);
                 return Ok(Value::Bool(truth));
@@ -78,7 +79,9 @@ impl Vm {
             return Err(Stop::Cut(Limit::IntegerSize));
         }
         let negative = number.sign() == Sign::Minus;
-        let digits = number.iter_u64_digits().map(|digit| Value::Int(digit as i64));
+        let digits = number
+            .iter_u64_digits()
+            .map(|digit| Value::Int(digit as i64));
         Ok(self.store.make(Kind::Big { negative }, digits))
     }
 }

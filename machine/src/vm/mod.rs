@@ -164,7 +164,10 @@ impl Vm {
             return Err(Stop::Paused(callee, argument));
         }
         self.calls += 1;
-        if self.watch.repeats(&self.store, callee, argument, self.frames.len()) {
+        if self
+            .watch
+            .repeats(&self.store, callee, argument, self.frames.len())
+        {
             return Err(Stop::Diverged);
         }
         let (function, captured) = match (callee, self.store.open(callee)) {
