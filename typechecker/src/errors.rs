@@ -99,6 +99,9 @@ pub(crate) fn unbound<'a>(
 ) -> Diagnostic {
     const MAX_COMPARED_LENGTH: usize = 40;
     let error = Diagnostic::new(format!("unbound {sort} `{name}`")).at(span, "not in scope");
+    if let Some(spelling) = ficus_syntax::spelling_hint(name) {
+        return error.hint(spelling);
+    }
     let nearest = in_scope
         .filter(|other| name.len().max(other.len()) <= MAX_COMPARED_LENGTH)
         .map(|other| (strsim::osa_distance(name, other), other))
