@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::heaplang::{self, Host, RocqLibrary};
 use crate::limits::{self, MAX_IMPORT_DEPTH};
 use crate::parser::{Import, Item, parse_file};
 use crate::{Definition, Diagnostic, Expr, FileId, Module, Sources, Span, deep};
@@ -14,6 +15,22 @@ pub trait Files {
     /// The canonical name and the text of the file that `import "path"` asks for in the file
     /// named `importer`, or else the cause of the failure.
     fn read(&self, importer: &str, path: &str) -> Result<(String, String), String>;
+
+    /// The file that `From from Require name` asks for in the Rocq file named `importer`, if it
+    /// is found, or else the cause of a failure to read it.
+    fn rocq_library(
+        &self,
+        _importer: &str,
+        _from: Option<&str>,
+        _name: &str,
+    ) -> Result<Option<RocqLibrary>, String> {
+        Ok(None)
+    }
+
+    /// What will surround the HeapLang code that is read.
+    fn heaplang_host(&self) -> Host {
+        Host::default()
+    }
 }
 
 /// Reads a file, and splices in the definitions of what it imports, each file once.
@@ -24,12 +41,16 @@ pub fn load(sources: &mut Sources, file: FileId, files: &dyn Files) -> Result<Mo
         files,
         finished: FxHashSet::default(),
         definitions: Vec::new(),
+        rocq_imports: Vec::new(),
     };
     let body = loader.splice(file)?;
-    Ok(Module {
+    let mut module = Module {
         definitions: loader.definitions,
         body,
-    })
+    };
+    let host = files.heaplang_host();
+    heaplang::link(&mut module, &loader.rocq_imports, loader.sources, host)?;
+    Ok(module)
 }
 
 struct Loader<'a> {
@@ -39,11 +60,11 @@ struct Loader<'a> {
     open: Vec<String>,
     finished: FxHashSet<String>,
     definitions: Vec<Definition>,
+    rocq_imports: Vec<heaplang::Import>,
 }
 
 impl Loader<'_> {
-    /// Adds the definitions of a file, and gives its final expression. The choice of a reader
-    /// for the file's format belongs here.
+    /// Adds the definitions of a file, and gives its final expression.
     fn splice(&mut self, file: FileId) -> Result<Option<Expr>, Diagnostic> {
         let (items, body) = parse_file(self.sources, file)?;
         for item in items {
@@ -70,6 +91,13 @@ impl Loader<'_> {
         }
         limits::check(self.open.len(), MAX_IMPORT_DEPTH, "nested imports", span)?;
         let file = self.sources.add(name.as_str(), text);
+        if heaplang::is_rocq_file(&name) {
+            let position = self.definitions.len();
+            let import = heaplang::Import::new(self.sources, file, self.files, span, position)?;
+            self.rocq_imports.push(import);
+            self.finished.insert(name);
+            return Ok(());
+        }
         self.open.push(name);
         if let Some(body) = self.splice(file)? {
             let name = self.sources.name(file);
@@ -86,6 +114,9 @@ impl Loader<'_> {
 
     fn fetch(&self, span: Span, import: &Import) -> Result<(String, String), Diagnostic> {
         match import {
+            Import::Library(name) if let Some(library) = heaplang::bundled(name) => {
+                Ok((library.file_name, library.text))
+            }
             Import::Library(name) => match self.files.library(name) {
                 Some(text) => Ok((format!("<{name}>"), text.to_owned())),
                 None => Err(

@@ -17,6 +17,7 @@ mod cursor;
 mod decode;
 mod diagnostic;
 mod habits;
+pub mod heaplang;
 mod imports;
 mod lexer;
 pub mod limits;

@@ -7,12 +7,12 @@ use pretty::{Arena, DocAllocator, DocBuilder};
 
 use crate::deep;
 
-pub(super) type Doc<'a> = DocBuilder<'a, Arena<'a>>;
+pub(crate) type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 
 /// Deeper code is indented no further, which keeps the text linear in the size of the tree.
 const MAX_INDENTS: usize = 24;
 
-pub(super) struct Printer<'a> {
+pub(crate) struct Printer<'a> {
     pub arena: &'a Arena<'a>,
     indents: Cell<usize>,
 }

@@ -2,7 +2,7 @@
 
 mod binding;
 mod expression;
-mod layout;
+pub(crate) mod layout;
 mod pattern;
 mod types;
 
@@ -14,7 +14,7 @@ use crate::precedence::Level;
 use crate::{Expr, Literal, Pattern, TypeExpr};
 use layout::Printer;
 
-const WIDTH: usize = 80;
+pub(crate) const WIDTH: usize = 80;
 
 /// Lines are 80 columns wide, or as wide as the format asks: `{:120}`.
 impl fmt::Display for Expr {

@@ -1,0 +1,207 @@
+//! Reads HeapLang programs from unedited Rocq files, and writes HeapLang for Rocq.
+//!
+//! A file is cut into sentences (`lexer`, `command`), whose declarations fill a table of names and
+//! notations (`loader`, `library`). Only a definition that is used is parsed (`parser`), unfolded
+//! (`expand`), made a HeapLang term (`elaborate`) and translated (`translate`, `runtime`, `link`).
+//!
+//! ```
+//! use ficus_syntax::{Files, Sources, heaplang};
+//!
+//! struct NoFiles;
+//! impl Files for NoFiles {
+//!     fn library(&self, _: &str) -> Option<&'static str> { None }
+//!     fn read(&self, _: &str, _: &str) -> Result<(String, String), String> { Err("none".into()) }
+//! }
+//!
+//! let mut sources = Sources::default();
+//! let file = sources.add("swap.v", r#"Definition swap : val := λ: "p", (Snd "p", Fst "p")."#);
+//! let name = sources.add("NAME", "swap");
+//! let module = heaplang::read(&mut sources, file, name, &NoFiles).unwrap();
+//! assert!(module.to_expr().unwrap().to_string().starts_with("let swap p = (snd p, fst p) in"));
+//! ```
+
+mod command;
+mod elaborate;
+mod expand;
+mod export;
+mod lexer;
+mod library;
+mod link;
+mod loader;
+mod names;
+mod notation;
+mod parser;
+mod print;
+mod runtime;
+mod standard;
+mod term;
+#[cfg(test)]
+mod tests;
+mod translate;
+
+pub(crate) use link::{Import, link};
+pub(crate) use standard::bundled;
+
+use self::command::{Declaration, Declared};
+use self::elaborate::Elaborator;
+use self::library::{Library, Point};
+use self::names::Names;
+use self::term::{Form, Operator, Program, Sort, Term};
+use crate::{Diagnostic, Expr, FileId, Files, Module, Name, Sources};
+
+const HEADER: &str = "From iris.heap_lang Require Import lang notation.\n";
+
+/// A file that a `Require` names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RocqLibrary {
+    /// Its full name in Rocq, such as `iris.heap_lang.lib.par`.
+    pub logical_name: String,
+    /// The name by which messages call the file. One file has one name.
+    pub file_name: String,
+    /// Its text.
+    pub text: String,
+}
+
+/// What surrounds HeapLang code when it runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Host {
+    /// Whether the stack handles prophecies. If not, they are erased.
+    pub prophecies: bool,
+    /// Whether a context may be handed a reference. If not, arrays get a faster form.
+    pub shares_cells: bool,
+}
+
+impl Default for Host {
+    fn default() -> Self {
+        Host {
+            prophecies: false,
+            shares_cells: true,
+        }
+    }
+}
+
+/// Whether the file of this name, as [`Sources`] has it, is written in Rocq.
+pub fn is_rocq_file(name: &str) -> bool {
+    name.ends_with(".v") || standard::is_stand_in(name)
+}
+
+/// The program that the text of `term` means at the end of the Rocq file `file`: most often the
+/// name of a definition, but any HeapLang term will do.
+pub fn read(
+    sources: &mut Sources,
+    file: FileId,
+    term: FileId,
+    files: &dyn Files,
+) -> Result<Module, Diagnostic> {
+    let (library, unit) = loader::load(sources, file, files)?;
+    let mut program = Program::default();
+    let term = elaborate_text(&library, unit, &mut program, sources, term)?;
+    link::module(&program, &term, files.heaplang_host(), sources)
+}
+
+/// What was read from a Rocq file, as a Rocq file that needs only HeapLang.
+#[derive(Clone, Debug)]
+pub struct Listing {
+    /// The programs, with notations unfolded, each after those that it uses.
+    pub text: String,
+    /// Why each of the other programs could not be read.
+    pub refusals: Vec<Diagnostic>,
+}
+
+/// Lists the program that [`read`] gives for `term`, or else every program of the file.
+pub fn list(
+    sources: &mut Sources,
+    file: FileId,
+    term: Option<FileId>,
+    files: &dyn Files,
+) -> Result<Listing, Diagnostic> {
+    let (library, unit) = loader::load(sources, file, files)?;
+    let mut program = Program::default();
+    let mut wanted: Vec<(&str, Term)> = Vec::new();
+    let mut refusals = Vec::new();
+    if let Some(term) = term {
+        wanted.push((
+            "main",
+            elaborate_text(&library, unit, &mut program, sources, term)?,
+        ));
+    } else {
+        let mut elaborator = Elaborator::new(&library, &mut program);
+        for index in library.items_of(unit) {
+            let item = &library.items[index];
+            let Declaration::Definition(definition) = &item.declaration else {
+                continue;
+            };
+            match (elaborator.definition(index), definition.result) {
+                (Ok(term), Declared::Term(_) | Declared::Nothing) => {
+                    wanted.push((item.name(), term))
+                }
+                (Err(refusal), Declared::Term(_)) => refusals.push(refusal),
+                _ => {}
+            }
+        }
+    }
+
+    // Those asked for keep their names, whatever they share them with.
+    let mut names = Names::avoiding([], |name| {
+        Operator::named(name).is_none() && lexer::is_name(name)
+    });
+    let mut globals: Vec<Option<Name>> = vec![None; program.globals.len()];
+    let mut others = Vec::new();
+    for (name, term) in &wanted {
+        match *term.kind() {
+            Form::Global(index) if globals[index].is_none() => {
+                globals[index] = Some(names.fresh(&program.globals[index].name));
+            }
+            _ => others.push((names.fresh(name), term)),
+        }
+    }
+    let globals = globals.into_iter().zip(&program.globals);
+    let globals: Vec<Name> = globals
+        .map(|(name, global)| name.unwrap_or_else(|| names.fresh(&global.name)))
+        .collect();
+    let values = program.globals.iter().map(|global| &global.value);
+    let mut text = HEADER.to_owned();
+    for (name, term) in globals.iter().cloned().zip(values).chain(others) {
+        text += &format!("\n{}\n", print::definition(&name, term, &globals));
+    }
+    Ok(Listing { text, refusals })
+}
+
+/// A Rocq file that defines `context (hole : expr)` as this typed context.
+///
+/// HeapLang's `=` is stuck on two boxed values. A comparison is spelled out when either side is
+/// written as a tuple, an option or a list; between two unknown values it is left as it is.
+pub fn write_context(context: &Expr) -> Result<String, Diagnostic> {
+    let term = export::context(context)?;
+    Ok(format!(
+        "{HEADER}\n{}\n",
+        print::definition("context (hole : expr)", &term, &[])
+    ))
+}
+
+/// The FicusLang context that a text from [`write_context`] means, by HeapLang's rules.
+pub fn read_context(
+    sources: &mut Sources,
+    file: FileId,
+    files: &dyn Files,
+) -> Result<Module, Diagnostic> {
+    let (library, unit) = loader::load(sources, file, files)?;
+    let mut program = Program::default();
+    let term = Elaborator::new(&library, &mut program).context(unit)?;
+    link::module(&program, &term, Host::default(), sources)
+}
+
+fn elaborate_text(
+    library: &Library,
+    unit: usize,
+    program: &mut Program,
+    sources: &Sources,
+    term: FileId,
+) -> Result<Term, Diagnostic> {
+    let mut elaborator = Elaborator::new(library, program);
+    let point = Point::end_of(unit);
+    let tokens = lexer::Tokens::of(sources, term)?;
+    let grammar = elaborator.expander.grammar(point);
+    let phrase = parser::Parser::new(&tokens, &grammar, tokens.all()).whole()?;
+    elaborator.term(&expand::Closure::at(point, phrase), Sort::Expr)
+}
