@@ -75,6 +75,10 @@ impl Datum {
 
     fn write_components(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            // A tuple of tuples reads better with the first in brackets too.
+            Datum::Pair(first, second) if matches!(**second, Datum::Pair(..)) => {
+                write!(out, "{first}, {second}")
+            }
             Datum::Pair(first, second) => {
                 deep(|| first.write_components(out))?;
                 write!(out, ", {second}")

@@ -96,7 +96,7 @@ impl Findings<'_> {
         while let Some(ending) = walk.mover.endings.pop() {
             match ending.request {
                 Request::HandOver => return Err(Halt::HandOver),
-                Request::Stuck => self.exploration.stuck = true,
+                Request::Stuck | Request::Unhandled => self.exploration.stuck = true,
                 Request::Finished if ending.is_main => {
                     self.read(walk.mover, ending.template, false)?
                 }

@@ -38,6 +38,8 @@ requests! {
     /// The template holds the argument of `fault`.
     Fault,
     Stuck,
+    /// Stuck at an effect that no handler takes.
+    Unhandled,
     Diverged,
     /// In place of a template is an index into [`CUTS`].
     Cut,

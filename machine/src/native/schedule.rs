@@ -90,7 +90,7 @@ fn reached(
         };
         let is_goal = match (ending.request, goal) {
             (Request::HandOver, _) => return Err(HandOver),
-            (Request::Stuck, Goal::Stuck) => true,
+            (Request::Stuck | Request::Unhandled, Goal::Stuck) => true,
             (Request::Finished, Goal::Outcome(wanted)) if ending.is_main => {
                 value().as_ref() == Some(wanted)
             }
@@ -127,6 +127,8 @@ fn retrace(mut mover: Mover, main: Control, goal: &Goal, moves: &[Move]) -> Sche
         .flatten();
     let mut steps = mover.log.take().unwrap_or_default();
     steps.truncate(ending.map_or(0, |ending| ending.logged));
+    let unhandled = ending.filter(|ending| ending.request == Request::Unhandled);
+    steps.extend(unhandled.map(|ending| Step::Effect(ending.label as usize)));
     postpone_picks(steps, ending.map_or(0, |ending| ending.label as usize))
 }
 

@@ -195,7 +195,7 @@ impl Stepper {
         let (Some((Value::Tag(tag), argument)), true) =
             (store.as_pair(effect), self.built_in != BuiltIn::Nothing)
         else {
-            return Err(Request::Stuck);
+            return Err(Request::Unhandled);
         };
         let split = |value| store.as_pair(value).ok_or(Request::HandOver);
         let one = [argument, Value::Unit, Value::Unit];
@@ -214,7 +214,7 @@ impl Stepper {
                 (Request::Cas, [cell, expected, replacement])
             }
             Tag::Read | Tag::Write => return Err(Request::HandOver),
-            _ => return Err(Request::Stuck),
+            _ => return Err(Request::Unhandled),
         };
         if request.touches_cell() && !matches!(operands[0], Value::Cell(_)) {
             return Err(Request::HandOver);

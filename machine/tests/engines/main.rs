@@ -1,0 +1,10 @@
+//! The engines, through the crate's public interface.
+
+mod divergence;
+mod hand_over;
+mod integers;
+mod limits;
+mod programs;
+mod runs;
+mod stacks;
+mod support;
