@@ -1,6 +1,17 @@
 //! Proposes and shrinks FicusLang contexts and terms.
 
+mod census;
 mod edit;
+mod engines;
+mod literal;
 mod mutate;
+mod problem;
+mod random;
 
+pub use census::{TYPING_RULES, typing_rules};
+pub use engines::contradiction;
+pub use literal::literal;
 pub use mutate::{Mutant, Mutation, Yields, mutants, with_yields};
+pub use problem::{Direction, Problem, Proposal};
+pub use random::{Driver, Effects, Setting, Trial, TrialResult, Typed};
+pub use random::{drivers, programs, random_trial, sample, terms, terms_of_any_type};

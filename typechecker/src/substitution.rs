@@ -71,6 +71,15 @@ impl From<Type> for Scheme {
 }
 
 impl Type {
+    /// Whether [`Type::variable`] of this name occurs in it.
+    pub fn mentions(&self, name: &str) -> bool {
+        let mut found = false;
+        self.visit_variables(&mut |variable| {
+            found |= matches!(variable, VariableKind::Rigid(other, _) if **other == *name);
+        });
+        found
+    }
+
     /// Rewrites from the root down. `replacement` is told how many binders it is under, and gives
     /// `None` to go on into the children.
     pub(crate) fn replace(

@@ -1,0 +1,27 @@
+//! Random well-typed contexts and terms, as proptest strategies.
+//!
+//! One generator makes both. It fills blocks with statements that use what is in scope by its
+//! type's elimination rule, and builds their operands by the introduction rules.
+
+mod block;
+mod closing;
+mod computed;
+mod contexts;
+mod functions;
+mod generator;
+mod handlers;
+mod integers;
+mod log;
+mod shapes;
+mod statements;
+mod tape;
+mod terms;
+mod trial;
+mod uses;
+mod values;
+
+pub use contexts::{Driver, Setting, drivers};
+pub use generator::Effects;
+pub use tape::sample;
+pub use terms::{Typed, programs, terms, terms_of_any_type};
+pub use trial::{Trial, TrialResult, random_trial};

@@ -1,0 +1,166 @@
+//! The statements of a block.
+
+use ficus_syntax::build::{binary, bind, call, int, rec, seq, unary, unit, var, wildcard};
+use ficus_syntax::{BinaryOp, Expr, ExprKind, UnaryOp};
+use ficus_typechecker::Type;
+
+use super::block::{Ending, Statement};
+use super::generator::{Generator, Purpose};
+use super::integers::repetitions;
+use super::uses::arms;
+use super::values::diverge;
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Use,
+    Fork,
+    Define,
+    Branch,
+    Repeat,
+    Signal,
+    Diverge,
+    Assert,
+}
+
+/// A forked thread that writes a cell when it has finished.
+pub(super) struct Thread {
+    cell: Expr,
+    content: Type,
+}
+
+impl Generator {
+    pub(super) fn statements(&mut self, count: usize) {
+        for _ in 0..count {
+            if self.spend() {
+                self.statement();
+            }
+        }
+    }
+
+    fn statement(&mut self) {
+        let nested = usize::from(self.frames.len() > 1);
+        let in_function = usize::from(self.frame().repeats);
+        let threads = usize::from(self.effects.threads);
+        let context = usize::from(self.purpose == Purpose::Context);
+        let odds = [
+            (100, Kind::Use),
+            (
+                threads * (2 + context * in_function * 20 + (1 - context) * 4),
+                Kind::Fork,
+            ),
+            (self.intricacy, Kind::Define),
+            (in_function * 6 + self.intricacy / 4, Kind::Branch),
+            (if context == 1 { 5 - 4 * nested } else { 3 }, Kind::Repeat),
+            (nested * 4, Kind::Signal),
+            (
+                nested * (1 + context * (1 + 8 * in_function)),
+                Kind::Diverge,
+            ),
+            (usize::from(self.effects.assertions) * 5, Kind::Assert),
+        ];
+        match self.tape.weighted(&odds).copied().unwrap_or(Kind::Use) {
+            Kind::Use => {
+                if !self.use_something() {
+                    self.define();
+                }
+            }
+            Kind::Fork => {
+                let count = self.tape.between(1, 2);
+                self.fork(|child| child.statements(count));
+            }
+            Kind::Define => self.define(),
+            Kind::Branch => {
+                let condition = self.condition();
+                self.when(condition, |inner| inner.statements(1));
+            }
+            Kind::Repeat => self.repeat(),
+            Kind::Signal => drop(self.write_out()),
+            Kind::Diverge => {
+                self.flush();
+                self.emit(Statement::Do(diverge()));
+            }
+            Kind::Assert => {
+                let condition = self.condition();
+                self.emit(Statement::Do(unary(UnaryOp::Assert, condition)));
+            }
+        }
+    }
+
+    /// Emits a `fork`, and gives the thread if it can be waited for.
+    pub(super) fn fork(&mut self, body: impl FnOnce(&mut Generator)) -> Option<Thread> {
+        let mut thread = None;
+        let child = self.block(&Type::unit(), |child| {
+            body(child);
+            child.keep_arguments();
+            if !child.frame().seen.is_empty() || child.tape.chance(60) {
+                thread = child.write_out();
+            }
+            unit()
+        });
+        self.emit(Statement::Do(unary(UnaryOp::Fork, child)));
+        thread.map(|(cell, content)| Thread { cell, content })
+    }
+
+    /// Has the main block go on only in the runs where this thread has finished. Those are the
+    /// runs that waiting would give, in fewer states.
+    pub(super) fn join(&mut self, thread: Thread) {
+        let Thread { cell, content } = thread;
+        let scrutinee = unary(UnaryOp::Load, cell);
+        let patterns = arms(&content);
+        let [misses, fits] = patterns.map(|arm| (arm.pattern)(wildcard()));
+        let leave = match self.purpose {
+            Purpose::Context => Ending::Exit(Vec::new()),
+            Purpose::Program | Purpose::Term => Ending::Value(diverge()),
+        };
+        self.emit(Statement::Guard {
+            scrutinee,
+            misses,
+            fits,
+            leave,
+        });
+    }
+
+    /// Names a value of a random type.
+    fn define(&mut self) {
+        if self.purpose == Purpose::Context && self.intricacy == 0 {
+            self.cell(&Type::int(), 0);
+            return;
+        }
+        let depth = self.tape.among([0, 1, 1, 2]);
+        let ty = self.any_type(depth);
+        let Some(value) = self.value(&ty) else {
+            return;
+        };
+        let name = self.fresh_for(&ty);
+        let variable = self.declare(name, value, &ty);
+        self.offer(variable.clone(), &ty);
+        if ty.is_plain() && self.purpose == Purpose::Program {
+            self.observe(variable, &ty);
+        }
+    }
+
+    /// `let rec loop n = if n < count then (…; loop (n + 1)) in loop 0`
+    fn repeat(&mut self) {
+        let (again, round) = (self.fresh("loop"), self.fresh("n"));
+        let count = match self.purpose {
+            Purpose::Context => repetitions(&mut self.tape, &self.terms),
+            Purpose::Program | Purpose::Term => 2,
+        };
+        let body = self.action(|inner| {
+            inner.frame().repeats = true;
+            inner.offer(var(round.clone()), &Type::int());
+            for _ in 0..inner.tape.among([1, 1, 2]) {
+                inner.use_something();
+            }
+        });
+        let next = call(
+            again.clone(),
+            [binary(BinaryOp::Add, var(round.clone()), int(1))],
+        );
+        let goes_on = binary(BinaryOp::Lt, var(round.clone()), int(count));
+        let body = ExprKind::If(goes_on, seq(body, next), None).into();
+        let function = rec(again.clone(), bind(round), body);
+        self.emit(Statement::Let(bind(again.clone()), function));
+        self.emit(Statement::Do(call(again, [int(0)])));
+    }
+}

@@ -1,0 +1,153 @@
+//! One random context, run on both terms.
+
+use ficus_machine::{Completeness, Exploration, Limit, Limits, Program, Search};
+use ficus_syntax::Expr;
+
+use super::closing::separating_context;
+use super::contexts::{Driver, Setting, drivers};
+use super::generator::Effects;
+use super::tape::sample;
+use crate::problem::{Direction, Problem, Proposal};
+
+/// The states that a trial may visit on each side, for each unit of its size.
+const STATES_PER_SIZE: u64 = 4_000;
+const FUEL_PER_STATE: u64 = 20;
+/// How much more a side gets when only its being cut stands in the way of a proposal.
+const SECOND_CHANCE: u64 = 16;
+
+/// What one random context showed, and what that cost.
+#[derive(Clone, Debug)]
+pub struct Trial {
+    /// What it showed.
+    pub result: TrialResult,
+    /// The context, with `true` in place of its test.
+    pub context: Expr,
+    /// The states visited on both sides.
+    pub states: u64,
+    /// Whether some run entered the term under test.
+    pub ran_hole: bool,
+    /// Whether some run returned.
+    pub returned: bool,
+    /// Whether two threads were at once about to touch one cell.
+    pub contended: bool,
+    /// A direction in which the refining term gets stuck in [`Trial::context`] and the other never does.
+    pub stuck: Option<Direction>,
+}
+
+/// How the logs of the two terms compare.
+#[derive(Clone, Debug)]
+pub enum TrialResult {
+    /// No test of the log refutes a claim.
+    Agree,
+    /// One side passes this test, and a complete search of the other does not.
+    Proposal(Proposal),
+    /// One side passes this test, and the other was not seen to before this limit cut its search.
+    Suspect(Proposal, Limit),
+    /// This limit hid runs, and the others show nothing.
+    Cut(Limit),
+    /// A run broke a rule of the stack, so the outcomes say nothing.
+    Fault,
+}
+
+/// Tries the context that has this index under this seed. Later ones are larger on the whole.
+pub fn random_trial(problem: &Problem, seed: u64, index: u64, limits: &Limits) -> Trial {
+    let size = size_of_trial(index);
+    let [left, right] = [&problem.left, &problem.right].map(|side| Effects::of(side.stack()));
+    let setting = Setting {
+        ty: problem.ty.clone(),
+        scope: problem.scope.clone(),
+        effects: Effects {
+            heap: left.heap && right.heap,
+            threads: left.threads && right.threads,
+            ..left
+        },
+        terms: vec![problem.left.term().clone(), problem.right.term().clone()],
+    };
+    let driver = sample(&drivers(setting, size), seed, index);
+    compare(problem, &driver, STATES_PER_SIZE * size as u64, limits)
+}
+
+/// Small contexts are cheap and find most, so they never stop coming.
+fn size_of_trial(index: u64) -> usize {
+    const SIZES: [usize; 8] = [1, 2, 3, 2, 4, 1, 3, 2];
+    let largest = (index / 4 + 1).ilog2() as usize + 1;
+    let size = match index % 64 {
+        63 => 6,
+        turn => SIZES[turn as usize % SIZES.len()],
+    };
+    size.min(largest)
+}
+
+fn compare(problem: &Problem, driver: &Driver, states: u64, limits: &Limits) -> Trial {
+    let logging = driver.logging();
+    let programs = [&problem.left, &problem.right].map(|subject| {
+        let program = subject.plug(&logging);
+        program.expect("a driver uses only the names that its stack offers")
+    });
+    let mut spent = 0;
+    let mut explore = |program: &Program, states: u64| {
+        let found = program.explore(&Search::within(
+            limits.capped(states, states * FUEL_PER_STATE),
+        ));
+        spent += found.states;
+        found
+    };
+    let mut found = programs.each_ref().map(|program| explore(program, states));
+    let mut result = judge(problem, driver, &found);
+    if let TrialResult::Suspect(suspect, _) = &result {
+        let (_, refined) = suspect.direction.order(0, 1);
+        let deeper = explore(&programs[refined], states * SECOND_CHANCE);
+        if deeper.states >= found[refined].states {
+            found[refined] = deeper;
+            result = judge(problem, driver, &found);
+        }
+    }
+    let stuck = problem.directions.iter().copied().find(|direction| {
+        let (refining, refined) = direction.order(&found[0], &found[1]);
+        refining.stuck && refined.is_complete() && !refined.stuck
+    });
+    Trial {
+        result,
+        context: driver.termination_test(),
+        states: spent,
+        ran_hole: found.iter().any(|side| side.ran_hole),
+        returned: found.iter().any(|side| !side.outcomes.is_empty()),
+        contended: found.iter().any(|side| side.contended),
+        stuck,
+    }
+}
+
+fn judge(problem: &Problem, driver: &Driver, [left, right]: &[Exploration; 2]) -> TrialResult {
+    if !(left.faults.is_empty() && right.faults.is_empty()) {
+        return TrialResult::Fault;
+    }
+    let mut result = TrialResult::Agree;
+    for &direction in &problem.directions {
+        let (refining, refined) = direction.order(left, right);
+        let proposal = || {
+            let (own, others) = (&refining.outcomes, &refined.outcomes);
+            let context = separating_context(driver, own, others, refined.is_complete())?;
+            let outcome = true;
+            Some(Proposal {
+                context,
+                direction,
+                outcome,
+            })
+        };
+        let weaker = match (refining.completeness, refined.completeness) {
+            (_, Completeness::Complete) if let Some(found) = proposal() => {
+                return TrialResult::Proposal(found);
+            }
+            // Two cut searches differ as a rule, and that means nothing.
+            (Completeness::Cut(limit), _) => Some(TrialResult::Cut(limit)),
+            (_, Completeness::Cut(limit)) => {
+                proposal().map(|found| TrialResult::Suspect(found, limit))
+            }
+            _ => None,
+        };
+        if let Some(weaker) = weaker.filter(|_| !matches!(result, TrialResult::Suspect(..))) {
+            result = weaker;
+        }
+    }
+    result
+}
