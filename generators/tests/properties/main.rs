@@ -1,0 +1,6 @@
+//! Seeded properties of the whole pipeline, over generated terms and contexts.
+
+mod engines;
+mod finding;
+mod support;
+mod typing;
