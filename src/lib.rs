@@ -1,1 +1,48 @@
-//! Tests contextual refinement.
+//! May this program replace that one? This crate tests contextual refinement of FicusLang terms:
+//! it builds well-typed clients, runs each on both terms in every interleaving, and compares the
+//! booleans that they can return.
+//!
+//! A test can assert that one term refines another:
+//!
+//! ```
+//! use ficus_refine::{Budget, Query, Verdict};
+//!
+//! let atomic = "let count = ref 0 in fun () -> faa count 1";
+//! let racy = "let count = ref 0 in fun () -> let n = !count in count <- n + 1; n";
+//!
+//! // Without threads the two are equivalent.
+//! Query::new(racy, atomic).both_ways().under("heap").assert_holds();
+//!
+//! // With threads, two overlapping calls of the racy one can both return 0.
+//! let report = Query::new(racy, atomic).check(&Budget::default())?;
+//! assert_eq!(report.verdict(), Verdict::Refuted);
+//! assert!(report.witness().is_some_and(|client| client.contains("fork")));
+//! # Ok::<(), ficus_refine::Error>(())
+//! ```
+//!
+//! [`Case`] runs the entries of a case file as tests.
+
+mod api;
+mod claim;
+mod commands;
+mod confirm;
+mod decide;
+mod error;
+mod input;
+mod output;
+mod proof;
+mod query;
+mod report;
+mod search;
+mod suite;
+mod timeline;
+mod verdict;
+mod witness;
+
+pub use api::Budget;
+#[doc(hidden)]
+pub use commands::command_line;
+pub use error::Error;
+pub use query::Query;
+pub use suite::Case;
+pub use verdict::{Report, Verdict};

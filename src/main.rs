@@ -1,3 +1,5 @@
 //! The `ficus-refine` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    ficus_refine::command_line()
+}

@@ -1,0 +1,81 @@
+//! A query once it is read and checked: two compiled terms, their type, and the directions to test.
+
+use ficus_generators::{Direction, Problem};
+use ficus_machine::Subject;
+use ficus_syntax::Sources;
+
+/// The claim that one term refines another, or that each refines the other.
+#[derive(Clone)]
+pub(crate) struct Claim {
+    pub problem: Problem,
+    /// Holds the text that the terms' spans refer to.
+    pub sources: Sources,
+    /// What reports call the two terms.
+    pub names: Sides<String>,
+    /// Whether both terms are known to have the problem's type.
+    pub well_typed: bool,
+    /// What inference had to choose, when no type was given.
+    pub assumed: Option<String>,
+}
+
+/// One thing for each term.
+#[derive(Clone, Debug)]
+pub(crate) struct Sides<T> {
+    pub left: T,
+    pub right: T,
+}
+
+impl<T> Sides<T> {
+    /// That of the refining term, then that of the refined one.
+    pub fn ordered(&self, direction: Direction) -> (&T, &T) {
+        direction.order(&self.left, &self.right)
+    }
+
+    pub fn both(&self) -> [&T; 2] {
+        [&self.left, &self.right]
+    }
+
+    pub fn map<'a, U>(&'a self, mut change: impl FnMut(&'a T) -> U) -> Sides<U> {
+        Sides {
+            left: change(&self.left),
+            right: change(&self.right),
+        }
+    }
+
+    pub fn try_map<U, E>(&self, mut change: impl FnMut(&T) -> Result<U, E>) -> Result<Sides<U>, E> {
+        Ok(Sides {
+            left: change(&self.left)?,
+            right: change(&self.right)?,
+        })
+    }
+}
+
+impl Claim {
+    pub fn subjects(&self) -> Sides<&Subject> {
+        Sides {
+            left: &self.problem.left,
+            right: &self.problem.right,
+        }
+    }
+
+    /// The same terms, tested in one direction.
+    pub fn towards(&self, direction: Direction) -> Claim {
+        let mut claim = self.clone();
+        claim.problem.directions = vec![direction];
+        claim
+    }
+
+    /// The name of the stack, if both terms run under the same one.
+    pub fn common_stack(&self) -> Option<&str> {
+        let names = self.subjects().map(|subject| subject.stack().name());
+        (names.left == names.right).then_some(names.left)
+    }
+}
+
+/// How stored files and JSON spell a direction.
+pub(crate) fn direction_name(direction: Direction) -> &'static str {
+    match direction {
+        Direction::Forward => "forward",
+        Direction::Backward => "backward",
+    }
+}

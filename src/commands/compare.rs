@@ -1,0 +1,269 @@
+//! `ficus-refine LEFT RIGHT`: the main job.
+
+use std::env;
+use std::path::{Path, PathBuf};
+
+use ficus_machine::Limits;
+use serde_json::json;
+
+use super::console::{self, Exit};
+use super::resources::{self, DEFAULT_TIMEOUT, Resources};
+use crate::claim::Sides;
+use crate::confirm::Context;
+use crate::decide::{decide, decide_in};
+use crate::error::{Error, Result};
+use crate::input::{Input, Reader};
+use crate::query::{Query, Terms};
+use crate::report::{self, SCHEMA};
+use crate::search::{Effort, Strategy};
+use crate::verdict::{Report, Verdict};
+use crate::{suite, witness};
+
+/// The flags that only say where results go, each with whether it takes a value. The command that
+/// reproduces a report leaves them out.
+const OUTPUT_FLAGS: &[(&str, bool)] = &[
+    ("--json", false),
+    ("--witness", true),
+    ("--save", true),
+    ("--name", true),
+];
+
+#[derive(clap::Args)]
+pub(super) struct Options {
+    /// The term that is to replace RIGHT: a .fl file, or - for standard input. Or, alone, a pair in
+    /// a .bils file
+    #[arg(required = true)]
+    left: Option<PathBuf>,
+    /// The term that it is to replace
+    right: Option<PathBuf>,
+    /// The type to compare them at [default: inferred]
+    #[arg(long = "type", short, value_name = "T")]
+    ty: Option<String>,
+    /// Test both directions
+    #[arg(long)]
+    equiv: bool,
+    /// Declare a free variable of both terms; may be repeated
+    #[arg(long, value_name = "'x : T'")]
+    env: Vec<String>,
+    /// The stack of handlers: a bundled one such as heap, or a .fl file [default: conc]
+    #[arg(long, value_name = "STACK")]
+    handlers: Option<String>,
+    /// Run RIGHT under another stack
+    #[arg(long, value_name = "STACK")]
+    right_handlers: Option<String>,
+    /// Let the terms be untyped; contexts are still typed
+    #[arg(long)]
+    unchecked: bool,
+
+    /// Try only this context
+    #[arg(long, value_name = "C.fl", help_heading = "Search")]
+    context: Option<PathBuf>,
+    #[command(flatten)]
+    search: SearchOptions,
+    #[command(flatten)]
+    resources: Resources,
+
+    /// Print one JSON object in place of the report
+    #[arg(long, help_heading = "Output")]
+    json: bool,
+    /// Write a refutation into this folder, for `replay`
+    #[arg(long, value_name = "DIR", help_heading = "Output")]
+    witness: Option<PathBuf>,
+    /// Append the pair, its label and its witness to this case file, for `suite`
+    #[arg(long, value_name = "CASES.toml", help_heading = "Output")]
+    save: Option<PathBuf>,
+    /// The name of the saved case [default: from the files' names]
+    #[arg(long, requires = "save", help_heading = "Output")]
+    name: Option<String>,
+}
+
+/// The flags that shape a search for contexts.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Search")]
+pub(super) struct SearchOptions {
+    /// Where contexts come from
+    #[arg(long, value_enum, default_value_t)]
+    strategy: Strategy,
+    /// Chooses the contexts that are sampled
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// A budget in work: with it, one seed gives one result on any machine
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    contexts: Option<u64>,
+}
+
+impl SearchOptions {
+    pub fn effort(&self, limits: Limits) -> Effort {
+        Effort {
+            strategy: self.strategy,
+            seed: self.seed,
+            contexts: self.contexts,
+            limits,
+            progress: None,
+        }
+    }
+}
+
+pub(super) fn execute(options: &Options, grammar: fn() -> clap::Command) -> Result<Exit> {
+    let query = options.query(grammar)?;
+    let timeout = options.search.contexts.is_none().then_some(DEFAULT_TIMEOUT);
+    let effort = Effort {
+        progress: console::progress(),
+        ..options.search.effort(options.resources.start(timeout)?)
+    };
+    watch_query(&effort.limits, options.json);
+
+    let claim = query.load()?;
+    if let Some(folder) = &options.witness {
+        witness::check_destination(folder, &claim)?;
+    }
+    if let Some(path) = &options.save {
+        suite::check_destination(path)?;
+    }
+    let report = match &options.context {
+        Some(path) => {
+            let context = Context::read(&Input::Path(path.clone()), Reader::default())?;
+            decide_in(&claim, &context, &effort)?
+        }
+        None => decide(&claim, &effort)?,
+    };
+
+    print_report(
+        &report,
+        options.json,
+        &reproduction(report.statistics.as_ref().map(|_| effort.seed)),
+    )?;
+    if let (Some(folder), Some(refutation)) = (&options.witness, report.refutation()) {
+        witness::write(folder, &claim, refutation)?;
+        console::note(&format!("witness written to {}", folder.display()));
+    }
+    if let Some(path) = &options.save {
+        console::note(&suite::save(path, options.name.as_deref(), &report)?);
+    }
+    Ok(report.verdict().into())
+}
+
+/// Prints a report, and the command that gives it again.
+pub(super) fn print_report(report: &Report, json: bool, command: &str) -> Result<()> {
+    if json {
+        let mut object = report::to_json(report);
+        object["reproduce"] = json!(command);
+        console::print(&object.to_string())
+    } else {
+        let text = report::to_text(report, console::palette());
+        console::print(&format!("{text}\n\nreproduce: {command}"))
+    }
+}
+
+/// Answers `inconclusive` if the query has no report soon after its limits are reached.
+pub(super) fn watch_query(limits: &Limits, json: bool) {
+    resources::watch(limits, move |limit| {
+        let verdict = Verdict::Inconclusive;
+        let reason = format!("{limit} came before any result");
+        if json {
+            let verdict = verdict.to_string();
+            json!({ "schema": SCHEMA, "verdict": verdict, "witness": null, "reason": reason })
+                .to_string()
+        } else {
+            format!("{verdict}: {reason}. {}", report::advice(limit))
+        }
+    });
+}
+
+/// This process's command, less its output flags, and with the seed if a search used one.
+pub(super) fn reproduction(seed: Option<u64>) -> String {
+    let mut words = vec!["ficus-refine".to_owned()];
+    let arguments = env::args_os().skip(1);
+    let mut arguments = arguments.map(|word| word.to_string_lossy().into_owned());
+    while let Some(word) = arguments.next().filter(|word| word != "--") {
+        let flag = word.split('=').next();
+        match OUTPUT_FLAGS.iter().find(|(name, _)| Some(*name) == flag) {
+            Some((name, true)) if *name == word => drop(arguments.next()),
+            Some(_) => {}
+            None => words.push(word),
+        }
+    }
+    let has_seed = words
+        .iter()
+        .any(|word| word.split('=').next() == Some("--seed"));
+    if let Some(seed) = seed.filter(|_| !has_seed) {
+        words.extend(["--seed".to_owned(), seed.to_string()]);
+    }
+    // What follows `--` is file names, whatever they look like.
+    let files: Vec<String> = arguments.collect();
+    if !files.is_empty() {
+        words.push("--".to_owned());
+        words.extend(files);
+    }
+    let quoter = shlex::Quoter::new().allow_nul(true);
+    let command = quoter.join(words.iter().map(String::as_str));
+    command.unwrap_or_default()
+}
+
+impl Options {
+    fn query(&self, grammar: fn() -> clap::Command) -> Result<Query> {
+        let left = self.left.clone().unwrap_or_default();
+        reject_mistyped_command(&left, grammar)?;
+        let paths = [&self.left, &self.right, &self.context];
+        let piped = paths
+            .iter()
+            .filter(|path| path.as_deref() == Some(Path::new("-")));
+        if piped.count() > 1 {
+            return Err(Error::new("standard input can stand for only one file")
+                .hint("give the other as a file, or as a pipe: <(echo 'yield')"));
+        }
+        let is_pair = left
+            .extension()
+            .is_some_and(|end| end.eq_ignore_ascii_case("bils"));
+        let terms = match (&self.right, is_pair) {
+            (None, true) => Terms::Bils(Input::Path(left)),
+            (Some(right), false) => Terms::Apart(Sides {
+                left: Input::Path(left),
+                right: Input::Path(right.clone()),
+            }),
+            (Some(_), true) => {
+                return Err(Error::new(
+                    "a .bils file holds both terms, so it comes alone",
+                ));
+            }
+            (None, false) => {
+                let message = format!("there is no term to compare {} with", left.display());
+                return Err(Error::new(message)
+                    .hint("give two files; `ficus-refine run FILE` runs a single program"));
+            }
+        };
+        let mut query = Query::about(terms);
+        query.ty = self.ty.as_ref().map(|ty| Input::text("--type", ty));
+        query.both_ways |= self.equiv;
+        query.env = self
+            .env
+            .iter()
+            .map(|text| Input::text("--env", text))
+            .collect();
+        query.handlers = self.handlers.clone().unwrap_or(query.handlers);
+        query.right_handlers.clone_from(&self.right_handlers);
+        query.unchecked = self.unchecked;
+        Ok(query)
+    }
+}
+
+/// A mistyped command is parsed as LEFT.
+fn reject_mistyped_command(left: &Path, grammar: fn() -> clap::Command) -> Result<()> {
+    let word = left.to_string_lossy().to_lowercase();
+    if word == "-" || word.contains(['.', '/']) || left.exists() {
+        return Ok(());
+    }
+    let grammar = grammar();
+    let names: Vec<&str> = grammar
+        .get_subcommands()
+        .map(clap::Command::get_name)
+        .collect();
+    let distance = |name: &&&str| strsim::damerau_levenshtein(name, &word);
+    let hint = match names.iter().min_by_key(distance) {
+        Some(name) if *name == left.as_os_str() => format!("`{name}` must come before any option"),
+        Some(name) if distance(&name) <= 2 => format!("did you mean `ficus-refine {name}`?"),
+        _ => format!("the commands are: {}", names.join(", ")),
+    };
+    let message = format!("`{}` is neither a file nor a command", left.display());
+    Err(Error::new(message).hint(hint))
+}

@@ -1,0 +1,94 @@
+//! The command line: its grammar, and a file for each command.
+
+mod compare;
+mod console;
+mod replay;
+mod resources;
+mod run;
+mod suite;
+mod typecheck;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::error::Result;
+use console::Exit;
+
+const AFTER_HELP: &str = "\
+Exit codes: 0 proved or passed, 1 refuted, 2 bad input, 3 inconclusive.
+
+Example:
+  ficus-refine racy.fl atomic.fl --type '(unit -> int) * (unit -> int)'";
+
+/// May this program replace that one? Tests whether LEFT refines RIGHT: whether every boolean that
+/// a typed client can return with LEFT, it can also return with RIGHT.
+#[derive(Parser)]
+#[command(
+    name = "ficus-refine",
+    version,
+    after_help = AFTER_HELP,
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true,
+    max_term_width = 100
+)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    compare: compare::Options,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Print every value that a closed program can return
+    Run(run::Options),
+    /// Print the type of a term, or check it against one
+    Typecheck(typecheck::Options),
+    /// Check a folder that --witness wrote, all over again
+    Replay(replay::Options),
+    /// Check the labels in case files
+    Suite(suite::Options),
+    /// Print a script that completes this command in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Runs the command that the process's arguments name.
+pub fn command_line() -> ExitCode {
+    let exit = dispatch(CommandLine::parse()).unwrap_or_else(|error| {
+        console::print_error(&error);
+        Exit::BadInput
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn dispatch(line: CommandLine) -> Result<Exit> {
+    match line.command {
+        None => compare::execute(&line.compare, CommandLine::command),
+        Some(Command::Run(options)) => run::execute(&options),
+        Some(Command::Typecheck(options)) => typecheck::execute(&options),
+        Some(Command::Replay(options)) => replay::execute(&options),
+        Some(Command::Suite(options)) => suite::execute(&options),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            let mut grammar = CommandLine::command();
+            clap_complete::generate(shell, &mut grammar, "ficus-refine", &mut script);
+            console::print(String::from_utf8_lossy(&script).trim_end())?;
+            Ok(Exit::Success)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_grammar_is_consistent() {
+        CommandLine::command().debug_assert();
+    }
+}

@@ -1,0 +1,118 @@
+//! The flags that bound a command's time, threads and memory, and what enforces them.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use ficus_machine::{Limit, Limits};
+
+use super::console;
+use crate::error::{Error, Result};
+
+pub(super) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// How long a command has to answer, once its time is up or it is interrupted.
+const OVERTIME: Duration = Duration::from_millis(800);
+const WATCH_INTERVAL: Duration = Duration::from_millis(40);
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Limits")]
+pub(super) struct Resources {
+    /// Bound the whole command [default: 10, or none with a budget in contexts]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
+    pub timeout: Option<Duration>,
+    /// The number of threads to search with [default: one a core]
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+    /// The most that one search may hold, such as 512M or 8G
+    #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = parse_size)]
+    memory: usize,
+}
+
+impl Resources {
+    /// Sizes the thread pool, listens for Ctrl-C, and starts the clock.
+    pub fn start(&self, default_timeout: Option<Duration>) -> Result<Limits> {
+        let timeout = self.timeout.or(default_timeout);
+        let deadline = timeout.map(|timeout| Instant::now() + timeout);
+        if let Some(jobs) = self.jobs {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.into());
+            pool.build_global()
+                .map_err(|error| Error::new(format!("cannot start {jobs} threads: {error}")))?;
+        }
+        let interrupt = Arc::new(AtomicBool::new(false));
+        let flag = Arc::clone(&interrupt);
+        // Without a handler Ctrl-C still ends the process, only with nothing printed.
+        let _ = ctrlc::set_handler(move || flag.store(true, Ordering::Relaxed));
+        Ok(Limits {
+            memory: self.memory,
+            deadline,
+            interrupt: Some(interrupt),
+            ..Limits::default()
+        })
+    }
+}
+
+/// Ends the process with these last words if the command overruns its limits. Searches watch the
+/// clock themselves; this covers the rest, such as a pipe that never ends.
+pub(super) fn watch(limits: &Limits, last_words: impl FnOnce(Limit) -> String + Send + 'static) {
+    let limits = limits.clone();
+    // A process that cannot start this thread still has the searches' own checks.
+    let _ = thread::Builder::new().spawn(move || {
+        let limit = loop {
+            match limits.check_clock() {
+                Ok(()) => thread::sleep(WATCH_INTERVAL),
+                Err(limit) => break limit,
+            }
+        };
+        thread::sleep(OVERTIME);
+        console::give_up(&last_words(limit));
+    });
+}
+
+fn parse_seconds(text: &str) -> std::result::Result<Duration, String> {
+    const CENTURY: f64 = 3e9;
+    match text.trim().trim_end_matches('s').parse::<f64>() {
+        Ok(seconds) if seconds > 0.0 => Ok(Duration::from_secs_f64(seconds.min(CENTURY))),
+        _ => Err("give a positive number of seconds, such as 30 or 0.5".to_owned()),
+    }
+}
+
+fn parse_size(text: &str) -> std::result::Result<usize, String> {
+    let text = text.trim().to_ascii_uppercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let shift = match unit.trim_end_matches('B').trim_end_matches('I') {
+        "K" => Some(10),
+        "M" => Some(20),
+        "G" => Some(30),
+        "T" => Some(40),
+        _ => None,
+    };
+    match (number.trim().parse::<f64>(), shift) {
+        (Ok(number), Some(shift)) if number > 0.0 => Ok((number * 2f64.powi(shift)) as usize),
+        _ => Err("give a positive size with its unit, such as 512M or 8G".to_owned()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_need_a_unit() {
+        assert_eq!(parse_size("512M"), Ok(512 << 20));
+        assert_eq!(parse_size("1.5 GiB"), Ok(3 << 29));
+        for refused in ["512", "0G", "-1G", "G", "5B", "1e3"] {
+            assert!(parse_size(refused).is_err(), "{refused}");
+        }
+    }
+
+    #[test]
+    fn timeouts_are_positive_and_never_overflow() {
+        assert_eq!(parse_seconds("0.5"), Ok(Duration::from_millis(500)));
+        assert_eq!(parse_seconds("1e300"), parse_seconds("inf"));
+        for refused in ["0", "-1", "NaN", "soon"] {
+            assert!(parse_seconds(refused).is_err(), "{refused}");
+        }
+    }
+}

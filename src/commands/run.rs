@@ -1,0 +1,116 @@
+//! `ficus-refine run FILE`
+
+use std::path::PathBuf;
+
+use ficus_machine::{Engine, Exploration, Program, Search};
+use serde_json::json;
+
+use super::console::{self, Exit};
+use super::resources::{self, DEFAULT_TIMEOUT, Resources};
+use crate::confirm::cut_by;
+use crate::error::{Locate, Result};
+use crate::input::{Input, Reader};
+use crate::query::DEFAULT_STACK;
+use crate::report::{self, SCHEMA, advice, counted};
+
+#[derive(clap::Args)]
+pub(super) struct Options {
+    /// The program, or - for standard input. It is not typechecked
+    file: PathBuf,
+    /// The stack of handlers: a bundled one such as heap, or a .fl file
+    #[arg(long, value_name = "STACK", default_value = DEFAULT_STACK)]
+    handlers: String,
+    /// What runs it. All three give the same outcomes
+    #[arg(long, value_enum, default_value_t)]
+    engine: EngineName,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    resources: Resources,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum EngineName {
+    /// The abstract machine with the heap and the threads built in
+    #[default]
+    Native,
+    /// The abstract machine, running the handlers as written
+    Machine,
+    /// The paper's rules, by substitution
+    Reference,
+}
+
+pub(super) fn execute(options: &Options) -> Result<Exit> {
+    let limits = options.resources.start(Some(DEFAULT_TIMEOUT))?;
+    let json = options.json;
+    resources::watch(&limits, move |limit| {
+        if json {
+            json!({ "schema": SCHEMA, "outcomes": [], "complete": false, "stuck": false, "states": 0 })
+                .to_string()
+        } else {
+            format!(
+                "incomplete: {limit} came before any result. {}",
+                advice(limit)
+            )
+        }
+    });
+
+    let mut reader = Reader::default();
+    let term = reader.term(&Input::Path(options.file.clone()))?;
+    let stack = reader.stack(&options.handlers)?;
+    let program = Program::closed(&stack, &term).within(&reader.sources)?;
+    if let Some(progress) = console::progress() {
+        progress("exploring".to_owned());
+    }
+    let exploration = program.explore(&Search {
+        engine: match options.engine {
+            EngineName::Native => Engine::Native,
+            EngineName::Machine => Engine::Machine,
+            EngineName::Reference => Engine::Reference,
+        },
+        parallel: true,
+        ..Search::within(limits)
+    });
+
+    if json {
+        let mut object = report::explored(&exploration);
+        object["schema"] = json!(SCHEMA);
+        object["faults"] = exploration.faults.iter().map(ToString::to_string).collect();
+        object["limit"] = json!(cut_by(&exploration).map(|limit| limit.to_string()));
+        console::print(&object.to_string())?;
+    } else {
+        console::print(&describe(&exploration))?;
+    }
+    Ok(match cut_by(&exploration) {
+        None => Exit::Success,
+        Some(_) => Exit::Inconclusive,
+    })
+}
+
+/// An outcome a line, and then how far the search went.
+fn describe(exploration: &Exploration) -> String {
+    let mut lines: Vec<String> = exploration
+        .outcomes
+        .iter()
+        .map(ToString::to_string)
+        .collect();
+    let outcomes = counted(lines.len() as u64, "outcome");
+    let states = counted(exploration.states, "state");
+    if !lines.is_empty() {
+        lines.push(String::new());
+    }
+    lines.push(match cut_by(exploration) {
+        None => format!("complete: {outcomes}, {states}"),
+        Some(limit) => format!(
+            "incomplete: {outcomes} in {states}, cut by {limit}. {}",
+            advice(limit)
+        ),
+    });
+    if exploration.stuck {
+        lines.push("some run gets stuck".to_owned());
+    }
+    let faults = exploration.faults.iter();
+    lines.extend(faults.map(|fault| format!("some run reaches `fault` with {fault}")));
+    lines.join("\n")
+}

@@ -1,0 +1,159 @@
+//! Reads terms, types and stacks from files, pipes and strings.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use ficus_machine::{Stack, bundled_library};
+use ficus_syntax::{Diagnostic, Expr, FileId, Files, Module, Sources, TypeExpr};
+
+use crate::error::{Error, Locate, Result, cause};
+
+/// Where some source text comes from.
+#[derive(Clone, Debug)]
+pub(crate) enum Input {
+    /// A file or a pipe; `-` is standard input.
+    Path(PathBuf),
+    /// Text that stands in no file of its own, and the name that messages give it.
+    Text { name: String, text: String },
+}
+
+impl Input {
+    pub fn text(name: &str, text: impl Into<String>) -> Input {
+        Input::Text {
+            name: name.to_owned(),
+            text: text.into(),
+        }
+    }
+
+    /// What reports call it.
+    pub fn name(&self) -> String {
+        match self {
+            Input::Path(_) if self.is_stdin() => "<stdin>".to_owned(),
+            Input::Path(path) => path.display().to_string(),
+            Input::Text { name, .. } => name.clone(),
+        }
+    }
+
+    pub fn is_stdin(&self) -> bool {
+        matches!(self, Input::Path(path) if path == Path::new("-"))
+    }
+
+    pub fn read(&self) -> Result<String> {
+        let text = match self {
+            Input::Text { text, .. } => return Ok(text.clone()),
+            Input::Path(_) if self.is_stdin() => decode(io::stdin().lock()),
+            Input::Path(path) => read_file(path),
+        };
+        text.map_err(|cause| Error::new(format!("cannot read {}: {cause}", self.name())))
+    }
+}
+
+fn read_file(path: &Path) -> std::result::Result<String, String> {
+    decode(File::open(path).map_err(|error| cause(&error))?)
+}
+
+fn decode(reader: impl Read) -> std::result::Result<String, String> {
+    // One byte past the limit is enough to refuse an endless stream.
+    let mut reader = reader.take(ficus_syntax::limits::MAX_FILE_BYTES as u64 + 1);
+    let mut bytes = Vec::new();
+    reader.read_to_end(&mut bytes).map_err(|e| cause(&e))?;
+    ficus_syntax::decode(&bytes).map_err(|diagnostic| diagnostic.message)
+}
+
+/// Reads inputs, and keeps their text for diagnostics and schedules.
+#[derive(Default)]
+pub(crate) struct Reader {
+    pub sources: Sources,
+    /// The folder that stack files, and the imports of text that is in no file, are relative to.
+    base: PathBuf,
+}
+
+impl Reader {
+    pub fn relative_to(base: &Path) -> Reader {
+        Reader {
+            sources: Sources::default(),
+            base: base.to_owned(),
+        }
+    }
+
+    pub fn add(&mut self, input: &Input) -> Result<FileId> {
+        Ok(self.sources.add(input.name(), input.read()?))
+    }
+
+    /// A file with its imports.
+    pub fn module(&mut self, input: &Input) -> Result<Module> {
+        let file = self.add(input)?;
+        let disk = Disk { base: &self.base };
+        ficus_syntax::load(&mut self.sources, file, &disk).within(&self.sources)
+    }
+
+    /// The expression that an input stands for. Every command reads its terms here.
+    pub fn term(&mut self, input: &Input) -> Result<Expr> {
+        term_of(&self.module(input)?, input)
+    }
+
+    pub fn type_expr(&mut self, input: &Input) -> Result<TypeExpr> {
+        let file = self.add(input)?;
+        ficus_syntax::parse_type(&self.sources, file).within(&self.sources)
+    }
+
+    /// A bundled stack by its name, or a stack file by its path.
+    pub fn stack(&mut self, handlers: &str) -> Result<Stack> {
+        if let Some(stack) = Stack::bundled(handlers, &mut self.sources) {
+            return Ok(stack);
+        }
+        let path = self.base.join(handlers);
+        if !handlers.contains(['.', '/']) && !path.exists() {
+            let bundled = Stack::BUNDLED.join(", ");
+            return Err(Error::new(format!("there is no stack `{handlers}`"))
+                .hint(format!("give a .fl file, or one of: {bundled}")));
+        }
+        let module = self.module(&Input::Path(path))?;
+        Stack::from_module(handlers, module).within(&self.sources)
+    }
+
+    pub fn error(&self, diagnostic: Diagnostic) -> Error {
+        Error::located(diagnostic, &self.sources)
+    }
+}
+
+/// The final expression of a module under its definitions.
+pub(crate) fn term_of(module: &Module, input: &Input) -> Result<Expr> {
+    module.to_expr().ok_or_else(|| {
+        let name = input.name();
+        if module.definitions.is_empty() {
+            Error::new(format!("{name} is empty: it holds no expression"))
+        } else {
+            Error::new(format!("{name} has definitions but no final expression"))
+                .hint("end the file with `in` and the term to test")
+        }
+    })
+}
+
+/// Finds imports on the disk and among the bundled libraries.
+struct Disk<'a> {
+    base: &'a Path,
+}
+
+impl Files for Disk<'_> {
+    fn library(&self, name: &str) -> Option<&'static str> {
+        bundled_library(name)
+    }
+
+    fn read(&self, importer: &str, path: &str) -> std::result::Result<(String, String), String> {
+        let importer = Path::new(importer);
+        let folder = importer.parent().filter(|_| importer.is_file());
+        let path = folder.unwrap_or(self.base).join(path);
+        let text = read_file(&path)?;
+        Ok((canonical_name(&path), text))
+    }
+}
+
+/// One name for a file however it was reached, short when it is below the working folder.
+fn canonical_name(path: &Path) -> String {
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let here = std::env::current_dir().unwrap_or_default();
+    let short = path.strip_prefix(here).unwrap_or(&path);
+    short.display().to_string()
+}

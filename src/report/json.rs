@@ -1,0 +1,78 @@
+//! The report that a script reads.
+
+use ficus_machine::Exploration;
+use serde_json::{Value, json};
+
+use super::text::{type_on_one_line, warnings};
+use crate::claim::{Sides, direction_name};
+use crate::confirm::{Comparison, Difference};
+use crate::proof::Proof;
+use crate::timeline::Timeline;
+use crate::verdict::{Finding, Report};
+
+/// The version of every object that `--json` prints. Adding a key does not change it.
+pub(crate) const SCHEMA: u64 = 1;
+
+pub(crate) fn to_json(report: &Report) -> Value {
+    let claim = &report.claim;
+    let stacks = claim.subjects().map(|subject| subject.stack().name());
+    let directions = claim.problem.directions.iter().copied();
+    let mut object = json!({
+        "schema": SCHEMA,
+        "verdict": report.verdict().to_string(),
+        "left": claim.names.left,
+        "right": claim.names.right,
+        "type": type_on_one_line(claim),
+        "handlers": stacks.left,
+        "right_handlers": stacks.right,
+        "directions": directions.map(direction_name).collect::<Vec<_>>(),
+        "seed": report.seed,
+        "assumed": claim.assumed,
+        "warnings": warnings(report),
+        "witness": null,
+        "search": report.statistics,
+    });
+    match &report.finding {
+        Finding::Proved(Proof::SameTerm) => object["proof"] = json!({ "by": "alpha-equality" }),
+        Finding::Proved(Proof::Values(values)) => {
+            object["proof"] = sides(values);
+            object["proof"]["by"] = json!("value-sets");
+        }
+        Finding::Agrees(comparison) => object["comparison"] = compared(comparison, None),
+        Finding::Refuted(refutation) => {
+            object["witness"] = compared(refutation.comparison(), Some(refutation.difference()));
+            object["witness"]["timeline"] = json!(Timeline::of_refutation(claim, refutation));
+        }
+        Finding::Open(doubt) => {
+            object["suspect"] = compared(&doubt.comparison, doubt.difference);
+            object["suspect"]["limit"] = json!(doubt.limit.to_string());
+        }
+        Finding::NoCounterexample | Finding::NothingRan | Finding::CutShort(_) => {}
+    }
+    object
+}
+
+fn compared(comparison: &Comparison, difference: Option<Difference>) -> Value {
+    let mut object = sides(&comparison.found);
+    object["context"] = json!(comparison.text);
+    if let Some(difference) = difference {
+        object["direction"] = json!(direction_name(difference.direction));
+        object["outcome"] = json!(difference.outcome);
+    }
+    object
+}
+
+fn sides(found: &Sides<Exploration>) -> Value {
+    json!({ "left": explored(&found.left), "right": explored(&found.right) })
+}
+
+/// What one search found, as `run --json` prints it.
+pub(crate) fn explored(exploration: &Exploration) -> Value {
+    let outcomes = exploration.outcomes.iter().map(ToString::to_string);
+    json!({
+        "outcomes": outcomes.collect::<Vec<_>>(),
+        "complete": exploration.is_complete(),
+        "stuck": exploration.stuck,
+        "states": exploration.states,
+    })
+}

@@ -1,0 +1,206 @@
+//! The report that a person reads.
+
+use std::fmt;
+
+use ficus_generators::Direction;
+use ficus_machine::{Exploration, Limit};
+
+use super::lanes;
+use super::style::{Palette, columns, counted, indented, outcome_set};
+use crate::claim::{Claim, Sides};
+use crate::confirm::{Comparison, Doubt, cut_by};
+use crate::proof::Proof;
+use crate::timeline::Timeline;
+use crate::verdict::{Finding, Report};
+
+/// The report's paragraphs, with no final newline.
+pub(crate) fn to_text(report: &Report, palette: Palette) -> String {
+    let verdict = palette.verdict(report.verdict());
+    let mut paragraphs = vec![format!("{verdict}: {}", headline(report))];
+    paragraphs.extend(evidence(report).iter().map(|text| indented(text)));
+    let assumptions = report.claim.assumed.iter();
+    let notes: Vec<String> = assumptions
+        .map(|assumption| format!("note: assumed {assumption}; --type chooses another"))
+        .chain(
+            warnings(report)
+                .iter()
+                .map(|text| format!("warning: {text}")),
+        )
+        .collect();
+    if !notes.is_empty() {
+        paragraphs.push(notes.join("\n"));
+    }
+    paragraphs.join("\n\n")
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&to_text(self, Palette::default()))
+    }
+}
+
+impl fmt::Debug for Report {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}
+
+fn headline(report: &Report) -> String {
+    let claim = &report.claim;
+    let first = claim.problem.directions.first().copied();
+    let (direction, both_ways) = match report.refutation() {
+        Some(refutation) => (refutation.difference().direction, false),
+        None => (
+            first.unwrap_or(Direction::Forward),
+            claim.problem.directions.len() > 1,
+        ),
+    };
+    let (refining, refined) = claim.names.ordered(direction);
+    let statement = if both_ways {
+        format!("{refining} is equivalent to {refined}")
+    } else {
+        format!("{refining} refines {refined}")
+    };
+    let statement = match report.finding {
+        Finding::Proved(_) => statement,
+        Finding::Refuted(_) => format!("{refining} does not refine {refined}"),
+        Finding::NoCounterexample => format!("no context tried refutes that {statement}"),
+        Finding::Agrees(_) => format!("this context does not refute that {statement}"),
+        Finding::Open(_) | Finding::NothingRan | Finding::CutShort(_) => {
+            format!("could not tell whether {statement}")
+        }
+    };
+    let stacks = claim.subjects().map(|subject| subject.stack().name());
+    let stacks = match (claim.common_stack(), stacks.ordered(direction)) {
+        (Some(stack), _) => stack.to_owned(),
+        (None, (first, second)) => format!("{first} and {second}"),
+    };
+    format!("{statement} at {} under {stacks}", type_on_one_line(claim))
+}
+
+pub(super) fn type_on_one_line(claim: &Claim) -> String {
+    let ty = claim.problem.ty.to_string();
+    ty.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+fn evidence(report: &Report) -> Vec<String> {
+    let claim = &report.claim;
+    let compared = |comparison: &Comparison, direction| {
+        let context = comparison.text.trim_start_matches(['\r', '\n']);
+        vec![
+            context.to_owned(),
+            outcomes(claim, &comparison.found, direction),
+        ]
+    };
+    let searched = report.statistics.iter().map(|search| search.summary());
+    match &report.finding {
+        Finding::Proved(Proof::SameTerm) => {
+            vec!["The two terms are the same, up to the names of their variables.".to_owned()]
+        }
+        Finding::Proved(Proof::Values(values)) => vec![
+            outcomes(claim, values, None),
+            "Both terms are closed and typed, and return plain data, so these sets decide it."
+                .to_owned(),
+        ],
+        Finding::NoCounterexample => searched.collect(),
+        Finding::Agrees(comparison) => compared(comparison, None),
+        Finding::Refuted(refutation) => {
+            let direction = refutation.difference().direction;
+            let mut paragraphs = compared(refutation.comparison(), Some(direction));
+            paragraphs.extend(lanes::draw(&Timeline::of_refutation(claim, refutation)));
+            paragraphs
+        }
+        Finding::Open(doubt) => {
+            let direction = doubt.difference.map(|difference| difference.direction);
+            let mut paragraphs = compared(&doubt.comparison, direction);
+            paragraphs.push(explain(claim, doubt));
+            paragraphs.extend(searched);
+            paragraphs
+        }
+        Finding::CutShort(limit) => {
+            let reason = format!("No counterexample was found before {limit} ended the search.");
+            [reason].into_iter().chain(searched).collect()
+        }
+        Finding::NothingRan => {
+            let limit = report
+                .statistics
+                .as_ref()
+                .and_then(|search| search.main_limit());
+            let advice = advice(limit.unwrap_or(Limit::Time));
+            let reason =
+                format!("No context that runs the terms was searched to the end.\n{advice}");
+            [reason].into_iter().chain(searched).collect()
+        }
+    }
+}
+
+/// Both outcome sets. In a refutation, only the second needs to be complete.
+fn outcomes(claim: &Claim, found: &Sides<Exploration>, direction: Option<Direction>) -> String {
+    let order = direction.unwrap_or(Direction::Forward);
+    let row = |name: &String, exploration: &Exploration, must_be_complete: bool| {
+        let states = counted(exploration.states, "state");
+        let extent = match cut_by(exploration) {
+            None if must_be_complete => format!(" complete, {states}"),
+            None => String::new(),
+            Some(limit) if must_be_complete => format!(" cut by {limit} after {states}"),
+            Some(_) => " at least".to_owned(),
+        };
+        vec![name.clone(), outcome_set(exploration), extent]
+    };
+    let (names, found) = (claim.names.ordered(order), found.ordered(order));
+    let rows = [
+        row(names.0, found.0, direction.is_none()),
+        row(names.1, found.1, true),
+    ];
+    columns(rows, 2)
+}
+
+fn explain(claim: &Claim, doubt: &Doubt) -> String {
+    let Doubt { limit, .. } = *doubt;
+    let question = match doubt.difference {
+        Some(difference) => {
+            let (refining, refined) = claim.names.ordered(difference.direction);
+            let outcome = difference.outcome;
+            format!(
+                "With {refining} this context can return {outcome}. With {refined} it was not seen to,\n\
+                 but {limit} ended the check."
+            )
+        }
+        None => format!("No difference was seen, but {limit} ended the search."),
+    };
+    format!("{question} {}", advice(limit))
+}
+
+/// What a user can do about a limit.
+pub(crate) fn advice(limit: Limit) -> &'static str {
+    match limit {
+        Limit::Time | Limit::States | Limit::Fuel => "Raise --timeout to search further.",
+        Limit::Memory => "Raise --memory to search further.",
+        Limit::Interrupt => "Run it again to search further.",
+        Limit::StackDepth | Limit::IntegerSize | Limit::OutcomeSize | Limit::Threads => {
+            "That limit is fixed; the program probably grows without end."
+        }
+    }
+}
+
+/// What is worth knowing but changes no verdict.
+pub(super) fn warnings(report: &Report) -> Vec<String> {
+    let claim = &report.claim;
+    let found = match &report.finding {
+        Finding::Proved(Proof::Values(values)) => Some(&**values),
+        Finding::Agrees(comparison) => Some(&comparison.found),
+        _ => None,
+    };
+    let gets_stuck = |direction: &&Direction| {
+        let sides = found.map(|found| found.ordered(**direction));
+        let searched = report.statistics.as_ref();
+        sides.is_some_and(|(one, other)| one.stuck && !other.stuck && other.is_complete())
+            || searched.is_some_and(|search| search.stuck_only.contains(direction))
+    };
+    let stuck = claim.problem.directions.iter().filter(gets_stuck);
+    let warn = |&direction| {
+        let (refining, refined) = claim.names.ordered(direction);
+        format!("{refining} can get stuck where {refined} cannot; a stuck run has no outcome")
+    };
+    stuck.map(warn).collect()
+}

@@ -1,0 +1,113 @@
+//! Takes what a strategy proposes through shrinking to confirmation, and keeps the suspects.
+
+use ficus_generators::Proposal;
+use ficus_machine::Limits;
+use ficus_syntax::Expr;
+
+use super::effort::Effort;
+use crate::claim::Claim;
+use crate::confirm::{Confirmation, Context, Doubt, Refutation, confirm};
+use crate::error::Result;
+use crate::verdict::Finding;
+
+/// The work that a suspect gets at once. The rest must wait for the end of the search.
+const RETRY_STATES: u64 = 200_000;
+const RETRY_FUEL: u64 = 5_000_000;
+/// With this many suspects standing, new ones are only retried ever more rarely.
+const ENOUGH_SUSPECTS: usize = 3;
+/// The share of the time that the search goes on for, once a suspect needs the rest.
+const SHARE_WITH_SUSPECTS: f64 = 0.7;
+
+pub(super) struct Pursuit<'a> {
+    pub claim: &'a Claim,
+    pub effort: &'a Effort,
+    search_limits: Limits,
+    /// The contexts that a limit left undecided.
+    standing: Vec<(Proposal, Box<Doubt>)>,
+    suspects_seen: u64,
+}
+
+impl<'a> Pursuit<'a> {
+    pub fn new(claim: &'a Claim, effort: &'a Effort) -> Pursuit<'a> {
+        Pursuit {
+            claim,
+            effort,
+            search_limits: effort.share_of_time(1.0),
+            standing: Vec::new(),
+            suspects_seen: 0,
+        }
+    }
+
+    /// What strategies may spend.
+    pub fn search_limits(&self) -> Limits {
+        self.search_limits.clone()
+    }
+
+    /// Confirms a proposal.
+    pub fn follow(&mut self, proposal: Proposal) -> Result<Option<Box<Refutation>>> {
+        self.examine(proposal, &self.effort.to_confirm())
+    }
+
+    /// Retries, with more fuel, a context whose other side was not searched to the end.
+    pub fn suspect(&mut self, suspect: Proposal) -> Result<Option<Box<Refutation>>> {
+        self.suspects_seen += 1;
+        if self.standing.len() >= ENOUGH_SUSPECTS && !self.suspects_seen.is_power_of_two() {
+            return Ok(None);
+        }
+        let limits = self
+            .effort
+            .share_of_time(0.5)
+            .capped(RETRY_STATES, RETRY_FUEL);
+        match self.examine(suspect.clone(), &limits)? {
+            Some(large) => Ok(self.follow(suspect)?.or(Some(large))),
+            None => Ok(None),
+        }
+    }
+
+    /// Confirms a context as it is. This is how one that reaches `fault` becomes an error.
+    pub fn try_context(&self, context: &Expr) -> Result<Option<Box<Refutation>>> {
+        let context = Context::generated(context);
+        Ok(
+            match confirm(self.claim, &context, &self.effort.to_confirm())? {
+                Confirmation::Refuted(refutation) => Some(refutation),
+                Confirmation::Agrees(_) | Confirmation::Open(_) => None,
+            },
+        )
+    }
+
+    /// Gives the standing suspects all that is left, smallest first. None if each is cleared.
+    pub fn settle_suspects(mut self) -> Result<Option<Finding>> {
+        let mut standing = std::mem::take(&mut self.standing);
+        standing.sort_by_key(|(suspect, _)| suspect.context.size());
+        for (suspect, earlier) in standing {
+            if let Some(refutation) = self.examine(suspect, &self.effort.share_of_time(1.0))? {
+                return Ok(Some(Finding::Refuted(refutation)));
+            }
+            match self.standing.pop() {
+                Some((_, later)) if later.difference.is_some() => {
+                    return Ok(Some(Finding::Open(later)));
+                }
+                // The clock ended this search before it got as far as the earlier one.
+                Some(_) => return Ok(Some(Finding::Open(earlier))),
+                None => {}
+            }
+        }
+        Ok(None)
+    }
+
+    /// Confirms a proposal, and keeps it as a suspect if a limit leaves its difference open.
+    fn examine(&mut self, proposal: Proposal, limits: &Limits) -> Result<Option<Box<Refutation>>> {
+        let claim = self.claim.towards(proposal.direction);
+        match confirm(&claim, &Context::generated(&proposal.context), limits)? {
+            Confirmation::Refuted(refutation) => return Ok(Some(refutation)),
+            Confirmation::Open(doubt) if !doubt.clears(proposal.direction, proposal.outcome) => {
+                if self.standing.is_empty() {
+                    self.search_limits = self.effort.share_of_time(SHARE_WITH_SUSPECTS);
+                }
+                self.standing.push((proposal, doubt));
+            }
+            Confirmation::Open(_) | Confirmation::Agrees(_) => {}
+        }
+        Ok(None)
+    }
+}

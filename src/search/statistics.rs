@@ -1,0 +1,84 @@
+//! What a search did, for the report of a claim that it could not refute.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use ficus_generators::{Direction, Trial, TrialResult};
+use ficus_machine::Limit;
+use serde::Serialize;
+
+use crate::report::{columns, counted, grouped};
+
+/// Counts of work. Under a budget in work they are the same on every machine.
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Statistics {
+    /// The random contexts that were tried.
+    pub contexts: u64,
+    /// Those that entered a term and whose searches settled the comparison.
+    pub decided: u64,
+    /// Those in which some run returned.
+    pub returned: u64,
+    /// Those in which two threads were at once about to touch one cell.
+    pub contended: u64,
+    /// Those that a limit cut.
+    pub cut: u64,
+    pub states: u64,
+    #[serde(skip)]
+    cut_by: BTreeMap<Limit, u64>,
+    /// The directions in which the refining term got stuck where the other could not.
+    #[serde(skip)]
+    pub stuck_only: BTreeSet<Direction>,
+}
+
+impl Statistics {
+    pub(super) fn record(&mut self, trial: &Trial) {
+        self.contexts += 1;
+        self.states += trial.states;
+        self.returned += u64::from(trial.returned);
+        self.contended += u64::from(trial.contended);
+        self.stuck_only.extend(trial.stuck);
+        match trial.result {
+            TrialResult::Cut(limit) | TrialResult::Suspect(_, limit) => {
+                self.cut += 1;
+                *self.cut_by.entry(limit).or_default() += 1;
+            }
+            TrialResult::Agree => self.decided += u64::from(trial.ran_hole),
+            TrialResult::Proposal(_) | TrialResult::Fault => {}
+        }
+    }
+
+    /// The limit that cut the most contexts.
+    pub fn main_limit(&self) -> Option<Limit> {
+        let most = self.cut_by.iter().max_by_key(|(_, count)| **count);
+        most.map(|(limit, _)| *limit)
+    }
+
+    /// One line, for a terminal to show while the search runs.
+    pub(super) fn progress(&self) -> String {
+        let (contexts, states) = (
+            counted(self.contexts, "context"),
+            counted(self.states, "state"),
+        );
+        format!("{contexts}, {states}")
+    }
+
+    /// What was sampled, what was covered, and what was cut.
+    pub fn summary(&self) -> String {
+        let sampled = format!(
+            "{}: {} returned, and in {} two threads raced for a cell",
+            counted(self.contexts, "random context"),
+            grouped(self.returned),
+            grouped(self.contended),
+        );
+        let covered = format!(
+            "every schedule of {} of them; {} in all",
+            grouped(self.decided),
+            counted(self.states, "state"),
+        );
+        let cut = self.cut_by.iter();
+        let cut = cut.map(|(limit, count)| ("cut", format!("{} by {limit}", grouped(*count))));
+        let rows = [("sampled", sampled), ("covered", covered)]
+            .into_iter()
+            .chain(cut);
+        columns(rows.map(|(what, text)| vec![what.to_owned(), text]), 2)
+    }
+}

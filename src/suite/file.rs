@@ -1,0 +1,123 @@
+//! The case file format: TOML with one `[[case]]` a pair.
+
+use std::collections::HashSet;
+use std::fmt;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use ficus_syntax::{Diagnostic, Sources, Span};
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::error::{Error, Result};
+
+/// A file with no `version` is in version 1.
+pub(super) const VERSION: u64 = 1;
+
+/// What a case says of one direction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Label {
+    Holds,
+    Fails,
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Label::Holds => "holds",
+            Label::Fails => "fails",
+        })
+    }
+}
+
+/// A string, and where the file has it.
+pub(super) type Text = Spanned<String>;
+
+/// One `[[case]]`.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Entry {
+    pub name: Text,
+    pub family: Option<String>,
+    pub about: Option<String>,
+    pub basis: Option<String>,
+    #[serde(rename = "type")]
+    pub ty: Option<Text>,
+    #[serde(default)]
+    pub env: Vec<Text>,
+    pub handlers: Option<Text>,
+    pub right_handlers: Option<Text>,
+    #[serde(default)]
+    pub unchecked: bool,
+    pub left: Option<Text>,
+    pub left_file: Option<Text>,
+    pub right: Option<Text>,
+    pub right_file: Option<Text>,
+    pub forward: Option<Label>,
+    pub forward_witness: Option<Text>,
+    pub backward: Option<Label>,
+    pub backward_witness: Option<Text>,
+}
+
+#[derive(Deserialize)]
+struct Header {
+    version: Option<u64>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Document {
+    #[serde(rename = "version")]
+    _version: Option<u64>,
+    #[serde(default)]
+    case: Vec<Entry>,
+}
+
+/// The text of a case file.
+#[derive(Debug)]
+pub(super) struct CaseFile {
+    pub path: PathBuf,
+    pub text: String,
+}
+
+impl CaseFile {
+    pub fn new(path: &Path, text: &str) -> CaseFile {
+        CaseFile {
+            path: path.to_owned(),
+            text: text.to_owned(),
+        }
+    }
+
+    pub fn entries(&self) -> Result<Vec<Entry>> {
+        let malformed = |error: toml::de::Error| {
+            let message = format!("this is no case file: {}", error.message().trim_end());
+            self.error_at(error.span().unwrap_or(0..0), message)
+        };
+        let header: Header = toml::from_str(&self.text).map_err(malformed)?;
+        if let Some(found) = header.version.filter(|found| *found > VERSION) {
+            return Err(Error::newer_format("case file", &self.path, found, VERSION));
+        }
+        let document: Document = toml::from_str(&self.text).map_err(malformed)?;
+        let mut names = HashSet::new();
+        let mut entries = document.case.iter();
+        if let Some(Entry { name, .. }) = entries.find(|entry| !names.insert(entry.name.get_ref()))
+        {
+            let message = format!("an earlier case is also named `{name}`");
+            return Err(self.error_at(name.span(), message));
+        }
+        Ok(document.case)
+    }
+
+    pub fn error_at(&self, range: Range<usize>, message: String) -> Error {
+        let mut sources = Sources::default();
+        let span = self.span(&mut sources, range);
+        Error::located(Diagnostic::new(message).at(span, ""), &sources)
+    }
+
+    /// Adds the file to the sources, and gives the span of a range of it.
+    pub fn span(&self, sources: &mut Sources, range: Range<usize>) -> Span {
+        let file = sources.add(self.path.display().to_string(), self.text.clone());
+        Span::new(file, range)
+    }
+}

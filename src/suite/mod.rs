@@ -1,0 +1,14 @@
+//! Files of labelled claims, and the check that each label still holds.
+
+mod case;
+mod file;
+mod judge;
+mod junit;
+mod save;
+mod summary;
+
+pub use case::Case;
+pub(crate) use judge::{Judgement, Status};
+pub(crate) use junit::to_junit;
+pub(crate) use save::{check_destination, save};
+pub(crate) use summary::{to_json, to_text, worst};

@@ -1,0 +1,285 @@
+//! Turns the events of a run into lines.
+
+use std::collections::HashSet;
+
+use ficus_machine::{Datum, Event, EventKind, Run};
+use ficus_syntax::{Expr, ExprKind, FileId, Sources, Span};
+
+use super::applications::Applications;
+use super::cells::{Cells, abbreviate};
+use super::{Change, Line, LineKind, Place, Timeline};
+
+/// The most characters of source text that a call shows.
+const WIDEST_SOURCE: usize = 28;
+
+pub(super) fn build(run: &Run, term: &Expr, context: Option<&Expr>, sources: &Sources) -> Timeline {
+    let mut builder = Builder {
+        sources,
+        context_file: context.map(|context| context.span().file),
+        applications: Applications::new(run, context.into_iter().chain([term])),
+        cells: Cells::default(),
+        depths: vec![0],
+        lines: Vec::new(),
+        accesses: Vec::new(),
+    };
+    for event in &run.events {
+        builder.record(event);
+    }
+    builder.finish()
+}
+
+struct Builder<'a> {
+    sources: &'a Sources,
+    context_file: Option<FileId>,
+    applications: Applications,
+    cells: Cells,
+    /// The number of open calls in each thread.
+    depths: Vec<usize>,
+    lines: Vec<Line>,
+    /// Each line that touches a cell, with that cell.
+    accesses: Vec<(usize, usize)>,
+}
+
+impl Builder<'_> {
+    fn record(&mut self, event: &Event) {
+        self.open_lane(event.thread);
+        match &event.kind {
+            EventKind::Call { argument, .. } => {
+                let text = self.call_text(event, argument);
+                self.push(event, LineKind::Call, text);
+                self.depths[event.thread] += 1;
+            }
+            EventKind::Return(value) => {
+                let depth = &mut self.depths[event.thread];
+                *depth = depth.saturating_sub(1);
+                let text = format!("returns {}", self.cells.show(value));
+                self.push(event, LineKind::Return, text);
+            }
+            EventKind::Effect {
+                tag,
+                argument,
+                result,
+                binder,
+            } => self.effect(event, tag, argument, result.as_ref(), binder.as_deref()),
+            EventKind::Spawn(thread) => {
+                self.open_lane(*thread);
+                let mut earlier = self.lines.iter_mut().rev();
+                if let Some(cause) = earlier.find(|line| line.lane == event.thread) {
+                    cause.text = format!("{} → {}", cause.text, lane_name(*thread));
+                }
+            }
+            EventKind::Pick(choice) => {
+                self.push(event, LineKind::Pick, format!("pick → {choice}"));
+            }
+            EventKind::Observe(value) => {
+                let text = format!("observe {}", self.cells.show_operand(value));
+                self.push(event, LineKind::Observe, text);
+            }
+            EventKind::Restart => {
+                self.depths.fill(0);
+                self.cells.forget();
+                self.push(event, LineKind::Restart, "crash and restart".to_owned());
+            }
+            EventKind::Finish(value) => {
+                let text = format!("ends with {}", self.cells.show(value));
+                self.push(event, LineKind::Finish, text).minor = true;
+            }
+            EventKind::Stuck(reason) => {
+                self.push(event, LineKind::Failure, format!("stuck: {reason}"));
+            }
+            EventKind::Fault(value) => {
+                let text = format!("fault {}", self.cells.show_operand(value));
+                self.push(event, LineKind::Failure, text);
+            }
+        }
+    }
+
+    fn open_lane(&mut self, thread: usize) {
+        self.depths.resize(self.depths.len().max(thread + 1), 0);
+    }
+
+    fn push(&mut self, event: &Event, kind: LineKind, text: String) -> &mut Line {
+        let place = self.sources.place(event.span).map(|place| Place {
+            file: place.file.to_owned(),
+            line: place.line,
+            column: place.column,
+            span: event.span,
+        });
+        self.lines.push_mut(Line {
+            lane: event.thread,
+            depth: self.depths[event.thread],
+            kind,
+            text,
+            place,
+            in_term: self.context_file != Some(event.span.file),
+            minor: false,
+            change: None,
+        })
+    }
+
+    /// The function as the source names it, and the argument's value where that can be shown.
+    fn call_text(&mut self, event: &Event, argument: &Datum) -> String {
+        let (function, operand) = match self.applications.at(event.span) {
+            Some(ExprKind::Apply(function, operand)) => {
+                let shown = match (argument, operand.kind()) {
+                    (Datum::Function, ExprKind::Var(name)) => name.to_string(),
+                    _ => self.cells.show_operand(argument),
+                };
+                (function.clone(), shown)
+            }
+            Some(ExprKind::TypeApply(function, ty)) => {
+                let ty = abbreviate(&ty.to_string(), WIDEST_SOURCE);
+                let bare = !ty.contains(' ');
+                let shown = if bare {
+                    format!("@{ty}")
+                } else {
+                    format!("@({ty})")
+                };
+                (function.clone(), shown)
+            }
+            _ => return format!("call with {}", self.cells.show(argument)),
+        };
+        let function = self
+            .take_partial_call(event.thread, function.span())
+            .unwrap_or_else(|| source_of(&function));
+        format!("{function} {operand}")
+    }
+
+    /// If the last two lines only gave a curried function its earlier argument, removes them and
+    /// gives the text of that call, so that `f a b` reads as one call.
+    fn take_partial_call(&mut self, thread: usize, function: Span) -> Option<String> {
+        let [.., call, back] = self.lines.as_slice() else {
+            return None;
+        };
+        let is_partial = (call.kind, back.kind) == (LineKind::Call, LineKind::Return)
+            && (call.lane, back.lane) == (thread, thread)
+            && call.place.as_ref()?.span == function;
+        if !is_partial {
+            return None;
+        }
+        self.lines.pop();
+        Some(self.lines.pop()?.text)
+    }
+
+    fn effect(
+        &mut self,
+        event: &Event,
+        tag: &str,
+        argument: &Datum,
+        result: Option<&Datum>,
+        binder: Option<&str>,
+    ) {
+        if let ("alloc", Some(Datum::Location(Some(location)))) = (tag, result) {
+            let cell = self.cells.allocate(*location, binder);
+            let contents = self.cells.show_operand(argument);
+            let text = format!("{} = ref {contents}", self.cells.names[cell]);
+            let value = Some(self.cells.show(argument));
+            let is_plugged = self.context_file.is_some();
+            let line = self.push(event, LineKind::Heap, text);
+            line.minor = is_plugged && (line.depth == 0 || !line.in_term);
+            line.change = Some(Change { cell, value });
+        } else if let Some(access) = self.access(tag, argument, result) {
+            self.accesses.push((self.lines.len(), access.cell));
+            let line = self.push(event, LineKind::Heap, access.text);
+            line.change = access.written.map(|value| Change {
+                cell: access.cell,
+                value,
+            });
+        } else if tag == "fork" {
+            let yields = self.sources.snippet(event.span) == Some("yield");
+            let text = if yields { "yield" } else { "fork" };
+            let line = self.push(event, LineKind::Fork, text.to_owned());
+            line.minor = yields || !line.in_term;
+        } else {
+            let name = if tag.is_empty() { "do" } else { tag };
+            let mut text = format!("{name} {}", self.cells.show_operand(argument));
+            if let Some(result) = result.filter(|result| **result != Datum::Unit) {
+                text = format!("{text} → {}", self.cells.show(result));
+            }
+            self.push(event, LineKind::Effect, text);
+        }
+    }
+
+    /// An operation on a known cell, in the notation of the source.
+    fn access(&self, tag: &str, argument: &Datum, result: Option<&Datum>) -> Option<Access> {
+        let cells = &self.cells;
+        let (target, operands) = match (tag, argument) {
+            ("load" | "free", target) => (target, vec![]),
+            ("store" | "faa" | "xchg", Datum::Pair(target, value)) => (&**target, vec![&**value]),
+            ("cas", Datum::Pair(front, new)) => match &**front {
+                Datum::Pair(target, old) => (&**target, vec![&**old, &**new]),
+                _ => return None,
+            },
+            _ => return None,
+        };
+        let cell = cells.find(target)?;
+        let name = &cells.names[cell];
+        let call = |answer: &Datum| {
+            let operands = operands.iter().map(|operand| cells.show_operand(operand));
+            let operands = operands.collect::<Vec<_>>().join(" ");
+            format!("{tag} {name} {operands} → {}", cells.show(answer))
+        };
+        let write = |value: &Datum| Some(Some(cells.show(value)));
+        let (text, written) = match (tag, operands.as_slice(), result?) {
+            ("load", _, value) => (format!("!{name} → {}", cells.show(value)), None),
+            ("free", ..) => (format!("free {name}"), Some(None)),
+            ("store", [value], _) => (format!("{name} <- {}", cells.show(value)), write(value)),
+            ("xchg", [value], old) => (call(old), write(value)),
+            ("faa", [Datum::Int(step)], answer @ Datum::Int(old)) => {
+                (call(answer), write(&Datum::Int(old + step)))
+            }
+            ("cas", [_, new], Datum::Pair(_, success)) => {
+                let succeeded = **success == Datum::Bool(true);
+                (call(success), write(new).filter(|_| succeeded))
+            }
+            _ => return None,
+        };
+        Some(Access {
+            cell,
+            text,
+            written,
+        })
+    }
+
+    fn finish(mut self) -> Timeline {
+        let by_term = self.accesses.iter();
+        let by_term = by_term.filter(|(line, _)| self.lines[*line].in_term);
+        let shared: HashSet<usize> = by_term.map(|(_, cell)| *cell).collect();
+        for (line, cell) in self.accesses {
+            self.lines[line].minor = !shared.contains(&cell);
+        }
+        Timeline {
+            lanes: (0..self.depths.len()).map(lane_name).collect(),
+            cells: self.cells.names,
+            lines: self.lines,
+        }
+    }
+}
+
+struct Access {
+    cell: usize,
+    text: String,
+    /// The cell's new contents, if they change; a freed cell has none.
+    written: Option<Option<String>>,
+}
+
+fn lane_name(thread: usize) -> String {
+    match thread {
+        0 => "main".to_owned(),
+        _ => format!("thread {thread}"),
+    }
+}
+
+/// A function's expression, short and in brackets where an application needs them.
+fn source_of(function: &Expr) -> String {
+    let text = abbreviate(&function.to_string(), WIDEST_SOURCE);
+    let applies = matches!(
+        function.kind(),
+        ExprKind::Apply(..) | ExprKind::TypeApply(..)
+    );
+    if applies || !text.contains(' ') {
+        text
+    } else {
+        format!("({text})")
+    }
+}

@@ -1,0 +1,101 @@
+//! A run as a reader wants to see it: a lane for each thread, and a line for each thing it did.
+//!
+//! This is plain data. The text report, the JSON report and the HTML page all draw from it.
+
+mod applications;
+mod builder;
+mod cells;
+
+use ficus_machine::Run;
+use ficus_syntax::{Expr, Sources, Span};
+use serde::Serialize;
+
+use crate::claim::Claim;
+use crate::confirm::Refutation;
+
+/// The lines of one run, in order.
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Timeline {
+    /// The name of each thread, by its number.
+    pub lanes: Vec<String>,
+    /// The name of each cell, in the order of allocation.
+    pub cells: Vec<String>,
+    pub lines: Vec<Line>,
+}
+
+/// One thing that a thread did.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Line {
+    pub lane: usize,
+    /// The number of calls that are open round it in its thread.
+    pub depth: usize,
+    pub kind: LineKind,
+    /// Such as `!count → 0`.
+    pub text: String,
+    pub place: Option<Place>,
+    /// Whether the term did it, and not the context.
+    pub in_term: bool,
+    /// Whether it is bookkeeping, which a short account leaves out: the context's use of its own
+    /// cells, its forks, allocations outside any call, and the ends of threads.
+    pub minor: bool,
+    /// The heap after this line is the heap before it with this change. A restart empties it.
+    pub change: Option<Change>,
+}
+
+/// What sort of thing a line shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum LineKind {
+    Call,
+    Return,
+    Heap,
+    Fork,
+    /// Any other effect, such as a message or a write to a disk.
+    Effect,
+    Pick,
+    Observe,
+    /// A crash. It concerns every lane.
+    Restart,
+    Finish,
+    /// The thread is stuck, or reached `fault`.
+    Failure,
+}
+
+/// Where a line's expression stands.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Place {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+    #[serde(skip)]
+    pub span: Span,
+}
+
+/// A cell's new contents.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Change {
+    /// An index into [`Timeline::cells`].
+    pub cell: usize,
+    /// None once the cell is freed.
+    pub value: Option<String>,
+}
+
+impl Timeline {
+    /// The run of a term, plugged into a context or on its own.
+    pub fn new(run: &Run, term: &Expr, context: Option<&Expr>, sources: &Sources) -> Timeline {
+        builder::build(run, term, context, sources)
+    }
+
+    /// The run that refutes a claim.
+    pub fn of_refutation(claim: &Claim, refutation: &Refutation) -> Timeline {
+        let (subject, _) = claim.problem.sides(refutation.difference().direction);
+        let comparison = refutation.comparison();
+        let context = Some(&comparison.context);
+        Timeline::new(
+            refutation.run(),
+            subject.term(),
+            context,
+            &comparison.sources,
+        )
+    }
+}

@@ -1,0 +1,254 @@
+//! A refutation as a folder that stands alone: `--witness` writes it, and `replay` reads it.
+
+use std::fmt::Write;
+use std::fs;
+use std::path::Path;
+
+use ficus_generators::Direction;
+use ficus_machine::{Stack, Step};
+use ficus_syntax::{Audience, Definition, Diagnostic, Expr, ExprKind, TypeExpr, build, deep};
+use serde::{Deserialize, Serialize};
+
+use crate::claim::{Claim, Sides, direction_name};
+use crate::confirm::{Context, Refutation};
+use crate::error::{Error, Locate, Result};
+use crate::input::{Input, Reader};
+use crate::output::write_file;
+use crate::query::Draft;
+use crate::report::indented;
+
+const FORMAT: &str = "ficus-refine witness";
+const VERSION: u64 = 1;
+
+const MANIFEST: &str = "witness.json";
+const CONTEXT: &str = "context.fl";
+const PROGRAMS: Sides<&str> = Sides {
+    left: "left.fl",
+    right: "right.fl",
+};
+const STACKS: Sides<&str> = Sides {
+    left: "handlers.fl",
+    right: "right-handlers.fl",
+};
+
+/// What `witness.json` holds.
+#[derive(Serialize, Deserialize)]
+struct Manifest {
+    format: String,
+    version: u64,
+    /// A bundled stack, or a file in the folder.
+    handlers: String,
+    right_handlers: String,
+    unchecked: bool,
+    direction: String,
+    outcome: bool,
+    schedule: Vec<StoredStep>,
+}
+
+/// A thread's number for an effect, or that number and a boolean for a `pick`.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum StoredStep {
+    Effect(usize),
+    Pick(usize, bool),
+}
+
+/// Fails if writing a witness there would replace a file that is not part of an earlier witness.
+pub(crate) fn check_destination(folder: &Path, claim: &Claim) -> Result<()> {
+    if let Some(file) = folder.ancestors().find(|path| path.is_file()) {
+        let (folder, file) = (folder.display(), file.display());
+        let message = format!("cannot write a witness into {folder}: {file} is not a folder");
+        return Err(Error::new(message));
+    }
+    let earlier = read_manifest(folder).ok();
+    let is_ours = |name: &str| {
+        earlier.as_ref().is_some_and(|earlier| {
+            !STACKS.both().contains(&&name)
+                || name == earlier.handlers
+                || name == earlier.right_handlers
+        })
+    };
+    let stacks = stack_names(claim);
+    let stacks = stacks.both().into_iter().map(String::as_str);
+    let names = [MANIFEST, CONTEXT, PROGRAMS.left, PROGRAMS.right].into_iter();
+    let mut names = names.chain(stacks.filter(|name| !Stack::BUNDLED.contains(name)));
+    match names.find(|name| folder.join(name).symlink_metadata().is_ok() && !is_ours(name)) {
+        None => Ok(()),
+        Some(name) => Err(Error::new(format!(
+            "a witness would replace {}, which is not part of one",
+            folder.join(name).display()
+        ))
+        .hint("give --witness a new or empty folder")),
+    }
+}
+
+/// How the folder refers to each side's stack.
+fn stack_names(claim: &Claim) -> Sides<String> {
+    let name = |stack: &Stack, file: &str| {
+        let bundled = Stack::BUNDLED.contains(&stack.name());
+        if bundled { stack.name() } else { file }.to_owned()
+    };
+    let left = name(claim.problem.left.stack(), STACKS.left);
+    let right = match claim.common_stack() {
+        Some(_) => left.clone(),
+        None => name(claim.problem.right.stack(), STACKS.right),
+    };
+    Sides { left, right }
+}
+
+pub(crate) fn write(folder: &Path, claim: &Claim, refutation: &Refutation) -> Result<()> {
+    check_destination(folder, claim)?;
+    fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, &error))?;
+    let comparison = refutation.comparison();
+    let stacks = stack_names(claim);
+    let steps = refutation.run().schedule.iter().map(|step| match *step {
+        Step::Effect(thread) => StoredStep::Effect(thread),
+        Step::Pick(thread, choice) => StoredStep::Pick(thread, choice),
+    });
+    let manifest = Manifest {
+        format: FORMAT.to_owned(),
+        version: VERSION,
+        handlers: stacks.left.clone(),
+        right_handlers: stacks.right.clone(),
+        unchecked: !claim.well_typed,
+        direction: direction_name(refutation.difference().direction).to_owned(),
+        outcome: refutation.difference().outcome,
+        schedule: steps.collect(),
+    };
+    // The manifest goes first: it marks the folder as ours, so a failed write can be repeated.
+    let manifest = serde_json::to_string_pretty(&manifest).expect("a manifest is plain data");
+    write_file(&folder.join(MANIFEST), &(manifest + "\n"))?;
+    let context = comparison.text.trim_end();
+    write_file(&folder.join(CONTEXT), &format!("{context}\n"))?;
+
+    let name = name_for_term(context);
+    let client = call_in_hole(&comparison.context, &name);
+    let (subjects, ty) = (claim.subjects(), &claim.problem.ty);
+    for direction in [Direction::Forward, Direction::Backward] {
+        let (subject, _) = subjects.ordered(direction);
+        let term = indented(&subject.term().to_string());
+        let program = format!("let {name} () : {ty} =\n{term}\nin\n{client}\n");
+        write_file(&folder.join(PROGRAMS.ordered(direction).0), &program)?;
+        let (stack, _) = stacks.ordered(direction);
+        if !Stack::BUNDLED.contains(&stack.as_str()) {
+            write_file(&folder.join(stack), &stack_source(subject.stack()))?;
+        }
+    }
+    Ok(())
+}
+
+/// A name that the context neither binds nor uses.
+fn name_for_term(context: &str) -> String {
+    let mut name = "term".to_owned();
+    while context.contains(&name) {
+        name.push('\'');
+    }
+    name
+}
+
+/// The hole runs the term each time it is evaluated, and captures none of its names. So does a call.
+fn call_in_hole(context: &Expr, name: &str) -> Expr {
+    match context.kind() {
+        ExprKind::Hole => build::apply(build::var(name), build::unit()),
+        _ => deep(|| context.map_children(|child| call_in_hole(child, name))),
+    }
+}
+
+/// A stack as one file, with its imports spliced in.
+fn stack_source(stack: &Stack) -> String {
+    let mut source = String::new();
+    for definition in &stack.module().definitions {
+        let (head, body) = match definition {
+            Definition::Let(pattern, body) => (format!("let {pattern}"), body.to_string()),
+            Definition::Alias(alias) => {
+                let words = [&alias.name].into_iter().chain(&alias.parameters);
+                let words: Vec<&str> = words.map(|word| &**word).collect();
+                (format!("type {}", words.join(" ")), alias.body.to_string())
+            }
+            Definition::Operation(operation) => {
+                let attribute = match operation.audience {
+                    Audience::Everyone => "op",
+                    Audience::Terms => "term_op",
+                    Audience::Contexts => "context_op",
+                };
+                let head = format!("let [@{attribute}] {} : {}", operation.name, operation.ty);
+                (head, operation.body.to_string())
+            }
+        };
+        writeln!(source, "{head} =\n{}\n", indented(&body)).expect("a string grows");
+    }
+    source
+}
+
+/// The claim that a folder refutes, and its context with the stored schedule.
+pub(crate) fn read(folder: &Path) -> Result<(Claim, Context)> {
+    let manifest = read_manifest(folder)?;
+    let direction = [Direction::Forward, Direction::Backward]
+        .into_iter()
+        .find(|direction| direction_name(*direction) == manifest.direction)
+        .ok_or_else(|| not_a_manifest(folder, "its direction is neither forward nor backward"))?;
+
+    let mut reader = Reader::relative_to(folder);
+    let context_file = Input::Path(folder.join(CONTEXT));
+    let client = reader.term(&context_file)?;
+    let inputs = PROGRAMS.map(|name| Input::Path(folder.join(name)));
+    let programs = inputs.try_map(|input| read_program(&mut reader, input, &client))?;
+    let left = reader.stack(&manifest.handlers)?;
+    let right = reader.stack(&manifest.right_handlers)?;
+    let draft = Draft {
+        names: inputs.map(Input::name),
+        terms: programs.map(|(term, _)| term.clone()),
+        stacks: Sides { left, right },
+        ty: Some(programs.left.1),
+        directions: vec![direction],
+        unchecked: manifest.unchecked,
+    };
+    let steps = manifest.schedule.iter().map(|step| match *step {
+        StoredStep::Effect(thread) => Step::Effect(thread),
+        StoredStep::Pick(thread, choice) => Step::Pick(thread, choice),
+    });
+    let context = Context::read(&context_file, Reader::default())?;
+    let context = context.following(manifest.outcome, steps.collect());
+    Ok((draft.check(reader)?, context))
+}
+
+/// The term in a plugged program, and its type.
+fn read_program(reader: &mut Reader, input: &Input, client: &Expr) -> Result<(Expr, TypeExpr)> {
+    let file = reader.add(input)?;
+    let program = ficus_syntax::parse_expr(&reader.sources, file).within(&reader.sources)?;
+    if let ExprKind::Let(pattern, thunk, body) = program.kind()
+        && let ExprKind::Fun(None, _, annotated) = thunk.kind()
+        && let ExprKind::Annotated(term, ty) = annotated.kind()
+    {
+        if *body == call_in_hole(client, &pattern.to_string()) {
+            return Ok((term.clone(), ty.clone()));
+        }
+        let message = format!("{} does not hold the context of {CONTEXT}", input.name());
+        return Err(reader.error(Diagnostic::new(message).at(body.span(), "this differs")));
+    }
+    let name = input.name();
+    Err(Error::new(format!("{name} is not a witness's program"))
+        .hint("it starts with `let term () : TYPE = TERM in`"))
+}
+
+fn read_manifest(folder: &Path) -> Result<Manifest> {
+    let path = folder.join(MANIFEST);
+    let text = Input::Path(path.clone()).read();
+    let text = text.map_err(|error| error.hint("give the folder that --witness wrote"))?;
+    let malformed = |error: serde_json::Error| not_a_manifest(folder, &error.to_string());
+    let object: serde_json::Value = serde_json::from_str(&text).map_err(malformed)?;
+    if object["format"] != FORMAT {
+        return Err(not_a_manifest(folder, "its `format` is not ours"));
+    }
+    match object["version"].as_u64() {
+        Some(found) if found > VERSION => {
+            Err(Error::newer_format("witness", &path, found, VERSION))
+        }
+        _ => serde_json::from_value(object).map_err(malformed),
+    }
+}
+
+fn not_a_manifest(folder: &Path, reason: &str) -> Error {
+    let path = folder.join(MANIFEST);
+    Error::new(format!("{} describes no witness: {reason}", path.display()))
+}
