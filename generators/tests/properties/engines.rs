@@ -7,7 +7,8 @@ use ficus_machine::{Engine, Program};
 use ficus_typechecker::Scope;
 use proptest::prelude::*;
 
-use crate::support::{explore, holds, stack};
+use crate::pairs::{explore, stack};
+use crate::runner::holds;
 
 /// How many of the programs, in percent, every engine finished, and how many were racy.
 fn engines_agree(stack_name: &str, handlers: bool, cases: u32) -> (u32, u32) {

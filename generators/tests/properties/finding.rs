@@ -2,35 +2,14 @@
 
 use std::cell::Cell;
 
-use ficus_generators::{Direction, Effects, Problem, Proposal, TrialResult, Yields};
+use ficus_generators::{Direction, Effects, TrialResult, Yields};
 use ficus_generators::{random_trial, terms, terms_of_any_type, with_yields};
-use ficus_machine::{Datum, Engine, Limits};
-use ficus_typechecker::{Rules, Scope, check_context};
+use ficus_machine::{Limits};
+use ficus_typechecker::{Scope};
 use proptest::prelude::*;
 
-use crate::support::{explore, expr, holds, problem, stack, ty};
-
-fn first_proposal(problem: &Problem, seed: u64, trials: u64) -> Option<Proposal> {
-    (0..trials).find_map(|index| {
-        match random_trial(problem, seed, index, &Limits::default()).result {
-            TrialResult::Proposal(proposal) => Some(proposal),
-            _ => None,
-        }
-    })
-}
-
-/// Whether the context, as printed, is typed and separates the terms.
-fn refutes(problem: &Problem, proposal: &Proposal) -> bool {
-    let context = expr(&proposal.context.to_string());
-    let (refining, refined) = problem.sides(proposal.direction);
-    let [refining, refined] = [refining, refined]
-        .map(|side| explore(&side.plug(&context).unwrap(), Engine::Native, 1_000_000));
-    let outcome = Datum::Bool(proposal.outcome);
-    check_context(&context, &problem.ty, &problem.scope, Rules::Paper).is_ok()
-        && refining.outcomes.contains(&outcome)
-        && refined.is_complete()
-        && !refined.outcomes.contains(&outcome)
-}
+use crate::pairs::{expr, first_proposal, problem, refutes, stack, ty};
+use crate::runner::holds;
 
 #[test]
 fn no_term_is_refuted_against_itself_with_yields() {
@@ -85,7 +64,7 @@ fn every_proposal_refutes() {
     let proposals = Cell::new(0);
     holds(150, pairs, |(left, right)| {
         let problem = problem(&stack, &left.ty, &left.expr, &right.expr);
-        if let Some(proposal) = first_proposal(&problem, 0, 4) {
+        if let Some((_, proposal)) = first_proposal(&problem, 0, 4) {
             prop_assert!(refutes(&problem, &proposal), "{}", proposal.context);
             proposals.set(proposals.get() + 1);
         }
@@ -190,7 +169,7 @@ fn differences_are_found_at_every_shape_of_type() {
         problem.directions = vec![Direction::Forward];
         let proposal = first_proposal(&problem, 0, 2_000);
         assert!(
-            proposal.is_some_and(|found| refutes(&problem, &found)),
+            proposal.is_some_and(|(_, found)| refutes(&problem, &found)),
             "{left}"
         );
     }

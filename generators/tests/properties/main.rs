@@ -2,5 +2,6 @@
 
 mod engines;
 mod finding;
-mod support;
+mod pairs;
+mod runner;
 mod typing;

@@ -10,7 +10,8 @@ use ficus_syntax::{Expr, ExprKind, Files, Sources, load};
 use ficus_typechecker::{Rules, Scope, Type, check, check_context, check_library, infer};
 use proptest::prelude::*;
 
-use crate::support::{explore, expr, holds, stack, ty};
+use crate::pairs::{explore, expr, stack, ty};
+use crate::runner::holds;
 
 fn setting(ty: Type, effects: Effects) -> Setting {
     let (scope, terms) = (Scope::default(), Vec::new());
