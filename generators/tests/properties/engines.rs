@@ -3,11 +3,11 @@
 use std::cell::Cell;
 
 use ficus_generators::{Effects, contradiction, programs};
-use ficus_machine::{Engine, Program};
+use ficus_machine::{Engine, Limits, Program, Search};
 use ficus_typechecker::Scope;
 use proptest::prelude::*;
 
-use crate::pairs::{explore, stack};
+use crate::pairs::{explore, expr, stack};
 use crate::runner::holds;
 
 /// How many of the programs, in percent, every engine finished, and how many were racy.
@@ -60,4 +60,37 @@ fn on_sequential_programs_with_local_handlers() {
         let (finished, _) = engines_agree(stack, true, 150);
         assert!(finished >= 90, "{finished}% finished under {stack}");
     }
+}
+
+/// Some reductions only begin in a large search, so these programs are larger.
+#[test]
+fn with_and_without_reductions() {
+    let stack = stack("conc");
+    let large = Cell::new(0);
+    holds(120, programs(Scope::default(), Effects::of(&stack), 4), |generated| {
+        let program = Program::closed(&stack, &generated.expr).unwrap();
+        let reduced = explore(&program, Engine::Native, 10_000);
+        let mut search = Search::within(Limits::default().capped(10_000, 1_000_000));
+        search.reductions.constant_cells = false;
+        let plainer = program.explore(&search);
+        prop_assert_eq!(contradiction(&reduced, &plainer), None);
+        large.set(large.get() + usize::from(plainer.is_complete() && plainer.states > 2_048));
+        Ok(())
+    });
+    assert!(large.get() >= 3, "only {large:?} were large");
+}
+
+/// The reader forgets the cell, which leaves the writer alone with it; the write still races.
+#[test]
+fn on_a_write_that_follows_the_last_read() {
+    let program = expr(
+        "let busy = ref 0 in let cell = ref 0 in
+         let rec work n = if n > 0 then (faa busy 1; work (n - 1)) in
+         let finished = ref 0 in
+         fork (work 14; faa finished 1); fork (work 15; faa finished 1); work 16;
+         assert (!finished = 2);
+         fork (cell <- 1); !cell",
+    );
+    let found = explore(&Program::closed(&stack("conc"), &program).unwrap(), Engine::Native, 100_000);
+    assert_eq!((found.outcomes.len(), found.is_complete()), (2, true));
 }
