@@ -13,13 +13,20 @@ const CASES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../shared/cases");
 fn search(label: &str, trials: u64) -> Vec<(String, Option<u64>)> {
     let mut results = Vec::new();
     for file in std::fs::read_dir(CASES).expect("../shared is beside the checkout") {
-        let table: Table = std::fs::read_to_string(file.unwrap().path()).unwrap().parse().unwrap();
+        let table: Table = std::fs::read_to_string(file.unwrap().path())
+            .unwrap()
+            .parse()
+            .unwrap();
         for case in table["case"].as_array().unwrap() {
             let text = |key| case.get(key).and_then(Value::as_str);
-            let [name, hole, left, right] = ["name", "type", "left", "right"].map(|key| text(key).unwrap());
+            let [name, hole, left, right] =
+                ["name", "type", "left", "right"].map(|key| text(key).unwrap());
             let stack = stack(text("handlers").unwrap_or("conc"));
             let mut problem = problem(&stack, &ty(hole), &expr(left), &expr(right));
-            for (key, direction) in [("forward", Direction::Forward), ("backward", Direction::Backward)] {
+            for (key, direction) in [
+                ("forward", Direction::Forward),
+                ("backward", Direction::Backward),
+            ] {
                 if text(key) != Some(label) {
                     continue;
                 }
@@ -27,10 +34,13 @@ fn search(label: &str, trials: u64) -> Vec<(String, Option<u64>)> {
                 let started = std::time::Instant::now();
                 let found = first_proposal(&problem, 0, trials);
                 if let Some((_, proposal)) = &found {
- assert!(refutes(&problem, proposal), "{name}:\n{}", proposal.context);
- }
+                    assert!(refutes(&problem, proposal), "{name}:\n{}", proposal.context);
+                }
                 let index = found.map(|(index, _)| index);
-                println!("{name} {key}: {index:?} in {} ms", started.elapsed().as_millis());
+                println!(
+                    "{name} {key}: {index:?} in {} ms",
+                    started.elapsed().as_millis()
+                );
                 results.push((format!("{name} {key}"), index));
             }
         }

@@ -67,16 +67,20 @@ fn on_sequential_programs_with_local_handlers() {
 fn with_and_without_reductions() {
     let stack = stack("conc");
     let large = Cell::new(0);
-    holds(120, programs(Scope::default(), Effects::of(&stack), 4), |generated| {
-        let program = Program::closed(&stack, &generated.expr).unwrap();
-        let reduced = explore(&program, Engine::Native, 10_000);
-        let mut search = Search::within(Limits::default().capped(10_000, 1_000_000));
-        search.reductions.constant_cells = false;
-        let plainer = program.explore(&search);
-        prop_assert_eq!(contradiction(&reduced, &plainer), None);
-        large.set(large.get() + usize::from(plainer.is_complete() && plainer.states > 2_048));
-        Ok(())
-    });
+    holds(
+        120,
+        programs(Scope::default(), Effects::of(&stack), 4),
+        |generated| {
+            let program = Program::closed(&stack, &generated.expr).unwrap();
+            let reduced = explore(&program, Engine::Native, 10_000);
+            let mut search = Search::within(Limits::default().capped(10_000, 1_000_000));
+            search.reductions.constant_cells = false;
+            let plainer = program.explore(&search);
+            prop_assert_eq!(contradiction(&reduced, &plainer), None);
+            large.set(large.get() + usize::from(plainer.is_complete() && plainer.states > 2_048));
+            Ok(())
+        },
+    );
     assert!(large.get() >= 3, "only {large:?} were large");
 }
 
@@ -91,6 +95,10 @@ fn on_a_write_that_follows_the_last_read() {
          assert (!finished = 2);
          fork (cell <- 1); !cell",
     );
-    let found = explore(&Program::closed(&stack("conc"), &program).unwrap(), Engine::Native, 100_000);
+    let found = explore(
+        &Program::closed(&stack("conc"), &program).unwrap(),
+        Engine::Native,
+        100_000,
+    );
     assert_eq!((found.outcomes.len(), found.is_complete()), (2, true));
 }

@@ -4,8 +4,8 @@ use std::cell::Cell;
 
 use ficus_generators::{Direction, Effects, TrialResult, Yields};
 use ficus_generators::{random_trial, terms, terms_of_any_type, with_yields};
-use ficus_machine::{Limits};
-use ficus_typechecker::{Scope};
+use ficus_machine::Limits;
+use ficus_typechecker::Scope;
 use proptest::prelude::*;
 
 use crate::pairs::{expr, first_proposal, problem, refutes, stack, ty};

@@ -61,4 +61,3 @@ pub fn refutes(problem: &Problem, proposal: &Proposal) -> bool {
         && refined.is_complete()
         && !refined.outcomes.contains(&outcome)
 }
-

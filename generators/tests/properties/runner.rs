@@ -19,4 +19,3 @@ pub fn holds<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S::Value) -
         panic!("{failure}");
     }
 }
-

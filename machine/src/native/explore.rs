@@ -30,8 +30,8 @@ struct Findings<'a> {
     outcome_bytes: usize,
 }
 
-/// Constant cells are found by trial: the search assumes that a site's cells are never written
-/// once shared, and starts again without that site if one is. Up to the first such write the reads
+/// Constant cells are found by trial: the search assumes that a site's cells are never written,
+/// and starts again without that site if one is. Up to the first such write the reads
 /// do commute, so a search that meets none has missed none.
 pub fn explore(mut mover: Mover, main: Control, search: &Search) -> Result<Exploration, HandOver> {
     let built_in = mover.stepper.built_in;

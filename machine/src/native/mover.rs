@@ -22,7 +22,7 @@ pub struct Mover {
     pub reductions: Reductions,
     /// Whether a context may start a thread at any time.
     pub open_to_threads: bool,
-    /// The allocation sites whose cells are assumed never to be written while shared, as bits.
+    /// The allocation sites whose cells are assumed never to be written, as bits.
     pub constant_sites: u64,
     /// Those of `constant_sites` that were.
     pub written_sites: u64,
@@ -229,8 +229,9 @@ impl Mover {
                 let old = world.cells[target as usize];
                 let at = world.write(Item(other), &self.names, bits, Some(old));
                 world.cells[target as usize] = at;
+                // A private cell counts too: it may be private only because its reader went early.
+                self.written_sites |= self.constant_sites & 1 << site;
                 if is_shared {
-                    self.written_sites |= self.constant_sites & 1 << site;
                     world.share(at);
                 }
             }
