@@ -10,7 +10,7 @@ use ficus_syntax::deep;
 use hashbrown::HashTable;
 use rustc_hash::FxHasher;
 
-use crate::value::{Kind, Point, Value};
+use crate::value::{BOUNDARY, Kind, Point, Value};
 
 #[derive(Default)]
 pub struct Store {
@@ -259,6 +259,12 @@ impl Store {
             ..Facts::default()
         };
         for &field in fields {
+            // Showing a run adds these frames, and must not change the order of a bag of threads.
+            if kind == Kind::Continuation
+                && let Some((Kind::Frame(Point::Marker(BOUNDARY)), _)) = self.open(field)
+            {
+                continue;
+            }
             let inner = self.facts(field);
             hasher.write_u64(inner.hash ^ (inner.hash >> 29));
             facts.cells = facts.cells.max(inner.cells);

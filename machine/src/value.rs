@@ -84,6 +84,9 @@ pub enum Kind {
     Template,
 }
 
+/// The marker under a call between the term and the context.
+pub const BOUNDARY: u32 = u32::MAX;
+
 /// What a frame does with the value that it waits for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Point {

@@ -8,11 +8,8 @@ use std::sync::Arc;
 
 use ficus_syntax::{Name, Span};
 
-use crate::value::{Kind, Origin, Point, Tag, Value};
+use crate::value::{BOUNDARY, Kind, Origin, Point, Tag, Value};
 use crate::vm::{Control, Stop, Vm};
-
-/// The marker under a call between the term and the context.
-const BOUNDARY: u32 = u32::MAX;
 
 /// What a run has done so far that bears on its numbering of threads.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
