@@ -1,0 +1,91 @@
+//! Files as people have them, and mistakes as people make them.
+
+use crate::sandbox::Sandbox;
+
+#[test]
+fn a_term_may_come_from_standard_input_or_a_pipe() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .shell("echo yield | ficus-refine - <(echo '()')")
+        .exits(0)
+        .prints("proved: <stdin>");
+    sandbox
+        .shell("echo yield | ficus-refine - -")
+        .refuses("only one file");
+    let ran = sandbox.shell("echo 'hole = 1' | ficus-refine <(echo 1) <(echo 2) --context -");
+    ran.exits(1);
+}
+
+#[test]
+fn utf16_with_crlf_reads_as_the_clean_file() {
+    let utf16 = |text: &str| -> Vec<u8> {
+        let text = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+        text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+    };
+    let sandbox = Sandbox::new();
+    sandbox.write("my term.fl", utf16("(* café *)\nlet n = 3 in\nn - 1\n"));
+    sandbox.run("run 'my term.fl'").exits(0).prints("2\n");
+    let case =
+        "[[case]]\nname = 'é'\nleft = '''\n2\n'''\nright_file = 'my term.fl'\nforward = 'holds'\n";
+    sandbox.write("cases.toml", utf16(case));
+    sandbox
+        .run("suite cases.toml")
+        .exits(0)
+        .prints("holds: proved");
+}
+
+#[test]
+fn imports_are_relative_to_the_importing_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "deep/main.fl",
+        "import \"lib/one.fl\"\nlet n = one in n + two",
+    );
+    sandbox.write("deep/lib/one.fl", "import \"../two.fl\"\nlet one = two - 1");
+    sandbox.write("deep/two.fl", "let two = 2");
+    sandbox.run("run deep/main.fl").exits(0).prints("3\n");
+    sandbox.write("deep/two.fl", "import \"lib/one.fl\"\nlet two = 2");
+    sandbox.run("run deep/main.fl").refuses("import cycle");
+}
+
+#[test]
+fn each_mistake_names_its_cause() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("empty.fl", " (* nothing *)\n")
+        .write("library.fl", "let x = 1");
+    sandbox.write("binary.fl", [0x7f, 0, 0, 0, 1, 2, 0, 0, 0, 0]);
+    let pair = "examples/yield.fl examples/unit.fl";
+    for (arguments, cause) in [
+        ("missing.fl examples/unit.fl", "missing.fl: no such file"),
+        ("examples examples/unit.fl", "examples: it is a folder"),
+        ("empty.fl examples/unit.fl", "empty.fl is empty"),
+        ("library.fl examples/unit.fl", "no final expression"),
+        (
+            "binary.fl examples/unit.fl",
+            "binary.fl: this is not a text file",
+        ),
+        ("run /dev/zero", "larger than the limit"),
+        ("examples/unit.fl", "no term to compare"),
+        ("rnu examples/unit.fl", "did you mean `ficus-refine run`?"),
+        (
+            "suit a.toml b.toml c.toml",
+            "did you mean `ficus-refine suite`?",
+        ),
+        ("examples/unit.fl examples/racy.fl", "racy.fl:7"),
+        (&format!("{pair} --handlers concurrent"), "one of: "),
+        (&format!("{pair} --type 'unit ->'"), "--type:1"),
+        (&format!("{pair} --timeout 0"), "positive number"),
+        (&format!("{pair} --jobs 0"), "--jobs"),
+        (
+            &format!("{pair} --save nowhere/cases.toml"),
+            "cannot write nowhere/cases.toml",
+        ),
+        (
+            &format!("{pair} --witness empty.fl/inside"),
+            "empty.fl is not a folder",
+        ),
+    ] {
+        sandbox.run(arguments).refuses(cause);
+    }
+}
