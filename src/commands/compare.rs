@@ -36,6 +36,8 @@ pub(super) struct Options {
     left: Option<PathBuf>,
     /// The term that it is to replace
     right: Option<PathBuf>,
+    #[arg(hide = true)]
+    surplus: Vec<PathBuf>,
     /// The type to compare them at [default: inferred]
     #[arg(long = "type", short, value_name = "T")]
     ty: Option<String>,
@@ -104,8 +106,8 @@ impl SearchOptions {
     }
 }
 
-pub(super) fn execute(options: &Options, grammar: fn() -> clap::Command) -> Result<Exit> {
-    let query = options.query(grammar)?;
+pub(super) fn execute(options: &Options) -> Result<Exit> {
+    let query = options.query()?;
     let timeout = options.search.contexts.is_none().then_some(DEFAULT_TIMEOUT);
     let effort = Effort {
         progress: console::progress(),
@@ -201,9 +203,12 @@ pub(super) fn reproduction(seed: Option<u64>) -> String {
 }
 
 impl Options {
-    fn query(&self, grammar: fn() -> clap::Command) -> Result<Query> {
+    fn query(&self) -> Result<Query> {
         let left = self.left.clone().unwrap_or_default();
-        reject_mistyped_command(&left, grammar)?;
+        if let Some(third) = self.surplus.first() {
+            let message = format!("two terms are compared, and {} is a third", third.display());
+            return Err(Error::new(message).hint("a type or a path with blanks in it needs quotes"));
+        }
         let paths = [&self.left, &self.right, &self.context];
         let piped = paths
             .iter()
@@ -245,25 +250,4 @@ impl Options {
         query.unchecked = self.unchecked;
         Ok(query)
     }
-}
-
-/// A mistyped command is parsed as LEFT.
-fn reject_mistyped_command(left: &Path, grammar: fn() -> clap::Command) -> Result<()> {
-    let word = left.to_string_lossy().to_lowercase();
-    if word == "-" || word.contains(['.', '/']) || left.exists() {
-        return Ok(());
-    }
-    let grammar = grammar();
-    let names: Vec<&str> = grammar
-        .get_subcommands()
-        .map(clap::Command::get_name)
-        .collect();
-    let distance = |name: &&&str| strsim::damerau_levenshtein(name, &word);
-    let hint = match names.iter().min_by_key(distance) {
-        Some(name) if *name == left.as_os_str() => format!("`{name}` must come before any option"),
-        Some(name) if distance(&name) <= 2 => format!("did you mean `ficus-refine {name}`?"),
-        _ => format!("the commands are: {}", names.join(", ")),
-    };
-    let message = format!("`{}` is neither a file nor a command", left.display());
-    Err(Error::new(message).hint(hint))
 }

@@ -8,11 +8,12 @@ mod run;
 mod suite;
 mod typecheck;
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use console::Exit;
 
 const AFTER_HELP: &str = "\
@@ -59,16 +60,37 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn command_line() -> ExitCode {
-    let exit = dispatch(CommandLine::parse()).unwrap_or_else(|error| {
+    let exit = parse().and_then(dispatch).unwrap_or_else(|error| {
         console::print_error(&error);
         Exit::BadInput
     });
     ExitCode::from(exit as u8)
 }
 
+/// A mistyped command would be taken for LEFT, so it is looked for first.
+fn parse() -> Result<CommandLine> {
+    let first = std::env::args_os().nth(1).unwrap_or_default();
+    let word = first.to_string_lossy();
+    let is_bare = word.starts_with(char::is_alphabetic) && !word.contains(['.', '/']);
+    if !is_bare || word == "help" || Command::has_subcommand(&word) || Path::new(&first).exists() {
+        return Ok(CommandLine::parse());
+    }
+    let grammar = CommandLine::command();
+    let names: Vec<&str> = grammar
+        .get_subcommands()
+        .map(clap::Command::get_name)
+        .collect();
+    let distance = |name: &str| strsim::damerau_levenshtein(name, &word.to_lowercase());
+    let hint = match names.iter().min_by_key(|name| distance(name)) {
+        Some(name) if distance(name) <= 2 => format!("did you mean `ficus-refine {name}`?"),
+        _ => format!("the commands are: {}", names.join(", ")),
+    };
+    Err(Error::new(format!("`{word}` is neither a file nor a command")).hint(hint))
+}
+
 fn dispatch(line: CommandLine) -> Result<Exit> {
     match line.command {
-        None => compare::execute(&line.compare, CommandLine::command),
+        None => compare::execute(&line.compare),
         Some(Command::Run(options)) => run::execute(&options),
         Some(Command::Typecheck(options)) => typecheck::execute(&options),
         Some(Command::Replay(options)) => replay::execute(&options),

@@ -1,7 +1,7 @@
 //! Takes what a strategy proposes through shrinking to confirmation, and keeps the suspects.
 
 use ficus_generators::Proposal;
-use ficus_machine::Limits;
+use ficus_machine::{Limit, Limits};
 use ficus_syntax::Expr;
 
 use super::effort::Effort;
@@ -15,6 +15,12 @@ const RETRY_STATES: u64 = 200_000;
 const RETRY_FUEL: u64 = 5_000_000;
 /// With this many suspects standing, new ones are only retried ever more rarely.
 const ENOUGH_SUSPECTS: usize = 3;
+/// A context of more nodes than this can have too many states whatever the terms do, so that is no
+/// reason to suspect them. A term that branches without end does so in small contexts too.
+const LARGEST_WIDE_SUSPECT: usize = 40;
+/// Under a budget in work, the states that suspects get at the end for each context of it.
+const FINAL_STATES_PER_CONTEXT: u64 = 1_000;
+const FINAL_FUEL_PER_CONTEXT: u64 = 100_000;
 /// The share of the time that the search goes on for, once a suspect needs the rest.
 const SHARE_WITH_SUSPECTS: f64 = 0.7;
 
@@ -49,7 +55,15 @@ impl<'a> Pursuit<'a> {
     }
 
     /// Retries, with more fuel, a context whose other side was not searched to the end.
-    pub fn suspect(&mut self, suspect: Proposal) -> Result<Option<Box<Refutation>>> {
+    pub fn suspect(&mut self, suspect: Proposal, limit: Limit) -> Result<Option<Box<Refutation>>> {
+        let is_explained = match limit {
+            Limit::Time | Limit::Interrupt => true,
+            Limit::States | Limit::Memory => suspect.context.size() > LARGEST_WIDE_SUSPECT,
+            _ => false,
+        };
+        if is_explained {
+            return Ok(None);
+        }
         self.suspects_seen += 1;
         if self.standing.len() >= ENOUGH_SUSPECTS && !self.suspects_seen.is_power_of_two() {
             return Ok(None);
@@ -79,8 +93,13 @@ impl<'a> Pursuit<'a> {
     pub fn settle_suspects(mut self) -> Result<Option<Finding>> {
         let mut standing = std::mem::take(&mut self.standing);
         standing.sort_by_key(|(suspect, _)| suspect.context.size());
+        let contexts = self.effort.contexts.unwrap_or(u64::MAX);
+        let limits = self.effort.share_of_time(1.0).capped(
+            RETRY_STATES.max(contexts.saturating_mul(FINAL_STATES_PER_CONTEXT)),
+            RETRY_FUEL.max(contexts.saturating_mul(FINAL_FUEL_PER_CONTEXT)),
+        );
         for (suspect, earlier) in standing {
-            if let Some(refutation) = self.examine(suspect, &self.effort.share_of_time(1.0))? {
+            if let Some(refutation) = self.examine(suspect, &limits)? {
                 return Ok(Some(Finding::Refuted(refutation)));
             }
             match self.standing.pop() {

@@ -3,7 +3,6 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use ficus_generators::{Trial, TrialResult, random_trial};
-use ficus_machine::Limit;
 use rayon::prelude::*;
 
 use super::pursuit::Pursuit;
@@ -39,9 +38,7 @@ pub(super) fn try_next(
         let ends_round = is_lead(&trial);
         let refutation = match trial.result {
             TrialResult::Proposal(proposal) => pursuit.follow(proposal)?,
-            // A search that the clock ended is no reason for suspicion.
-            TrialResult::Suspect(_, Limit::Time | Limit::Interrupt) => None,
-            TrialResult::Suspect(suspect, _) => pursuit.suspect(suspect)?,
+            TrialResult::Suspect(suspect, limit) => pursuit.suspect(suspect, limit)?,
             TrialResult::Fault => pursuit.try_context(&trial.context)?,
             TrialResult::Agree | TrialResult::Cut(_) => None,
         };

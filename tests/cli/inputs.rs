@@ -66,6 +66,7 @@ fn each_mistake_names_its_cause() {
             "binary.fl: this is not a text file",
         ),
         ("run /dev/zero", "larger than the limit"),
+        ("a.fl b.fl --type unit * int", "is a third"),
         ("examples/unit.fl", "no term to compare"),
         ("rnu examples/unit.fl", "did you mean `ficus-refine run`?"),
         (
