@@ -21,6 +21,8 @@ pub use bundled::{BundledFiles, bundled_library};
 pub use datum::{Datum, Part};
 pub use exploration::{Completeness, Engine, Exploration, Reductions, Search};
 pub use limits::{Limit, Limits};
+pub use native::open::{Access, Desk, Edge, Entry, Handle, OpenTerm, Source, State, View};
 pub use program::{Program, Subject};
 pub use run::{Event, EventKind, Goal, NoRun, Run, Schedule, Step};
 pub use stack::Stack;
+pub use vm::Comparison;

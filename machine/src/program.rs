@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ficus_syntax::{Audience, Diagnostic, Expr};
+use ficus_syntax::{Audience, Diagnostic, Expr, Span};
 
 use crate::code::{Code, Unit};
 use crate::native::{self, BuiltIn, HandOver, Mover, Stepper};
@@ -50,6 +50,17 @@ impl Subject {
         Ok(self.program(Some(context.clone()), unit))
     }
 
+    /// The places in the term that a run may or may not reach: the whole, the bodies of its
+    /// functions, and the arms of its conditionals.
+    pub fn branches(&self) -> &[Span] {
+        &self.unit.branches
+    }
+
+    /// The term as a whole program.
+    pub(crate) fn alone(&self) -> Program {
+        self.program(None, Unit::default())
+    }
+
     fn program(&self, context: Option<Expr>, unit: Unit) -> Program {
         Program {
             subject: self.clone(),
@@ -74,7 +85,7 @@ pub struct Program {
 impl Program {
     /// Compiles a program that has no context.
     pub fn closed(stack: &Stack, program: &Expr) -> Result<Program, Diagnostic> {
-        Ok(Subject::new(stack, program)?.program(None, Unit::default()))
+        Ok(Subject::new(stack, program)?.alone())
     }
 
     /// Searches all its runs.

@@ -279,6 +279,10 @@ impl Store {
         facts
     }
 
+    pub fn frozen_nodes(&self) -> u64 {
+        self.facts.len() as u64
+    }
+
     pub fn bytes(&self) -> usize {
         self.young.bytes()
             + self.old.bytes()

@@ -5,6 +5,7 @@ mod canonical;
 mod explore;
 mod item;
 mod mover;
+pub mod open;
 mod schedule;
 mod stepper;
 mod visited;

@@ -31,6 +31,8 @@ pub struct Mover {
     /// When present, collects the steps taken, by label.
     pub log: Option<Vec<Step>>,
     pub next_label: u32,
+    /// How often one move may go on after a pause.
+    pub pauses: usize,
     /// The steps taken, remembered or not.
     pub steps: u64,
     question: Vec<u32>,
@@ -74,6 +76,7 @@ impl Mover {
             endings: Vec::new(),
             log: None,
             next_label: 0,
+            pauses: PAUSES,
             steps: 0,
             question: Vec::new(),
             names: Vec::new(),
@@ -132,7 +135,7 @@ impl Mover {
     }
 
     fn settle_from(&mut self, world: &mut World, thread: usize, first_child: usize) {
-        let (mut steps, mut pauses) = (UNSEEN_STEPS + world.cells.len(), PAUSES);
+        let (mut steps, mut pauses) = (UNSEEN_STEPS + world.cells.len(), self.pauses);
         let most_words = world.words.len() + GROWTH;
         let (mut current, mut next) = (thread, first_child);
         let mut any_ended = false;

@@ -1,0 +1,259 @@
+//! A term without a context: its caller plays the context's part, move by move.
+//!
+//! Each call of the context runs in a thread of its own, over a marker frame that names the call.
+//! A thread that returns or calls back waits until the context receives what it has. One that has
+//! called back is then *parked* among the held values, until the context answers.
+
+mod desk;
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::canonical::Canonicalizer;
+use super::item::Request;
+use super::mover::{Move, Mover};
+use super::world::{Thread, World};
+use crate::value::{FunctionId, Origin, Value};
+use crate::vm::Comparison;
+use crate::{Limit, Limits, Search, Subject};
+pub use desk::{Access, Desk, Entry, Handle, Source, View};
+
+/// A term under `heap` or `conc`, and the states that it has been in.
+pub struct OpenTerm {
+    mover: Mover,
+    world: World,
+    canonicalizer: Canonicalizer,
+    interned: HashTable<State>,
+    states: Vec<Stored>,
+    words: Vec<u32>,
+    edges: Vec<Edge>,
+    encoded: Vec<u32>,
+    handled_words: u64,
+}
+
+/// The term's heap and threads, and the values that the context holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct State(u32);
+
+/// A move of one of the term's threads.
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    /// The position of the thread.
+    pub thread: usize,
+    /// Where the move leads; nowhere if a limit hid that.
+    pub to: Option<State>,
+    /// The thread's position there, if it can still move.
+    pub thread_after: Option<usize>,
+    /// Whether the thread forked one that lives on.
+    pub forked: bool,
+    /// Whether the move ended only because it had gone on for long.
+    pub is_long: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Stored {
+    start: usize,
+    len: u32,
+    /// Its range of `edges`, once they are known.
+    edges: Option<(u32, u32)>,
+}
+
+/// A move of more steps than this is long.
+const LONG_MOVE: u64 = 60;
+
+impl OpenTerm {
+    /// None unless the term's stack is `heap` or `conc`. Only the clock of `limits` is read.
+    pub fn new(subject: &Subject, limits: &Limits) -> Option<OpenTerm> {
+        let stack = subject.stack();
+        let search = Search::within(limits.clone());
+        let mut mover = stack
+            .is_native()
+            .then(|| subject.alone().mover(stack.built_in(), &search))?;
+        mover.open_to_threads = stack.has_threads();
+        mover.pauses = 2;
+        Some(OpenTerm {
+            mover,
+            world: World::default(),
+            canonicalizer: Canonicalizer::default(),
+            interned: HashTable::new(),
+            states: Vec::new(),
+            words: Vec::new(),
+            edges: Vec::new(),
+            encoded: Vec::new(),
+            handled_words: 0,
+        })
+    }
+
+    /// The state in which the context holds one value: a function of `()` that evaluates the term.
+    pub fn start(&mut self) -> State {
+        self.world.clear();
+        let mut desk = Desk::new(&mut self.mover.stepper, &mut self.world);
+        desk.hold(Handle(Value::Function(FunctionId::entry(Origin::Term))));
+        self.intern()
+    }
+
+    /// The context calls, answers or accesses, with values that `build` makes.
+    pub fn enter(&mut self, state: State, build: impl FnOnce(&mut Desk) -> Entry) -> Edge {
+        self.decode(state);
+        let mut desk = Desk::new(&mut self.mover.stepper, &mut self.world);
+        let entry = build(&mut desk);
+        let at = desk.start_thread(entry);
+        let thread = self.world.threads.len();
+        self.world.threads.push(Thread {
+            at,
+            label: thread as u32,
+        });
+        self.edge(thread, |mover, world| mover.settle(world, thread))
+    }
+
+    /// The moves that the term's threads can make. Of identical threads only the first moves.
+    pub fn edges(&mut self, state: State) -> &[Edge] {
+        let (start, end) = self.states[state.0 as usize].edges.unwrap_or_else(|| {
+            let start = self.edges.len() as u32;
+            let mut moves: Vec<Move> = Vec::new();
+            self.decode(state);
+            self.mover.moves(&self.world, &mut moves);
+            for chosen in moves {
+                self.decode(state);
+                let edge = self.edge(chosen.thread as usize, |mover, world| {
+                    mover.make(world, chosen)
+                });
+                self.edges.push(edge);
+            }
+            *self.states[state.0 as usize]
+                .edges
+                .insert((start, self.edges.len() as u32))
+        });
+        &self.edges[start as usize..end as usize]
+    }
+
+    /// The positions of the threads that have a result or a call for the context.
+    pub fn waiting(&mut self, state: State) -> Vec<usize> {
+        self.decode(state);
+        let waits = |&thread: &usize| !self.world.thread(thread).request().is_runnable();
+        (0..self.world.threads.len()).filter(waits).collect()
+    }
+
+    /// The context takes what a waiting thread has. `read` looks at it, and holds what it keeps.
+    pub fn receive<T>(
+        &mut self,
+        state: State,
+        thread: usize,
+        read: impl FnOnce(&mut Desk, Source, Handle) -> T,
+    ) -> (T, State) {
+        self.decode(state);
+        let at = self.world.threads.remove(thread).at;
+        let mut desk = Desk::new(&mut self.mover.stepper, &mut self.world);
+        let (source, value) = desk.take_thread(at);
+        let result = read(&mut desk, source, value);
+        (result, self.intern())
+    }
+
+    /// Which branches of the term have run, in the order of [`Subject::branches`].
+    pub fn covered(&self) -> &[bool] {
+        &self.mover.stepper.vm.covered
+    }
+
+    /// The comparisons of integers since the last call. The first call starts the collecting, and a
+    /// remembered step compares nothing.
+    pub fn take_comparisons(&mut self) -> Vec<Comparison> {
+        self.mover
+            .stepper
+            .vm
+            .comparisons
+            .replace(Vec::new())
+            .unwrap_or_default()
+    }
+
+    /// A repeatable measure of the effort so far.
+    pub fn work(&self) -> u64 {
+        let stepper = &self.mover.stepper;
+        self.handled_words / 4
+            + self.mover.fuel() * 2
+            + stepper.computed * 30
+            + stepper.vm.store.frozen_nodes() * 3
+    }
+
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        self.mover.stepper.bytes()
+            + self.states.capacity() * (size_of::<Stored>() + 8)
+            + self.words.capacity() * size_of::<u32>()
+            + self.edges.capacity() * size_of::<Edge>()
+    }
+
+    fn edge(&mut self, thread: usize, make: impl FnOnce(&mut Mover, &mut World)) -> Edge {
+        let (threads, steps) = (self.world.threads.len() as u32, self.mover.steps);
+        self.mover.next_label = threads;
+        make(&mut self.mover, &mut self.world);
+        let hides = |request| matches!(request, Request::Cut | Request::HandOver | Request::Fault);
+        let is_hidden = self
+            .mover
+            .endings
+            .iter()
+            .any(|ending| hides(ending.request))
+            || self.world.threads.len() > Limit::MAX_THREADS;
+        self.mover.endings.clear();
+        let to = (!is_hidden).then(|| self.intern());
+
+        let world = &self.world;
+        let moved = world
+            .threads
+            .iter()
+            .find(|each| each.label == thread as u32);
+        let moved = moved.map(|moved| world.item(moved.at));
+        let first_twin =
+            |moved| (0..world.threads.len()).find(|&index| world.thread(index) == moved);
+        let thread_after = moved
+            .filter(|moved| moved.request().is_runnable())
+            .and_then(first_twin);
+        let is_paused = |index| world.thread(index).request() == Request::Pause;
+        Edge {
+            thread,
+            to,
+            thread_after,
+            forked: world.threads.iter().any(|each| each.label >= threads),
+            is_long: self.mover.steps - steps > LONG_MOVE
+                || (0..world.threads.len()).any(is_paused),
+        }
+    }
+
+    fn decode(&mut self, state: State) {
+        let words = self.states[state.0 as usize].words(&self.words);
+        self.handled_words += 8 + words.len() as u64;
+        self.world.decode(words);
+    }
+
+    fn intern(&mut self) -> State {
+        self.mover.stepper.vm.store.drop_young();
+        self.canonicalizer
+            .encode(&mut self.world, true, &mut self.encoded);
+        self.handled_words += 32 + 2 * self.encoded.len() as u64;
+        let words_of = |state: &State| self.states[state.0 as usize].words(&self.words);
+        let hash = FxBuildHasher.hash_one(&self.encoded[..]);
+        if let Some(&known) = self
+            .interned
+            .find(hash, |state| words_of(state) == self.encoded)
+        {
+            return known;
+        }
+        let state = State(self.states.len() as u32);
+        self.interned
+            .insert_unique(hash, state, |state| FxBuildHasher.hash_one(words_of(state)));
+        self.states.push(Stored {
+            start: self.words.len(),
+            len: self.encoded.len() as u32,
+            edges: None,
+        });
+        self.words.extend(&self.encoded);
+        state
+    }
+}
+
+impl Stored {
+    fn words(self, all: &[u32]) -> &[u32] {
+        &all[self.start..][..self.len as usize]
+    }
+}
