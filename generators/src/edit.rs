@@ -17,6 +17,12 @@ pub(crate) fn replace_at(whole: &Expr, index: usize, replacement: &Expr) -> Expr
     visit(whole, &mut Some(index), replacement)
 }
 
+/// `whole` with each outermost node that has a replacement replaced.
+pub(crate) fn replace_all(whole: &Expr, replacement: &impl Fn(&Expr) -> Option<Expr>) -> Expr {
+    replacement(whole)
+        .unwrap_or_else(|| whole.map_children(|child| replace_all(child, replacement)))
+}
+
 /// A link of a chain: `let pattern = value in …`, or with no pattern, `value; …`.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Statement {
@@ -33,6 +39,24 @@ impl Statement {
             _ => return None,
         };
         Some((Statement { pattern, value }, rest))
+    }
+
+    /// All the links of a chain, and what is left of it after none of them, one, two, ….
+    pub fn chain(expr: &Expr) -> (Vec<Statement>, Vec<&Expr>) {
+        let (mut statements, mut rests) = (Vec::new(), vec![expr]);
+        while let Some((statement, rest)) = Statement::first_of(rests[statements.len()]) {
+            statements.push(statement);
+            rests.push(rest);
+        }
+        (statements, rests)
+    }
+
+    pub fn join(statements: &[Statement], last: Expr) -> Expr {
+        statements
+            .iter()
+            .cloned()
+            .rev()
+            .fold(last, |rest, first| first.before(rest))
     }
 
     pub fn before(self, rest: Expr) -> Expr {

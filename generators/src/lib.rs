@@ -7,6 +7,7 @@ mod literal;
 mod mutate;
 mod problem;
 mod random;
+mod shrink;
 
 pub use census::{TYPING_RULES, typing_rules};
 pub use engines::contradiction;
@@ -15,3 +16,4 @@ pub use mutate::{Mutant, Mutation, Yields, mutants, with_yields};
 pub use problem::{Direction, Problem, Proposal};
 pub use random::{Driver, Effects, Setting, Trial, TrialResult, Typed};
 pub use random::{drivers, programs, random_trial, sample, terms, terms_of_any_type};
+pub use shrink::{shrink, shrink_term};

@@ -1,7 +1,7 @@
 //! Takes what a strategy proposes through shrinking to confirmation, and keeps the suspects.
 
-use ficus_generators::Proposal;
 use ficus_machine::{Limit, Limits};
+use ficus_generators::{Proposal, shrink};
 use ficus_syntax::Expr;
 
 use super::effort::Effort;
@@ -23,6 +23,8 @@ const FINAL_STATES_PER_CONTEXT: u64 = 1_000;
 const FINAL_FUEL_PER_CONTEXT: u64 = 100_000;
 /// The share of the time that the search goes on for, once a suspect needs the rest.
 const SHARE_WITH_SUSPECTS: f64 = 0.7;
+/// The share of the time that shrinking may take. Confirmation needs the rest.
+const SHARE_FOR_SHRINKING: f64 = 0.6;
 
 pub(super) struct Pursuit<'a> {
     pub claim: &'a Claim,
@@ -49,8 +51,15 @@ impl<'a> Pursuit<'a> {
         self.search_limits.clone()
     }
 
-    /// Confirms a proposal.
+    /// Shrinks a proposal and confirms it.
     pub fn follow(&mut self, proposal: Proposal) -> Result<Option<Box<Refutation>>> {
+        let limits = self.effort.share_of_time(SHARE_FOR_SHRINKING);
+        let shrunk = shrink(&self.claim.problem, proposal.clone(), &limits);
+        if shrunk != proposal
+            && let Some(refutation) = self.examine(shrunk, &self.effort.to_confirm())?
+        {
+            return Ok(Some(refutation));
+        }
         self.examine(proposal, &self.effort.to_confirm())
     }
 

@@ -4,4 +4,5 @@ mod engines;
 mod finding;
 mod pairs;
 mod runner;
+mod shrinking;
 mod typing;

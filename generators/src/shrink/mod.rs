@@ -1,0 +1,102 @@
+//! Makes a context or a term smaller, for as long as it stays well typed and keeps its point.
+//!
+//! [`sweep`] tries the [`rewrites`] of each node and keeps those that a judge accepts. For a
+//! context the judge is the [`oracle`], which also restates the final test to fit what the smaller
+//! context sees, so that a call can go even if the values after it change.
+
+mod cells;
+mod cost;
+mod ending;
+mod loops;
+mod names;
+mod oracle;
+mod rename;
+mod rewrites;
+mod slice;
+mod sweep;
+mod tidy;
+
+use ficus_machine::Limits;
+use ficus_syntax::{Expr, build};
+use ficus_typechecker::{Scope, Type, check};
+
+use crate::problem::{Problem, Proposal};
+use cost::Cost;
+use oracle::Oracle;
+use sweep::{Judge, sweep};
+
+/// A context that refutes the same claim, as short as a bounded amount of work can make it, with
+/// names taken from the terms. The result depends on the clock only if `limits` end it early.
+/// A proposal that cannot be checked within them is only tidied.
+pub fn shrink(problem: &Problem, proposal: Proposal, limits: &Limits) -> Proposal {
+    let mut oracle = Oracle::new(problem, proposal.direction, limits);
+    let distinct = rename::distinct(&proposal.context);
+    let negated = (!proposal.outcome).then(|| build::call("not", [distinct.clone()]));
+    let tidied = tidy::tidy(&distinct);
+    let mut starts = [tidied.clone(), distinct].into_iter().chain(negated);
+    let Some(start) = starts.find_map(|context| oracle.restated(&context)) else {
+        let context = names::readable(&tidied, problem);
+        return if oracle.typechecks(&context) {
+            Proposal {
+                context,
+                ..proposal
+            }
+        } else {
+            proposal
+        };
+    };
+    let opened = ending::assertions_moved_to_test(&start)
+        .and_then(|context| oracle.restated(&tidy::tidy(&context)));
+    let best = sweep(opened.unwrap_or(start), &mut oracle);
+    let context = names::readable(&best, problem);
+    match oracle.rejects(&context) {
+        true => proposal,
+        false => Proposal {
+            context,
+            outcome: true,
+            ..proposal
+        },
+    }
+}
+
+/// A small term of the type `ty` of which `is_interesting` holds, given that it holds of `term`.
+/// It is asked about well-typed terms only, at most `attempts` times.
+pub fn shrink_term(
+    term: &Expr,
+    ty: &Type,
+    scope: &Scope,
+    attempts: usize,
+    is_interesting: impl FnMut(&Expr) -> bool,
+) -> Expr {
+    sweep(
+        term.clone(),
+        &mut TermJudge {
+            ty,
+            scope,
+            attempts,
+            is_interesting,
+        },
+    )
+}
+
+struct TermJudge<'a, Predicate> {
+    ty: &'a Type,
+    scope: &'a Scope,
+    attempts: usize,
+    is_interesting: Predicate,
+}
+
+impl<Predicate: FnMut(&Expr) -> bool> Judge for TermJudge<'_, Predicate> {
+    fn is_spent(&self) -> bool {
+        self.attempts == 0
+    }
+
+    fn improve(&mut self, best: &Expr, candidate: Expr) -> Option<Expr> {
+        if Cost::of(&candidate) >= Cost::of(best) || check(&candidate, self.ty, self.scope).is_err()
+        {
+            return None;
+        }
+        self.attempts -= 1;
+        (self.is_interesting)(&candidate).then_some(candidate)
+    }
+}
