@@ -5,9 +5,11 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use ficus_machine::{Stack, bundled_library};
+use ficus_syntax::heaplang::{self, Host, Listing, RocqLibrary};
 use ficus_syntax::{Diagnostic, Expr, FileId, Files, Module, Sources, TypeExpr};
 
 use crate::error::{Error, Locate, Result, cause};
+use crate::rocq::{self, LoadPath};
 
 /// Where some source text comes from.
 #[derive(Clone, Debug)]
@@ -67,13 +69,16 @@ pub(crate) struct Reader {
     pub sources: Sources,
     /// The folder that stack files, and the imports of text that is in no file, are relative to.
     base: PathBuf,
+    pub load_path: LoadPath,
+    /// What is known of the surroundings of the HeapLang code that is read next.
+    pub host: Host,
 }
 
 impl Reader {
     pub fn relative_to(base: &Path) -> Reader {
         Reader {
-            sources: Sources::default(),
             base: base.to_owned(),
+            ..Reader::default()
         }
     }
 
@@ -81,11 +86,53 @@ impl Reader {
         Ok(self.sources.add(input.name(), input.read()?))
     }
 
-    /// A file with its imports.
+    /// A file with its imports, or a program in a Rocq file.
     pub fn module(&mut self, input: &Input) -> Result<Module> {
+        if let Input::Path(path) = input
+            && let Some((path, name)) = rocq::split(path)
+        {
+            return self.rocq_program(&path, name.as_deref());
+        }
         let file = self.add(input)?;
-        let disk = Disk { base: &self.base };
-        ficus_syntax::load(&mut self.sources, file, &disk).within(&self.sources)
+        self.on_disk(|sources, disk| ficus_syntax::load(sources, file, disk))
+    }
+
+    fn rocq_program(&mut self, path: &Path, name: Option<&str>) -> Result<Module> {
+        const MOST_NAMES: usize = 20;
+        let Some(name) = name else {
+            let (mut names, path) = (self.rocq_listing(path, None)?.names, path.display());
+            names.truncate(MOST_NAMES);
+            return Err(
+                Error::new(format!("name a program in {path}, as in {path}:NAME")).hint(
+                    match names[..] {
+                        [] => "it has no definition that can be read as HeapLang".to_owned(),
+                        _ => format!("its programs include {}", names.join(", ")),
+                    },
+                ),
+            );
+        };
+        let file = self.add(&Input::Path(path.to_owned()))?;
+        let name = self.sources.add("NAME", name);
+        self.on_disk(|sources, disk| heaplang::read(sources, file, name, disk))
+    }
+
+    /// One program of a Rocq file, or all of them, printed back.
+    pub fn rocq_listing(&mut self, path: &Path, name: Option<&str>) -> Result<Listing> {
+        let file = self.add(&Input::Path(path.to_owned()))?;
+        let name = name.map(|name| self.sources.add("NAME", name));
+        self.on_disk(|sources, disk| heaplang::list(sources, file, name, disk))
+    }
+
+    fn on_disk<T>(
+        &mut self,
+        read: impl FnOnce(&mut Sources, &Disk) -> std::result::Result<T, Diagnostic>,
+    ) -> Result<T> {
+        let disk = Disk {
+            base: &self.base,
+            load_path: &self.load_path,
+            host: self.host,
+        };
+        read(&mut self.sources, &disk).within(&self.sources)
     }
 
     /// The expression that an input stands for. Every command reads its terms here.
@@ -134,6 +181,8 @@ pub(crate) fn term_of(module: &Module, input: &Input) -> Result<Expr> {
 /// Finds imports on the disk and among the bundled libraries.
 struct Disk<'a> {
     base: &'a Path,
+    load_path: &'a LoadPath,
+    host: Host,
 }
 
 impl Files for Disk<'_> {
@@ -147,6 +196,29 @@ impl Files for Disk<'_> {
         let path = folder.unwrap_or(self.base).join(path);
         let text = read_file(&path)?;
         Ok((canonical_name(&path), text))
+    }
+
+    fn rocq_library(
+        &self,
+        importer: &str,
+        from: Option<&str>,
+        name: &str,
+    ) -> std::result::Result<Option<RocqLibrary>, String> {
+        let Some((logical_name, path)) = self.load_path.find(Path::new(importer), from, name)?
+        else {
+            return Ok(None);
+        };
+        let file_name = canonical_name(&path);
+        let text = read_file(&path).map_err(|cause| format!("cannot read {file_name}: {cause}"))?;
+        Ok(Some(RocqLibrary {
+            logical_name,
+            file_name,
+            text,
+        }))
+    }
+
+    fn heaplang_host(&self) -> Host {
+        self.host
     }
 }
 

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use ficus_generators::{Direction, Problem};
 use ficus_machine::{Stack, Subject};
+use ficus_syntax::heaplang::Host;
 use ficus_syntax::{
     Audience, Definition, Diagnostic, Expr, ExprKind, Pattern, PatternKind, TypeExpr, TypeKind,
     build,
@@ -13,6 +14,7 @@ use ficus_typechecker::{Scope, Type, check, infer_common, resolve};
 use crate::claim::{Claim, Sides};
 use crate::error::{Error, Locate, Result};
 use crate::input::{Input, Reader};
+use crate::rocq::{self, LoadPath};
 
 /// The stack that terms run under when none is named: the paper's H_CONC.
 pub(crate) const DEFAULT_STACK: &str = "conc";
@@ -30,6 +32,7 @@ pub struct Query {
     pub(crate) unchecked: bool,
     /// The folder that stack files, and the imports of terms given as text, are relative to.
     pub(crate) base: PathBuf,
+    pub(crate) load_path: LoadPath,
 }
 
 /// Where the two terms come from.
@@ -63,17 +66,31 @@ impl Query {
             right_handlers: None,
             unchecked: false,
             base: PathBuf::new(),
+            load_path: LoadPath::default(),
         }
     }
 
     /// Reads, typechecks and compiles both terms.
     pub(crate) fn load(&self) -> Result<Claim> {
         let mut reader = Reader::relative_to(&self.base);
-        let (names, mut terms, stated) = self.read_terms(&mut reader)?;
-        let mut ty = match &self.ty {
-            Some(input) => Some(reader.type_expr(input)?),
-            None => stated,
+        let left = reader.stack(&self.handlers)?;
+        let right = match &self.right_handlers {
+            Some(handlers) if *handlers != self.handlers => reader.stack(handlers)?,
+            _ => left.clone(),
         };
+        let given = self
+            .ty
+            .as_ref()
+            .map(|input| reader.type_expr(input))
+            .transpose()?;
+        reader.load_path = self.load_path.clone();
+        reader.host = Host {
+            prophecies: rocq::has_prophecies(&left) && rocq::has_prophecies(&right),
+            shares_cells: !(self.env.is_empty()
+                && given.as_ref().is_some_and(rocq::keeps_cells_private)),
+        };
+        let (names, mut terms, stated) = self.read_terms(&mut reader)?;
+        let mut ty = given.or(stated);
         for input in self.env.iter().rev() {
             let (variable, domain) = free_variable(&mut reader, input)?;
             terms = terms.map(|term| {
@@ -82,11 +99,6 @@ impl Query {
             });
             ty = ty.map(|range| TypeKind::Arrow(domain, range).into());
         }
-        let left = reader.stack(&self.handlers)?;
-        let right = match &self.right_handlers {
-            Some(handlers) if *handlers != self.handlers => reader.stack(handlers)?,
-            _ => left.clone(),
-        };
         let mut directions = vec![Direction::Forward];
         directions.extend(self.both_ways.then_some(Direction::Backward));
         let draft = Draft {
@@ -156,12 +168,23 @@ impl Draft {
     fn into_claim(self, reader: Reader) -> std::result::Result<Claim, Diagnostic> {
         let Draft { terms, stacks, .. } = &self;
         let scopes = stacks.try_map(|stack| Scope::of_stack(stack.module(), Audience::Terms))?;
+        let imported = terms.map(|term| rocq::is_imported(term, &reader.sources));
+        if self.ty.is_none() && (imported.left || imported.right) {
+            return Err(
+                Diagnostic::new("HeapLang has no types, so the type cannot be inferred")
+                    .hint("give the type of the interface with --type"),
+            );
+        }
         let (ty, assumed) = self.common_type(&scopes.left)?;
-        let typed = check(&terms.left, &ty, &scopes.left)
-            .and_then(|()| check(&terms.right, &ty, &scopes.right));
-        let well_typed = typed.is_ok();
-        if !self.unchecked {
-            typed?;
+        let mut well_typed = true;
+        for (term, scope, imported) in [
+            (&terms.left, &scopes.left, imported.left),
+            (&terms.right, &scopes.right, imported.right),
+        ] {
+            match check(term, &ty, scope) {
+                Err(diagnostic) if !self.unchecked && !imported => return Err(diagnostic),
+                typed => well_typed &= typed.is_ok(),
+            }
         }
         same_context_operations(stacks)?;
         let problem = Problem {

@@ -12,9 +12,12 @@ use crate::claim::Sides;
 use crate::confirm::Context;
 use crate::decide::{decide, decide_in};
 use crate::error::{Error, Result};
+use crate::html::{Account, Page};
 use crate::input::{Input, Reader};
+use crate::output::check_writable;
 use crate::query::{Query, Terms};
 use crate::report::{self, SCHEMA};
+use crate::rocq::LoadPath;
 use crate::search::{Effort, Strategy};
 use crate::verdict::{Report, Verdict};
 use crate::{suite, witness};
@@ -23,6 +26,9 @@ use crate::{suite, witness};
 /// reproduces a report leaves them out.
 const OUTPUT_FLAGS: &[(&str, bool)] = &[
     ("--json", false),
+    ("--heaplang", false),
+    ("--html", true),
+    ("--junit", true),
     ("--witness", true),
     ("--save", true),
     ("--name", true),
@@ -30,7 +36,7 @@ const OUTPUT_FLAGS: &[(&str, bool)] = &[
 
 #[derive(clap::Args)]
 pub(super) struct Options {
-    /// The term that is to replace RIGHT: a .fl file, or - for standard input. Or, alone, a pair in
+    /// The term that is to replace RIGHT: a .fl file, FILE.v:NAME, or - for standard input. Or, alone, a pair in
     /// a .bils file
     #[arg(required = true)]
     left: Option<PathBuf>,
@@ -64,10 +70,18 @@ pub(super) struct Options {
     search: SearchOptions,
     #[command(flatten)]
     resources: Resources,
+    #[command(flatten)]
+    load_path: LoadPath,
 
     /// Print one JSON object in place of the report
     #[arg(long, help_heading = "Output")]
     json: bool,
+    /// Also print a refutation's context in HeapLang notation, for Rocq
+    #[arg(long, help_heading = "Output")]
+    heaplang: bool,
+    /// Also write a page on which to step through the schedule
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    html: Option<PathBuf>,
     /// Write a refutation into this folder, for `replay`
     #[arg(long, value_name = "DIR", help_heading = "Output")]
     witness: Option<PathBuf>,
@@ -122,6 +136,7 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     if let Some(path) = &options.save {
         suite::check_destination(path)?;
     }
+    options.html.as_deref().map_or(Ok(()), check_writable)?;
     let report = match &options.context {
         Some(path) => {
             let context = Context::read(&Input::Path(path.clone()), Reader::default())?;
@@ -130,11 +145,19 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
         None => decide(&claim, &effort)?,
     };
 
-    print_report(
-        &report,
-        options.json,
-        &reproduction(report.statistics.as_ref().map(|_| effort.seed)),
-    )?;
+    let command = reproduction(report.statistics.as_ref().map(|_| effort.seed));
+    let refutation = report.refutation().filter(|_| options.heaplang);
+    let exported = refutation.map(|refutation| report::to_rocq(&claim, refutation, &effort.limits));
+    let heaplang = exported
+        .as_ref()
+        .and_then(|exported| exported.as_deref().ok());
+    print_report(&report, options.json, &command, heaplang)?;
+    if let Some(Err(error)) = &exported {
+        console::print_error(error);
+    }
+    if let Some(path) = &options.html {
+        Page::of(Account::of_report(&report), &command).write(path)?;
+    }
     if let (Some(folder), Some(refutation)) = (&options.witness, report.refutation()) {
         witness::write(folder, &claim, refutation)?;
         console::note(&format!("witness written to {}", folder.display()));
@@ -145,15 +168,24 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     Ok(report.verdict().into())
 }
 
-/// Prints a report, and the command that gives it again.
-pub(super) fn print_report(report: &Report, json: bool, command: &str) -> Result<()> {
+/// Prints a report, its witness in HeapLang if there is one, and the command that gives it again.
+pub(super) fn print_report(
+    report: &Report,
+    json: bool,
+    command: &str,
+    heaplang: Option<&str>,
+) -> Result<()> {
     if json {
         let mut object = report::to_json(report);
         object["reproduce"] = json!(command);
+        if let Some(heaplang) = heaplang {
+            object["witness"]["heaplang"] = json!(heaplang);
+        }
         console::print(&object.to_string())
     } else {
         let text = report::to_text(report, console::palette());
-        console::print(&format!("{text}\n\nreproduce: {command}"))
+        let heaplang = heaplang.map(|text| format!("{text}\n")).unwrap_or_default();
+        console::print(&format!("{text}\n\n{heaplang}reproduce: {command}"))
     }
 }
 
@@ -248,6 +280,7 @@ impl Options {
         query.handlers = self.handlers.clone().unwrap_or(query.handlers);
         query.right_handlers.clone_from(&self.right_handlers);
         query.unchecked = self.unchecked;
+        query.load_path = self.load_path.clone();
         Ok(query)
     }
 }

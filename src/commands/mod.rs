@@ -2,6 +2,7 @@
 
 mod compare;
 mod console;
+mod read;
 mod replay;
 mod resources;
 mod run;
@@ -47,6 +48,8 @@ enum Command {
     Run(run::Options),
     /// Print the type of a term, or check it against one
     Typecheck(typecheck::Options),
+    /// Print the HeapLang programs of a Rocq file as they were read
+    Read(read::Options),
     /// Check a folder that --witness wrote, all over again
     Replay(replay::Options),
     /// Check the labels in case files
@@ -93,6 +96,7 @@ fn dispatch(line: CommandLine) -> Result<Exit> {
         None => compare::execute(&line.compare),
         Some(Command::Run(options)) => run::execute(&options),
         Some(Command::Typecheck(options)) => typecheck::execute(&options),
+        Some(Command::Read(options)) => read::execute(&options),
         Some(Command::Replay(options)) => replay::execute(&options),
         Some(Command::Suite(options)) => suite::execute(&options),
         Some(Command::Completions { shell }) => {

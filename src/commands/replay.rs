@@ -29,6 +29,6 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     watch_query(&effort.limits, options.json);
     let (claim, context) = witness::read(&options.dir)?;
     let report = decide_in(&claim, &context, &effort)?;
-    print_report(&report, options.json, &reproduction(None))?;
+    print_report(&report, options.json, &reproduction(None), None)?;
     Ok(report.verdict().into())
 }

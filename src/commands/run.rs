@@ -12,10 +12,11 @@ use crate::error::{Locate, Result};
 use crate::input::{Input, Reader};
 use crate::query::DEFAULT_STACK;
 use crate::report::{self, SCHEMA, advice, counted};
+use crate::rocq::{self, LoadPath};
 
 #[derive(clap::Args)]
 pub(super) struct Options {
-    /// The program, or - for standard input. It is not typechecked
+    /// The program: a .fl file, FILE.v:NAME, or - for standard input. It is not typechecked
     file: PathBuf,
     /// The stack of handlers: a bundled one such as heap, or a .fl file
     #[arg(long, value_name = "STACK", default_value = DEFAULT_STACK)]
@@ -28,6 +29,8 @@ pub(super) struct Options {
     json: bool,
     #[command(flatten)]
     resources: Resources,
+    #[command(flatten)]
+    load_path: LoadPath,
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -57,8 +60,10 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     });
 
     let mut reader = Reader::default();
-    let term = reader.term(&Input::Path(options.file.clone()))?;
     let stack = reader.stack(&options.handlers)?;
+    reader.load_path = options.load_path.clone();
+    reader.host.prophecies = rocq::has_prophecies(&stack);
+    let term = reader.term(&Input::Path(options.file.clone()))?;
     let program = Program::closed(&stack, &term).within(&reader.sources)?;
     if let Some(progress) = console::progress() {
         progress("exploring".to_owned());

@@ -6,10 +6,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 use serde_json::json;
 
-use super::compare::SearchOptions;
+use super::compare::{SearchOptions, reproduction};
 use super::console::{self, Exit};
 use super::resources::{self, Resources};
 use crate::error::{Error, Result};
+use crate::html::Page;
 use crate::output::{check_writable, write_file};
 use crate::report::SCHEMA;
 use crate::search::Effort;
@@ -32,6 +33,9 @@ pub(super) struct Options {
     /// Also write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
+    /// Also write a page with a table that opens onto each witness
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     #[command(flatten)]
     search: SearchOptions,
     #[command(flatten)]
@@ -54,7 +58,7 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
             format!("{status}: {reason}")
         }
     });
-    if let Some(path) = &options.junit {
+    for path in options.junit.iter().chain(&options.html) {
         check_writable(path)?;
     }
     let cases = options.cases()?;
@@ -82,6 +86,9 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     errors.for_each(console::print_error);
     if let Some(path) = &options.junit {
         write_file(path, &suite::to_junit(&judgements))?;
+    }
+    if let Some(path) = &options.html {
+        Page::of_suite(&judgements, &reproduction(None)).write(path)?;
     }
     Ok(match suite::worst(&judgements) {
         Status::Ok => Exit::Success,

@@ -18,19 +18,24 @@ pub(crate) fn to_text(report: &Report, palette: Palette) -> String {
     let verdict = palette.verdict(report.verdict());
     let mut paragraphs = vec![format!("{verdict}: {}", headline(report))];
     paragraphs.extend(evidence(report).iter().map(|text| indented(text)));
+    let notes = notes(report);
+    if !notes.is_empty() {
+        paragraphs.push(notes.join("\n"));
+    }
+    paragraphs.join("\n\n")
+}
+
+/// The assumptions and the warnings.
+pub(crate) fn notes(report: &Report) -> Vec<String> {
     let assumptions = report.claim.assumed.iter();
-    let notes: Vec<String> = assumptions
+    assumptions
         .map(|assumption| format!("note: assumed {assumption}; --type chooses another"))
         .chain(
             warnings(report)
                 .iter()
                 .map(|text| format!("warning: {text}")),
         )
-        .collect();
-    if !notes.is_empty() {
-        paragraphs.push(notes.join("\n"));
-    }
-    paragraphs.join("\n\n")
+        .collect()
 }
 
 impl fmt::Display for Report {
@@ -45,7 +50,7 @@ impl fmt::Debug for Report {
     }
 }
 
-fn headline(report: &Report) -> String {
+pub(crate) fn headline(report: &Report) -> String {
     let claim = &report.claim;
     let first = claim.problem.directions.first().copied();
     let (direction, both_ways) = match report.refutation() {
@@ -83,7 +88,7 @@ pub(super) fn type_on_one_line(claim: &Claim) -> String {
     ty.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-fn evidence(report: &Report) -> Vec<String> {
+pub(crate) fn evidence(report: &Report) -> Vec<String> {
     let claim = &report.claim;
     let compared = |comparison: &Comparison, direction| {
         let context = comparison.text.trim_start_matches(['\r', '\n']);
@@ -134,8 +139,25 @@ fn evidence(report: &Report) -> Vec<String> {
     }
 }
 
-/// Both outcome sets. In a refutation, only the second needs to be complete.
+/// What one term was seen to return.
+pub(crate) struct Outcomes {
+    pub name: String,
+    pub set: String,
+    /// How far its search went, where that matters.
+    pub extent: String,
+}
+
 fn outcomes(claim: &Claim, found: &Sides<Exploration>, direction: Option<Direction>) -> String {
+    let sides = outcomes_of(claim, found, direction);
+    columns(sides.map(|side| vec![side.name, side.set, side.extent]), 2)
+}
+
+/// Both outcome sets. In a refutation, only the second needs to be complete.
+pub(crate) fn outcomes_of(
+    claim: &Claim,
+    found: &Sides<Exploration>,
+    direction: Option<Direction>,
+) -> [Outcomes; 2] {
     let order = direction.unwrap_or(Direction::Forward);
     let row = |name: &String, exploration: &Exploration, must_be_complete: bool| {
         let states = counted(exploration.states, "state");
@@ -145,14 +167,17 @@ fn outcomes(claim: &Claim, found: &Sides<Exploration>, direction: Option<Directi
             Some(limit) if must_be_complete => format!(" cut by {limit} after {states}"),
             Some(_) => " at least".to_owned(),
         };
-        vec![name.clone(), outcome_set(exploration), extent]
+        Outcomes {
+            name: name.clone(),
+            set: outcome_set(exploration),
+            extent,
+        }
     };
     let (names, found) = (claim.names.ordered(order), found.ordered(order));
-    let rows = [
+    [
         row(names.0, found.0, direction.is_none()),
         row(names.1, found.1, true),
-    ];
-    columns(rows, 2)
+    ]
 }
 
 fn explain(claim: &Claim, doubt: &Doubt) -> String {

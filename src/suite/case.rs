@@ -17,7 +17,7 @@ use crate::query::{Query, Terms};
 /// A pair of terms from a case file, with the truth that it claims in each direction.
 #[derive(Clone, Debug)]
 pub struct Case {
-    pub(super) entry: Entry,
+    pub(crate) entry: Entry,
     file: Arc<CaseFile>,
 }
 

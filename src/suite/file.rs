@@ -37,7 +37,7 @@ pub(super) type Text = Spanned<String>;
 /// One `[[case]]`.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Entry {
+pub(crate) struct Entry {
     pub name: Text,
     pub family: Option<String>,
     pub about: Option<String>,

@@ -11,4 +11,4 @@ pub use case::Case;
 pub(crate) use judge::{Judgement, Status};
 pub(crate) use junit::to_junit;
 pub(crate) use save::{check_destination, save};
-pub(crate) use summary::{to_json, to_text, worst};
+pub(crate) use summary::{COLUMNS, row, to_json, to_text, totals, worst};

@@ -10,6 +10,8 @@ use crate::claim::direction_name;
 use crate::report::{self, Palette, SCHEMA, counted};
 use crate::verdict::Verdict;
 
+pub(crate) const COLUMNS: [&str; 5] = ["case", "family", "forward", "backward", "status"];
+
 /// The status of a whole suite.
 pub(crate) fn worst(judgements: &[Judgement]) -> Status {
     let statuses = judgements.iter().map(Judgement::status);
@@ -24,20 +26,9 @@ pub(super) fn count(judgements: &[Judgement], status: Status) -> usize {
 /// A row for each case, the report of each label that did not hold, and the totals.
 pub(crate) fn to_text(judgements: &[Judgement], palette: Palette) -> String {
     let mut table = Builder::new();
-    table.push_record(["case", "family", "forward", "backward", "status"]);
+    table.push_record(COLUMNS);
     for judgement in judgements {
-        let cell = |direction| {
-            let mut checks = judgement.checks.iter().flatten();
-            let check = checks.find(|check| check.direction == direction);
-            check.map(describe).unwrap_or_default()
-        };
-        table.push_record([
-            judgement.case.name().to_owned(),
-            judgement.case.family().unwrap_or_default().to_owned(),
-            cell(Direction::Forward),
-            cell(Direction::Backward),
-            judgement.status().to_string(),
-        ]);
+        table.push_record(row(judgement));
     }
     let table = table.build().with(Style::psql()).to_string();
     let rows: Vec<&str> = table.lines().map(str::trim_end).collect();
@@ -49,6 +40,32 @@ pub(crate) fn to_text(judgements: &[Judgement], palette: Palette) -> String {
         .filter(|case| unsettled.contains(&case.status()));
     paragraphs.extend(explained.map(Judgement::explanation));
 
+    let color = match worst(judgements) {
+        Status::Ok => Verdict::Passed,
+        Status::Inconclusive => Verdict::Inconclusive,
+        Status::Failed | Status::Broken => Verdict::Refuted,
+    };
+    paragraphs.push(palette.paint(color, &totals(judgements)));
+    paragraphs.join("\n\n")
+}
+
+pub(crate) fn row(judgement: &Judgement) -> [String; COLUMNS.len()] {
+    let cell = |direction| {
+        let mut checks = judgement.checks.iter().flatten();
+        let check = checks.find(|check| check.direction == direction);
+        check.map(describe).unwrap_or_default()
+    };
+    [
+        judgement.case.name().to_owned(),
+        judgement.case.family().unwrap_or_default().to_owned(),
+        cell(Direction::Forward),
+        cell(Direction::Backward),
+        judgement.status().to_string(),
+    ]
+}
+
+/// Such as `12 cases: 11 ok, 1 failed`.
+pub(crate) fn totals(judgements: &[Judgement]) -> String {
     let statuses = [
         Status::Ok,
         Status::Failed,
@@ -61,13 +78,7 @@ pub(crate) fn to_text(judgements: &[Judgement], palette: Palette) -> String {
         .map(|(count, status)| format!("{count} {status}"))
         .collect();
     let cases = counted(judgements.len() as u64, "case");
-    let color = match worst(judgements) {
-        Status::Ok => Verdict::Passed,
-        Status::Inconclusive => Verdict::Inconclusive,
-        Status::Failed | Status::Broken => Verdict::Refuted,
-    };
-    paragraphs.push(palette.paint(color, &format!("{cases}: {}", totals.join(", "))));
-    paragraphs.join("\n\n")
+    format!("{cases}: {}", totals.join(", "))
 }
 
 fn describe(check: &Check) -> String {

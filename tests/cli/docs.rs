@@ -20,6 +20,7 @@ pages! {
     verdicts: "docs/verdicts.md",
     suites: "docs/suites.md",
     formats: "docs/formats.md",
+    heaplang: "docs/heaplang.md",
 }
 
 fn run_page(page: &str) {

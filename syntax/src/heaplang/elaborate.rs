@@ -257,7 +257,8 @@ impl<'a> Elaborator<'a> {
         let name: Name = item.name().into();
         let refusal = |why: &str| Diagnostic::new(format!("`{name}` {why}")).at(span, "");
         let Declaration::Definition(definition) = &item.declaration else {
-            return Err(refusal("is a record, not a program"));
+            return Err(refusal("is a record, not a program")
+                .hint("name its programs, as in `FILE.v:'(newlock, acquire, release)'`"));
         };
         let key = (index, self.expander.instances.clone());
         if let Some(known) = self.globals.get(&key) {

@@ -32,7 +32,7 @@ impl Import {
         span: Span,
         position: usize,
     ) -> Result<Import, Diagnostic> {
-        let (library, unit) = loader::load(sources, file, files)?;
+        let (library, unit) = loader::load(sources, file, Some(files))?;
         Ok(Import {
             library,
             unit,

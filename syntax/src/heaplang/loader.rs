@@ -12,7 +12,7 @@ use crate::{Diagnostic, FileId, Files, Sources, deep};
 pub(super) fn load(
     sources: &mut Sources,
     file: FileId,
-    files: &dyn Files,
+    files: Option<&dyn Files>,
 ) -> Result<(Library, usize), Diagnostic> {
     let prelude = sources.add("<HeapLang notation>", standard::PRELUDE);
     let mut loader = Loader {
@@ -34,7 +34,7 @@ pub(super) fn load(
 
 struct Loader<'a> {
     sources: &'a mut Sources,
-    files: &'a dyn Files,
+    files: Option<&'a dyn Files>,
     library: Library,
     /// By file name; `None` while the file is being read.
     units: FxHashMap<String, Option<usize>>,
@@ -289,10 +289,8 @@ impl Loader<'_> {
             return Ok(None);
         }
         let importer = self.sources.name(cursor.tokens.file());
-        let found = match standard::is_stand_in(importer) {
-            true => Ok(None),
-            false => self.files.rocq_library(importer, from, name),
-        };
+        let files = self.files.filter(|_| !standard::is_stand_in(importer));
+        let found = files.map_or(Ok(None), |files| files.rocq_library(importer, from, name));
         let found = found.map_err(|cause| Diagnostic::new(cause).at(span, "required here"))?;
         let Some(found) = found.or_else(|| standard::stand_in(from, name)) else {
             self.library.missing.push(written);

@@ -93,7 +93,7 @@ pub fn read(
     term: FileId,
     files: &dyn Files,
 ) -> Result<Module, Diagnostic> {
-    let (library, unit) = loader::load(sources, file, files)?;
+    let (library, unit) = loader::load(sources, file, Some(files))?;
     let mut program = Program::default();
     let term = elaborate_text(&library, unit, &mut program, sources, term)?;
     link::module(&program, &term, files.heaplang_host(), sources)
@@ -104,6 +104,8 @@ pub fn read(
 pub struct Listing {
     /// The programs, with notations unfolded, each after those that it uses.
     pub text: String,
+    /// The names of those that were asked for.
+    pub names: Vec<String>,
     /// Why each of the other programs could not be read.
     pub refusals: Vec<Diagnostic>,
 }
@@ -115,7 +117,7 @@ pub fn list(
     term: Option<FileId>,
     files: &dyn Files,
 ) -> Result<Listing, Diagnostic> {
-    let (library, unit) = loader::load(sources, file, files)?;
+    let (library, unit) = loader::load(sources, file, Some(files))?;
     let mut program = Program::default();
     let mut wanted: Vec<(&str, Term)> = Vec::new();
     let mut refusals = Vec::new();
@@ -164,7 +166,12 @@ pub fn list(
     for (name, term) in globals.iter().cloned().zip(values).chain(others) {
         text += &format!("\n{}\n", print::definition(&name, term, &globals));
     }
-    Ok(Listing { text, refusals })
+    let names = wanted.iter().map(|(name, _)| (*name).to_owned()).collect();
+    Ok(Listing {
+        text,
+        names,
+        refusals,
+    })
 }
 
 /// A Rocq file that defines `context (hole : expr)` as this typed context.
@@ -180,15 +187,12 @@ pub fn write_context(context: &Expr) -> Result<String, Diagnostic> {
 }
 
 /// The FicusLang context that a text from [`write_context`] means, by HeapLang's rules.
-pub fn read_context(
-    sources: &mut Sources,
-    file: FileId,
-    files: &dyn Files,
-) -> Result<Module, Diagnostic> {
-    let (library, unit) = loader::load(sources, file, files)?;
+pub fn read_context(sources: &mut Sources, file: FileId) -> Result<Expr, Diagnostic> {
+    let (library, unit) = loader::load(sources, file, None)?;
     let mut program = Program::default();
     let term = Elaborator::new(&library, &mut program).context(unit)?;
-    link::module(&program, &term, Host::default(), sources)
+    let module = link::module(&program, &term, Host::default(), sources)?;
+    Ok(module.to_expr().expect("the module has a body"))
 }
 
 fn elaborate_text(

@@ -1,0 +1,45 @@
+//! `ficus-refine read FILE.v[:NAME]`
+
+use std::path::PathBuf;
+
+use super::console::{self, Exit};
+use crate::error::{Error, Result};
+use crate::input::{Input, Reader};
+use crate::rocq::{self, LoadPath};
+
+#[derive(clap::Args)]
+pub(super) struct Options {
+    /// A Rocq file, or one program in it
+    #[arg(value_name = "FILE.v[:NAME]")]
+    program: PathBuf,
+    /// Print the FicusLang that is run in its place
+    #[arg(long)]
+    ficus: bool,
+    #[command(flatten)]
+    load_path: LoadPath,
+}
+
+pub(super) fn execute(options: &Options) -> Result<Exit> {
+    let Some((file, name)) = rocq::split(&options.program) else {
+        let path = options.program.display();
+        return Err(Error::new(format!(
+            "{path} is not a Rocq file: its name must end in .v"
+        )));
+    };
+    let mut reader = Reader::default();
+    reader.load_path = options.load_path.clone();
+    if options.ficus {
+        console::print(
+            &reader
+                .term(&Input::Path(options.program.clone()))?
+                .to_string(),
+        )?;
+        return Ok(Exit::Success);
+    }
+    let listing = reader.rocq_listing(&file, name.as_deref())?;
+    console::print(listing.text.trim_end())?;
+    for refusal in listing.refusals {
+        console::print_error(&reader.error(refusal));
+    }
+    Ok(Exit::Success)
+}

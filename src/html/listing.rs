@@ -1,0 +1,119 @@
+//! The source that a run goes through.
+
+use std::collections::BTreeSet;
+
+use ficus_syntax::{FileId, Sources};
+
+use crate::timeline::Place;
+
+/// A file this short is shown whole. A longer one is shown near the lines that are cited.
+const SHORT_FILE: usize = 30;
+const LINES_AROUND: usize = 4;
+const WIDEST_LINE: usize = 2_000;
+
+pub(super) struct Listing {
+    pub title: String,
+    pub lines: Vec<SourceLine>,
+}
+
+pub(super) struct SourceLine {
+    pub number: usize,
+    pub text: String,
+    /// Whether lines are left out just before it.
+    pub after_gap: bool,
+}
+
+/// Where to light a step. Columns count UTF-16 units, as a browser does.
+#[derive(Clone, Copy)]
+pub(super) struct Citation {
+    pub listing: usize,
+    pub line: usize,
+    pub from: usize,
+    pub to: usize,
+}
+
+/// Gathers the lines that steps cite.
+pub(super) struct Listings<'a> {
+    sources: &'a Sources,
+    client: Option<FileId>,
+    cited: Vec<(FileId, BTreeSet<usize>)>,
+}
+
+impl<'a> Listings<'a> {
+    /// The client comes first, and is shown whole.
+    pub fn new(sources: &'a Sources, client: Option<FileId>) -> Self {
+        let cited = client.iter().map(|&file| (file, BTreeSet::new())).collect();
+        Listings {
+            sources,
+            client,
+            cited,
+        }
+    }
+
+    pub fn cite(&mut self, place: &Place) -> Citation {
+        let Place { span, line, .. } = *place;
+        let known = self.cited.iter().position(|(file, _)| *file == span.file);
+        let listing = known.unwrap_or_else(|| {
+            self.cited.push((span.file, BTreeSet::new()));
+            self.cited.len() - 1
+        });
+        self.cited[listing].1.insert(line);
+
+        let before = self.sources.text(span.file)[..span.start as usize]
+            .chars()
+            .rev();
+        let inside = self.sources.snippet(span).unwrap_or_default().chars();
+        let from = width_to_line_break(before);
+        let to = from + width_to_line_break(inside);
+        Citation {
+            listing,
+            line,
+            from,
+            to,
+        }
+    }
+
+    pub fn finish(self) -> Vec<Listing> {
+        let listing = |(file, cited): &(FileId, BTreeSet<usize>)| {
+            let (text, is_client) = (
+                self.sources.text(*file).trim_end(),
+                self.client == Some(*file),
+            );
+            let is_whole = is_client || text.lines().count() <= SHORT_FILE;
+            let is_shown = |number: usize| {
+                let near = number.saturating_sub(LINES_AROUND)..=number + LINES_AROUND;
+                is_whole || cited.range(near).next().is_some()
+            };
+            let shown = (1..)
+                .zip(text.lines())
+                .filter(|(number, _)| is_shown(*number));
+            let lines = shown.enumerate().map(|(index, (number, text))| SourceLine {
+                number,
+                text: shortened(text),
+                after_gap: index > 0 && !is_shown(number - 1),
+            });
+            let title = if is_client {
+                "the client"
+            } else {
+                self.sources.name(*file)
+            };
+            Listing {
+                title: title.to_owned(),
+                lines: lines.collect(),
+            }
+        };
+        self.cited.iter().map(listing).collect()
+    }
+}
+
+fn width_to_line_break(characters: impl Iterator<Item = char>) -> usize {
+    let line = characters.take_while(|&character| character != '\n');
+    line.take(WIDEST_LINE).map(char::len_utf16).sum()
+}
+
+fn shortened(line: &str) -> String {
+    match line.char_indices().nth(WIDEST_LINE) {
+        Some((end, _)) => format!("{}…", &line[..end]),
+        None => line.to_owned(),
+    }
+}

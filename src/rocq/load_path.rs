@@ -1,0 +1,224 @@
+//! Finds the file behind a `Require`, as Rocq would.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use crate::error::cause;
+
+const PROJECT_FILES: [&str; 2] = ["_RocqProject", "_CoqProject"];
+/// Where packages put Rocq's libraries. `*` is any folder.
+const SYSTEM_LIBRARIES: &[&str] = &[
+    "/usr/lib/ocaml/coq",
+    "/usr/lib/coq",
+    "/usr/lib/*/ocaml/*/coq",
+    "/usr/lib64/ocaml/coq",
+    "/usr/local/lib/coq",
+    "/opt/homebrew/lib/ocaml/coq",
+];
+/// The most folders that one search for a partly qualified name visits.
+const MOST_FOLDERS: usize = 2_000;
+/// How far above a file the root of a project that has no project file is looked for.
+const MOST_ANCESTORS: usize = 5;
+
+/// The `-Q` and `-R` flags. They come before those of a project file.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Rocq files")]
+pub(crate) struct LoadPath {
+    /// Give the .v files in DIR the logical name NAME, as in Rocq; may be repeated
+    #[arg(short = 'Q', num_args = 2, value_names = ["DIR", "NAME"])]
+    qualified: Vec<String>,
+    /// The same, and let `Require` name them by the end of their name
+    #[arg(short = 'R', num_args = 2, value_names = ["DIR", "NAME"])]
+    recursive: Vec<String>,
+}
+
+/// A folder whose files have logical names that start with a prefix.
+struct Root {
+    folder: PathBuf,
+    prefix: Vec<String>,
+    recursive: bool,
+}
+
+/// A logical name, and the file that has it.
+type Found = (Vec<String>, PathBuf);
+
+impl LoadPath {
+    /// The logical name and the file that `From from Require name` means in the file `importer`.
+    pub fn find(
+        &self,
+        importer: &Path,
+        from: Option<&str>,
+        name: &str,
+    ) -> Result<Option<(String, PathBuf)>, String> {
+        let importer = importer
+            .canonicalize()
+            .unwrap_or_else(|_| importer.to_owned());
+        let (from, name) = (parts(from.unwrap_or_default()), parts(name));
+        let mut roots = self.flags()?;
+        roots.extend(project_roots(&importer)?);
+        roots.extend(installed(&importer).map(|folder| Root::new(folder, "", false)));
+        let found = roots.iter().find_map(|root| root.find(&from, &name));
+        let found = found.or_else(|| nearby(&importer, [from, name].concat()));
+        Ok(found.map(|(logical, path)| (logical.join("."), path)))
+    }
+
+    fn flags(&self) -> Result<Vec<Root>, String> {
+        let mut roots = Vec::new();
+        for (flag, words) in [("-Q", &self.qualified), ("-R", &self.recursive)] {
+            for [folder, prefix] in words.as_chunks().0.iter().rev() {
+                if !Path::new(folder).is_dir() {
+                    return Err(format!("{flag} names {folder}, which is not a folder"));
+                }
+                roots.push(Root::new(folder.into(), prefix, flag == "-R"));
+            }
+        }
+        Ok(roots)
+    }
+}
+
+impl Root {
+    fn new(folder: PathBuf, prefix: &str, recursive: bool) -> Root {
+        let prefix = parts(prefix);
+        Root {
+            folder,
+            prefix,
+            recursive,
+        }
+    }
+
+    fn find(&self, from: &[String], name: &[String]) -> Option<Found> {
+        let whole = [from, name].concat();
+        if let Some(path) = whole
+            .strip_prefix(&self.prefix[..])
+            .and_then(|rest| file_in(&self.folder, rest))
+        {
+            return Some((whole, path));
+        }
+        // Otherwise any folders may stand between `from` and `name`.
+        let below = match from.strip_prefix(&self.prefix[..]) {
+            _ if from.is_empty() && !self.recursive => return None,
+            Some(below) => below,
+            None => self.prefix.starts_with(from).then_some(&[][..])?,
+        };
+        let folder = below
+            .iter()
+            .fold(self.folder.clone(), |folder, part| folder.join(part));
+        let mut folders = vec![([&self.prefix[..], below].concat(), folder)];
+        for next in 0..MOST_FOLDERS {
+            let (logical, folder) = folders.get(next)?.clone();
+            let (stem, qualifiers) = name.split_last()?;
+            if logical.ends_with(qualifiers)
+                && let Some(path) = file_in(&folder, std::slice::from_ref(stem))
+            {
+                return Some(([logical, vec![stem.clone()]].concat(), path));
+            }
+            for inner in subfolders(&folder) {
+                let part = inner.file_name()?.to_string_lossy().into_owned();
+                if !part.contains('.') && !part.starts_with('_') {
+                    folders.push(([logical.clone(), vec![part]].concat(), inner));
+                }
+            }
+        }
+        None
+    }
+}
+
+fn parts(name: &str) -> Vec<String> {
+    name.split('.')
+        .filter(|part| !part.is_empty())
+        .map(str::to_owned)
+        .collect()
+}
+
+fn file_in(folder: &Path, parts: &[String]) -> Option<PathBuf> {
+    let path = folder.join(parts.join("/") + ".v");
+    path.is_file().then_some(path)
+}
+
+fn subfolders(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut folders: Vec<PathBuf> = entries
+        .map(|entry| entry.path())
+        .filter(|path| path.is_dir())
+        .collect();
+    folders.sort();
+    folders
+}
+
+/// The `-Q` and `-R` lines of the nearest project file above `importer`, the last one first.
+fn project_roots(importer: &Path) -> Result<Vec<Root>, String> {
+    let mut candidates = importer
+        .ancestors()
+        .skip(1)
+        .flat_map(|folder| PROJECT_FILES.map(|name| (folder, folder.join(name))));
+    let Some((folder, project)) = candidates.find(|(_, project)| project.is_file()) else {
+        return Ok(Vec::new());
+    };
+    let unreadable = |cause: &str| format!("cannot read {}: {cause}", project.display());
+    let bytes = fs::read(&project).map_err(|error| unreadable(&cause(&error)))?;
+    let text = ficus_syntax::decode(&bytes).map_err(|error| unreadable(&error.message))?;
+    let words = shlex::split(&text).ok_or_else(|| unreadable("a quotation is never closed"))?;
+    let flags = words
+        .array_windows()
+        .filter(|[flag, _, _]| flag == "-Q" || flag == "-R");
+    let roots =
+        flags.map(|[flag, below, prefix]| Root::new(folder.join(below), prefix, flag == "-R"));
+    Ok(roots.rev().collect())
+}
+
+/// The folders of installed libraries. `ROCQLIB` or `COQLIB` replaces the usual places.
+fn installed(importer: &Path) -> impl Iterator<Item = PathBuf> {
+    let lists = ["ROCQPATH", "COQPATH"].into_iter().filter_map(env::var_os);
+    let listed: Vec<PathBuf> = lists
+        .flat_map(|list| env::split_paths(&list).collect::<Vec<_>>())
+        .collect();
+    let libraries = match ["ROCQLIB", "COQLIB"].into_iter().find_map(env::var_os) {
+        Some(library) => vec![PathBuf::from(library)],
+        None => {
+            let switches = importer.ancestors().map(|folder| folder.join("_opam"));
+            let switches = switches.chain(env::var_os("OPAM_SWITCH_PREFIX").map(PathBuf::from));
+            let system = SYSTEM_LIBRARIES
+                .iter()
+                .flat_map(|pattern| matching(pattern));
+            switches
+                .map(|switch| switch.join("lib/coq"))
+                .chain(system)
+                .collect()
+        }
+    };
+    listed.into_iter().chain(
+        libraries
+            .into_iter()
+            .map(|library| library.join("user-contrib")),
+    )
+}
+
+fn matching(pattern: &str) -> Vec<PathBuf> {
+    Path::new(pattern)
+        .iter()
+        .fold(vec![PathBuf::new()], |folders, part| {
+            let below = |folder: &PathBuf| {
+                if part == "*" {
+                    subfolders(folder)
+                } else {
+                    vec![folder.join(part)]
+                }
+            };
+            folders.iter().flat_map(below).collect()
+        })
+}
+
+/// For files copied without their project file: the library's first name is taken for a folder
+/// above `importer`, or else the library for a file beside it. Iris is never guessed at.
+fn nearby(importer: &Path, logical: Vec<String>) -> Option<Found> {
+    let (_, rest) = logical
+        .split_first()
+        .filter(|(first, _)| *first != "iris")?;
+    let above = importer.ancestors().skip(1).take(MOST_ANCESTORS);
+    let beside = file_in(importer.parent()?, &logical[rest.len()..]);
+    let mut candidates = above
+        .filter_map(|folder| file_in(folder, rest))
+        .chain(beside);
+    let path = candidates.find(|path| path != importer)?;
+    Some((logical, path))
+}
