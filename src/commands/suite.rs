@@ -1,9 +1,7 @@
 //! `ficus-refine suite PATH…`
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
 use serde_json::json;
 
 use super::compare::{SearchOptions, reproduction};
@@ -63,17 +61,7 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     }
     let cases = options.cases()?;
 
-    let progress = console::progress();
-    let finished = AtomicUsize::new(0);
-    let judge = |case| {
-        let judgement = Judgement::of(case, &effort, options.afresh);
-        let finished = finished.fetch_add(1, Ordering::Relaxed) + 1;
-        if let Some(progress) = &progress {
-            progress(format!("{finished} of {} cases", cases.len()));
-        }
-        judgement
-    };
-    let judgements: Vec<Judgement> = cases.par_iter().with_max_len(1).map(judge).collect();
+    let judgements = Judgement::of_all(&cases, &effort, options.afresh, console::progress());
 
     if json {
         console::print(&suite::to_json(&judgements).to_string())?;

@@ -9,6 +9,11 @@ use ficus_machine::Limits;
 const MOST_STATES: u64 = 5_000_000;
 const MOST_FUEL: u64 = 500_000_000;
 
+/// The measures of [`Effort::scaled`].
+const FEWEST_STATES: u64 = 500;
+const STATES_PER_CONTEXT: u64 = 2;
+const FUEL_PER_STATE: u64 = 20;
+
 /// A counterexample found at the last moment gets this long to be confirmed.
 const GRACE: Duration = Duration::from_millis(400);
 
@@ -51,6 +56,15 @@ impl Effort {
         let left = |end: Instant| end.saturating_duration_since(now);
         limits.deadline = limits.deadline.map(|end| now + left(end).mul_f64(share));
         limits
+    }
+
+    /// The limits, with no more work than so many contexts of the budget may take. What one may
+    /// take grows with the budget, so that a few large contexts cannot make a small budget slow.
+    pub fn scaled(&self, limits: &Limits, contexts: u64) -> Limits {
+        let budget = self.contexts.unwrap_or(u64::MAX);
+        let each = FEWEST_STATES.max(budget.saturating_mul(STATES_PER_CONTEXT));
+        let states = each.saturating_mul(contexts);
+        limits.capped(states, states.saturating_mul(FUEL_PER_STATE))
     }
 
     /// The limits for confirming a counterexample: all the time that is left, and a moment even

@@ -18,9 +18,9 @@ const ENOUGH_SUSPECTS: usize = 3;
 /// A context of more nodes than this can have too many states whatever the terms do, so that is no
 /// reason to suspect them. A term that branches without end does so in small contexts too.
 const LARGEST_WIDE_SUSPECT: usize = 40;
-/// Under a budget in work, the states that suspects get at the end for each context of it.
-const FINAL_STATES_PER_CONTEXT: u64 = 1_000;
-const FINAL_FUEL_PER_CONTEXT: u64 = 100_000;
+/// Under a budget in work, a suspect gets the work of this many contexts at once, and at the end.
+const RETRY_CONTEXTS: u64 = 16;
+const FINAL_CONTEXTS: u64 = 256;
 /// The share of the time that the search goes on for, once a suspect needs the rest.
 const SHARE_WITH_SUSPECTS: f64 = 0.7;
 /// The share of the time that shrinking may take. Confirmation needs the rest.
@@ -81,6 +81,7 @@ impl<'a> Pursuit<'a> {
             .effort
             .share_of_time(0.5)
             .capped(RETRY_STATES, RETRY_FUEL);
+        let limits = self.effort.scaled(&limits, RETRY_CONTEXTS);
         match self.examine(suspect.clone(), &limits)? {
             Some(large) => Ok(self.follow(suspect)?.or(Some(large))),
             None => Ok(None),
@@ -102,11 +103,9 @@ impl<'a> Pursuit<'a> {
     pub fn settle_suspects(mut self) -> Result<Option<Finding>> {
         let mut standing = std::mem::take(&mut self.standing);
         standing.sort_by_key(|(suspect, _)| suspect.context.size());
-        let contexts = self.effort.contexts.unwrap_or(u64::MAX);
-        let limits = self.effort.share_of_time(1.0).capped(
-            RETRY_STATES.max(contexts.saturating_mul(FINAL_STATES_PER_CONTEXT)),
-            RETRY_FUEL.max(contexts.saturating_mul(FINAL_FUEL_PER_CONTEXT)),
-        );
+        let limits = self
+            .effort
+            .scaled(&self.effort.share_of_time(1.0), FINAL_CONTEXTS);
         for (suspect, earlier) in standing {
             if let Some(refutation) = self.examine(suspect, &limits)? {
                 return Ok(Some(Finding::Refuted(refutation)));

@@ -17,7 +17,7 @@ pub(super) fn try_next(
     statistics: &mut Statistics,
 ) -> Result<Option<Box<Refutation>>> {
     let (problem, seed) = (&pursuit.claim.problem, pursuit.effort.seed);
-    let limits = pursuit.search_limits();
+    let limits = pursuit.effort.scaled(&pursuit.search_limits(), 1);
     let has_lead = AtomicBool::new(false);
     // Indices are handed out in order, so those that are tried have no gap, however early a
     // thread calls a halt. They are judged in order too.

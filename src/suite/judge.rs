@@ -1,6 +1,9 @@
 //! Holds a case's labels against what the tool finds.
 
 use std::fmt;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use ficus_generators::Direction;
@@ -11,7 +14,7 @@ use crate::api::Budget;
 use crate::claim::{Claim, direction_name};
 use crate::decide::{decide, decide_in};
 use crate::error::{Error, Result};
-use crate::search::Effort;
+use crate::search::{Effort, Progress};
 use crate::verdict::{Finding, Report, Verdict};
 
 /// How a case or one of its labels fared, from best to worst.
@@ -71,7 +74,7 @@ impl Check {
 
 impl Judgement {
     /// Checks each label. A stored witness is tried first, unless the search is to start afresh.
-    pub fn of(case: &Case, effort: &Effort, afresh: bool) -> Judgement {
+    fn of(case: &Case, effort: &Effort, afresh: bool) -> Judgement {
         let started = Instant::now();
         let checks = case.claim().and_then(|claim| {
             let check = |(direction, label)| {
@@ -91,6 +94,42 @@ impl Judgement {
             checks: checks.map_err(|error| case.locate(error)),
             time: started.elapsed(),
         }
+    }
+
+    /// Checks several cases at a time, and gives the results in the cases' order.
+    pub fn of_all(
+        cases: &[Case],
+        effort: &Effort,
+        afresh: bool,
+        progress: Option<Progress>,
+    ) -> Vec<Judgement> {
+        let next = AtomicUsize::new(0);
+        let judged: Vec<OnceLock<Judgement>> = cases.iter().map(|_| OnceLock::new()).collect();
+        let work = || loop {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            let Some(case) = cases.get(index) else { break };
+            if let Some(progress) = &progress {
+                progress(format!(
+                    "case {} of {}: {}",
+                    index + 1,
+                    cases.len(),
+                    case.name()
+                ));
+            }
+            judged[index].get_or_init(|| Judgement::of(case, effort, afresh));
+        };
+        // These threads only feed the pool. A thread of the pool would take up other cases while
+        // it waited for a search, and charge their time to its own.
+        thread::scope(|scope| {
+            for _ in 1..rayon::current_num_threads().min(cases.len()) {
+                scope.spawn(work);
+            }
+            work();
+        });
+        judged
+            .into_iter()
+            .filter_map(OnceLock::into_inner)
+            .collect()
     }
 
     pub fn status(&self) -> Status {
