@@ -44,7 +44,7 @@ pub(crate) struct Effort {
 
 impl Effort {
     /// The budget in work of a suite's claims and of the library's.
-    pub const DEFAULT_CONTEXTS: u64 = 500;
+    pub const DEFAULT_CONTEXTS: u64 = 200;
 
     /// The limits of a stage that may use this share of the time that is left.
     pub fn share_of_time(&self, share: f64) -> Limits {
