@@ -41,7 +41,7 @@ impl Code {
 }
 
 /// The code of a stack, a term or a context.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Unit {
     pub functions: Vec<Function>,
     pub big_integers: Vec<BigInt>,
@@ -52,7 +52,7 @@ pub struct Unit {
     pub branches: Vec<Span>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Function {
     pub instructions: Vec<Instruction>,
     pub slots: u32,
@@ -69,6 +69,7 @@ pub const ARGUMENT: Slot = 0;
 /// Holds the function itself on entry.
 pub const ITSELF: Slot = 1;
 
+#[derive(Clone)]
 pub struct Instruction {
     pub op: Op,
     /// Where the result goes. An instruction that waits and has none is in tail position.
@@ -79,13 +80,13 @@ pub struct Instruction {
     pub span: Span,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operand {
     Slot(Slot),
     Constant(Value),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
     Move,
     Big(u32),
@@ -118,7 +119,7 @@ pub enum Op {
     },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Test {
     /// The operand is `true`. What is no boolean is stuck.
     True,

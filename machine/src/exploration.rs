@@ -11,7 +11,8 @@ pub struct Search {
     pub engine: Engine,
     /// What the search may spend.
     pub limits: Limits,
-    /// Whether a large search may spread over the current rayon pool.
+    /// Whether a large search may spread over the current rayon pool. A complete search has the
+    /// same outcomes either way; a cut one may have come to different runs.
     pub parallel: bool,
     /// The reductions that the native engine may use.
     pub reductions: Reductions,
@@ -54,10 +55,15 @@ pub struct Reductions {
     /// No other thread runs before a step on a cell that only one thread can reach, an allocation
     /// or a fork.
     pub private_steps: bool,
-    /// No other thread runs before a read of a cell that no code can write.
+    /// No other thread runs before a read of a content that no run overwrites.
     pub constant_cells: bool,
-    /// A step that moves no location keeps the numbering of the state before it.
+    /// The cells that threads share from the start keep their numbers, and only the others are
+    /// numbered afresh in each state.
     pub incremental: bool,
+    /// Past this many states a search starts again as a large one. Only that uses
+    /// `constant_cells`, `incremental` and several workers, and takes threads for twins when their
+    /// code is written out twice.
+    pub small_search: u64,
 }
 
 impl Default for Reductions {
@@ -67,6 +73,7 @@ impl Default for Reductions {
             private_steps: true,
             constant_cells: true,
             incremental: true,
+            small_search: 1024,
         }
     }
 }

@@ -5,6 +5,7 @@ mod code;
 mod compile;
 mod datum;
 mod exploration;
+mod footprint;
 mod limits;
 mod native;
 mod probe;

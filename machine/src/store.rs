@@ -10,11 +10,13 @@ use ficus_syntax::deep;
 use hashbrown::HashTable;
 use rustc_hash::FxHasher;
 
+use crate::footprint::table_bytes;
 use crate::value::{BOUNDARY, Kind, Point, Value};
 
 #[derive(Default)]
 pub struct Store {
     young: Arena,
+    most_young_bytes: usize,
     old: Arena,
     facts: Vec<Facts>,
     interned: HashTable<u32>,
@@ -84,7 +86,7 @@ impl Arena {
     }
 
     fn bytes(&self) -> usize {
-        self.nodes.capacity() * size_of::<Node>() + self.fields.capacity() * size_of::<Value>()
+        size_of_val(&self.nodes[..]) + size_of_val(&self.fields[..])
     }
 }
 
@@ -157,6 +159,7 @@ impl Store {
     }
 
     pub fn drop_young(&mut self) {
+        self.most_young_bytes = self.most_young_bytes.max(self.young.bytes());
         self.young.nodes.clear();
         self.young.fields.clear();
     }
@@ -284,9 +287,9 @@ impl Store {
     }
 
     pub fn bytes(&self) -> usize {
-        self.young.bytes()
+        self.young.bytes().max(self.most_young_bytes)
             + self.old.bytes()
-            + self.facts.capacity() * size_of::<Facts>()
-            + self.interned.capacity() * 5
+            + size_of_val(&self.facts[..])
+            + table_bytes(&self.interned)
     }
 }

@@ -5,6 +5,7 @@ mod builtin;
 mod expression;
 mod pattern;
 mod slots;
+mod twins;
 
 use ficus_syntax::Expr;
 
@@ -13,6 +14,7 @@ use crate::value::Origin;
 use builder::{Builder, Compiled};
 pub use builder::{Global, Globals};
 use builtin::Position;
+pub use twins::merge as merge_twins;
 
 /// Compiles a term or a context as the thunk [`crate::value::FunctionId::entry`].
 pub fn thunk(expr: &Expr, origin: Origin, earlier: &[&Unit], globals: &Globals) -> Compiled<Unit> {

@@ -106,3 +106,86 @@ impl Canonicalizer {
         state.extend(item.cells().iter().map(|&cell| self.numbers[cell as usize]));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use quickcheck::{Arbitrary, Gen, quickcheck};
+
+    use super::*;
+    use crate::native::item::{Request, header};
+
+    /// Templates, each with the cells that it names. No two threads have one template.
+    #[derive(Clone, Debug)]
+    struct Graph {
+        threads: Vec<(u32, Vec<usize>)>,
+        cells: Vec<(u32, Vec<usize>)>,
+    }
+
+    impl Arbitrary for Graph {
+        fn arbitrary(source: &mut Gen) -> Graph {
+            let mut below = |bound: usize| usize::arbitrary(source) % bound;
+            let (threads, cells) = (1 + below(4), 1 + below(8));
+            let mut item = |template: Option<usize>| {
+                let template = template.unwrap_or_else(|| below(2)) as u32;
+                (template, (0..below(4)).map(|_| below(cells)).collect())
+            };
+            Graph {
+                threads: (0..threads).map(|index| item(Some(index))).collect(),
+                cells: (0..cells).map(|_| item(None)).collect(),
+            }
+        }
+    }
+
+    /// The order that sorting by these keys gives.
+    fn permutation(len: usize, keys: &[u8]) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..len).collect();
+        order.sort_by_key(|&index| keys.get(index));
+        order
+    }
+
+    fn state(graph: &Graph, cell_keys: &[u8], thread_keys: &[u8]) -> Vec<u32> {
+        let names = permutation(graph.cells.len(), cell_keys);
+        let mut world = World::default();
+        let mut write = |(template, cells): &(u32, Vec<usize>)| {
+            let at = world.words.len() as u32;
+            let header = header(Request::Rest, 0, cells.len());
+            world.words.extend([*template, header]);
+            world
+                .words
+                .extend(cells.iter().map(|&cell| names[cell] as u32));
+            at
+        };
+        let mut cells = vec![0; names.len()];
+        for (cell, content) in graph.cells.iter().enumerate() {
+            cells[names[cell]] = write(content);
+        }
+        let order = permutation(graph.threads.len(), thread_keys).into_iter();
+        let threads = order.map(|index| write(&graph.threads[index]));
+        let threads = threads.map(|at| Thread { at, label: 0 }).collect();
+        (world.cells, world.threads) = (cells, threads);
+        let mut state = Vec::new();
+        Canonicalizer::default().encode(&mut world, true, &mut state);
+        state
+    }
+
+    quickcheck! {
+        fn names_and_order_do_not_matter(graph: Graph, cells: Vec<u8>, threads: Vec<u8>) -> bool {
+            state(&graph, &cells, &threads) == state(&graph, &[], &[])
+        }
+
+        fn a_state_is_its_own_canonical_form(graph: Graph) -> bool {
+            let (first, mut second) = (state(&graph, &[], &[]), Vec::new());
+            let mut world = World::default();
+            world.decode(&first);
+            Canonicalizer::default().encode(&mut world, true, &mut second);
+            first == second
+        }
+
+        fn a_content_matters_if_it_is_held(graph: Graph) -> bool {
+            let mut changed = graph.clone();
+            let held = graph.threads[0].1.first();
+            held.into_iter().for_each(|&cell| changed.cells[cell].0 += 2);
+            (state(&changed, &[], &[]) != state(&graph, &[], &[])) == held.is_some()
+        }
+    }
+}

@@ -3,9 +3,11 @@
 
 mod canonical;
 mod explore;
+mod findings;
 mod item;
 mod mover;
 pub mod open;
+mod packed;
 mod schedule;
 mod stepper;
 mod visited;

@@ -4,28 +4,24 @@
 //! An unseen step commutes with every step of the others, so taking it early loses no outcome. Every
 //! stored state tries all its threads and a move is bounded, so a private loop starves nobody.
 
-use super::item::{CUTS, FLAG, Item, Request, site_bits};
+use super::item::{CUTS, FLAG, Item, Request};
 use super::stepper::Stepper;
 use super::world::{Thread, World};
 use crate::vm::Control;
 use crate::{Limit, Reductions, Step};
 
 /// The unseen steps of one move, beyond one for each cell of the world.
-const UNSEEN_STEPS: usize = 64;
+pub const UNSEEN_STEPS: usize = 64;
 /// The pauses of long computations in one move.
-const PAUSES: usize = 8;
+pub const PAUSES: usize = 8;
 /// The words that one move may add to a world.
-const GROWTH: usize = 1 << 20;
+pub const GROWTH: usize = 1 << 20;
 
 pub struct Mover {
     pub stepper: Stepper,
     pub reductions: Reductions,
     /// Whether a context may start a thread at any time.
     pub open_to_threads: bool,
-    /// The allocation sites whose cells are assumed never to be written, as bits.
-    pub constant_sites: u64,
-    /// Those of `constant_sites` that were.
-    pub written_sites: u64,
     /// The threads that have ended since the caller last drained this.
     pub endings: Vec<Ending>,
     /// When present, collects the steps taken, by label.
@@ -53,6 +49,16 @@ pub struct Ending {
 }
 
 impl Ending {
+    pub fn of(thread: Item, label: u32, logged: usize) -> Ending {
+        Ending {
+            request: thread.request(),
+            template: thread.template(),
+            is_main: thread.is_flagged(),
+            label,
+            logged,
+        }
+    }
+
     pub fn limit(self) -> Option<Limit> {
         (self.request == Request::Cut).then(|| CUTS[self.template as usize])
     }
@@ -71,8 +77,6 @@ impl Mover {
             stepper,
             reductions,
             open_to_threads: false,
-            constant_sites: 0,
-            written_sites: 0,
             endings: Vec::new(),
             log: None,
             next_label: 0,
@@ -125,6 +129,7 @@ impl Mover {
 
     pub fn make(&mut self, world: &mut World, Move { thread, choice }: Move) {
         let before = world.threads.len();
+        self.steps += 1;
         self.step(world, thread as usize, choice);
         self.settle_from(world, thread as usize, before);
     }
@@ -143,6 +148,7 @@ impl Mover {
             while steps > 0 && pauses > 0 && self.is_unseen(world, current) {
                 steps -= 1;
                 pauses -= usize::from(world.thread(current).request() == Request::Pause);
+                self.steps += 1;
                 self.step(world, current, false);
                 if world.words.len() > most_words || self.is_late() {
                     steps = 0;
@@ -151,7 +157,9 @@ impl Mover {
             let item = world.thread(current);
             if item.request().has_ended() {
                 any_ended = true;
-                self.note_ending(item, world.threads[current].label);
+                let logged = self.log.as_ref().map_or(0, Vec::len);
+                self.endings
+                    .push(Ending::of(item, world.threads[current].label, logged));
             }
             (current, next) = (next, next + 1);
         }
@@ -163,16 +171,6 @@ impl Mover {
                     .has_ended()
             });
         }
-    }
-
-    fn note_ending(&mut self, item: Item, label: u32) {
-        self.endings.push(Ending {
-            request: item.request(),
-            template: item.template(),
-            is_main: item.is_flagged(),
-            label,
-            logged: self.log.as_ref().map_or(0, Vec::len),
-        });
     }
 
     fn is_late(&self) -> bool {
@@ -187,18 +185,16 @@ impl Mover {
                 && request.is_runnable()
                 && request != Request::Pick;
         };
-        let cell = world.cell(target);
         let is_alone = world.threads.len() == 1 && !self.open_to_threads;
-        self.reductions.private_steps && (is_alone || !cell.is_flagged())
-            || item.request() == Request::Load && self.constant_sites >> cell.site() & 1 == 1
+        self.reductions.private_steps && (is_alone || !world.cell(target).is_flagged())
     }
 
-    fn step(&mut self, world: &mut World, index: usize, choice: bool) {
+    /// Takes one step, which the caller counts.
+    pub fn step(&mut self, world: &mut World, index: usize, choice: bool) {
         let Thread { at, label } = world.threads[index];
         let item = world.item(at);
-        let (request, target, site) = (item.request(), item.target(), item.site());
+        let (request, target) = (item.request(), item.target());
         let main_bit = FLAG * u32::from(item.is_flagged());
-        self.steps += 1;
         self.ask(world, item, choice);
         match (&mut self.log, request) {
             (None, _) | (_, Request::Pause) => {}
@@ -221,19 +217,15 @@ impl Mover {
             // A content that was too large to describe ends the thread instead.
             _ if Item(other).request() == Request::Cut => next = Item(other),
             (_, None) => {
-                let site = site * (self.constant_sites >> site & 1) as u32;
-                let at = world.write(Item(other), &self.names, site_bits(site), None);
+                let at = world.write(Item(other), &self.names, 0, None);
                 world.cells.push(at);
             }
             (_, Some(target)) => {
-                let cell = world.cell(target);
-                let (is_shared, site) = (cell.is_flagged(), cell.site());
-                let bits = site_bits(site) | (FLAG * u32::from(is_shared));
+                let is_shared = world.cell(target).is_flagged();
                 let old = world.cells[target as usize];
+                let bits = FLAG * u32::from(is_shared);
                 let at = world.write(Item(other), &self.names, bits, Some(old));
                 world.cells[target as usize] = at;
-                // A private cell counts too: it may be private only because its reader went early.
-                self.written_sites |= self.constant_sites & 1 << site;
                 if is_shared {
                     world.share(at);
                 }

@@ -5,15 +5,17 @@
 //! depend on the rest of the state and is computed once.
 
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use ficus_syntax::BinaryOp;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::item::{CUTS, MOST_CELLS, Request, SITES, header};
-use crate::Limit;
+use crate::footprint::table_bytes;
 use crate::value::{FunctionId, Tag, Value};
 use crate::vm::{Control, Stop, Vm};
+use crate::{Limit, compile};
 
 /// The effects that the engine itself answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -264,10 +266,17 @@ impl Stepper {
         if site < SITES { site } else { 0 }
     }
 
+    /// From now on, functions with the same instructions are one.
+    pub fn merge_twin_functions(&mut self) {
+        if let Some(code) = compile::merge_twins(&self.vm.code) {
+            self.vm.code = Arc::new(code);
+            self.known.clear();
+            self.words.clear();
+        }
+    }
+
     pub fn bytes(&self) -> usize {
-        self.vm.store.bytes()
-            + self.known.capacity() * (size_of::<Entry>() + 1)
-            + self.words.capacity() * size_of::<u32>()
+        self.vm.bytes() + table_bytes(&self.known) + size_of_val(&self.words[..])
     }
 }
 

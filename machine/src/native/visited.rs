@@ -5,6 +5,8 @@ use std::collections::VecDeque;
 use hashbrown::HashTable;
 use xxhash_rust::xxh3::xxh3_128;
 
+use crate::footprint::table_bytes;
+
 #[derive(Default)]
 pub struct Visited {
     fingerprints: HashTable<u128>,
@@ -50,6 +52,8 @@ impl Visited {
     }
 
     pub fn bytes(&self) -> usize {
-        self.fingerprints.capacity() * 20 + self.queue.capacity() * size_of::<u32>()
+        // A ring is written all round, and to twice its size as it grows.
+        table_bytes(&self.fingerprints)
+            + (self.queue.capacity() + self.queue.len()) * size_of::<u32>()
     }
 }

@@ -86,9 +86,8 @@ impl<'a> Walk<'a> {
             return Ok(());
         }
         (self.words_handled, self.computed) = (0, self.mover.stepper.computed);
-        // A table that grows holds its old and new halves at once.
         let bytes = held + self.visited.bytes() + self.mover.stepper.bytes();
-        if bytes.saturating_mul(2) > self.limits.memory {
+        if bytes > self.limits.memory {
             return Err(Limit::Memory);
         }
         self.limits.check_clock()

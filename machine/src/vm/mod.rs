@@ -132,6 +132,12 @@ impl Vm {
         self.work > QUANTUM
     }
 
+    pub fn bytes(&self) -> usize {
+        self.store.bytes()
+            + self.frames.capacity() * size_of::<Frame>()
+            + self.slots.capacity() * size_of::<Value>()
+    }
+
     fn deliver(&mut self, code: &Code, value: Value) -> Result<Control, Stop> {
         self.watch.returning_to(self.frames.len());
         if self.frames.is_empty() {

@@ -5,6 +5,8 @@ mod hand_over;
 mod integers;
 mod limits;
 mod programs;
+mod racy;
+mod reductions;
 mod runs;
 mod stacks;
 mod support;

@@ -1,0 +1,260 @@
+//! Numbers the shapes, and works out the steps between them. All workers share it, behind a lock.
+//!
+//! A shape is kept as an item whose cells are the pinned ones by their numbers and, counting on,
+//! its own names in order.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::ledger::Ledger;
+use super::scene::{Scene, Slot};
+use super::shape::{Answer, DEAD, Effect, MOST_PINNED, Product, Question, Shape};
+use crate::Limit;
+use crate::footprint::table_bytes;
+use crate::native::findings::{Findings, Halt};
+use crate::native::item::{FLAG, HEADER_WORDS, Item, Request, header, site_bits};
+use crate::native::mover::{Ending, Mover};
+use crate::native::world::{Thread, World};
+use crate::value::{Kind, Value};
+
+pub struct Catalog<'a, 'search> {
+    pub shapes: Vec<Shape>,
+    mover: &'a mut Mover,
+    findings: &'a mut Findings<'search>,
+    ledger: &'a Ledger<'search>,
+    held: usize,
+    pinned_cells: u32,
+    /// The items of all shapes, and where each starts.
+    words: Vec<u32>,
+    starts: Vec<usize>,
+    numbers: HashTable<u32>,
+    /// Holds one thread and its target, for one step.
+    stage: World,
+}
+
+impl<'a, 'search> Catalog<'a, 'search> {
+    pub fn new(
+        mover: &'a mut Mover,
+        findings: &'a mut Findings<'search>,
+        ledger: &'a Ledger<'search>,
+    ) -> Self {
+        let mut catalog = Catalog {
+            shapes: Vec::new(),
+            mover,
+            findings,
+            ledger,
+            held: 0,
+            pinned_cells: 0,
+            words: Vec::new(),
+            starts: Vec::new(),
+            numbers: HashTable::new(),
+            stage: World::default(),
+        };
+        let dead = catalog.product(Item(&[0, header(Request::Diverged, 0, 0)]), 0);
+        debug_assert_eq!(dead.shape, DEAD);
+        catalog
+    }
+
+    /// Chooses the pinned cells, and returns the world as a scene. A private cell would tell its
+    /// thread from its twins, and a node of a linked structure from the nodes that replace it.
+    pub fn pin(&mut self, world: &World) -> Scene {
+        let mut is_pinned = vec![false; world.cells.len()];
+        let threads = (0..world.threads.len()).map(|index| world.thread(index));
+        for &cell in threads.clone().flat_map(Item::cells) {
+            if self.mover.reductions.incremental
+                && (self.pinned_cells as usize) < MOST_PINNED
+                && world.cell(cell).is_flagged()
+                && !std::mem::replace(&mut is_pinned[cell as usize], true)
+            {
+                self.pinned_cells += 1;
+            }
+        }
+        let mut order: Vec<u32> = (0..world.cells.len() as u32).collect();
+        order.sort_by_key(|&cell| !is_pinned[cell as usize]);
+        let mut numbers = vec![0; order.len()];
+        for (number, &cell) in order.iter().enumerate() {
+            numbers[cell as usize] = number as u32;
+        }
+
+        let mut scene = Scene::new(self.pinned_cells as usize);
+        for item in threads.chain(order.iter().map(|&cell| world.cell(cell))) {
+            let is_cell = scene.threads.len() == world.threads.len();
+            let mut words = vec![item.0[0], item.0[1] & !(FLAG * u32::from(is_cell))];
+            words.extend(item.cells().iter().map(|&cell| numbers[cell as usize]));
+            let Product { shape, sources } = self.product(Item(&words), 0);
+            let slot = Slot::new(shape, scene.names.len(), sources.len());
+            let names = sources.iter().map(|source| source + self.pinned_cells);
+            scene.names.extend(names);
+            match is_cell {
+                true => scene.cells.push(slot),
+                false => scene.threads.push(slot),
+            }
+        }
+        scene
+    }
+
+    /// Takes a step that some run takes, and notes any thread that it ends. `content_sources` gives
+    /// each name of the content its first position among the thread's and the content's.
+    pub fn answer(&mut self, question: Question, content_sources: &[u32]) -> Result<Answer, Halt> {
+        let thread = self.shapes[question.thread as usize];
+        let mut stage = std::mem::take(&mut self.stage);
+        let site = self.set_stage(&mut stage, question, content_sources);
+        let calls = self.mover.stepper.vm.calls;
+        self.mover.step(&mut stage, 0, question.input != 0);
+
+        let next = self.thread_product(stage.thread(0))?;
+        let (mut effect, other) = match thread.request {
+            Request::Fork => (Effect::Fork, self.thread_product(stage.thread(1))?),
+            // A content that is too large to describe ends the thread instead.
+            _ if stage.thread(0).request() == Request::Cut => (Effect::Local, Product::default()),
+            Request::Alloc => {
+                let cell = stage.cell(self.pinned_cells + thread.names);
+                (Effect::Alloc, self.product(cell, site))
+            }
+            Request::Pick | Request::Pause => (Effect::Local, Product::default()),
+            _ => (Effect::Write, self.product(stage.cell(thread.target), site)),
+        };
+        self.stage = stage;
+        let is_void = match effect {
+            Effect::Write => other.shape == question.input && other.sources == content_sources,
+            Effect::Fork => self.shapes[other.shape as usize].request.has_ended(),
+            _ => false,
+        };
+        if is_void {
+            effect = Effect::Local;
+        }
+        let stays = next.sources.iter().copied().eq(0..thread.names);
+        if effect == Effect::Local && next.shape == question.thread && stays {
+            effect = Effect::Stutter;
+        }
+
+        self.ledger.burn(self.mover.stepper.vm.calls - calls)?;
+        let bytes = self.bytes();
+        self.ledger.hold(&mut self.held, bytes)?;
+        Ok(Answer {
+            effect,
+            thread: next,
+            other,
+        })
+    }
+
+    pub fn cut(&mut self, limit: Limit) {
+        self.findings.cut(limit);
+    }
+
+    /// Returns the site of the cell that the step may write or allocate.
+    fn set_stage(&self, stage: &mut World, question: Question, content_sources: &[u32]) -> u32 {
+        let shape = self.shapes[question.thread as usize];
+        let pinned = self.pinned_cells;
+        stage.clear();
+        stage.words.extend([0, header(Request::Rest, 0, 0) | FLAG]);
+        let cells = (pinned + shape.names) as usize + content_sources.len();
+        stage.cells.resize(cells, 0);
+        let thread = self.item(question.thread);
+        let at = stage.words.len() as u32;
+        stage.words.extend(thread.0);
+        stage.threads.push(Thread { at, label: 0 });
+        if !shape.request.touches_cell() {
+            return thread.site() * u32::from(self.mover.reductions.constant_cells);
+        }
+        let content = self.item(question.input);
+        let dynamic = content_sources.iter().map(|source| source + pinned);
+        let names: Vec<u32> = (0..pinned).chain(dynamic).collect();
+        stage.cells[shape.target as usize] = stage.write(content, &names, 0, None);
+        content.site()
+    }
+
+    fn thread_product(&mut self, item: Item) -> Result<Product, Halt> {
+        if !item.request().has_ended() {
+            return Ok(self.product(item, 0));
+        }
+        let vm = &self.mover.stepper.vm;
+        self.findings.note(vm, Ending::of(item, 0, 0))?;
+        Ok(Product {
+            shape: DEAD,
+            sources: Vec::new(),
+        })
+    }
+
+    fn product(&mut self, item: Item, site: u32) -> Product {
+        let pinned = self.pinned_cells;
+        let start = self.words.len();
+        self.words.extend([item.0[0], item.0[1] | site_bits(site)]);
+        self.words.extend(item.target());
+        let mut sources = Vec::new();
+        for &cell in item.names() {
+            let local = cell.min(pinned) + sources.len() as u32 * u32::from(cell >= pinned);
+            sources.extend(cell.checked_sub(pinned));
+            self.words.push(local);
+            if item.target() == Some(cell) {
+                self.words[start + HEADER_WORDS] = local;
+            }
+        }
+        Product {
+            shape: self.intern(start),
+            sources,
+        }
+    }
+
+    /// The number of the item that the words end with.
+    fn intern(&mut self, start: usize) -> u32 {
+        let words = &self.words[start..];
+        let hash = FxBuildHasher.hash_one(words);
+        if let Some(&known) = self
+            .numbers
+            .find(hash, |&shape| self.item(shape).0 == words)
+        {
+            self.words.truncate(start);
+            return known;
+        }
+        let number = self.shapes.len() as u32;
+        self.shapes.push(self.describe(Item(words)));
+        self.starts.push(start);
+        self.numbers.insert_unique(hash, number, |&shape| {
+            FxBuildHasher.hash_one(Item::first(&self.words[self.starts[shape as usize]..]).0)
+        });
+        number
+    }
+
+    fn describe(&self, item: Item) -> Shape {
+        let store = &self.mover.stepper.vm.store;
+        let template = Value::Old(item.template());
+        let structure = (store.facts(template).hash, item.request() as u8);
+        let hash = FxBuildHasher.hash_one((structure, item.cells()));
+        let pinned = || {
+            item.names()
+                .iter()
+                .filter(|&&cell| cell < self.pinned_cells)
+        };
+        Shape {
+            rank: (hash | 1) * u64::from(!item.is_flagged()),
+            pinned: pinned().fold(0, |set, cell| set | 1 << cell),
+            names: (item.names().len() - pinned().count()) as u32,
+            target: item.target().unwrap_or(0),
+            request: item.request(),
+            is_main: item.is_flagged(),
+            site: item.site() as u8,
+            is_set: match store.fields(template) {
+                [Value::Bool(truth)] => *truth,
+                [Value::Int(number)] => *number != 0,
+                [content] => matches!(store.open(*content), Some((Kind::Inr, _))),
+                _ => false,
+            },
+        }
+    }
+
+    fn item(&self, shape: u32) -> Item<'_> {
+        Item::first(&self.words[self.starts[shape as usize]..])
+    }
+
+    fn bytes(&self) -> usize {
+        self.mover.stepper.bytes()
+            + self.findings.bytes
+            + size_of_val(&self.shapes[..])
+            + size_of_val(&self.words[..])
+            + size_of_val(&self.starts[..])
+            + table_bytes(&self.numbers)
+    }
+}

@@ -1,0 +1,221 @@
+//! One attempt at the whole search, by any number of workers.
+//!
+//! A state's children depend on nothing but the state, so a complete search visits the same states
+//! in whatever order the workers come to them.
+
+use std::ops::Range;
+use std::sync::Mutex;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::finality::{Classes, Evidence};
+use super::frontier::{Chunk, Frontier};
+use super::ledger::Ledger;
+use super::player::Player;
+use super::scene::{Scene, Unit};
+use super::table::{Candidate, Shard, shard_of};
+use super::transitions::lock;
+use crate::native::findings::Halt;
+use crate::{Limit, Search};
+
+/// The most children, and units of them, that wait to be looked up.
+const BATCH: u64 = 1024;
+const BATCH_UNITS: usize = 1 << 16;
+const CHUNK_UNITS: usize = 1 << 11;
+
+#[derive(Clone, Copy)]
+pub enum Setback {
+    Halt(Halt),
+    /// Some of these classes were wrongly taken for final.
+    Overwritten(Classes),
+}
+
+impl<Cause: Into<Halt>> From<Cause> for Setback {
+    fn from(cause: Cause) -> Setback {
+        Setback::Halt(cause.into())
+    }
+}
+
+pub struct Attempt<'a> {
+    search: &'a Search,
+    ledger: &'a Ledger<'a>,
+    shards: Vec<Mutex<Shard>>,
+    frontier: Frontier<'a, Setback>,
+    evidence: Mutex<Evidence>,
+    states: AtomicU64,
+}
+
+impl<'a> Attempt<'a> {
+    pub fn new(search: &'a Search, ledger: &'a Ledger<'a>, jobs: usize) -> Attempt<'a> {
+        let shards = (4 * jobs).next_power_of_two().max(8);
+        let shard = |index| Mutex::new(Shard::new(index, shards));
+        Attempt {
+            search,
+            ledger,
+            shards: (0..shards).map(shard).collect(),
+            frontier: Frontier::new(ledger),
+            evidence: Mutex::new(Evidence::NONE),
+            states: AtomicU64::new(0),
+        }
+    }
+
+    pub fn states(&self) -> u64 {
+        self.states.load(Relaxed)
+    }
+
+    pub fn run(
+        &self,
+        players: &mut [Player],
+        start: &Scene,
+        assumed: Classes,
+    ) -> Result<(), Setback> {
+        for player in &mut *players {
+            player.encoder.clear();
+            (player.assumed, player.evidence) = (assumed, Evidence::NONE);
+        }
+        let (first, others) = players.split_first_mut().expect("there is a worker");
+        let state = first.encode_start(start);
+        let mut first = Worker::new(self, first);
+        first.propose(state);
+        first.look_up()?;
+        if others.is_empty() {
+            first.work();
+        } else {
+            rayon::in_place_scope(|scope| {
+                for player in others {
+                    scope.spawn(|_| Worker::new(self, player).work());
+                }
+                first.work();
+            });
+        }
+        for shard in &self.shards {
+            lock(shard).release(self.ledger);
+        }
+        self.frontier.finish().map_or(Ok(()), Err)
+    }
+}
+
+struct Worker<'w, 'attempt, 'a, 'c, 'search> {
+    attempt: &'w Attempt<'attempt>,
+    player: &'w mut Player<'a, 'c, 'search>,
+    /// The children in the player's encoder, by shard.
+    candidates: Vec<Vec<Candidate>>,
+    /// How many more may join them.
+    room: u64,
+    /// New states on their way to the frontier.
+    chunk: Vec<Unit>,
+    chunks: Vec<Chunk>,
+}
+
+impl<'w, 'attempt, 'a, 'c, 'search> Worker<'w, 'attempt, 'a, 'c, 'search> {
+    fn new(attempt: &'w Attempt<'attempt>, player: &'w mut Player<'a, 'c, 'search>) -> Self {
+        Worker {
+            attempt,
+            player,
+            candidates: vec![Vec::new(); attempt.shards.len()],
+            room: 1,
+            chunk: Vec::new(),
+            chunks: Vec::new(),
+        }
+    }
+
+    fn work(mut self) {
+        let mut portion = Vec::new();
+        while self.attempt.frontier.exchange(&mut portion) {
+            if let Err(setback) = self.expand(&portion) {
+                self.attempt.frontier.stop(setback);
+            }
+        }
+    }
+
+    fn expand(&mut self, portion: &[Chunk]) -> Result<(), Setback> {
+        drop(self.player.transitions.consult());
+        let needs_main = self.attempt.search.outcomes_only;
+        for chunk in portion {
+            let mut units = &chunk[..];
+            while !units.is_empty() {
+                units = self.player.load(units);
+                for thread in 0..self.player.threads() {
+                    for choice in 0..self.player.choices(thread) {
+                        if let Some(child) = self.player.play(thread, choice, needs_main)?
+                            && !self.propose(child)
+                        {
+                            self.look_up()?;
+                        }
+                    }
+                }
+            }
+        }
+        self.look_up()
+    }
+
+    /// Adds a state to the batch, and says whether there is room for another.
+    #[inline]
+    fn propose(&mut self, Range { start, end }: Range<usize>) -> bool {
+        let fingerprint = xxh3_128(self.player.encoder.written()[start..end].as_flattened());
+        let shard = shard_of(fingerprint, self.candidates.len());
+        self.candidates[shard].push(Candidate {
+            fingerprint,
+            start,
+            end,
+        });
+        self.room -= 1;
+        self.room > 0 && end < BATCH_UNITS
+    }
+
+    /// Queues the states of the batch that are new, and checks the assumption and the limits.
+    fn look_up(&mut self) -> Result<(), Setback> {
+        let attempt = self.attempt;
+        let mut new = 0;
+        // Another worker's shard is left for last.
+        for waits in [false, true] {
+            for (shard, candidates) in attempt.shards.iter().zip(&mut self.candidates) {
+                let shard = match (candidates.is_empty(), waits) {
+                    (true, _) => None,
+                    (false, true) => Some(lock(shard)),
+                    (false, false) => shard.try_lock().ok(),
+                };
+                let Some(mut shard) = shard else { continue };
+                shard.sift(candidates, attempt.ledger)?;
+                drop(shard);
+                new += candidates.len() as u64;
+                for Candidate { start, end, .. } in candidates.drain(..) {
+                    let state = &self.player.encoder.written()[start..end];
+                    self.chunk.extend_from_slice(state);
+                    if self.chunk.len() >= CHUNK_UNITS {
+                        self.chunks.push(self.chunk[..].into());
+                        self.chunk.clear();
+                    }
+                }
+            }
+        }
+        if !self.chunk.is_empty() {
+            self.chunks.push(self.chunk[..].into());
+            self.chunk.clear();
+        }
+        self.player.encoder.clear();
+        let states = attempt.states.fetch_add(new, Relaxed) + new;
+        attempt.frontier.add(&mut self.chunks)?;
+
+        let mut evidence = lock(&attempt.evidence);
+        evidence.add(self.player.evidence);
+        if evidence.is_contradictory() {
+            return Err(Setback::Overwritten(evidence.overwritten));
+        }
+        drop(evidence);
+        let allowed = attempt.search.limits.states.checked_sub(states);
+        self.room = allowed.ok_or(Limit::States)?.clamp(1, BATCH);
+        Ok(self.player.report()?)
+    }
+}
+
+impl Drop for Worker<'_, '_, '_, '_, '_> {
+    /// The others must not wait for a worker that has panicked.
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.attempt.frontier.stop(Limit::Interrupt.into());
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! No reduction changes the outcomes or `stuck`, and each saves what it should.
+
+use ficus_machine::{Completeness, Exploration, Limit, Limits, Program, Reductions, Search, Stack};
+use ficus_syntax::Sources;
+
+use crate::racy;
+use crate::support::{expression, outcomes, program};
+
+/// The reductions that these bits choose. The last makes every search a large one.
+fn reductions(bits: u64) -> Reductions {
+    Reductions {
+        symmetry: bits & 1 != 0,
+        private_steps: bits & 2 != 0,
+        constant_cells: bits & 4 != 0,
+        incremental: bits & 8 != 0,
+        small_search: if bits & 16 != 0 { 0 } else { u64::MAX },
+    }
+}
+
+const ALL: u64 = 31;
+
+fn search(bits: u64, states: u64) -> Search {
+    Search {
+        reductions: reductions(bits),
+        ..Search::within(Limits::default().capped(states, u64::MAX))
+    }
+}
+
+fn on_two_workers(program: &Program, search: Search) -> Exploration {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build();
+    pool.unwrap().install(|| {
+        program.explore(&Search {
+            parallel: true,
+            ..search
+        })
+    })
+}
+
+#[test]
+fn racy_programs_end_alike_with_and_without_each_reduction() {
+    let mut sources = Sources::default();
+    let stack = Stack::bundled("conc", &mut sources).unwrap();
+    let (mut compared, mut racy, mut stuck) = (0, 0, 0);
+    for seed in 0..3000 {
+        let source = racy::source(seed);
+        let program = Program::closed(&stack, &expression(&mut sources, &source)).unwrap();
+        let plain = program.explore(&search(0, 1500));
+        if !plain.is_complete() {
+            continue;
+        }
+        compared += 1;
+        racy += usize::from(plain.outcomes.len() > 1);
+        stuck += usize::from(plain.stuck);
+        for bits in [ALL, 15, 1 + seed % 30] {
+            let reduced = program.explore(&search(bits, 100_000));
+            assert_eq!(
+                (outcomes(&reduced), reduced.stuck, reduced.is_complete()),
+                (outcomes(&plain), plain.stuck, true),
+                "{:?}\n{source}",
+                reductions(bits)
+            );
+        }
+        let hasty = program.explore(&Search {
+            outcomes_only: true,
+            ..search(ALL, 100_000)
+        });
+        assert_eq!(outcomes(&hasty), outcomes(&plain), "{source}");
+    }
+    assert!(
+        compared >= 2000 && racy >= 1000 && stuck >= 30,
+        "{compared} compared, {racy} racy, {stuck} stuck"
+    );
+}
+
+#[test]
+fn each_reduction_saves_states() {
+    let program = program(
+        "conc",
+        "let step = ref 1 in let sum = ref 0 in
+         fork (let own = ref !step in own <- !own + 1; sum <- !sum + !own + !step);
+         fork (let own = ref !step in own <- !own + 1; sum <- !sum + !own + !step);
+         fork (let own = ref !step in own <- !own + 1; sum <- !sum + !own + !step);
+         (!sum, !step)",
+    );
+    let states = |bits| program.explore(&search(bits, 1_000_000)).states;
+    for bit in [1, 2, 4, 16] {
+        assert!(states(ALL) < states(ALL - bit), "{:?}", reductions(bit));
+    }
+}
+
+#[test]
+fn a_write_after_the_last_reader_has_gone_is_seen() {
+    let program = program(
+        "conc",
+        "let turn = ref 0 in fork (turn <- 1); !turn;
+         let cell = ref 0 in fork (turn <- 2; cell <- 1); !cell",
+    );
+    for outcomes_only in [false, true] {
+        let found = program.explore(&Search {
+            outcomes_only,
+            ..search(ALL, 1000)
+        });
+        assert_eq!(outcomes(&found), ["0", "1"]);
+    }
+}
+
+#[test]
+fn a_pinned_cell_that_is_dropped_keeps_nothing_alive() {
+    let program = program(
+        "conc",
+        "let rec grow node = let next = ref None in node <- Some next; grow next in
+         let rec chase node = match xchg node None with Some _ -> 1 | None -> 0 end in
+         let first = ref None in let noise = ref 0 in
+         fork (noise <- 1); fork (!noise; first <- None; (rec wait () -> if !noise < 2 then wait ()) (); grow first);
+         let seen = chase first in noise <- 2; seen",
+    );
+    assert!(program.explore(&search(ALL, 10_000)).is_complete());
+}
+
+#[test]
+fn more_cells_than_can_be_pinned_and_long_contents_are_ordinary() {
+    let program = program(
+        "conc",
+        "import array
+         let cells = array_make 300 0 in let box = ref cells in
+         fork (array_set !box 299 1; box <- array_cell cells 299 :: array_make 299 2);
+         fork (array_set cells 0 3);
+         let seen = array_get !box 0 in (seen, array_get cells 299)",
+    );
+    let [packed, plain] = [ALL, 3].map(|bits| program.explore(&search(bits, 100_000)));
+    assert!(packed.is_complete());
+    assert_eq!(outcomes(&packed), outcomes(&plain));
+}
+
+const CHURN: &str = "
+    let top = ref None in let count = ref 0 in
+    let rec work n = if n > 0 then (
+      top <- Some (ref (n, !top));
+      count <- !count + 1;
+      (match !top with Some node -> top <- snd !node | None -> () end);
+      work (n - 1)) in
+    fork (work 2); fork (work 2); work 1; !count";
+
+#[test]
+fn two_workers_visit_the_same_states_as_one() {
+    let program = program("conc", CHURN);
+    let alone = program.explore(&Search::default());
+    assert!(alone.is_complete() && alone.states > 20_000, "{alone:?}");
+    assert_eq!(on_two_workers(&program, Search::default()), alone);
+}
+
+#[test]
+fn a_large_search_ends_at_each_limit() {
+    let endless = program(
+        "conc",
+        "let rec count cell = faa cell 1; count cell in
+         let a = ref 0 in let b = ref 0 in let c = ref 0 in
+         fork (count a); fork (count b); fork (count c); (rec wait () -> !a; !b; !c; wait ()) ()",
+    );
+    let ample = Limits::default();
+    let late = Limits {
+        deadline: Some(std::time::Instant::now()),
+        ..ample.clone()
+    };
+    let cramped = Limits {
+        memory: 2 << 20,
+        ..ample.clone()
+    };
+    for (limits, limit) in [
+        (ample.capped(20_000, u64::MAX), Limit::States),
+        (ample.capped(u64::MAX, 100_000), Limit::Fuel),
+        (cramped, Limit::Memory),
+        (late, Limit::Time),
+    ] {
+        let search = Search {
+            reductions: reductions(ALL),
+            ..Search::within(limits)
+        };
+        for found in [endless.explore(&search), on_two_workers(&endless, search)] {
+            assert_eq!(found.completeness, Completeness::Cut(limit));
+        }
+    }
+}
+
+#[test]
+fn shapes_past_sixteen_bits_are_told_apart() {
+    let program = program(
+        "conc",
+        "let flag = ref 0 in fork (flag <- 1; (rec wait () -> !flag; wait ()) ());
+         (rec count n -> if n = 70_000 then n else (xchg flag 1; count (n + 1))) 0",
+    );
+    let found = program.explore(&Search::default());
+    assert_eq!(
+        (outcomes(&found), found.is_complete()),
+        (vec!["70000".into()], true)
+    );
+}
