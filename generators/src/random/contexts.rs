@@ -93,7 +93,7 @@ impl Generator {
             } else {
                 0
             };
-            self.statements(count);
+            self.planned(count);
             self.receive(hole(), ty);
         }
         for _ in 0..3 {
@@ -113,23 +113,23 @@ impl Generator {
         let size = self.size;
         if !(self.effects.threads && self.tape.chance(70)) {
             let count = self.tape.between(1, 1 + size * size.min(3));
-            return self.statements(count);
+            return self.planned(count);
         }
         let prefix = self.tape.below(size + 1);
-        self.statements(prefix);
+        self.planned(prefix);
         let children = if self.tape.chance(8 * size) { 2 } else { 1 };
         let calls = size.div_ceil(children).min(3);
         let mut threads = Vec::new();
         for _ in 0..children {
             let count = self.tape.between(1, calls);
-            threads.extend(self.fork(|child| child.statements(count)));
+            threads.extend(self.fork(|child| child.planned(count)));
         }
         let count = self.tape.between(1, size.min(4));
-        self.statements(count);
+        self.planned(count);
         if self.tape.chance(35) {
             threads.into_iter().for_each(|thread| self.join(thread));
             let count = self.tape.below(size + 1);
-            self.statements(count);
+            self.planned(count);
         }
     }
 }

@@ -7,7 +7,6 @@ use ficus_typechecker::{Shape, Type};
 
 use super::block::Statement;
 use super::generator::{Entry, Generator, Purpose};
-use super::integers::repetitions;
 use super::values::{Depth, diverge};
 
 impl Generator {
@@ -19,7 +18,7 @@ impl Generator {
             pattern = Some(inner.receive_pattern(parameter));
             // The outer functions of a curried one seldom do anything.
             let acts = !matches!(result.shape(), Shape::Arrow(..)) || inner.tape.chance(25);
-            if acts && inner.spend() {
+            if acts && (inner.purpose == Purpose::Context || inner.spend()) {
                 let ty = Type::arrow(parameter.clone(), result.clone());
                 itself = inner.function_body(&ty);
             }
@@ -44,7 +43,7 @@ impl Generator {
         match time {
             Some(time) if self.tape.chance(10) => {
                 let name = self.fresh("self");
-                let bound = repetitions(&mut self.tape, &self.terms);
+                let bound = self.repetitions();
                 self.when(binary(BinaryOp::Lt, time, int(bound)), |inner| {
                     inner.hand_over(var(name.clone()), ty);
                 });

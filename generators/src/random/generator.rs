@@ -59,6 +59,10 @@ pub(super) struct Generator {
     pub size: usize,
     /// Statements and computed operands that may still be generated.
     pub budget: usize,
+    /// The `fork`s so far, and how many there may be. Each one multiplies the states.
+    pub forks: usize,
+    pub most_forks: usize,
+    pub has_long_loop: bool,
     /// Attempts at a value that may still be made; a type may have none.
     pub patience: usize,
     /// The open blocks, outermost first.
@@ -107,6 +111,10 @@ impl Generator {
             Purpose::Context => tape.among([0, 0, 0, 5, 5, 25]),
             Purpose::Program | Purpose::Term => tape.among([15, 30, 45]),
         };
+        let (budget, most_forks) = match purpose {
+            Purpose::Context => (tape.between(size, 2 + 3 * size), tape.among([1, 2, 2, 3])),
+            Purpose::Program | Purpose::Term => (6 + 6 * size, 2 + size),
+        };
         let mut generator = Generator {
             palette: Palette::new(&mut tape, terms),
             tape,
@@ -115,7 +123,10 @@ impl Generator {
             terms: terms.to_vec(),
             intricacy,
             size,
-            budget: 6 + 6 * size,
+            budget,
+            forks: 0,
+            most_forks,
+            has_long_loop: false,
             patience: 2_000,
             frames: vec![Frame::default()],
             clock: None,

@@ -29,18 +29,24 @@ pub(super) struct Thread {
 }
 
 impl Generator {
+    /// This many statements, as far as the budget goes.
     pub(super) fn statements(&mut self, count: usize) {
-        for _ in 0..count {
-            if self.spend() {
-                self.statement();
-            }
+        let count = count.min(self.budget);
+        self.budget -= count;
+        self.planned(count);
+    }
+
+    /// This many statements. They are the outline of a context, so its callbacks cannot use them up.
+    pub(super) fn planned(&mut self, count: usize) {
+        for left in (0..count).rev() {
+            self.statement(left == 0);
         }
     }
 
-    fn statement(&mut self) {
+    fn statement(&mut self, is_last: bool) {
         let nested = usize::from(self.frames.len() > 1);
         let in_function = usize::from(self.frame().repeats);
-        let threads = usize::from(self.effects.threads);
+        let threads = usize::from(self.effects.threads && self.forks < self.most_forks);
         let context = usize::from(self.purpose == Purpose::Context);
         let odds = [
             (100, Kind::Use),
@@ -53,7 +59,7 @@ impl Generator {
             (if context == 1 { 5 - 4 * nested } else { 3 }, Kind::Repeat),
             (nested * 4, Kind::Signal),
             (
-                nested * (1 + context * (1 + 8 * in_function)),
+                usize::from(is_last) * nested * (1 + context * (2 + 12 * in_function)),
                 Kind::Diverge,
             ),
             (usize::from(self.effects.assertions) * 5, Kind::Assert),
@@ -89,6 +95,7 @@ impl Generator {
     /// Emits a `fork`, and gives the thread if it can be waited for.
     pub(super) fn fork(&mut self, body: impl FnOnce(&mut Generator)) -> Option<Thread> {
         let mut thread = None;
+        self.forks += 1;
         let child = self.block(&Type::unit(), |child| {
             body(child);
             child.keep_arguments();
@@ -139,13 +146,20 @@ impl Generator {
         }
     }
 
+    /// How often to repeat something. Many times is only for a context that is still sequential,
+    /// and it then forks nothing more than it has planned.
+    pub(super) fn repetitions(&mut self) -> usize {
+        if self.purpose != Purpose::Context || self.forks > 0 || self.has_long_loop {
+            return 2;
+        }
+        (self.most_forks, self.has_long_loop) = (0, true);
+        repetitions(&mut self.tape, &self.terms)
+    }
+
     /// `let rec loop n = if n < count then (…; loop (n + 1)) in loop 0`
     fn repeat(&mut self) {
         let (again, round) = (self.fresh("loop"), self.fresh("n"));
-        let count = match self.purpose {
-            Purpose::Context => repetitions(&mut self.tape, &self.terms),
-            Purpose::Program | Purpose::Term => 2,
-        };
+        let count = self.repetitions();
         let body = self.action(|inner| {
             inner.frame().repeats = true;
             inner.offer(var(round.clone()), &Type::int());

@@ -10,10 +10,12 @@ use super::tape::sample;
 use crate::problem::{Direction, Problem, Proposal};
 
 /// The states that a trial may visit on each side, for each unit of its size.
-const STATES_PER_SIZE: u64 = 4_000;
+const STATES_PER_SIZE: u64 = 2_000;
 const FUEL_PER_STATE: u64 = 20;
+/// A run that allocates for ever has few states, each larger than the last.
+const BYTES_PER_STATE: u64 = 4_096;
 /// How much more a side gets when only its being cut stands in the way of a proposal.
-const SECOND_CHANCE: u64 = 16;
+const SECOND_CHANCE: u64 = 8;
 
 /// What one random context showed, and what that cost.
 #[derive(Clone, Debug)]
@@ -64,7 +66,15 @@ pub fn random_trial(problem: &Problem, seed: u64, index: u64, limits: &Limits) -
         terms: vec![problem.left.term().clone(), problem.right.term().clone()],
     };
     let driver = sample(&drivers(setting, size), seed, index);
-    compare(problem, &driver, STATES_PER_SIZE * size as u64, limits)
+    // Terms that are costly in every context are reached by the rare trials that get far more.
+    let rarity = (index.trailing_ones() / 4).min(3);
+    compare(problem, &driver, |factor| {
+        let states = (factor * STATES_PER_SIZE * size as u64) << (2 * rarity);
+        Limits {
+            memory: limits.memory.min((states * BYTES_PER_STATE) as usize),
+            ..limits.capped(states, (states * FUEL_PER_STATE) << rarity)
+        }
+    })
 }
 
 /// Small contexts are cheap and find most, so they never stop coming.
@@ -72,31 +82,30 @@ fn size_of_trial(index: u64) -> usize {
     const SIZES: [usize; 8] = [1, 2, 3, 2, 4, 1, 3, 2];
     let largest = (index / 4 + 1).ilog2() as usize + 1;
     let size = match index % 64 {
-        63 => 6,
+        46 => 6,
         turn => SIZES[turn as usize % SIZES.len()],
     };
     size.min(largest)
 }
 
-fn compare(problem: &Problem, driver: &Driver, states: u64, limits: &Limits) -> Trial {
+/// `limits` gives the usual limits of a side, multiplied by a factor.
+fn compare(problem: &Problem, driver: &Driver, limits: impl Fn(u64) -> Limits) -> Trial {
     let logging = driver.logging();
     let programs = [&problem.left, &problem.right].map(|subject| {
         let program = subject.plug(&logging);
         program.expect("a driver uses only the names that its stack offers")
     });
     let mut spent = 0;
-    let mut explore = |program: &Program, states: u64| {
-        let found = program.explore(&Search::within(
-            limits.capped(states, states * FUEL_PER_STATE),
-        ));
+    let mut explore = |program: &Program, factor: u64| {
+        let found = program.explore(&Search::within(limits(factor)));
         spent += found.states;
         found
     };
-    let mut found = programs.each_ref().map(|program| explore(program, states));
+    let mut found = programs.each_ref().map(|program| explore(program, 1));
     let mut result = judge(problem, driver, &found);
     if let TrialResult::Suspect(suspect, _) = &result {
         let (_, refined) = suspect.direction.order(0, 1);
-        let deeper = explore(&programs[refined], states * SECOND_CHANCE);
+        let deeper = explore(&programs[refined], SECOND_CHANCE);
         if deeper.states >= found[refined].states {
             found[refined] = deeper;
             result = judge(problem, driver, &found);
