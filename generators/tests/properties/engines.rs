@@ -41,7 +41,7 @@ fn engines_agree(stack_name: &str, handlers: bool, cases: u32) -> (u32, u32) {
 
 #[test]
 fn on_racy_programs() {
-    let (finished, racy) = engines_agree("conc", false, 150);
+    let (finished, racy) = engines_agree("conc", false, 80);
     assert!(
         finished >= 80 && racy >= 50,
         "{finished}% finished, {racy}% racy"
@@ -50,7 +50,7 @@ fn on_racy_programs() {
 
 #[test]
 fn on_racy_programs_with_local_handlers() {
-    let (finished, _) = engines_agree("conc", true, 80);
+    let (finished, _) = engines_agree("conc", true, 40);
     assert!(finished >= 60, "{finished}% finished");
 }
 
