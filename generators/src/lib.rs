@@ -3,6 +3,7 @@
 mod census;
 mod edit;
 mod engines;
+mod interaction;
 mod literal;
 mod mutate;
 mod problem;
@@ -11,6 +12,7 @@ mod shrink;
 
 pub use census::{TYPING_RULES, typing_rules};
 pub use engines::contradiction;
+pub use interaction::{Bounds, Coverage, Exhausted, Lead, Player};
 pub use literal::literal;
 pub use mutate::{Mutant, Mutation, Yields, mutants, with_yields};
 pub use problem::{Direction, Problem, Proposal};

@@ -21,7 +21,7 @@ impl Palette {
             13..15 => few(&[0, 1, 2]),
             15 => few(&[0, 1, -1, 2, -2, 3, 5, 10]),
             _ => {
-                let literals = literals(terms);
+                let literals = integer_literals(terms);
                 let mut numbers = vec![BigInt::from(tape.below(2))];
                 numbers.extend((0..tape.between(1, 3)).map(|_| derived(tape, &literals)));
                 Palette::Few(numbers)
@@ -46,7 +46,7 @@ pub(super) fn repetitions(tape: &mut Tape, terms: &[Expr]) -> usize {
     if tape.chance(50) {
         return tape.among([2, 3, 4, 5, 9, 17, 33]);
     }
-    let literals = literals(terms);
+    let literals = integer_literals(terms);
     let bounds = literals
         .iter()
         .filter_map(|bound| usize::try_from(bound).ok());
@@ -70,7 +70,8 @@ fn derived(tape: &mut Tape, literals: &[BigInt]) -> BigInt {
     }
 }
 
-fn literals(terms: &[Expr]) -> Vec<BigInt> {
+/// The integers that the terms name, in order.
+pub(crate) fn integer_literals(terms: &[Expr]) -> Vec<BigInt> {
     let mut found = Vec::new();
     let mut patterns: Vec<&Pattern> = Vec::new();
     for expr in terms.iter().flat_map(Expr::descendants) {

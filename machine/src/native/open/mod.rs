@@ -56,6 +56,7 @@ pub struct Edge {
 struct Stored {
     start: usize,
     len: u32,
+    has_waiting: bool,
     /// Its range of `edges`, once they are known.
     edges: Option<(u32, u32)>,
 }
@@ -129,11 +130,20 @@ impl OpenTerm {
         &self.edges[start as usize..end as usize]
     }
 
+    /// Whether some thread has a result or a call for the context.
+    pub fn has_waiting(&self, state: State) -> bool {
+        self.states[state.0 as usize].has_waiting
+    }
+
     /// The positions of the threads that have a result or a call for the context.
     pub fn waiting(&mut self, state: State) -> Vec<usize> {
         self.decode(state);
+        self.waiting_threads().collect()
+    }
+
+    fn waiting_threads(&self) -> impl Iterator<Item = usize> {
         let waits = |&thread: &usize| !self.world.thread(thread).request().is_runnable();
-        (0..self.world.threads.len()).filter(waits).collect()
+        (0..self.world.threads.len()).filter(waits)
     }
 
     /// The context takes what a waiting thread has. `read` looks at it, and holds what it keeps.
@@ -242,9 +252,11 @@ impl OpenTerm {
         let state = State(self.states.len() as u32);
         self.interned
             .insert_unique(hash, state, |state| FxBuildHasher.hash_one(words_of(state)));
+        let has_waiting = self.waiting_threads().next().is_some();
         self.states.push(Stored {
             start: self.words.len(),
             len: self.encoded.len() as u32,
+            has_waiting,
             edges: None,
         });
         self.words.extend(&self.encoded);
