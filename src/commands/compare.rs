@@ -3,6 +3,7 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
+use ficus_generators::Bounds;
 use ficus_machine::Limits;
 use serde_json::json;
 
@@ -106,6 +107,17 @@ pub(super) struct SearchOptions {
     /// A budget in work: with it, one seed gives one result on any machine
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     contexts: Option<u64>,
+    /// The most threads of a client
+    #[arg(long, value_name = "N", default_value_t = Bounds::default().threads as u16,
+          value_parser = clap::value_parser!(u16).range(1..=16))]
+    threads: u16,
+    /// The most calls, accesses and callback returns of a client that is covered exhaustively
+    #[arg(long, value_name = "N", default_value_t = Bounds::default().moves)]
+    calls: usize,
+    /// The integers that such a client gives
+    #[arg(long, value_name = "N,…", default_values_t = Bounds::default().integers,
+          value_delimiter = ',', allow_hyphen_values = true)]
+    integers: Vec<i64>,
 }
 
 impl SearchOptions {
@@ -114,6 +126,11 @@ impl SearchOptions {
             strategy: self.strategy,
             seed: self.seed,
             contexts: self.contexts,
+            bounds: Bounds {
+                threads: self.threads.into(),
+                moves: self.calls,
+                integers: self.integers.clone(),
+            },
             limits,
             progress: None,
         }

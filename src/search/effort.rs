@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use ficus_generators::Bounds;
 use ficus_machine::Limits;
 
 /// Under a budget in work there may be no clock, so each search of one program has these bounds.
@@ -25,6 +26,8 @@ pub(crate) enum Strategy {
     Auto,
     /// Contexts drawn from the typing rules
     Random,
+    /// Plays the client's part move by move; needs the stack heap or conc
+    Interaction,
 }
 
 /// Is told, now and then, what a search has done so far.
@@ -37,6 +40,8 @@ pub(crate) struct Effort {
     pub seed: u64,
     /// The budget in work. With it and no deadline, a seed has one result.
     pub contexts: Option<u64>,
+    /// What the interaction search covers exhaustively, at most.
+    pub bounds: Bounds,
     /// The deadline, the memory limit and the interrupt.
     pub limits: Limits,
     pub progress: Option<Progress>,

@@ -6,6 +6,7 @@ use ficus_generators::{Direction, Trial, TrialResult};
 use ficus_machine::Limit;
 use serde::Serialize;
 
+use super::covered::Covered;
 use crate::report::{columns, counted, grouped};
 
 /// Counts of work. Under a budget in work they are the same on every machine.
@@ -22,6 +23,8 @@ pub(crate) struct Statistics {
     /// Those that a limit cut.
     pub cut: u64,
     pub states: u64,
+    /// What the interaction search covered, if it ran.
+    pub interaction: Option<Covered>,
     #[serde(skip)]
     cut_by: BTreeMap<Limit, u64>,
     /// The directions in which the refining term got stuck where the other could not.
@@ -54,11 +57,13 @@ impl Statistics {
 
     /// One line, for a terminal to show while the search runs.
     pub(super) fn progress(&self) -> String {
-        let (contexts, states) = (
-            counted(self.contexts, "context"),
-            counted(self.states, "state"),
-        );
-        format!("{contexts}, {states}")
+        let random = (self.contexts > 0).then(|| counted(self.contexts, "random context"));
+        let played = self.interaction.as_ref().map(Covered::progress);
+        played
+            .into_iter()
+            .chain(random)
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// What was sampled, what was covered, and what was cut.
@@ -76,9 +81,13 @@ impl Statistics {
         );
         let cut = self.cut_by.iter();
         let cut = cut.map(|(limit, count)| ("cut", format!("{} by {limit}", grouped(*count))));
-        let rows = [("sampled", sampled), ("covered", covered)]
-            .into_iter()
-            .chain(cut);
+        let random = (self.contexts > 0).then_some([("sampled", sampled), ("", covered)]);
+        let played = self.interaction.iter().flat_map(Covered::rows);
+        let unreached = self.interaction.iter().flat_map(Covered::unreached_rows);
+        let rows = played
+            .chain(random.into_iter().flatten())
+            .chain(cut)
+            .chain(unreached);
         columns(rows.map(|(what, text)| vec![what.to_owned(), text]), 2)
     }
 }

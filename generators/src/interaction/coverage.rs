@@ -15,6 +15,8 @@ pub struct Coverage {
     pub is_sample: bool,
     /// How many runs in the exhaustive part were too long or too wide to follow.
     pub cuts: u64,
+    /// Whether those hid every reply of a refining term.
+    pub is_starved: bool,
     /// The pairs of states visited.
     pub pairs: u64,
     /// The seeded walks taken.
@@ -42,10 +44,17 @@ impl Coverage {
         let covered: Vec<_> = players.iter().map(Player::all_covered).collect();
         for (side, subject) in [&problem.left, &problem.right].into_iter().enumerate() {
             let branches = subject.branches().iter().enumerate();
-            let missed = branches.filter(|(branch, _)| covered.iter().all(|ran| !ran[side][*branch]));
+            let missed =
+                branches.filter(|(branch, _)| covered.iter().all(|ran| !ran[side][*branch]));
             coverage.unreached[side] = outermost(missed.map(|(_, span)| *span).collect());
         }
         coverage
+    }
+
+    /// Whether every client was covered, if the terms have no threads.
+    pub fn is_everything(&self) -> bool {
+        let is_closed = matches!(self.exhausted[..], [Exhausted { moves: None, .. }]);
+        is_closed && !self.is_sample && self.cuts == 0
     }
 
     fn add(&mut self, role: &Role) {
@@ -55,11 +64,17 @@ impl Coverage {
                 self.walks += walker.walks;
                 self.pairs += walker.pairs;
             }
-            Role::Frugal(sweeps) => self.pairs += sweeps.iter().map(|each| each.sweep.pairs()).sum::<u64>(),
+            Role::Frugal(sweeps) => {
+                self.pairs += sweeps.iter().map(|each| each.sweep.pairs()).sum::<u64>()
+            }
             Role::Exhaustive(sweeps) => {
-                for alike in sweeps.chunk_by(|a, b| a.sweep.style.threads == b.sweep.style.threads) {
+                for alike in sweeps.chunk_by(|a, b| a.sweep.style.threads == b.sweep.style.threads)
+                {
                     let depths = alike.iter().map(|each| depth(&each.sweep));
-                    let least = depths.map(|depth| depth.map(|moves| moves.unwrap_or(usize::MAX))).min().flatten();
+                    let least = depths
+                        .map(|depth| depth.map(|moves| moves.unwrap_or(usize::MAX)))
+                        .min()
+                        .flatten();
                     self.exhausted.extend(least.map(|moves| Exhausted {
                         threads: alike[0].sweep.style.threads,
                         moves: (moves != usize::MAX).then_some(moves),
@@ -67,7 +82,8 @@ impl Coverage {
                 }
                 for each in sweeps {
                     self.pairs += each.sweep.pairs();
-                    self.cuts += each.sweep.cuts;
+                    self.cuts += each.sweep.cuts + each.sweep.uncertain;
+                    self.is_starved |= each.sweep.cuts > 0 && !each.sweep.has_reply;
                     self.is_sample |= each.sweep.is_sample;
                 }
             }
@@ -81,7 +97,9 @@ fn depth(sweep: &Sweep) -> Option<Option<usize>> {
         return Some(None);
     }
     let finished = sweep.cost.checked_sub(1)?;
-    Some(Some(finished.min(sweep.overflowed_at.unwrap_or(usize::MAX))))
+    Some(Some(
+        finished.min(sweep.overflowed_at.unwrap_or(usize::MAX)),
+    ))
 }
 
 fn outermost(mut spans: Vec<Span>) -> Vec<Span> {

@@ -134,10 +134,15 @@ impl Game {
         };
         let mut types = Types::default();
         let mut first = Position::default();
-        first.hold(types.id(&Type::arrow(Type::unit(), problem.ty.clone())), 0, 0);
+        first.hold(
+            types.id(&Type::arrow(Type::unit(), problem.ty.clone())),
+            0,
+            0,
+        );
         Some(Game {
             types,
-            is_concurrent: problem.left.stack().has_threads() && problem.right.stack().has_threads(),
+            is_concurrent: problem.left.stack().has_threads()
+                && problem.right.stack().has_threads(),
             seen: BTreeSet::new(),
             cuts: 0,
             spent: 0,
@@ -153,7 +158,14 @@ impl Game {
     pub fn start(&mut self, direction: Direction) -> Node {
         let (refining, refined) = direction.order(0, 1);
         let set = self.set(refined, vec![self.sides[refined].start], true);
-        Node { direction, position: 0, state: self.sides[refining].start, set, trail: None, unseen: 0 }
+        Node {
+            direction,
+            position: 0,
+            state: self.sides[refining].start,
+            set,
+            trail: None,
+            unseen: 0,
+        }
     }
 
     pub fn position(&self, id: PositionId) -> &Position {
@@ -203,7 +215,11 @@ impl Game {
         let unseen = node.unseen + weight(edge);
         let state = edge.to.filter(|_| unseen <= self.most_unseen());
         self.cuts += u64::from(state.is_none());
-        Some(Node { state: state?, unseen, ..node })
+        Some(Node {
+            state: state?,
+            unseen,
+            ..node
+        })
     }
 
     /// Whether the refining term has something for the context.
@@ -220,11 +236,23 @@ impl Game {
     /// The context takes all that the refining term has for it, up to the first that is unmatched.
     pub fn receive(&mut self, mut node: Node) -> Option<Node> {
         let (refining, refined) = node.sides();
-        while let Some(output) = self.outputs(refining, node.state, node.position).first().cloned() {
+        while let Some(output) = self
+            .outputs(refining, node.state, node.position)
+            .first()
+            .cloned()
+        {
             self.cuts += u64::from(output.turn.is_none());
             let turn = output.turn?;
             let (set, arities) = self.follow_set(refined, node.set, node.position, turn);
-            node = self.record(Node { state: output.to, unseen: 0, ..node }, turn, set);
+            node = self.record(
+                Node {
+                    state: output.to,
+                    unseen: 0,
+                    ..node
+                },
+                turn,
+                set,
+            );
             if output.arities.iter().any(|&arity| arity > 1) {
                 let mut position = self.position(node.position).clone();
                 let new = position.held.len() - output.arities.len();
@@ -248,7 +276,8 @@ impl Game {
     /// Whether a context could stop here and tell the terms apart. Without threads it can stop only
     /// when all its calls have returned.
     pub fn is_won(&self, node: Node) -> bool {
-        self.is_unmatched(node) && (self.is_concurrent || self.position(node.position).calls.is_empty())
+        self.is_unmatched(node)
+            && (self.is_concurrent || self.position(node.position).calls.is_empty())
     }
 
     /// Whether all the refined term's states were seen on the way here.
@@ -258,11 +287,15 @@ impl Game {
 
     pub fn play(&self, node: Node) -> Play<'_> {
         let trail = |index: Option<u32>| Some(self.trails[index? as usize]);
-        let mut steps: Vec<Trail> = std::iter::successors(trail(node.trail), |step| trail(step.before)).collect();
+        let mut steps: Vec<Trail> =
+            std::iter::successors(trail(node.trail), |step| trail(step.before)).collect();
         steps.reverse();
         Play {
             unmatched: steps.iter().take_while(|step| step.is_matched).count(),
-            moves: steps.iter().map(|step| &self.turns[step.turn as usize].made).collect(),
+            moves: steps
+                .iter()
+                .map(|step| &self.turns[step.turn as usize].made)
+                .collect(),
             end: self.position(node.position),
         }
     }
@@ -274,9 +307,14 @@ impl Game {
 
     pub fn bytes(&self) -> usize {
         let tables = |side: &Side| {
-            side.term.bytes() + 64 * (side.entered.capacity() + side.outputs.capacity() + side.followed.capacity())
+            side.term.bytes()
+                + 64 * (side.entered.capacity()
+                    + side.outputs.capacity()
+                    + side.followed.capacity())
         };
-        self.heap_bytes + self.trails.capacity() * size_of::<Trail>() + self.sides.iter().map(tables).sum::<usize>()
+        self.heap_bytes
+            + self.trails.capacity() * size_of::<Trail>()
+            + self.sides.iter().map(tables).sum::<usize>()
     }
 
     fn set_of(&self, node: Node) -> &Set {
@@ -285,8 +323,17 @@ impl Game {
 
     fn record(&mut self, node: Node, turn: TurnId, set: SetId) -> Node {
         let position = self.turns[turn as usize].to;
-        let next = Node { position, set, trail: Some(self.trails.len() as u32), ..node };
-        self.trails.push(Trail { before: node.trail, turn, is_matched: !self.is_unmatched(next) });
+        let next = Node {
+            position,
+            set,
+            trail: Some(self.trails.len() as u32),
+            ..node
+        };
+        self.trails.push(Trail {
+            before: node.trail,
+            turn,
+            is_matched: !self.is_unmatched(next),
+        });
         next
     }
 
@@ -299,7 +346,8 @@ impl Game {
     }
 
     fn enter_state(&mut self, side: usize, state: State, turn: TurnId) -> Edge {
-        let (made, Side { term, entered, .. }) = (&self.turns[turn as usize].made, &mut self.sides[side]);
+        let (made, Side { term, entered, .. }) =
+            (&self.turns[turn as usize].made, &mut self.sides[side]);
         self.spent += 2;
         *entered.entry((state, turn)).or_insert_with(|| {
             self.spent += 40;
@@ -314,7 +362,10 @@ impl Game {
         self.spent += 3;
         if !self.sides[side].outputs.contains_key(&(state, position)) {
             let waiting = self.sides[side].term.waiting(state);
-            let found = waiting.into_iter().map(|thread| self.output(side, state, position, thread)).collect();
+            let found = waiting
+                .into_iter()
+                .map(|thread| self.output(side, state, position, thread))
+                .collect();
             self.spent += 8;
             self.sides[side].outputs.insert((state, position), found);
         }
@@ -324,24 +375,41 @@ impl Game {
     fn output(&mut self, side: usize, state: State, position: PositionId, thread: usize) -> Output {
         let (types, before) = (&mut self.types, &self.positions[position as usize]);
         let term = &mut self.sides[side].term;
-        let (reading, to) = term.receive(state, thread, |desk, source, value| read(types, before, desk, source, value));
+        let (reading, to) = term.receive(state, thread, |desk, source, value| {
+            read(types, before, desk, source, value)
+        });
         self.spent += 40;
         let Some(reading) = reading else {
-            return Output { turn: None, to, arities: Arities::new() };
+            return Output {
+                turn: None,
+                to,
+                arities: Arities::new(),
+            };
         };
         if let Move::Output { value, .. } = &reading.output
             && self.seen.len() < SEEN_INTEGERS
         {
-            self.seen.extend(value.all().into_iter().filter_map(|part| match part {
-                Sample::Int(number) => number.to_i64(),
-                _ => None,
-            }));
+            self.seen
+                .extend(value.all().into_iter().filter_map(|part| match part {
+                    Sample::Int(number) => number.to_i64(),
+                    _ => None,
+                }));
         }
-        Output { turn: Some(self.turn(reading.output, reading.position)), to, arities: reading.arities.into() }
+        Output {
+            turn: Some(self.turn(reading.output, reading.position)),
+            to,
+            arities: reading.arities.into(),
+        }
     }
 
     /// The refined term's states after a move, and the least arities of what it gave.
-    fn follow_set(&mut self, side: usize, set: SetId, position: PositionId, turn: TurnId) -> (SetId, Arities) {
+    fn follow_set(
+        &mut self,
+        side: usize,
+        set: SetId,
+        position: PositionId,
+        turn: TurnId,
+    ) -> (SetId, Arities) {
         self.spent += 3;
         if let Some(known) = self.sides[side].followed.get(&(set, turn)) {
             return known.clone();
@@ -352,18 +420,30 @@ impl Game {
         if matches!(self.turns[turn as usize].made, Move::Output { .. }) {
             // Taking an output commutes with every step, so what was closed under steps stays so.
             for state in states {
-                for output in self.outputs(side, state, position).iter().filter(|output| output.turn == Some(turn)) {
+                for output in self
+                    .outputs(side, state, position)
+                    .iter()
+                    .filter(|output| output.turn == Some(turn))
+                {
                     after.push(output.to);
                     arities.resize(output.arities.len(), u8::MAX);
-                    arities.iter_mut().zip(&output.arities).for_each(|(least, &own)| *least = own.min(*least));
+                    arities
+                        .iter_mut()
+                        .zip(&output.arities)
+                        .for_each(|(least, &own)| *least = own.min(*least));
                 }
             }
         } else {
-            let entered = states.iter().map(|&state| self.enter_state(side, state, turn)).collect();
+            let entered = states
+                .iter()
+                .map(|&state| self.enter_state(side, state, turn))
+                .collect();
             is_complete &= self.close(side, entered, &mut after);
         }
         let result = (self.set(side, after, is_complete), arities);
-        self.sides[side].followed.insert((set, turn), result.clone());
+        self.sides[side]
+            .followed
+            .insert((set, turn), result.clone());
         result
     }
 
@@ -371,7 +451,8 @@ impl Game {
     fn close(&mut self, side: usize, entered: Vec<Edge>, states: &mut Vec<State>) -> bool {
         // The refined term gets more room, so that being slower is no difference.
         let most_unseen = 4 * self.most_unseen();
-        let mut queue: std::collections::VecDeque<(Edge, u32)> = entered.into_iter().map(|edge| (edge, 0)).collect();
+        let mut queue: std::collections::VecDeque<(Edge, u32)> =
+            entered.into_iter().map(|edge| (edge, 0)).collect();
         let (mut seen, mut is_complete, mut long_moves) = (FxHashSet::default(), true, 0);
         while let Some((edge, unseen)) = queue.pop_front() {
             self.spent += 2;
@@ -384,7 +465,10 @@ impl Game {
             }
             let unseen = unseen + weight(edge);
             long_moves += u32::from(edge.is_long);
-            if unseen > most_unseen || long_moves > most_unseen || states.len() > SET_SIZE * self.patience as usize {
+            if unseen > most_unseen
+                || long_moves > most_unseen
+                || states.len() > SET_SIZE * self.patience as usize
+            {
                 is_complete = false;
                 continue;
             }
@@ -402,7 +486,10 @@ impl Game {
         states.sort_unstable();
         states.dedup();
         let size = states.len();
-        let (index, is_new) = self.sides[side].sets.insert_full(Set { states: states.into(), is_complete });
+        let (index, is_new) = self.sides[side].sets.insert_full(Set {
+            states: states.into(),
+            is_complete,
+        });
         self.spent += 12 + size as u64;
         self.heap_bytes += (64 + 4 * size) * usize::from(is_new);
         index as u32

@@ -50,13 +50,25 @@ impl Odometer {
     /// Moves to the next sequence, and says whether there is one.
     pub fn advance(&mut self) -> bool {
         self.next = 0;
-        while self.digits.pop_if(|(digit, count)| *digit + 1 >= *count).is_some() {}
-        self.digits.last_mut().map(|(digit, _)| *digit += 1).is_some()
+        while self
+            .digits
+            .pop_if(|(digit, count)| *digit + 1 >= *count)
+            .is_some()
+        {}
+        self.digits
+            .last_mut()
+            .map(|(digit, _)| *digit += 1)
+            .is_some()
     }
 }
 
 /// The calls and accesses that the style allows, each with its class, oldest first.
-pub fn operations(types: &mut Types, position: &Position, style: &Style, is_concurrent: bool) -> Vec<(Action, u64)> {
+pub fn operations(
+    types: &mut Types,
+    position: &Position,
+    style: &Style,
+    is_concurrent: bool,
+) -> Vec<(Action, u64)> {
     let mut found = Vec::new();
     if position.busy_threads() >= style.threads {
         return found;
@@ -70,14 +82,22 @@ pub fn operations(types: &mut Types, position: &Position, style: &Style, is_conc
         };
         let is_spent = match index {
             0 => position.called[0] && !style.evaluates_again,
-            1 => position.called[1] && style.one_object && position.held.len() > 2 && types.is_factory(held.ty),
+            1 => {
+                position.called[1]
+                    && style.one_object
+                    && position.held.len() > 2
+                    && types.is_factory(held.ty)
+            }
             _ => false,
         };
         match types.form(held.ty) {
             Form::Arrow(..) | Form::Forall if !is_spent => add(Action::Call(index), held.class),
             Form::Ref(content) => {
                 for &access in accesses(types.form(content), is_concurrent).iter().rev() {
-                    add(Action::Access(index, access), mix(held.class, access as u64));
+                    add(
+                        Action::Access(index, access),
+                        mix(held.class, access as u64),
+                    );
                 }
             }
             _ => {}
@@ -122,7 +142,12 @@ pub struct Offer<'a, C> {
 }
 
 impl<'a, C: Chooser> Offer<'a, C> {
-    pub fn new(types: &'a mut Types, position: &Position, style: &'a Style, chooser: &'a mut C) -> Self {
+    pub fn new(
+        types: &'a mut Types,
+        position: &Position,
+        style: &'a Style,
+        chooser: &'a mut C,
+    ) -> Self {
         Offer {
             types,
             style,
@@ -144,7 +169,10 @@ impl<'a, C: Chooser> Offer<'a, C> {
             Action::Answer(parked) => {
                 let ty = self.position.parked.remove(parked);
                 self.place = self.types.fingerprint(ty);
-                Move::Answer { parked: parked as u32, value: self.value(ty, 0)? }
+                Move::Answer {
+                    parked: parked as u32,
+                    value: self.value(ty, 0)?,
+                }
             }
         };
         Some((made, std::mem::take(&mut self.position)))
@@ -167,7 +195,11 @@ impl<'a, C: Chooser> Offer<'a, C> {
             *called = true;
         }
         let call = self.position.open_call(Awaited::Value(ty));
-        Some(Move::Call { call, function: function as u32, arguments })
+        Some(Move::Call {
+            call,
+            function: function as u32,
+            arguments,
+        })
     }
 
     fn access(&mut self, cell: usize, access: Access) -> Option<Move> {
@@ -178,7 +210,10 @@ impl<'a, C: Chooser> Offer<'a, C> {
         self.place = held.class;
         let (values, awaited) = match access {
             Access::Load => (0, Awaited::Value(content)),
-            Access::Store => (1, Awaited::Value(self.types.id(&ficus_typechecker::Type::unit()))),
+            Access::Store => (
+                1,
+                Awaited::Value(self.types.id(&ficus_typechecker::Type::unit())),
+            ),
             Access::Cas => (2, Awaited::Success),
             Access::Faa => (1, Awaited::Value(content)),
         };
@@ -187,12 +222,18 @@ impl<'a, C: Chooser> Offer<'a, C> {
             operands.push(self.value(content, 0)?);
         }
         let only_reads = match (access, &operands[1..]) {
-            (Access::Cas, [expected, new]) => expected == new || matches!(expected, Sample::NewCell(..)),
+            (Access::Cas, [expected, new]) => {
+                expected == new || matches!(expected, Sample::NewCell(..))
+            }
             (Access::Faa, [amount]) => *amount == Sample::Int(0.into()),
             _ => false,
         };
         let call = self.position.open_call(awaited);
-        (!only_reads).then_some(Move::Access { call, access, operands })
+        (!only_reads).then_some(Move::Access {
+            call,
+            access,
+            operands,
+        })
     }
 
     fn value(&mut self, ty: TypeId, depth: usize) -> Option<Sample> {
@@ -218,7 +259,9 @@ impl<'a, C: Chooser> Offer<'a, C> {
             },
             Form::List(element) => {
                 self.is_sample = true;
-                let length = self.chooser.choose(self.style.size.saturating_sub(self.unrollings) + 1);
+                let length = self
+                    .chooser
+                    .choose(self.style.size.saturating_sub(self.unrollings) + 1);
                 self.unrollings += length / 2;
                 let place = self.place;
                 let items = (0..length).map(|_| {
@@ -250,7 +293,10 @@ impl<'a, C: Chooser> Offer<'a, C> {
                     None => {
                         let content = inner(self, content)?;
                         let ordinal = self.position.held.len() - self.held_before + 1;
-                        Sample::NewCell(self.position.hold(ty, self.types.fingerprint(ty), ordinal), content)
+                        Sample::NewCell(
+                            self.position.hold(ty, self.types.fingerprint(ty), ordinal),
+                            content,
+                        )
                     }
                 }
             }
@@ -275,7 +321,11 @@ impl<'a, C: Chooser> Offer<'a, C> {
         }
         // A large tree is only reached if its first nodes are seldom leaves.
         let room = self.style.size.saturating_sub(self.unrollings);
-        let goes_on = room > 0 && self.chooser.choose(if room > self.style.size / 2 + 1 { 3 } else { 2 }) > 0;
+        let goes_on = room > 0
+            && self
+                .chooser
+                .choose(if room > self.style.size / 2 + 1 { 3 } else { 2 })
+                > 0;
         self.unrollings += usize::from(goes_on);
         goes_on == grows[1]
     }
@@ -283,7 +333,9 @@ impl<'a, C: Chooser> Offer<'a, C> {
     /// The held values of a type, the newest first.
     fn known(&self, ty: TypeId) -> Vec<u32> {
         let held = self.position.held.iter().enumerate().rev();
-        let of_type = held.filter(|(_, held)| held.ty == ty).map(|(index, _)| index as u32);
+        let of_type = held
+            .filter(|(_, held)| held.ty == ty)
+            .map(|(index, _)| index as u32);
         of_type.take(self.style.recent).collect()
     }
 }

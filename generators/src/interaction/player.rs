@@ -30,7 +30,11 @@ pub struct Bounds {
 
 impl Default for Bounds {
     fn default() -> Self {
-        Bounds { threads: 3, moves: 16, integers: vec![0, 1] }
+        Bounds {
+            threads: 3,
+            moves: 16,
+            integers: vec![0, 1],
+        }
     }
 }
 
@@ -70,18 +74,47 @@ pub(super) struct Standing {
 impl Player {
     /// The players of a search, with `walkers` seeded ones; none unless both stacks are `heap` or
     /// `conc`. Together they keep to the memory of `limits`.
-    pub fn team(problem: &Problem, bounds: &Bounds, seed: u64, walkers: usize, limits: &Limits) -> Option<Vec<Player>> {
-        let limits = Limits { memory: limits.memory / (walkers + 2), ..limits.clone() };
+    pub fn team(
+        problem: &Problem,
+        bounds: &Bounds,
+        seed: u64,
+        walkers: usize,
+        limits: &Limits,
+    ) -> Option<Vec<Player>> {
+        let limits = Limits {
+            memory: limits.memory / (walkers + 2),
+            ..limits.clone()
+        };
         let recruit = |index: usize| {
             let mut game = Game::new(problem, if index == 0 { 4 } else { 1 }, &limits)?;
-            let threads = if game.is_concurrent { bounds.threads.max(1) } else { 1 };
+            let threads = if game.is_concurrent {
+                bounds.threads.max(1)
+            } else {
+                1
+            };
             let role = match index {
                 0 => {
-                    let styles = (1..=threads).map(|count| (Style::exhaustive(count, &bounds.integers), 1));
-                    Role::Exhaustive(standing(&mut game, &problem.directions, styles, bounds.moves))
+                    let styles =
+                        (1..=threads).map(|count| (Style::exhaustive(count, &bounds.integers), 1));
+                    Role::Exhaustive(standing(
+                        &mut game,
+                        &problem.directions,
+                        styles,
+                        bounds.moves,
+                    ))
                 }
-                1 => Role::Frugal(standing(&mut game, &problem.directions, frugal_styles(threads), usize::MAX)),
-                _ => Role::Walking(Box::new(Walker::new(problem, mix(seed, index as u64), threads, &bounds.integers))),
+                1 => Role::Frugal(standing(
+                    &mut game,
+                    &problem.directions,
+                    frugal_styles(threads),
+                    usize::MAX,
+                )),
+                _ => Role::Walking(Box::new(Walker::new(
+                    problem,
+                    mix(seed, index as u64),
+                    threads,
+                    &bounds.integers,
+                ))),
             };
             Some(Player {
                 problem: problem.clone(),
@@ -121,11 +154,19 @@ impl Player {
     }
 
     fn slice(&mut self, until: u64) -> Option<Lead> {
-        let Player { game, problem, limits, doubts, .. } = self;
+        let Player {
+            game,
+            problem,
+            limits,
+            doubts,
+            ..
+        } = self;
         let won = match &mut self.role {
             Role::Walking(walker) => walker.walk(game, problem, until, limits),
             Role::Exhaustive(sweeps) | Role::Frugal(sweeps) => {
-                let open = sweeps.iter_mut().filter(|standing| !standing.sweep.is_finished());
+                let open = sweeps
+                    .iter_mut()
+                    .filter(|standing| !standing.sweep.is_finished());
                 let next = open.min_by_key(|standing| standing.spent)?;
                 let before = game.work();
                 let won = next.sweep.run(game, until);
@@ -153,7 +194,9 @@ impl Player {
                     self.new_game();
                 }
             }
-            Role::Walking(walker) if is_full(0) || self.game.work() > FIRST_GAME << self.games.min(3) => {
+            Role::Walking(walker)
+                if is_full(0) || self.game.work() > FIRST_GAME << self.games.min(3) =>
+            {
                 walker.leave_game();
                 self.new_game();
             }
@@ -173,7 +216,8 @@ impl Player {
     pub(super) fn all_covered(&self) -> [Vec<bool>; 2] {
         [0, 1].map(|side| {
             let now = self.game.covered()[side].iter().enumerate();
-            now.map(|(branch, &ran)| ran || self.covered[side].get(branch) == Some(&true)).collect()
+            now.map(|(branch, &ran)| ran || self.covered[side].get(branch) == Some(&true))
+                .collect()
         })
     }
 }
@@ -187,7 +231,10 @@ fn is_due(doubts: &mut u64) -> bool {
 /// Each style with the price of its work.
 fn frugal_styles(threads: usize) -> Vec<(Style, u64)> {
     let two = threads.min(2);
-    let mut styles = vec![(Style::frugal(two, &[0, 1], 100), 1), (Style::frugal(two, &[0, 1], 0), 1)];
+    let mut styles = vec![
+        (Style::frugal(two, &[0, 1], 100), 1),
+        (Style::frugal(two, &[0, 1], 0), 1),
+    ];
     styles.push(match threads {
         1 => (Style::frugal(1, &[0, 1, 2, -1], 0), 2),
         2 => (Style::frugal(2, &[1, 2, 3], 0), 2),
@@ -206,7 +253,11 @@ fn standing(
     for (style, price) in styles {
         for &direction in directions {
             let sweep = Sweep::new(style.clone(), game.start(direction), most_moves);
-            sweeps.push(Standing { sweep, spent: 0, price });
+            sweeps.push(Standing {
+                sweep,
+                spent: 0,
+                price,
+            });
         }
     }
     sweeps

@@ -52,10 +52,14 @@ impl Position {
 
     /// Opens a call under the lowest free number.
     pub fn open_call(&mut self, awaited: Awaited) -> u32 {
-        let free = self.calls.iter().position(Option::is_none).unwrap_or_else(|| {
-            self.calls.push(None);
-            self.calls.len() - 1
-        });
+        let free = self
+            .calls
+            .iter()
+            .position(Option::is_none)
+            .unwrap_or_else(|| {
+                self.calls.push(None);
+                self.calls.len() - 1
+            });
         self.calls[free] = Some(awaited);
         free as u32
     }
@@ -69,14 +73,19 @@ impl Position {
     /// Holds a value, the `ordinal`th new one of its move.
     pub fn hold(&mut self, ty: TypeId, fingerprint: u64, ordinal: usize) -> u32 {
         let class = mix(fingerprint, ordinal as u64);
-        self.held.push(Held { ty, class, arity: 1 });
+        self.held.push(Held {
+            ty,
+            class,
+            arity: 1,
+        });
         self.held.len() as u32 - 1
     }
 }
 
 /// Scrambles two numbers into one.
 pub fn mix(first: u64, second: u64) -> u64 {
-    let mut bits = first.rotate_left(23) ^ second.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mut bits =
+        first.rotate_left(23) ^ second.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     for multiplier in [0xbf58_476d_1ce4_e5b9, 0x94d0_49bb_1331_11eb] {
         bits = (bits ^ (bits >> 30)).wrapping_mul(multiplier);
     }
@@ -114,12 +123,27 @@ pub enum Sample {
 /// One move of either player.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Move {
-    Call { call: u32, function: u32, arguments: Vec<Sample> },
+    Call {
+        call: u32,
+        function: u32,
+        arguments: Vec<Sample>,
+    },
     /// The first operand is the cell.
-    Access { call: u32, access: Access, operands: Vec<Sample> },
-    Answer { parked: u32, value: Sample },
+    Access {
+        call: u32,
+        access: Access,
+        operands: Vec<Sample>,
+    },
+    Answer {
+        parked: u32,
+        value: Sample,
+    },
     /// The term returns or calls back. Calling a `tfun` opens an abstract type.
-    Output { source: Source, value: Sample, opened: Option<u32> },
+    Output {
+        source: Source,
+        value: Sample,
+        opened: Option<u32>,
+    },
 }
 
 impl Move {
@@ -137,9 +161,15 @@ impl Move {
         if let Move::Answer { parked, .. } = self {
             desk.unpark(*parked as usize);
         }
-        let given: Vec<Handle> = self.given().iter().map(|sample| sample.value(desk)).collect();
+        let given: Vec<Handle> = self
+            .given()
+            .iter()
+            .map(|sample| sample.value(desk))
+            .collect();
         match *self {
-            Move::Call { call, function, .. } => Entry::Call(call, desk.held(function as usize), given),
+            Move::Call { call, function, .. } => {
+                Entry::Call(call, desk.held(function as usize), given)
+            }
             Move::Access { call, access, .. } => Entry::Access(call, access, given),
             Move::Answer { .. } | Move::Output { .. } => Entry::Answer(given[0]),
         }
@@ -164,7 +194,10 @@ impl Sample {
 
     /// It and all its parts, inner ones first.
     pub fn all(&self) -> Vec<&Sample> {
-        let parts = self.parts().into_iter().flat_map(|part| deep(|| part.all()));
+        let parts = self
+            .parts()
+            .into_iter()
+            .flat_map(|part| deep(|| part.all()));
         parts.chain([self]).collect()
     }
 
@@ -173,7 +206,9 @@ impl Sample {
             Sample::Unit | Sample::Instance => View::Unit,
             Sample::Bool(truth) => View::Bool(*truth),
             Sample::Int(number) => View::Int(number.clone()),
-            Sample::Pair(first, second) => View::Pair(first.value(desk), deep(|| second.value(desk))),
+            Sample::Pair(first, second) => {
+                View::Pair(first.value(desk), deep(|| second.value(desk)))
+            }
             Sample::Inl(inner) => View::Inl(inner.value(desk)),
             Sample::Inr(inner) | Sample::Some(inner) => View::Inr(inner.value(desk)),
             Sample::List(items) => {
@@ -184,7 +219,9 @@ impl Sample {
                     View::Inr(desk.make(View::Pair(head, tail)))
                 })
             }
-            Sample::Fold(inner) | Sample::Pack(_, inner) | Sample::Data(inner) => return inner.value(desk),
+            Sample::Fold(inner) | Sample::Pack(_, inner) | Sample::Data(inner) => {
+                return inner.value(desk);
+            }
             Sample::Held(held) | Sample::New(held) => return desk.held(*held as usize),
             Sample::Callback(number) => return desk.callback(*number),
             Sample::NewCell(_, content) => {

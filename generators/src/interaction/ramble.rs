@@ -65,7 +65,10 @@ impl Chooser for Values<'_> {
     }
 
     fn integer(&mut self, proposed: i64) -> i64 {
-        let replacement = self.replacements.iter().rfind(|(index, _)| *index == self.given.len());
+        let replacement = self
+            .replacements
+            .iter()
+            .rfind(|(index, _)| *index == self.given.len());
         let integer = replacement.map_or(proposed, |(_, integer)| *integer);
         self.given.push(integer);
         integer
@@ -86,19 +89,39 @@ pub struct Ramble<'a> {
 /// Tries to end a line of play that has open calls, so that it counts without threads.
 pub fn wind_down(game: &mut Game, node: Node, style: &Style) -> Option<Node> {
     (0..3).find_map(|seed| {
-        let plan = Plan { seed, varies_answers: seed > 1, winds_down: true, ..Plan::default() };
+        let plan = Plan {
+            seed,
+            varies_answers: seed > 1,
+            winds_down: true,
+            ..Plan::default()
+        };
         Ramble::new(game, style, &plan, node).run(u64::MAX)
     })
 }
 
 impl<'a> Ramble<'a> {
     pub fn new(game: &'a mut Game, style: &'a Style, plan: &'a Plan, node: Node) -> Self {
-        Ramble { game, style, plan, node, given: Vec::new(), scheduler: Dice(plan.seed), answers: 0 }
+        Ramble {
+            game,
+            style,
+            plan,
+            node,
+            given: Vec::new(),
+            scheduler: Dice(plan.seed),
+            answers: 0,
+        }
     }
 
     /// Follows the plan while the game's work is below `until`. Returns the node if the context wins.
     pub fn run(&mut self, until: u64) -> Option<Node> {
-        let Plan { seed, calls, period, prelude, nesting, .. } = *self.plan;
+        let Plan {
+            seed,
+            calls,
+            period,
+            prelude,
+            nesting,
+            ..
+        } = *self.plan;
         for index in 0..calls {
             let slot = match index.checked_sub(prelude) {
                 Some(later) if period > 0 => prelude + later % period,
@@ -108,7 +131,14 @@ impl<'a> Ramble<'a> {
             if !dice.chance(nesting) {
                 // A random plan may also return from just some of its callbacks.
                 let is_partial = period == 0 && nesting > 0;
-                self.answer(if is_partial { 1 + dice.below(2) } else { MOST_ANSWERS }, until);
+                self.answer(
+                    if is_partial {
+                        1 + dice.below(2)
+                    } else {
+                        MOST_ANSWERS
+                    },
+                    until,
+                );
             }
             if self.game.is_unmatched(self.node) || self.game.work() >= until || !self.call(dice) {
                 break;
@@ -132,7 +162,10 @@ impl<'a> Ramble<'a> {
             // Seed 0 gives the simplest answers.
             let dice = |retry| (self.plan.seed != 0 || retry > 0).then(|| Dice(mix(seed, retry)));
             let attempts: Vec<_> = (0..=RETRIES).map(dice).collect();
-            if !attempts.into_iter().any(|dice| self.attempt(Action::Answer(parked - 1), dice)) {
+            if !attempts
+                .into_iter()
+                .any(|dice| self.attempt(Action::Answer(parked - 1), dice))
+            {
                 return;
             }
         }
@@ -151,21 +184,38 @@ impl<'a> Ramble<'a> {
         (0..=RETRIES).any(|_| {
             // Ranking the classes keeps a slot's choice the same as values come and go.
             let salt = dice.below(usize::MAX) as u64;
-            let Some(class) = open.iter().map(|(_, class)| *class).max_by_key(|&class| mix(salt, class)) else {
+            let Some(class) = open
+                .iter()
+                .map(|(_, class)| *class)
+                .max_by_key(|&class| mix(salt, class))
+            else {
                 return false;
             };
-            let alike: Vec<Action> = open.iter().filter(|(_, own)| *own == class).map(|(action, _)| *action).collect();
+            let alike: Vec<Action> = open
+                .iter()
+                .filter(|(_, own)| *own == class)
+                .map(|(action, _)| *action)
+                .collect();
             let any = dice.among(&alike);
-            let action = if dice.chance(65) { alike[alike.len() - 1] } else { any };
+            let action = if dice.chance(65) {
+                alike[alike.len() - 1]
+            } else {
+                any
+            };
             self.attempt(action, Some(Dice(salt)))
         })
     }
 
     /// Makes a move, unless the term then does nothing that the context could see.
     fn attempt(&mut self, action: Action, dice: Option<Dice>) -> bool {
-        let mut values = Values { dice, replacements: &self.plan.integers, given: &mut self.given };
+        let mut values = Values {
+            dice,
+            replacements: &self.plan.integers,
+            given: &mut self.given,
+        };
         let (types, position) = self.game.board(self.node.position);
-        let Some((made, to)) = Offer::new(types, position, self.style, &mut values).make(action) else {
+        let Some((made, to)) = Offer::new(types, position, self.style, &mut values).make(action)
+        else {
             return false;
         };
         let turn = self.game.turn(made, to);
@@ -176,13 +226,19 @@ impl<'a> Ramble<'a> {
             return false;
         };
         let shown = self.game.show(reached, turn);
-        self.game.receive(shown).map(|node| self.node = node).is_some()
+        self.game
+            .receive(shown)
+            .map(|node| self.node = node)
+            .is_some()
     }
 
     /// Lets the term run on to its next output.
     fn go_on(&mut self) -> bool {
         let reached = self.steps(self.node, None, 0);
-        reached.and_then(|reached| self.game.receive(reached)).map(|node| self.node = node).is_some()
+        reached
+            .and_then(|reached| self.game.receive(reached))
+            .map(|node| self.node = node)
+            .is_some()
     }
 
     /// Runs random threads until one has an output, or by chance before.
@@ -192,7 +248,11 @@ impl<'a> Ramble<'a> {
             if !recent.is_empty() && self.scheduler.chance(stopping) {
                 break;
             }
-            let is_spinning = recent.iter().rev().take(16).any(|&state| state == node.state);
+            let is_spinning = recent
+                .iter()
+                .rev()
+                .take(16)
+                .any(|&state| state == node.state);
             recent.push(node.state);
             let switches = is_spinning || self.scheduler.chance(self.plan.switching.max(2));
             let mut edges: SmallVec<[Edge; 4]> = self.game.edges(node).into();

@@ -18,22 +18,38 @@ pub struct Reading {
 }
 
 /// None if the value is too large, or not of its type.
-pub fn read(types: &mut Types, before: &Position, desk: &mut Desk, source: Source, value: Handle) -> Option<Reading> {
-    let mut reader = Reader { types, desk, position: before.clone(), arities: Vec::new(), nodes: 0 };
+pub fn read(
+    types: &mut Types,
+    before: &Position,
+    desk: &mut Desk,
+    source: Source,
+    value: Handle,
+) -> Option<Reading> {
+    let mut reader = Reader {
+        types,
+        desk,
+        position: before.clone(),
+        arities: Vec::new(),
+        nodes: 0,
+    };
     let mut opened = None;
     let value = match source {
-        Source::Return(call) => match (reader.position.close_call(call)?, reader.desk.view(value)) {
-            (Awaited::Value(ty), _) => reader.part(value, ty, false, 0)?,
-            (Awaited::Success, View::Pair(_, success)) => match reader.desk.view(success) {
-                View::Bool(truth) => Sample::Data(Box::new(Sample::Bool(truth))),
-                _ => return None,
-            },
-            (Awaited::Success, _) => return None,
-        },
+        Source::Return(call) => {
+            match (reader.position.close_call(call)?, reader.desk.view(value)) {
+                (Awaited::Value(ty), _) => reader.part(value, ty, false, 0)?,
+                (Awaited::Success, View::Pair(_, success)) => match reader.desk.view(success) {
+                    View::Bool(truth) => Sample::Data(Box::new(Sample::Bool(truth))),
+                    _ => return None,
+                },
+                (Awaited::Success, _) => return None,
+            }
+        }
         Source::Callback(number) => {
             let ty = before.callbacks[number as usize];
             let (argument, result) = match reader.types.form(ty) {
-                Form::Arrow(parameter, result) => (reader.part(value, parameter, false, 0)?, result),
+                Form::Arrow(parameter, result) => {
+                    (reader.part(value, parameter, false, 0)?, result)
+                }
                 _ => {
                     opened = Some(reader.new_variable());
                     (Sample::Unit, reader.types.open(ty, opened))
@@ -44,7 +60,11 @@ pub fn read(types: &mut Types, before: &Position, desk: &mut Desk, source: Sourc
         }
     };
     Some(Reading {
-        output: Move::Output { source, value, opened },
+        output: Move::Output {
+            source,
+            value,
+            opened,
+        },
         position: reader.position,
         arities: reader.arities,
     })
@@ -68,7 +88,8 @@ impl Reader<'_, '_> {
         if !in_data && form != Form::Unit && self.types.is_data(ty) {
             return Some(Sample::Data(Box::new(self.part(value, ty, true, depth)?)));
         }
-        let inner = |this: &mut Self, value, ty| this.part(value, ty, in_data, depth + 1).map(Box::new);
+        let inner =
+            |this: &mut Self, value, ty| this.part(value, ty, in_data, depth + 1).map(Box::new);
         Some(match (form, self.desk.view(value)) {
             // A context learns nothing from a value of type `unit`.
             (Form::Unit, _) => Sample::Unit,
@@ -101,7 +122,8 @@ impl Reader<'_, '_> {
             }
             (Form::Ref(_), _) => {
                 let held = &self.position.held;
-                let is_alias = |&index: &usize| held[index].ty == ty && self.desk.is_held_cell(value, index);
+                let is_alias =
+                    |&index: &usize| held[index].ty == ty && self.desk.is_held_cell(value, index);
                 match (0..held.len()).find(is_alias) {
                     Some(index) => Sample::Held(index as u32),
                     None => self.hold(value, ty, 1),
@@ -116,7 +138,10 @@ impl Reader<'_, '_> {
     fn hold(&mut self, value: Handle, ty: TypeId, arity: usize) -> Sample {
         self.desk.hold(value);
         self.arities.push(arity as u8);
-        Sample::New(self.position.hold(ty, self.types.fingerprint(ty), self.arities.len()))
+        Sample::New(
+            self.position
+                .hold(ty, self.types.fingerprint(ty), self.arities.len()),
+        )
     }
 
     fn new_variable(&mut self) -> u32 {

@@ -73,12 +73,21 @@ impl Attempt<'_> {
             if open.is_empty() {
                 continue;
             }
-            let new: Vec<_> = open.iter().copied().filter(|(site, ..)| !self.solver.closed.contains(site)).collect();
+            let new: Vec<_> = open
+                .iter()
+                .copied()
+                .filter(|(site, ..)| !self.solver.closed.contains(site))
+                .collect();
             let (site, gap, other) = dice.among(if new.is_empty() { &open } else { &new });
             let points = [(i128::from(first), gap), (i128::from(first) + 1, other)];
             if let Some(solution) = self.secant(&plan, index, site, points)? {
                 self.solver.solutions.insert(solution);
-                let nearby = [solution.saturating_sub(1), solution.saturating_add(1), solution, solution];
+                let nearby = [
+                    solution.saturating_sub(1),
+                    solution.saturating_add(1),
+                    solution,
+                    solution,
+                ];
                 for &neighbour in &nearby[..2] {
                     self.run(&with(&plan, index, neighbour))?;
                 }
@@ -90,11 +99,19 @@ impl Attempt<'_> {
     }
 
     /// The integer at `index` that comes closest to closing the gap at `site`.
-    fn secant(&mut self, plan: &Plan, index: usize, site: Site, mut points: [(i128, i128); 2]) -> Result<Option<i64>, Ended> {
+    fn secant(
+        &mut self,
+        plan: &Plan,
+        index: usize,
+        site: Site,
+        mut points: [(i128, i128); 2],
+    ) -> Result<Option<i64>, Ended> {
         let mut last = None;
         for _ in 0..SECANT_STEPS {
             let [(x0, y0), (x1, y1)] = points;
-            let step = y1.checked_mul(x1 - x0).and_then(|product| product.checked_div(y1 - y0));
+            let step = y1
+                .checked_mul(x1 - x0)
+                .and_then(|product| product.checked_div(y1 - y0));
             let Some(next) = step.and_then(|step| i64::try_from(x1.checked_sub(step)?).ok()) else {
                 break;
             };
@@ -116,7 +133,9 @@ impl Attempt<'_> {
             return Err(None);
         }
         let mut game = Game::new(self.problem, 1, self.limits).ok_or(None)?;
-        game.terms().map(|term| term.take_comparisons());
+        for term in game.terms() {
+            term.take_comparisons();
+        }
         let start = game.start(self.direction);
         let mut ramble = Ramble::new(&mut game, self.style, plan, start);
         let won = ramble.run(WORK_A_RUN);
@@ -130,12 +149,18 @@ impl Attempt<'_> {
         let mut gaps = FxHashMap::default();
         for (side, term) in game.terms().into_iter().enumerate() {
             for Comparison { site, left, right } in term.take_comparisons() {
-                if let Some(pass) = (0..PASSES).find(|&pass| !gaps.contains_key(&(side, site, pass))) {
+                if let Some(pass) =
+                    (0..PASSES).find(|&pass| !gaps.contains_key(&(side, site, pass)))
+                {
                     gaps.insert((side, site, pass), i128::from(left) - i128::from(right));
                 }
             }
         }
-        self.solver.closed.extend(gaps.iter().filter(|(_, gap)| **gap == 0).map(|(site, _)| *site));
+        self.solver.closed.extend(
+            gaps.iter()
+                .filter(|(_, gap)| **gap == 0)
+                .map(|(site, _)| *site),
+        );
         Ok(Trial { given, gaps })
     }
 }

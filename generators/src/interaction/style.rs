@@ -49,7 +49,13 @@ impl Style {
 
     /// Few preemptions on one object, which is where most races are.
     pub fn frugal(threads: usize, integers: &[i64], distinct: u64) -> Style {
-        Style { stall: 1, distinct, recent: 3, one_object: true, ..Style::exhaustive(threads, integers) }
+        Style {
+            stall: 1,
+            distinct,
+            recent: 3,
+            one_object: true,
+            ..Style::exhaustive(threads, integers)
+        }
     }
 
     pub fn is_distinct_at(&self, place: u64) -> bool {

@@ -24,8 +24,12 @@ pub struct Sweep {
     pub is_sample: bool,
     /// The cost at which an operation first had too many sets of arguments.
     pub overflowed_at: Option<usize>,
-    /// How many runs a limit hid, of either term.
+    /// How many runs of the refining term a limit hid.
     pub cuts: u64,
+    /// At how many nodes a limit hid states of the refined term.
+    pub uncertain: u64,
+    /// Whether the refining term has ever replied to a move.
+    pub has_reply: bool,
     most_cost: usize,
     /// Whether a node was left out for its cost.
     is_bounded: bool,
@@ -43,6 +47,8 @@ impl Sweep {
             is_sample: false,
             overflowed_at: None,
             cuts: 0,
+            uncertain: 0,
+            has_reply: false,
             most_cost,
             is_bounded: false,
             queues: vec![VecDeque::from([from])],
@@ -57,7 +63,8 @@ impl Sweep {
     }
 
     pub fn bytes(&self) -> usize {
-        self.cheapest.capacity() * 20 + self.queues.iter().map(VecDeque::capacity).sum::<usize>() * size_of::<Node>()
+        self.cheapest.capacity() * 20
+            + self.queues.iter().map(VecDeque::capacity).sum::<usize>() * size_of::<Node>()
     }
 
     pub fn is_finished(&self) -> bool {
@@ -90,7 +97,8 @@ impl Sweep {
     }
 
     fn expand(&mut self, game: &mut Game, node: Node) {
-        let mut threads: SmallVec<[usize; 4]> = game.edges(node).iter().map(|edge| edge.thread).collect();
+        let mut threads: SmallVec<[usize; 4]> =
+            game.edges(node).iter().map(|edge| edge.thread).collect();
         threads.dedup();
         for thread in threads {
             for (reached, stall) in self.run_alone(game, node, Some(thread), false) {
@@ -117,7 +125,13 @@ impl Sweep {
     }
 
     /// Where one thread gets while the others wait, each with the price of leaving it there.
-    fn run_alone(&self, game: &mut Game, from: Node, thread: Option<usize>, may_stay: bool) -> SmallVec<[(Node, usize); 8]> {
+    fn run_alone(
+        &self,
+        game: &mut Game,
+        from: Node,
+        thread: Option<usize>,
+        may_stay: bool,
+    ) -> SmallVec<[(Node, usize); 8]> {
         let mut reached = SmallVec::new();
         let mut seen = SmallVec::<[State; 16]>::new();
         let mut pending = SmallVec::<[_; 4]>::from_elem((from, thread, may_stay), 1);
@@ -132,8 +146,12 @@ impl Sweep {
             seen.push(node.state);
             game.spent += seen.len() as u64 / 16;
             let edges: SmallVec<[_; 4]> = game.edges(node).into();
-            let has_company = self.style.threads > 1 || edges.iter().any(|edge| edge.thread != thread);
-            if may_stay && game.is_concurrent && (has_company || self.style.stall == 0 || game.has_waiting(node)) {
+            let has_company =
+                self.style.threads > 1 || edges.iter().any(|edge| edge.thread != thread);
+            if may_stay
+                && game.is_concurrent
+                && (has_company || self.style.stall == 0 || game.has_waiting(node))
+            {
                 reached.push((node, self.style.stall));
                 if self.style.stall == 0 {
                     continue;
@@ -144,7 +162,10 @@ impl Sweep {
                 break;
             }
             for edge in edges.into_iter().filter(|edge| edge.thread == thread) {
-                pending.extend(game.follow(node, edge).map(|next| (next, edge.thread_after, true)));
+                pending.extend(
+                    game.follow(node, edge)
+                        .map(|next| (next, edge.thread_after, true)),
+                );
             }
         }
         reached
@@ -160,7 +181,8 @@ impl Sweep {
             return;
         }
         *cheapest = cost as u32;
-        self.cuts += u64::from(!game.is_certain(node));
+        self.uncertain += u64::from(!game.is_certain(node));
+        self.has_reply |= cost > 0 && node.position != reached.position;
         if game.is_won(node) {
             return self.won.push(node);
         }
@@ -186,7 +208,10 @@ impl Sweep {
             false => 0..0,
         };
         let calls = operations(types, position, &self.style, is_concurrent);
-        let actions = answerable.rev().map(Action::Answer).chain(calls.into_iter().map(|(action, _)| action));
+        let actions = answerable
+            .rev()
+            .map(Action::Answer)
+            .chain(calls.into_iter().map(|(action, _)| action));
         let mut made = Vec::new();
         for action in actions {
             let mut odometer = Odometer::default();
@@ -204,7 +229,11 @@ impl Sweep {
             }
         }
         game.spent += 20 * made.len() as u64;
-        let turns: Arc<[TurnId]> = made.into_iter().flatten().map(|(made, to)| game.turn(made, to)).collect();
+        let turns: Arc<[TurnId]> = made
+            .into_iter()
+            .flatten()
+            .map(|(made, to)| game.turn(made, to))
+            .collect();
         self.turns.insert(id, Arc::clone(&turns));
         turns
     }

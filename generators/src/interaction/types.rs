@@ -50,7 +50,10 @@ impl Types {
     }
 
     pub fn get(&self, id: TypeId) -> &Type {
-        self.0.get_index(id.0 as usize).expect("it was numbered here").0
+        self.0
+            .get_index(id.0 as usize)
+            .expect("it was numbered here")
+            .0
     }
 
     pub fn form(&mut self, id: TypeId) -> Form {
@@ -97,7 +100,10 @@ impl Types {
     pub fn is_data(&self, id: TypeId) -> bool {
         !mentions(self.get(id), &|ty| match ty.shape() {
             Shape::Variable(_) => *ty != token(),
-            shape => matches!(shape, Shape::Ref(_) | Shape::Arrow(..) | Shape::Forall(_) | Shape::Exists(_)),
+            shape => matches!(
+                shape,
+                Shape::Ref(_) | Shape::Arrow(..) | Shape::Forall(_) | Shape::Exists(_)
+            ),
         })
     }
 
@@ -108,7 +114,9 @@ impl Types {
     /// Whether calling a function of this type gives the context more functions.
     pub fn is_factory(&mut self, id: TypeId) -> bool {
         match self.form(id) {
-            Form::Arrow(_, result) => mentions(self.get(result), &|ty| matches!(ty.shape(), Shape::Arrow(..))),
+            Form::Arrow(_, result) => mentions(self.get(result), &|ty| {
+                matches!(ty.shape(), Shape::Arrow(..))
+            }),
             form => form == Form::Forall,
         }
     }

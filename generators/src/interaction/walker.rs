@@ -31,7 +31,13 @@ enum Kind {
     Burst,
 }
 
-const KINDS: [Kind; 5] = [Kind::Probe, Kind::Solve, Kind::Repeat, Kind::Burst, Kind::Wander];
+const KINDS: [Kind; 5] = [
+    Kind::Probe,
+    Kind::Solve,
+    Kind::Repeat,
+    Kind::Burst,
+    Kind::Wander,
+];
 
 /// Where the context has won.
 pub enum Win {
@@ -59,7 +65,9 @@ pub struct Walker {
 impl Walker {
     pub fn new(problem: &Problem, seed: u64, threads: usize, integers: &[i64]) -> Walker {
         let terms = [&problem.left, &problem.right].map(|side| side.term().clone());
-        let literals = integer_literals(&terms).into_iter().filter_map(|literal| literal.to_i64());
+        let literals = integer_literals(&terms)
+            .into_iter()
+            .filter_map(|literal| literal.to_i64());
         Walker {
             seed,
             threads,
@@ -80,7 +88,13 @@ impl Walker {
     }
 
     /// Takes one walk, or goes on with one until the game's work reaches `until`.
-    pub fn walk(&mut self, game: &mut Game, problem: &Problem, until: u64, limits: &Limits) -> Option<Win> {
+    pub fn walk(
+        &mut self,
+        game: &mut Game,
+        problem: &Problem,
+        until: u64,
+        limits: &Limits,
+    ) -> Option<Win> {
         let before = game.work();
         let index = (0..KINDS.len()).min_by_key(|&index| match KINDS[index] {
             Kind::Burst => self.spent[index].0 / 4,
@@ -88,7 +102,9 @@ impl Walker {
             _ => self.spent[index].0,
         })?;
         let found = match (KINDS[index], self.burst.take()) {
-            (Kind::Burst, Some((sweep, left))) => self.sweep(game, sweep, left, until).map(Win::Here),
+            (Kind::Burst, Some((sweep, left))) => {
+                self.sweep(game, sweep, left, until).map(Win::Here)
+            }
             (kind, burst) => {
                 self.burst = burst;
                 self.walks += 1;
@@ -127,7 +143,15 @@ impl Walker {
             Kind::Solve => {
                 let before = self.solver.work;
                 let (solver, style) = (&mut self.solver, &style);
-                let won = Attempt { solver, problem, direction, style, limits, runs: 0 }.solve(&plan);
+                let won = Attempt {
+                    solver,
+                    problem,
+                    direction,
+                    style,
+                    limits,
+                    runs: 0,
+                }
+                .solve(&plan);
                 game.spent += self.solver.work - before;
                 return won.map(Win::Elsewhere);
             }
@@ -139,13 +163,20 @@ impl Walker {
             }
             Kind::Repeat => {
                 (plan.prelude, plan.period) = (1 + dice.below(4), dice.among(&[1, 1, 2, 2, 3, 4]));
-                plan.calls = (plan.prelude + plan.period * self.repetitions(dice, count)).min(LONGEST);
+                plan.calls =
+                    (plan.prelude + plan.period * self.repetitions(dice, count)).min(LONGEST);
                 (plan.nesting, plan.varies_answers) = (dice.among(&[0, 100, 100, 50]), false);
                 (style.size, style.recent) = (1, dice.among(&[1, 1, 2]));
             }
             Kind::Burst => {
-                (plan.calls, plan.winds_down) = (dice.among(&[0, 0, 2, 3, 4, 5, 7]), dice.chance(60));
-                let starts: Vec<Node> = self.frontier.iter().copied().filter(|node| node.direction == direction).collect();
+                (plan.calls, plan.winds_down) =
+                    (dice.among(&[0, 0, 2, 3, 4, 5, 7]), dice.chance(60));
+                let starts: Vec<Node> = self
+                    .frontier
+                    .iter()
+                    .copied()
+                    .filter(|node| node.direction == direction)
+                    .collect();
                 if !starts.is_empty() && dice.chance(30) {
                     (from, plan.calls) = (dice.among(&starts), dice.below(2));
                 }
@@ -158,12 +189,27 @@ impl Walker {
         match (won, kind) {
             (Some(node), _) => Some(Win::Here(node)),
             (None, Kind::Repeat) => {
-                let mut read_out = Sweep::new(Style { focus: usize::MAX, ..style }, reached, 2);
-                read_out.run(game, game.work() + SWEEP_WORK * (1 + plan.calls as u64 / 32)).map(Win::Here)
+                let mut read_out = Sweep::new(
+                    Style {
+                        focus: usize::MAX,
+                        ..style
+                    },
+                    reached,
+                    2,
+                );
+                read_out
+                    .run(
+                        game,
+                        game.work() + SWEEP_WORK * (1 + plan.calls as u64 / 32),
+                    )
+                    .map(Win::Here)
             }
             (None, Kind::Burst) => {
                 let sweep = Sweep::new(Style { threads, ..style }, reached, usize::MAX);
-                let share = 1 << (count / problem.directions.len() as u64 + 1).trailing_zeros().min(10);
+                let share = 1
+                    << (count / problem.directions.len() as u64 + 1)
+                        .trailing_zeros()
+                        .min(10);
                 self.burst = Some((sweep, SWEEP_WORK * 8 * share));
                 None
             }
@@ -183,7 +229,12 @@ impl Walker {
     }
 
     fn note_coverage(&mut self, game: &Game, node: Node) {
-        let covered = game.covered().into_iter().flatten().filter(|&&ran| ran).count();
+        let covered = game
+            .covered()
+            .into_iter()
+            .flatten()
+            .filter(|&&ran| ran)
+            .count();
         if std::mem::replace(&mut self.covered, covered) < covered && !game.is_unmatched(node) {
             self.frontier.push(node);
         }
@@ -195,11 +246,15 @@ impl Walker {
             3 => vec![1, 2],
             4 => vec![0, 1, 2],
             5 => vec![dice.among(&[0, 1])],
-            _ => (0..1 + dice.below(3)).map(|_| self.integer(game, dice)).collect(),
+            _ => (0..1 + dice.below(3))
+                .map(|_| self.integer(game, dice))
+                .collect(),
         };
         integers.dedup();
         let threads = match game.is_concurrent {
-            true => dice.among(&[2, 2, 2, 2, 3, 3, self.threads]).min(self.threads),
+            true => dice
+                .among(&[2, 2, 2, 2, 3, 3, self.threads])
+                .min(self.threads),
             false => 1,
         };
         Style {
@@ -219,9 +274,14 @@ impl Walker {
 
     /// A small integer, or one near a literal, a solution or something that a term gave.
     fn integer(&self, game: &Game, dice: &mut Dice) -> i64 {
-        let from = |set: &std::collections::BTreeSet<i64>, dice: &mut Dice| set.iter().nth(dice.below(set.len().max(1))).copied();
+        let from = |set: &std::collections::BTreeSet<i64>, dice: &mut Dice| {
+            set.iter().nth(dice.below(set.len().max(1))).copied()
+        };
         let base = match dice.below(10) {
-            0..3 => self.literals.get(dice.below(self.literals.len().max(1))).copied(),
+            0..3 => self
+                .literals
+                .get(dice.below(self.literals.len().max(1)))
+                .copied(),
             3..5 => from(&self.solver.solutions, dice),
             5 => from(&game.seen, dice),
             6 => Some(dice.below(41) as i64 - 20),
@@ -235,8 +295,13 @@ impl Walker {
 
     /// How often to repeat: just past a bound that a term names, or a number that grows with time.
     fn repetitions(&self, dice: &mut Dice, count: u64) -> usize {
-        let bounds = self.literals.iter().filter_map(|literal| usize::try_from(literal.unsigned_abs()).ok());
-        let bounds: Vec<usize> = bounds.filter(|bound| (3..LONGEST).contains(bound)).collect();
+        let bounds = self
+            .literals
+            .iter()
+            .filter_map(|literal| usize::try_from(literal.unsigned_abs()).ok());
+        let bounds: Vec<usize> = bounds
+            .filter(|bound| (3..LONGEST).contains(bound))
+            .collect();
         if !bounds.is_empty() && dice.chance(60) {
             return dice.among(&bounds) + 2;
         }

@@ -29,11 +29,21 @@ struct Rest<'a> {
 
 impl Writer<'_> {
     /// `value` is evaluated once, unless it is a variable.
-    pub(super) fn inspect(&mut self, output: usize, value: Expr, is_variable: bool, lines: &mut Vec<Line>) {
+    pub(super) fn inspect(
+        &mut self,
+        output: usize,
+        value: Expr,
+        is_variable: bool,
+        lines: &mut Vec<Line>,
+    ) {
         let Move::Output { value: sample, .. } = self.play.moves[output] else {
             return;
         };
-        let mut inspection = Inspection { writer: self, output, parts: sample.all() };
+        let mut inspection = Inspection {
+            writer: self,
+            output,
+            parts: sample.all(),
+        };
         if !inspection.whole(value.clone(), sample, lines) && !is_variable {
             lines.push(Line::Do(value));
         }
@@ -47,9 +57,13 @@ impl<'a> Inspection<'_, 'a> {
         match sample {
             Sample::Data(_) | Sample::Held(_) => {
                 let condition = self.keeps(sample, 0).then(|| self.equals(value, sample));
-                return condition.map(|condition| lines.push(Line::Require(condition))).is_some();
+                return condition
+                    .map(|condition| lines.push(Line::Require(condition)))
+                    .is_some();
             }
-            Sample::Fold(inner) => return deep(|| self.whole(unary(UnaryOp::Unfold, value), inner, lines)),
+            Sample::Fold(inner) => {
+                return deep(|| self.whole(unary(UnaryOp::Unfold, value), inner, lines));
+            }
             Sample::Pack(Some(variable), inner) => {
                 let name = format!("{}'", self.name(sample));
                 let pattern = self.pattern(inner, &mut rest);
@@ -60,7 +74,9 @@ impl<'a> Inspection<'_, 'a> {
                     true => (Some(bind(&*name)), pattern),
                     false => (pattern, None),
                 };
-                lines.extend(simple.map(|simple| Line::Unpack(variable_name(*variable), simple, value)));
+                lines.extend(
+                    simple.map(|simple| Line::Unpack(variable_name(*variable), simple, value)),
+                );
                 self.writer.declare_saved(Some(*variable), lines);
                 lines.extend(refutable.map(|refutable| Line::Match(refutable, var(name))));
             }
@@ -92,10 +108,14 @@ impl<'a> Inspection<'_, 'a> {
                 rest.named.push(sample);
                 return self.is_needed(sample).then(|| bind(self.name(sample)));
             }
-            Sample::Pair(first, second) => match (self.pattern(first, rest), self.pattern(second, rest)) {
-                (None, None) => return None,
-                (first, second) => return Some(PatternKind::Pair(or_any(first), or_any(second)).into()),
-            },
+            Sample::Pair(first, second) => {
+                match (self.pattern(first, rest), self.pattern(second, rest)) {
+                    (None, None) => return None,
+                    (first, second) => {
+                        return Some(PatternKind::Pair(or_any(first), or_any(second)).into());
+                    }
+                }
+            }
             Sample::Inl(inner) | Sample::Inr(inner) | Sample::Some(inner) => {
                 let is_checked = self.keeps(sample, 0);
                 let payload = deep(|| self.pattern(inner, rest));
@@ -103,7 +123,9 @@ impl<'a> Inspection<'_, 'a> {
                     return None;
                 }
                 match sample {
-                    Sample::Inl(_) if **inner == Sample::Unit => PatternKind::Literal(Literal::None),
+                    Sample::Inl(_) if **inner == Sample::Unit => {
+                        PatternKind::Literal(Literal::None)
+                    }
                     Sample::Inl(_) => PatternKind::Inl(or_any(payload)),
                     Sample::Inr(_) => PatternKind::Inr(or_any(payload)),
                     _ => PatternKind::Some(or_any(payload)),
@@ -129,7 +151,8 @@ impl<'a> Inspection<'_, 'a> {
         let name = self.writer.name(held);
         rest.bound.push(held);
         if matches!(self.writer.forms[held as usize], Form::Ref(_)) {
-            for older in (0..held).filter(|&older| all[older as usize].ty == all[held as usize].ty) {
+            for older in (0..held).filter(|&older| all[older as usize].ty == all[held as usize].ty)
+            {
                 if self.keeps(sample, older) {
                     self.writer.used.insert(held);
                     rest.distinct.push([held, older]);
@@ -158,7 +181,8 @@ impl<'a> Inspection<'_, 'a> {
 
     fn keeps(&mut self, part: &Sample, variant: u32) -> bool {
         let aspect = Aspect::Part(self.number(part), variant);
-        self.output <= self.writer.play.unmatched && self.writer.keeps(Check::At(self.output, aspect))
+        self.output <= self.writer.play.unmatched
+            && self.writer.keeps(Check::At(self.output, aspect))
     }
 
     fn name(&self, part: &Sample) -> String {
@@ -166,6 +190,9 @@ impl<'a> Inspection<'_, 'a> {
     }
 
     fn number(&self, part: &Sample) -> usize {
-        self.parts.iter().position(|&each| std::ptr::eq(each, part)).unwrap_or(0)
+        self.parts
+            .iter()
+            .position(|&each| std::ptr::eq(each, part))
+            .unwrap_or(0)
     }
 }

@@ -65,21 +65,31 @@ impl Layout {
         let mut anchor = MAIN;
         for (index, made) in play.moves.iter().enumerate() {
             let home = match made {
-                Move::Output { source: Source::Callback(callback), .. } => {
+                Move::Output {
+                    source: Source::Callback(callback),
+                    ..
+                } => {
                     layout.runs[*callback as usize].push(layout.blocks.len());
-                    layout.blocks.push(Block { entry: Some(index), ..Block::default() });
+                    layout.blocks.push(Block {
+                        entry: Some(index),
+                        ..Block::default()
+                    });
                     layout.blocks.len() - 1
                 }
                 Move::Output { .. } | Move::Answer { .. } => layout.homes[origins[index]],
                 Move::Call { .. } | Move::Access { .. } if !is_concurrent => anchor,
-                Move::Call { .. } | Move::Access { .. } => layout.place(play, index, anchor, forking),
+                Move::Call { .. } | Move::Access { .. } => {
+                    layout.place(play, index, anchor, forking)
+                }
             };
             layout.homes.push(home);
             let block = &mut layout.blocks[home];
             lasts.push(block.last);
             block.busy = !matches!(made, Move::Output { .. });
             if block.busy {
-                block.statements.extend([Statement::Cells(index), Statement::Make(index)]);
+                block
+                    .statements
+                    .extend([Statement::Cells(index), Statement::Make(index)]);
             } else {
                 (block.last, anchor) = (Some(index), home);
             }
@@ -99,7 +109,8 @@ impl Layout {
                 Some(entry) => self.endings[entry],
                 None => (index == MAIN).then_some(usize::MAX),
             };
-            !block.busy && deadline.is_none_or(|deadline| returns.is_some_and(|returns| returns < deadline))
+            !block.busy
+                && deadline.is_none_or(|deadline| returns.is_some_and(|returns| returns < deadline))
         };
         let next = play.moves.get(call + 1);
         let is_overlapped = matches!(next, Some(Move::Call { .. } | Move::Access { .. }));
@@ -110,7 +121,10 @@ impl Layout {
             }
         }
         let child = self.blocks.len();
-        self.blocks.push(Block { last: self.blocks[anchor].last, ..Block::default() });
+        self.blocks.push(Block {
+            last: self.blocks[anchor].last,
+            ..Block::default()
+        });
         let parent = &mut self.blocks[anchor];
         let place = parent.statements.len() - usize::from(parent.busy);
         parent.statements.insert(place, Statement::Fork(child));
@@ -154,7 +168,8 @@ impl Layout {
 /// an answer from its callback, and a callback from the move that gave the function.
 fn pair_up(moves: &[&Move]) -> (Vec<Option<usize>>, Vec<usize>) {
     let (mut endings, mut origins) = (vec![None; moves.len()], vec![0; moves.len()]);
-    let (mut calls, mut givers, mut parked) = (FxHashMap::default(), FxHashMap::default(), Vec::new());
+    let (mut calls, mut givers, mut parked) =
+        (FxHashMap::default(), FxHashMap::default(), Vec::new());
     for (index, made) in moves.iter().enumerate() {
         for part in made.given().iter().flat_map(Sample::all) {
             if let Sample::Callback(callback) = part {
@@ -166,13 +181,21 @@ fn pair_up(moves: &[&Move]) -> (Vec<Option<usize>>, Vec<usize>) {
                 calls.insert(*call, index);
                 continue;
             }
-            Move::Output { source: Source::Callback(callback), .. } => {
+            Move::Output {
+                source: Source::Callback(callback),
+                ..
+            } => {
                 origins[index] = givers[callback];
                 parked.push(index);
                 continue;
             }
-            Move::Output { source: Source::Return(call), .. } => calls[call],
-            Move::Answer { parked: position, .. } => parked.remove(*position as usize),
+            Move::Output {
+                source: Source::Return(call),
+                ..
+            } => calls[call],
+            Move::Answer {
+                parked: position, ..
+            } => parked.remove(*position as usize),
         };
         (origins[index], endings[opener]) = (opener, Some(index));
     }

@@ -22,27 +22,41 @@ pub fn diverge() -> Expr {
 
 /// The main thread: it is `false` where a requirement fails.
 pub fn test(lines: Vec<Line>) -> Expr {
-    lines.into_iter().rfold(boolean(true), |rest, line| match line {
-        Line::Require(condition) if rest == boolean(true) => condition,
-        Line::Require(condition) => and(condition, rest),
-        line => before(line, rest, boolean(false)),
-    })
+    lines
+        .into_iter()
+        .rfold(boolean(true), |rest, line| match line {
+            Line::Require(condition) if rest == boolean(true) => condition,
+            Line::Require(condition) => and(condition, rest),
+            line => before(line, rest, boolean(false)),
+        })
 }
 
 /// A thread or a callback: it gets no further where a requirement fails.
 pub fn block(mut lines: Vec<Line>, mut result: Expr, is_unit_enough: bool) -> Expr {
     if let Some(Line::Raise(flag)) = lines.pop_if(|last| matches!(last, Line::Raise(_))) {
         let mut conditions = Vec::new();
-        while let Some(Line::Require(condition)) = lines.pop_if(|last| matches!(last, Line::Require(_))) {
+        while let Some(Line::Require(condition)) =
+            lines.pop_if(|last| matches!(last, Line::Require(_)))
+        {
             conditions.push(condition);
         }
-        let all = conditions.into_iter().reduce(|later, earlier| and(earlier, later));
+        let all = conditions
+            .into_iter()
+            .reduce(|later, earlier| and(earlier, later));
         let raised = binary(BinaryOp::Store, flag, all.unwrap_or_else(|| boolean(true)));
-        result = if result == unit() { raised } else { seq(raised, result) };
-    } else if is_unit_enough && let Some(Line::Do(last)) = lines.pop_if(|last| matches!(last, Line::Do(_))) {
+        result = if result == unit() {
+            raised
+        } else {
+            seq(raised, result)
+        };
+    } else if is_unit_enough
+        && let Some(Line::Do(last)) = lines.pop_if(|last| matches!(last, Line::Do(_)))
+    {
         result = last;
     }
-    lines.into_iter().rfold(result, |rest, line| before(line, rest, diverge()))
+    lines
+        .into_iter()
+        .rfold(result, |rest, line| before(line, rest, diverge()))
 }
 
 fn before(line: Line, rest: Expr, otherwise: Expr) -> Expr {

@@ -38,9 +38,18 @@ pub struct Lead {
 /// None if the client cannot be typed, or the refined term passes it after all.
 pub fn lead(game: &mut Game, node: Node, problem: &Problem, limits: &Limits) -> Option<Lead> {
     let end = game.position(node.position);
-    let types: Vec<_> = end.held.iter().map(|held| held.ty).chain(end.callbacks.iter().copied()).collect();
+    let types: Vec<_> = end
+        .held
+        .iter()
+        .map(|held| held.ty)
+        .chain(end.callbacks.iter().copied())
+        .collect();
     let forms: Vec<Form> = types.into_iter().map(|ty| game.types.form(ty)).collect();
-    let share = if game.is_certain(node) { 1 } else { DOUBTFUL_SHARE };
+    let share = if game.is_certain(node) {
+        1
+    } else {
+        DOUBTFUL_SHARE
+    };
     let mut pruner = Pruner {
         play: &game.play(node),
         types: (&game.types, &forms),
@@ -50,11 +59,20 @@ pub fn lead(game: &mut Game, node: Node, problem: &Problem, limits: &Limits) -> 
         work: 0,
     };
     let forkings = &[Forking::Earlier, Forking::Later][..1 + usize::from(pruner.has_overlap())];
-    let clients = forkings.iter().filter_map(|&forking| pruner.client(forking, game.is_concurrent));
+    let clients = forkings
+        .iter()
+        .filter_map(|&forking| pruner.client(forking, game.is_concurrent));
     let best = clients.min_by_key(|(context, is_complete)| (!is_complete, context.size()));
     game.spent += pruner.work;
     let (context, is_complete) = best?;
-    Some(Lead { proposal: Proposal { context, direction: node.direction, outcome: true }, is_complete })
+    Some(Lead {
+        proposal: Proposal {
+            context,
+            direction: node.direction,
+            outcome: true,
+        },
+        is_complete,
+    })
 }
 
 struct Pruner<'a> {
@@ -68,8 +86,12 @@ struct Pruner<'a> {
 
 impl Pruner<'_> {
     fn has_overlap(&self) -> bool {
-        let is_input = |made: &&super::position::Move| !matches!(made, super::position::Move::Output { .. });
-        self.play.moves.windows(2).any(|both| both.iter().all(is_input))
+        let is_input =
+            |made: &&super::position::Move| !matches!(made, super::position::Move::Output { .. });
+        self.play
+            .moves
+            .windows(2)
+            .any(|both| both.iter().all(is_input))
     }
 
     fn client(&mut self, forking: Forking, is_concurrent: bool) -> Option<(Expr, bool)> {
@@ -84,15 +106,23 @@ impl Pruner<'_> {
             Completeness::Cut(_) => return Some((full, false)),
             Completeness::Complete => {}
         }
-        let limits = self.limits.capped(2000 + 8 * found.states, 40_000 + 8 * found.fuel);
+        let limits = self
+            .limits
+            .capped(2000 + 8 * found.states, 40_000 + 8 * found.fuel);
         let mut kept = writer.offered;
         let mut best = full.clone();
         let mut groups = vec![kept.iter().copied().collect::<Vec<Check>>()];
         while let Some(mut group) = groups.pop().filter(|_| limits.check_clock().is_ok()) {
-            let fewer: BTreeSet<Check> = kept.difference(&group.iter().copied().collect()).copied().collect();
+            let fewer: BTreeSet<Check> = kept
+                .difference(&group.iter().copied().collect())
+                .copied()
+                .collect();
             let candidate = Writer::new(self.play, self.types, &layout, Some(&fewer)).client();
             self.work += 10 * candidate.size() as u64;
-            if self.explore(&candidate, &limits).is_some_and(|found| found.is_complete()) {
+            if self
+                .explore(&candidate, &limits)
+                .is_some_and(|found| found.is_complete())
+            {
                 (kept, best) = (fewer, candidate);
             } else if group.len() > 1 {
                 let later = group.split_off(group.len() / 2);
@@ -108,7 +138,11 @@ impl Pruner<'_> {
 
     /// Searches the refined term for a run that passes.
     fn explore(&mut self, context: &Expr, limits: &Limits) -> Option<Exploration> {
-        let search = Search { stop_at: Some(Datum::Bool(true)), outcomes_only: true, ..Search::within(limits.clone()) };
+        let search = Search {
+            stop_at: Some(Datum::Bool(true)),
+            outcomes_only: true,
+            ..Search::within(limits.clone())
+        };
         let found = self.refined.plug(context).ok()?.explore(&search);
         self.work += 500 + 40 * found.states + 4 * found.fuel;
         Some(found)

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use ficus_machine::Access;
 use ficus_syntax::build::{
-    annotated, apply, binary, bind, boolean, call, fun, hole, if_, int, let_, match_, named_type, none,
-    pair, unary, unit, var, wildcard,
+    annotated, apply, binary, bind, boolean, call, fun, hole, if_, int, let_, match_, named_type,
+    none, pair, unary, unit, var, wildcard,
 };
 use ficus_syntax::{Alias, BinaryOp, Expr, ExprKind, Name, PatternKind, UnaryOp, deep};
 use ficus_typechecker::Type;
@@ -87,7 +87,10 @@ impl<'a> Writer<'a> {
         self.global_cells.clear();
         let (mut body, _) = self.block(MAIN);
         self.wait(self.play.moves.len(), &mut body);
-        let flags = self.flags.iter().map(|&output| Line::Let(bind(flag(output)), call("ref", [boolean(false)])));
+        let flags = self
+            .flags
+            .iter()
+            .map(|&output| Line::Let(bind(flag(output)), call("ref", [boolean(false)])));
         let mut all = std::mem::take(&mut self.globals);
         all.extend(flags);
         self.declare_saved(None, &mut all);
@@ -106,18 +109,29 @@ impl<'a> Writer<'a> {
         let block = &self.layout.blocks[index];
         let (mut lines, mut answer) = (Vec::new(), None);
         if let Some(entry) = block.entry {
-            self.receive(entry, var(parameter(self.play.moves[entry])), true, &mut lines);
+            self.receive(
+                entry,
+                var(parameter(self.play.moves[entry])),
+                true,
+                &mut lines,
+            );
         }
         for &statement in &block.statements {
             match statement {
                 Statement::Cells(made) => self.cells(made, &mut lines),
                 Statement::Fork(child) => {
                     let (inner, _) = deep(|| self.block(child));
-                    lines.push(Line::Do(unary(UnaryOp::Fork, lines::block(inner, unit(), true))));
+                    lines.push(Line::Do(unary(
+                        UnaryOp::Fork,
+                        lines::block(inner, unit(), true),
+                    )));
                 }
                 Statement::Make(made) => {
                     self.wait(made, &mut lines);
-                    if made > 0 && self.flags.contains(&(made - 1)) && self.layout.raises_late(made - 1) {
+                    if made > 0
+                        && self.flags.contains(&(made - 1))
+                        && self.layout.raises_late(made - 1)
+                    {
                         lines.push(Line::Raise(var(flag(made - 1))));
                     }
                     let action = self.action(self.play.moves[made]);
@@ -150,20 +164,40 @@ impl<'a> Writer<'a> {
     }
 
     fn action(&mut self, made: &Move) -> Expr {
-        let mut given: Vec<Expr> = made.given().iter().map(|sample| self.value(sample)).collect();
+        let mut given: Vec<Expr> = made
+            .given()
+            .iter()
+            .map(|sample| self.value(sample))
+            .collect();
         match made {
             Move::Call { function: 0, .. } => hole(),
-            Move::Call { function, arguments, .. } => {
+            Move::Call {
+                function,
+                arguments,
+                ..
+            } => {
                 let each = |function, (sample, argument): (&Sample, Expr)| match sample {
                     Sample::Instance => ExprKind::TypeApply(function, named_type("int", [])).into(),
                     _ => apply(function, argument),
                 };
                 arguments.iter().zip(given).fold(self.held(*function), each)
             }
-            Move::Access { access: Access::Load, .. } => unary(UnaryOp::Load, given.remove(0)),
-            Move::Access { access: Access::Store, .. } => binary(BinaryOp::Store, given.remove(0), given.remove(0)),
-            Move::Access { access: Access::Cas, .. } => call("cas", given),
-            Move::Access { access: Access::Faa, .. } => call("faa", given),
+            Move::Access {
+                access: Access::Load,
+                ..
+            } => unary(UnaryOp::Load, given.remove(0)),
+            Move::Access {
+                access: Access::Store,
+                ..
+            } => binary(BinaryOp::Store, given.remove(0), given.remove(0)),
+            Move::Access {
+                access: Access::Cas,
+                ..
+            } => call("cas", given),
+            Move::Access {
+                access: Access::Faa,
+                ..
+            } => call("faa", given),
             Move::Answer { .. } | Move::Output { .. } => given.remove(0),
         }
     }
@@ -178,9 +212,13 @@ impl<'a> Writer<'a> {
             Sample::Inl(inner) => call("inl", [self.value(inner)]),
             Sample::Inr(inner) => call("inr", [self.value(inner)]),
             Sample::Some(inner) => call("Some", [self.value(inner)]),
-            Sample::List(items) => ExprKind::List(items.iter().map(|item| self.value(item)).collect()).into(),
+            Sample::List(items) => {
+                ExprKind::List(items.iter().map(|item| self.value(item)).collect()).into()
+            }
             Sample::Fold(inner) => unary(UnaryOp::Fold, self.value(inner)),
-            Sample::Pack(_, inner) => ExprKind::Pack(Some(named_type("int", [])), self.value(inner)).into(),
+            Sample::Pack(_, inner) => {
+                ExprKind::Pack(Some(named_type("int", [])), self.value(inner)).into()
+            }
             Sample::Data(inner) => self.value(inner),
             Sample::Held(held) | Sample::New(held) | Sample::NewCell(held, _) => self.held(*held),
             Sample::Callback(callback) => self.callback(*callback),
@@ -195,15 +233,29 @@ impl<'a> Writer<'a> {
             };
             let ty = self.play.end.held[*held as usize].ty;
             let is_closed = content.all().into_iter().all(|part| match part {
-                Sample::Held(inner) | Sample::NewCell(inner, _) => self.global_cells.contains(inner),
+                Sample::Held(inner) | Sample::NewCell(inner, _) => {
+                    self.global_cells.contains(inner)
+                }
                 _ => !matches!(part, Sample::Callback(_)),
             });
             let mut cell = call("ref", [self.value(content)]);
-            if !matches!(**content, Sample::Unit | Sample::Bool(_) | Sample::Int(_) | Sample::Held(_) | Sample::NewCell(..)) {
+            if !matches!(
+                **content,
+                Sample::Unit
+                    | Sample::Bool(_)
+                    | Sample::Int(_)
+                    | Sample::Held(_)
+                    | Sample::NewCell(..)
+            ) {
                 cell = annotated(cell, self.types.get(ty).to_type_expr());
             }
             let line = Line::Let(bind(self.name(*held)), cell);
-            if is_closed && self.types.youngest_variable(ty, self.play.end.variables).is_none() {
+            if is_closed
+                && self
+                    .types
+                    .youngest_variable(ty, self.play.end.variables)
+                    .is_none()
+            {
                 self.global_cells.insert(*held);
                 self.globals.push(line);
             } else {
@@ -215,7 +267,8 @@ impl<'a> Writer<'a> {
 
     fn callback(&mut self, callback: u32) -> Expr {
         let argument: Name = format!("arg{callback}").into();
-        let is_polymorphic = self.forms[self.play.end.held.len() + callback as usize] == Form::Forall;
+        let is_polymorphic =
+            self.forms[self.play.end.held.len() + callback as usize] == Form::Forall;
         // Each body with the number of calls up to its last.
         let mut bodies: Vec<(Expr, usize)> = Vec::new();
         for (index, &run) in self.layout.runs[callback as usize].iter().enumerate() {
@@ -229,12 +282,17 @@ impl<'a> Writer<'a> {
         let (mut body, _) = bodies.pop().expect("there is at least one");
         if !bodies.is_empty() {
             let counter = format!("calls{callback}");
-            self.globals.push(Line::Let(bind(&*counter), call("ref", [int(0)])));
+            self.globals
+                .push(Line::Let(bind(&*counter), call("ref", [int(0)])));
             let (count, is_named) = (call("faa", [var(counter), int(1)]), bodies.len() > 1);
             for (index, (earlier, end)) in bodies.iter().enumerate().rev() {
                 let number = if is_named { var("n") } else { count.clone() };
                 let start = index.checked_sub(1).map_or(0, |before| bodies[before].1);
-                let (op, bound) = if start + 1 == *end { (BinaryOp::Eq, start) } else { (BinaryOp::Lt, *end) };
+                let (op, bound) = if start + 1 == *end {
+                    (BinaryOp::Eq, start)
+                } else {
+                    (BinaryOp::Lt, *end)
+                };
                 body = if_(binary(op, number, int(bound)), earlier.clone(), body);
             }
             if is_named {
@@ -251,12 +309,24 @@ impl<'a> Writer<'a> {
     /// One run of a callback.
     fn run(&mut self, block: usize, argument: &Name) -> Expr {
         let mut lines = Vec::new();
-        let entry = self.layout.blocks[block].entry.map(|entry| self.play.moves[entry]);
-        if let Some(&Move::Output { opened: Some(variable), .. }) = entry
-            && self.saved.iter().any(|&held| self.home_of(held) == Some(variable))
+        let entry = self.layout.blocks[block]
+            .entry
+            .map(|entry| self.play.moves[entry]);
+        if let Some(&Move::Output {
+            opened: Some(variable),
+            ..
+        }) = entry
+            && self
+                .saved
+                .iter()
+                .any(|&held| self.home_of(held) == Some(variable))
         {
             let body = named_type(argument.clone(), []);
-            lines.push(Line::Alias(Alias { name: variable_name(variable), parameters: Vec::new(), body }));
+            lines.push(Line::Alias(Alias {
+                name: variable_name(variable),
+                parameters: Vec::new(),
+                body,
+            }));
             self.declare_saved(Some(variable), &mut lines);
         }
         let (mut rest, answer) = self.block(block);
@@ -279,7 +349,10 @@ impl<'a> Writer<'a> {
             return var(self.name(held));
         }
         self.saved.insert(held);
-        let arms = [(PatternKind::Some(bind("it")).into(), var("it")), (wildcard(), diverge())];
+        let arms = [
+            (PatternKind::Some(bind("it")).into(), var("it")),
+            (wildcard(), diverge()),
+        ];
         match_(unary(UnaryOp::Load, var(format!("saved{held}"))), arms)
     }
 
@@ -287,21 +360,35 @@ impl<'a> Writer<'a> {
         self.in_scope.push(held);
         if self.saved.contains(&held) {
             let value = call("Some", [var(self.name(held))]);
-            lines.push(Line::Do(binary(BinaryOp::Store, var(format!("saved{held}")), value)));
+            lines.push(Line::Do(binary(
+                BinaryOp::Store,
+                var(format!("saved{held}")),
+                value,
+            )));
         }
     }
 
     /// Declares the cells that can stand no further out than the binder of this abstract type.
     pub(super) fn declare_saved(&self, variable: Option<u32>, lines: &mut Vec<Line>) {
-        for &held in self.saved.iter().filter(|&&held| self.home_of(held) == variable) {
+        for &held in self
+            .saved
+            .iter()
+            .filter(|&&held| self.home_of(held) == variable)
+        {
             let ty = self.types.get(self.play.end.held[held as usize].ty).clone();
             let empty = annotated(none(), Type::option(ty).to_type_expr());
-            lines.push(Line::Let(bind(format!("saved{held}")), call("ref", [empty])));
+            lines.push(Line::Let(
+                bind(format!("saved{held}")),
+                call("ref", [empty]),
+            ));
         }
     }
 
     fn home_of(&self, held: u32) -> Option<u32> {
-        self.types.youngest_variable(self.play.end.held[held as usize].ty, self.play.end.variables)
+        self.types.youngest_variable(
+            self.play.end.held[held as usize].ty,
+            self.play.end.variables,
+        )
     }
 }
 
@@ -312,7 +399,10 @@ fn flag(output: usize) -> String {
 /// The name of the parameter of the callback that this output calls.
 fn parameter(output: &Move) -> String {
     match output {
-        Move::Output { source: ficus_machine::Source::Callback(callback), .. } => format!("arg{callback}"),
+        Move::Output {
+            source: ficus_machine::Source::Callback(callback),
+            ..
+        } => format!("arg{callback}"),
         _ => unreachable!("only a call starts a run of a callback"),
     }
 }
