@@ -6,9 +6,9 @@ use ficus_syntax::{BinaryOp, Expr, build};
 
 use crate::claim::{Claim, Sides};
 
-/// The work allowed for each term's values. Past it, contexts are tried as for any other type.
-const STATES: u64 = 2_000_000;
-const FUEL: u64 = 200_000_000;
+/// The work of a first look at each term's values. It ends early where one has endlessly many.
+const FIRST_STATES: u64 = 100_000;
+const FIRST_FUEL: u64 = 10_000_000;
 
 /// Why a claim holds in every context.
 #[derive(Clone)]
@@ -39,7 +39,16 @@ pub(crate) fn attempt(claim: &Claim, limits: &Limits) -> Attempt {
     if !(claim.well_typed && problem.left.stack().is_native() && problem.ty.is_plain()) {
         return Attempt::Undecided;
     }
-    let search = Search::within(limits.capped(STATES, FUEL));
+    match compare_values(claim, limits.capped(FIRST_STATES, FIRST_FUEL), false) {
+        Attempt::Undecided => compare_values(claim, limits.clone(), true),
+        attempt => attempt,
+    }
+}
+
+/// Until the last look, a value is only said to separate when the other side is complete.
+fn compare_values(claim: &Claim, limits: Limits, is_last: bool) -> Attempt {
+    let problem = &claim.problem;
+    let search = Search::within(limits);
     let values = claim.subjects().try_map(|subject| {
         Program::closed(subject.stack(), subject.term()).map(|program| program.explore(&search))
     });
@@ -48,7 +57,8 @@ pub(crate) fn attempt(claim: &Claim, limits: &Limits) -> Attempt {
     };
     for &direction in &problem.directions {
         let (refining, refined) = values.ordered(direction);
-        if let Some(value) = refining.outcomes.difference(&refined.outcomes).next() {
+        let missing = refining.outcomes.difference(&refined.outcomes).next();
+        if let Some(value) = missing.filter(|_| is_last || refined.is_complete()) {
             let test = |value| build::binary(BinaryOp::Eq, build::hole(), value);
             let context = literal(value, &problem.ty).map(test);
             return context.map_or(Attempt::Undecided, Attempt::Separating);

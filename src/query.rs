@@ -9,7 +9,7 @@ use ficus_syntax::{
     Audience, Definition, Diagnostic, Expr, ExprKind, Pattern, PatternKind, TypeExpr, TypeKind,
     build,
 };
-use ficus_typechecker::{Scope, Type, check, infer_common, resolve};
+use ficus_typechecker::{Scope, Type, check, infer, infer_common, resolve};
 
 use crate::claim::{Claim, Sides};
 use crate::error::{Error, Locate, Result};
@@ -232,7 +232,16 @@ impl Draft {
             Err(diagnostic) if self.unchecked && self.ty.is_none() => {
                 Err(diagnostic.hint("the type of unchecked terms cannot be inferred: give --type"))
             }
-            Err(diagnostic) => Err(diagnostic),
+            Err(diagnostic) => match (&self.ty, self.terms.try_map(|term| infer(term, scope))) {
+                (None, Ok(own)) => {
+                    let Sides { left, right } =
+                        own.map(|own| own.general.clone().unwrap_or_else(|| own.ty.to_string()));
+                    Err(diagnostic.hint(format!(
+                        "both terms must have one type, but the left has `{left}` and the right `{right}`"
+                    )))
+                }
+                _ => Err(diagnostic),
+            },
         }
     }
 }

@@ -47,7 +47,10 @@ struct Manifest {
 
 /// A thread's number for an effect, or that number and a boolean for a `pick`.
 #[derive(Serialize, Deserialize)]
-#[serde(untagged)]
+#[serde(
+    untagged,
+    expecting = "a step is a thread's number, or that and a boolean"
+)]
 enum StoredStep {
     Effect(usize),
     Pick(usize, bool),

@@ -252,6 +252,11 @@ pub(super) fn reproduction(seed: Option<u64>) -> String {
 }
 
 impl Options {
+    /// LEFT, if there is no such file.
+    pub fn left_word(&self) -> Option<&str> {
+        self.left.as_ref().filter(|path| !path.exists())?.to_str()
+    }
+
     fn query(&self) -> Result<Query> {
         let left = self.left.clone().unwrap_or_default();
         if let Some(third) = self.surplus.first() {

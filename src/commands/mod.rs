@@ -53,6 +53,8 @@ enum Command {
     /// Check a folder that --witness wrote, all over again
     Replay(replay::Options),
     /// Check the labels in case files
+    ///
+    /// Each label gets 200 contexts unless --contexts says otherwise.
     Suite(suite::Options),
     /// Print a script that completes this command in a shell
     Completions {
@@ -93,7 +95,16 @@ fn parse() -> Result<CommandLine> {
 
 fn dispatch(line: CommandLine) -> Result<Exit> {
     match line.command {
-        None => compare::execute(&line.compare),
+        None => match line
+            .compare
+            .left_word()
+            .filter(|word| Command::has_subcommand(word))
+        {
+            Some(word) => Err(Error::new(format!(
+                "the command `{word}` must come before any option"
+            ))),
+            None => compare::execute(&line.compare),
+        },
         Some(Command::Run(options)) => run::execute(&options),
         Some(Command::Typecheck(options)) => typecheck::execute(&options),
         Some(Command::Read(options)) => read::execute(&options),

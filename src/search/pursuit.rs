@@ -1,7 +1,7 @@
 //! Takes what a strategy proposes through shrinking to confirmation, and keeps the suspects.
 
-use ficus_machine::{Limit, Limits};
 use ficus_generators::{Proposal, shrink};
+use ficus_machine::{Limit, Limits};
 use ficus_syntax::Expr;
 
 use super::effort::Effort;

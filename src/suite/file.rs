@@ -82,10 +82,21 @@ pub(super) struct CaseFile {
 }
 
 impl CaseFile {
+    /// A file that is no TOML as it stands is read with a word processor's blanks and quotes undone.
     pub fn new(path: &Path, text: &str) -> CaseFile {
+        let plain = |character| match character {
+            '\u{a0}' | '\u{2000}'..='\u{200a}' | '\u{202f}' | '\u{3000}' => ' ',
+            '‘' | '’' => '\'',
+            '“' | '”' => '"',
+            _ => character,
+        };
+        let is_sound = text.is_ascii() || toml::from_str::<Header>(text).is_ok();
         CaseFile {
             path: path.to_owned(),
-            text: text.to_owned(),
+            text: match is_sound {
+                true => text.to_owned(),
+                false => text.chars().map(plain).collect(),
+            },
         }
     }
 

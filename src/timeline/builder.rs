@@ -7,6 +7,7 @@ use ficus_syntax::{Expr, ExprKind, FileId, Sources, Span};
 
 use super::applications::Applications;
 use super::cells::{Cells, abbreviate};
+use super::notation::Notation;
 use super::{Change, Line, LineKind, Place, Timeline};
 
 /// The most characters of source text that a call shows.
@@ -17,7 +18,7 @@ pub(super) fn build(run: &Run, term: &Expr, context: Option<&Expr>, sources: &So
         sources,
         context_file: context.map(|context| context.span().file),
         applications: Applications::new(run, context.into_iter().chain([term])),
-        cells: Cells::default(),
+        cells: Cells::new(Notation::of(context.into_iter().chain([term]))),
         depths: vec![0],
         lines: Vec::new(),
         accesses: Vec::new(),

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use ficus_machine::Datum;
-use ficus_syntax::deep;
+
+use super::notation::{Notation, operand};
 
 /// The most characters of a value that a line shows.
 const WIDEST_VALUE: usize = 48;
@@ -11,12 +12,20 @@ const WIDEST_VALUE: usize = 48;
 #[derive(Default)]
 pub(super) struct Cells {
     pub names: Vec<String>,
+    notation: Notation,
     by_location: HashMap<usize, usize>,
     /// How many cells each binder has named.
     uses: HashMap<String, usize>,
 }
 
 impl Cells {
+    pub fn new(notation: Notation) -> Cells {
+        Cells {
+            notation,
+            ..Cells::default()
+        }
+    }
+
     /// Names a new cell `count`, or `count#2` if it is the second of that binder.
     pub fn allocate(&mut self, location: usize, binder: Option<&str>) -> usize {
         let binder = binder.unwrap_or("cell");
@@ -45,34 +54,16 @@ impl Cells {
 
     /// A value as source text, with each location as its cell's name.
     pub fn show(&self, datum: &Datum) -> String {
-        let mut names = Vec::new();
-        self.collect_names(datum, &mut names);
-        let printed = datum.to_string();
-        let pieces = printed.split("<loc>").zip(names.into_iter().chain([""]));
-        let text: String = pieces.flat_map(|(piece, name)| [piece, name]).collect();
-        abbreviate(&text, WIDEST_VALUE)
+        let name = |location: &Datum| match self.find(location) {
+            Some(cell) => self.names[cell].clone(),
+            None => location.to_string(),
+        };
+        abbreviate(&self.notation.spell(datum, &name), WIDEST_VALUE)
     }
 
     /// The same, in brackets where an argument needs them.
     pub fn show_operand(&self, datum: &Datum) -> String {
-        let text = self.show(datum);
-        if matches!(datum, Datum::Inl(_) | Datum::Inr(_)) || text.starts_with('-') {
-            format!("({text})")
-        } else {
-            text
-        }
-    }
-
-    fn collect_names<'a>(&'a self, datum: &Datum, names: &mut Vec<&'a str>) {
-        match datum {
-            Datum::Location(_) => names.push(self.find(datum).map_or("<loc>", |i| &self.names[i])),
-            Datum::Pair(first, second) => deep(|| {
-                self.collect_names(first, names);
-                self.collect_names(second, names);
-            }),
-            Datum::Inl(inner) | Datum::Inr(inner) => deep(|| self.collect_names(inner, names)),
-            _ => {}
-        }
+        operand(self.show(datum))
     }
 }
 

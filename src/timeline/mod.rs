@@ -5,6 +5,7 @@
 mod applications;
 mod builder;
 mod cells;
+mod notation;
 
 use ficus_machine::Run;
 use ficus_syntax::{Expr, Sources, Span};

@@ -24,10 +24,18 @@ fn outcomes_are(table: &[(&str, &[&str])]) {
         assert_eq!(ran["outcomes"], json!(outcomes), "{term}");
         assert!(ran["stuck"] == true || !outcomes.is_empty(), "{term}");
         if term.contains("+ₗ") {
-            let choices = outcomes.iter().map(|outcome| format!("if pick then {outcome} else "));
+            let choices = outcomes
+                .iter()
+                .map(|outcome| format!("if pick then {outcome} else "));
             sandbox.write("t.fl", choices.collect::<String>() + "diverge ()");
-            let ty = if outcomes.concat().contains("true") { "bool" } else { "int" };
-            sandbox.run(&format!("t.v:t t.fl --type {ty} --equiv --contexts 20")).exits(0);
+            let ty = if outcomes.concat().contains("true") {
+                "bool"
+            } else {
+                "int"
+            };
+            sandbox
+                .run(&format!("t.v:t t.fl --type {ty} --equiv --contexts 20"))
+                .exits(0);
         }
     }
 }
@@ -50,8 +58,14 @@ fn only_unboxed_values_are_compared() {
         ("CmpXchg (ref #3) (#1, #2) #0", &["(3, false)"]),
         ("CAS (ref (#1, #2)) #1 #0", &["false"]),
         (r#"CAS (ref (λ: "x", "x")) #0 #1"#, &["false"]),
-        (r#"let: "l" := ref #0 in CAS "l" #0 "l";; CAS "l" #0 "l""#, &["false"]),
-        (r#"let: "l" := ref NONE in CAS "l" NONE (SOME (#1, #2));; !"l""#, &["inr (1, 2)"]),
+        (
+            r#"let: "l" := ref #0 in CAS "l" #0 "l";; CAS "l" #0 "l""#,
+            &["false"],
+        ),
+        (
+            r#"let: "l" := ref NONE in CAS "l" NONE (SOME (#1, #2));; !"l""#,
+            &["inr (1, 2)"],
+        ),
     ]);
 }
 
@@ -70,14 +84,26 @@ fn locations_are_not_integers() {
 fn arrays_have_bounds_and_freed_cells_stay_freed() {
     let array = |rest: &str| format!(r#"let: "a" := AllocN #3 #0 in {rest}"#);
     outcomes_are(&[
-        (&array(r#""a" +ₗ #2 <- #5;; !("a" +ₗ #7 +ₗ #(-5)) + !"a""#), &["5"]),
+        (
+            &array(r#""a" +ₗ #2 <- #5;; !("a" +ₗ #7 +ₗ #(-5)) + !"a""#),
+            &["5"],
+        ),
         (&array(r#""a" +ₗ #1 +ₗ #1 = "a" +ₗ #2"#), &["true"]),
-        (&array(r#"CAS (ref ("a" +ₗ #1)) ("a" +ₗ #1) "a""#), &["true"]),
-        (&array(r#"Fork (FAA ("a" +ₗ #1) #1);; FAA ("a" +ₗ #1) #1"#), &["0", "1"]),
+        (
+            &array(r#"CAS (ref ("a" +ₗ #1)) ("a" +ₗ #1) "a""#),
+            &["true"],
+        ),
+        (
+            &array(r#"Fork (FAA ("a" +ₗ #1) #1);; FAA ("a" +ₗ #1) #1"#),
+            &["0", "1"],
+        ),
         (&array(r#"!("a" +ₗ #3)"#), &[]),
         (&array(r#"!("a" +ₗ #(-1))"#), &[]),
         (&array(r#"Free "a";; !("a" +ₗ #1)"#), &["0"]),
-        (r#"let: "l" := ref #4 in "l" +ₗ #1 +ₗ #(-1) = "l""#, &["true"]),
+        (
+            r#"let: "l" := ref #4 in "l" +ₗ #1 +ₗ #(-1) = "l""#,
+            &["true"],
+        ),
         ("AllocN #0 #0", &[]),
         (r#"let: "l" := ref #0 in Free "l";; "l" <- #1"#, &[]),
         (r#"let: "l" := ref #0 in Free "l";; Free "l""#, &[]),
@@ -95,7 +121,10 @@ fn evaluation_is_from_the_right_and_ghost_code_still_runs() {
     outcomes_are(&[
         (&counted(r#"(FAA "n" #1, FAA "n" #1)"#), &["(1, 0)"]),
         (&counted(r#"Xchg "n" #5 - Xchg "n" #2"#), &["2"]),
-        (&counted(r#"Resolve (Xchg "n" #1) NewProph ("n" <- #9)"#), &["9"]),
+        (
+            &counted(r#"Resolve (Xchg "n" #1) NewProph ("n" <- #9)"#),
+            &["9"],
+        ),
     ]);
 }
 
@@ -107,7 +136,10 @@ fn a_project_is_followed_through_its_requires() {
         ran.exits(0).json()["outcomes"].clone()
     };
     assert_eq!(run("operators.v:squares"), json!(["5"]));
-    assert_eq!(run("operators.v:bits"), json!(["(-3, -1, 13, -3, -6, -7, 12, -3, false)"]));
+    assert_eq!(
+        run("operators.v:bits"),
+        json!(["(-3, -1, 13, -3, -6, -7, 12, -3, false)"])
+    );
     assert_eq!(run("choice.v:both"), json!(["(0, 1)", "(1, 0)"]));
     assert_eq!(run("cell.v:'flip_twice Bit.as_int'"), json!(["true"]));
 }
@@ -118,7 +150,9 @@ fn stacks_are_compared_as_they_stand_and_schedules_cite_their_lines() {
     let compare = |left: &str, budget: u32| {
         let folder = "rocq/theories/examples/stack";
         let right = format!("{folder}/coarse.v:stack");
-        sandbox.run(&format!("{folder}/fine.v:{left} {right} {STACK} --contexts {budget}"))
+        sandbox.run(&format!(
+            "{folder}/fine.v:{left} {right} {STACK} --contexts {budget}"
+        ))
     };
     compare("stack", 100).exits(0);
     compare("hasty_stack", 20_000).exits(1).prints("fine.v:24");
@@ -131,7 +165,11 @@ fn libraries_are_found_by_flags_by_installation_or_stood_in_for() {
                   Definition t : expr := minimum one #5.";
     sandbox.write("app/client.v", client);
     sandbox.write("far/deep/one.v", "Definition one : val := #1.");
-    let run = |flags: &str| sandbox.shell(&format!("ROCQLIB=coq ficus-refine run app/client.v:t {flags}"));
+    let run = |flags: &str| {
+        sandbox.shell(&format!(
+            "ROCQLIB=coq ficus-refine run app/client.v:t {flags}"
+        ))
+    };
     run("").refuses("not found: my.one");
     run("-Q nowhere my").refuses("nowhere, which is not a folder");
     run("-Q far my").prints("1\n");
@@ -146,7 +184,10 @@ fn libraries_are_found_by_flags_by_installation_or_stood_in_for() {
 fn a_project_with_no_project_file_is_still_read() {
     let sandbox = with_project();
     std::fs::remove_file(sandbox.path("rocq/_CoqProject")).unwrap();
-    sandbox.run("read rocq/theories/examples/stack/coarse.v:stack").exits(0).prints("Definition push");
+    sandbox
+        .run("read rocq/theories/examples/stack/coarse.v:stack")
+        .exits(0)
+        .prints("Definition push");
 }
 
 #[test]
@@ -154,18 +195,30 @@ fn imported_code_is_unchecked_but_the_other_term_is_not() {
     let sandbox = Sandbox::new();
     let imported = r#"import "examples/counters.v" in locked"#;
     let options = "--type 'unit -> int' --contexts 50";
-    sandbox.compare(imported, "let n = ref 0 in fun () -> faa n 1", options).exits(0);
-    sandbox.compare(imported, "fun () -> true", options).refuses("b.fl");
+    sandbox
+        .compare(imported, "let n = ref 0 in fun () -> faa n 1", options)
+        .exits(0);
+    sandbox
+        .compare(imported, "fun () -> true", options)
+        .refuses("b.fl");
     sandbox.compare(imported, imported, "").refuses("--type");
-    sandbox.run("run examples/counters.v").refuses("bump, racy, locked");
-    sandbox.run("run examples/counters.v:lockd").refuses("did you mean `locked`");
+    sandbox
+        .run("run examples/counters.v")
+        .refuses("bump, racy, locked");
+    sandbox
+        .run("run examples/counters.v:lockd")
+        .refuses("did you mean `locked`");
 }
 
 #[test]
 fn a_witness_from_rocq_files_replays_without_them() {
     let sandbox = Sandbox::new();
     let pair = "examples/counters.v:racy examples/counters.v:locked --type 'unit -> int'";
-    sandbox.run(&format!("{pair} --contexts 20000 --witness w --save cases.toml")).exits(1);
+    sandbox
+        .run(&format!(
+            "{pair} --contexts 20000 --witness w --save cases.toml"
+        ))
+        .exits(1);
     std::fs::remove_file(sandbox.path("examples/counters.v")).unwrap();
     sandbox.run("replay w").exits(1);
     sandbox.run("suite cases.toml").exits(0);
@@ -176,7 +229,9 @@ fn an_exported_context_is_run_again_by_heaplangs_rules() {
     let sandbox = Sandbox::new();
     let export = |context: &str| {
         sandbox.write("c.fl", context);
-        sandbox.compare("[(1, Some 2)]", "[(1, None)]", "--context c.fl --heaplang").exits(1)
+        sandbox
+            .compare("[(1, Some 2)]", "[(1, None)]", "--context c.fl --heaplang")
+            .exits(1)
     };
     for context in [
         "hole = [(1, Some 2)]",
@@ -184,7 +239,9 @@ fn an_exported_context_is_run_again_by_heaplangs_rules() {
         "let first = fst in let rec all l = match l with [] -> true | x :: l -> \
          first x >= 1 && snd x <> None && all l in pick && all hole",
     ] {
-        export(context).prints("Definition context (hole : expr)").prints("was run again");
+        export(context)
+            .prints("Definition context (hole : expr)")
+            .prints("was run again");
     }
     export("let expected = [(1, Some 2)] in hole = expected").prints("does not separate");
 }

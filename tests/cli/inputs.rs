@@ -35,6 +35,17 @@ fn utf16_with_crlf_reads_as_the_clean_file() {
 }
 
 #[test]
+fn a_case_file_may_be_pasted_from_a_pdf() {
+    let sandbox = Sandbox::new();
+    let case = "[[case]]\nname\u{a0}= “n”\nleft = ‘2 − 1’\nright = “1”\nforward = “holds”\n";
+    sandbox.write("cases.toml", case);
+    sandbox
+        .run("suite cases.toml")
+        .exits(0)
+        .prints("holds: proved");
+}
+
+#[test]
 fn imports_are_relative_to_the_importing_file() {
     let sandbox = Sandbox::new();
     sandbox.write(
@@ -67,6 +78,11 @@ fn each_mistake_names_its_cause() {
         ),
         ("run /dev/zero", "larger than the limit"),
         ("a.fl b.fl --type unit * int", "is a third"),
+        ("--json run examples/unit.fl", "`run` must come before"),
+        (
+            "examples/unit.fl examples/racy.fl",
+            "both terms must have one type",
+        ),
         ("examples/unit.fl", "no term to compare"),
         ("rnu examples/unit.fl", "did you mean `ficus-refine run`?"),
         (
