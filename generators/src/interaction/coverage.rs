@@ -1,6 +1,6 @@
 //! What an interaction search has ruled out.
 
-use ficus_syntax::Span;
+use ficus_syntax::{Expr, ExprKind, Span};
 
 use super::player::{Player, Role};
 use super::sweep::Sweep;
@@ -40,6 +40,15 @@ impl Coverage {
         let mut coverage = Coverage::default();
         for player in players {
             coverage.add(&player.role);
+            coverage.cuts += player.lost_wins;
+        }
+        // A handler in a term can catch the effects of a callback, which the game does not play.
+        let has_handler = |term: &Expr| {
+            term.descendants()
+                .any(|part| matches!(part.kind(), ExprKind::Try(..)))
+        };
+        if has_handler(problem.left.term()) || has_handler(problem.right.term()) {
+            coverage.exhausted.clear();
         }
         let covered: Vec<_> = players.iter().map(Player::all_covered).collect();
         for (side, subject) in [&problem.left, &problem.right].into_iter().enumerate() {

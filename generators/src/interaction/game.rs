@@ -103,6 +103,8 @@ pub struct Node {
 /// The moves that led to a node that the refined term cannot match.
 pub struct Play<'a> {
     pub moves: Vec<&'a Move>,
+    /// The position after each.
+    pub positions: Vec<&'a Position>,
     /// The index of the first that it cannot match.
     pub unmatched: usize,
     pub end: &'a Position,
@@ -285,6 +287,10 @@ impl Game {
         self.set_of(node).is_complete
     }
 
+    pub fn last_move(&self, node: Node) -> Option<&Move> {
+        Some(&self.turns[self.trails[node.trail? as usize].turn as usize].made)
+    }
+
     pub fn play(&self, node: Node) -> Play<'_> {
         let trail = |index: Option<u32>| Some(self.trails[index? as usize]);
         let mut steps: Vec<Trail> =
@@ -295,6 +301,10 @@ impl Game {
             moves: steps
                 .iter()
                 .map(|step| &self.turns[step.turn as usize].made)
+                .collect(),
+            positions: steps
+                .iter()
+                .map(|step| self.position(self.turns[step.turn as usize].to))
                 .collect(),
             end: self.position(node.position),
         }

@@ -9,6 +9,7 @@ mod player;
 mod position;
 mod ramble;
 mod reading;
+mod shorten;
 mod solve;
 mod style;
 mod sweep;

@@ -6,6 +6,7 @@ use ficus_machine::Limits;
 use super::client::{Lead, lead};
 use super::game::Game;
 use super::position::mix;
+use super::shorten::shorten;
 use super::style::Style;
 use super::sweep::Sweep;
 use super::walker::{Walker, Win};
@@ -49,6 +50,8 @@ pub struct Player {
     /// The work that it has been given and not used; negative after a long walk.
     credit: i64,
     games: u32,
+    /// The plays that it won and could write no client for.
+    pub(super) lost_wins: u64,
     /// How many leads it has had whose refined side was cut. Each makes it wait longer for the next.
     doubts: u64,
 }
@@ -124,6 +127,7 @@ impl Player {
                 covered: Default::default(),
                 credit: 0,
                 games: 0,
+                lost_wins: 0,
                 doubts: 0,
             })
         };
@@ -175,11 +179,18 @@ impl Player {
             }
             Role::Retired(_) => None,
         };
-        match won? {
-            Win::Here(node) if !game.is_certain(node) && !is_due(doubts) => None,
-            Win::Here(node) => lead(game, node, problem, limits),
-            Win::Elsewhere(mut elsewhere) => lead(&mut elsewhere.0, elsewhere.1, problem, limits),
+        let mut won = won?;
+        let (game, node) = match &mut won {
+            Win::Here(node) => (game, *node),
+            Win::Elsewhere(elsewhere) => (&mut elsewhere.0, elsewhere.1),
+        };
+        if !game.is_certain(node) && !is_due(doubts) {
+            return None;
         }
+        let shorter = shorten(game, node);
+        let found = lead(game, shorter, problem, limits);
+        self.lost_wins += u64::from(found.is_none() && game.is_certain(node));
+        found
     }
 
     fn keep_to_limits(&mut self) {

@@ -192,6 +192,21 @@ impl Sample {
         }
     }
 
+    pub fn parts_mut(&mut self) -> Vec<&mut Sample> {
+        match self {
+            Sample::Pair(first, second) => vec![first, second],
+            Sample::List(items) => items.iter_mut().collect(),
+            Sample::Inl(inner)
+            | Sample::Inr(inner)
+            | Sample::Some(inner)
+            | Sample::Fold(inner)
+            | Sample::Pack(_, inner)
+            | Sample::Data(inner)
+            | Sample::NewCell(_, inner) => vec![inner],
+            _ => Vec::new(),
+        }
+    }
+
     /// It and all its parts, inner ones first.
     pub fn all(&self) -> Vec<&Sample> {
         let parts = self

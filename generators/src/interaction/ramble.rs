@@ -1,12 +1,12 @@
 //! One random line of play. It is cheap, so it can be long: it may repeat or nest a short pattern
 //! of calls hundreds of times.
 
-use ficus_machine::Edge;
+use ficus_machine::{Edge, Source};
 use smallvec::SmallVec;
 
 use super::game::{Game, Node};
 use super::offers::{Action, Chooser, Offer, operations};
-use super::position::mix;
+use super::position::{Move, Position, mix};
 use super::style::Style;
 
 /// The most answers in a row. Past them the term is taken to call back for ever.
@@ -146,15 +146,15 @@ impl<'a> Ramble<'a> {
         }
         if self.plan.winds_down || self.game.is_unmatched(self.node) {
             self.answer(MOST_ANSWERS, until);
-            while !self.game.is_won(self.node) && self.game.work() < until && self.go_on() {}
+            while !self.is_won() && self.game.work() < until && self.go_on() {}
         }
-        self.game.is_won(self.node).then_some(self.node)
+        self.is_won().then_some(self.node)
     }
 
     fn answer(&mut self, most: usize, until: u64) {
         for _ in 0..most {
-            let parked = self.game.position(self.node.position).parked.len();
-            if parked == 0 || self.game.is_won(self.node) || self.game.work() >= until {
+            let parked = self.position().parked.len();
+            if parked == 0 || self.is_won() || self.game.work() >= until {
                 return;
             }
             self.answers += u64::from(self.plan.varies_answers);
@@ -173,7 +173,7 @@ impl<'a> Ramble<'a> {
 
     fn call(&mut self, mut dice: Dice) -> bool {
         let is_concurrent = self.game.is_concurrent;
-        while self.game.position(self.node.position).busy_threads() >= self.style.threads {
+        while self.position().busy_threads() >= self.style.threads {
             if !self.go_on() || self.game.is_unmatched(self.node) {
                 return false;
             }
@@ -206,7 +206,6 @@ impl<'a> Ramble<'a> {
         })
     }
 
-    /// Makes a move, unless the term then does nothing that the context could see.
     fn attempt(&mut self, action: Action, dice: Option<Dice>) -> bool {
         let mut values = Values {
             dice,
@@ -214,10 +213,31 @@ impl<'a> Ramble<'a> {
             given: &mut self.given,
         };
         let (types, position) = self.game.board(self.node.position);
-        let Some((made, to)) = Offer::new(types, position, self.style, &mut values).make(action)
-        else {
-            return false;
-        };
+        let offered = Offer::new(types, position, self.style, &mut values).make(action);
+        offered.is_some_and(|(made, to)| self.make(made, to))
+    }
+
+    pub fn position(&self) -> &Position {
+        self.game.position(self.node.position)
+    }
+
+    pub fn is_won(&self) -> bool {
+        self.game.is_won(self.node)
+    }
+
+    /// The callback that the term has just called, if it has.
+    pub fn last_callback(&self) -> Option<u32> {
+        match self.game.last_move(self.node)? {
+            Move::Output {
+                source: Source::Callback(callback),
+                ..
+            } => Some(*callback),
+            _ => None,
+        }
+    }
+
+    /// Makes a move, unless the term then does nothing that the context could see.
+    pub fn make(&mut self, made: Move, to: Position) -> bool {
         let turn = self.game.turn(made, to);
         let Some((entered, edge)) = self.game.enter(self.node, turn) else {
             return false;

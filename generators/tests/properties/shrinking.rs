@@ -2,7 +2,9 @@
 
 use std::cell::Cell;
 
-use ficus_generators::{Direction, Effects, Proposal, mutants, shrink, shrink_term, terms_of_any_type};
+use ficus_generators::{
+    Direction, Effects, Proposal, mutants, shrink, shrink_term, terms_of_any_type,
+};
 use ficus_machine::Limits;
 use ficus_syntax::{BinaryOp, Expr, ExprKind, count_tokens};
 use ficus_typechecker::{Scope, check};
@@ -19,22 +21,36 @@ fn tokens(expr: &Expr) -> usize {
 fn shrinking_keeps_type_and_verdict() {
     let (stack, scope) = (stack("conc"), Scope::default());
     let (before, after, shrunk) = (Cell::new(0), Cell::new(0), Cell::new(0));
-    holds(120, (terms_of_any_type(Effects::of(&stack), 2), any::<u64>()), |(term, seed)| {
-        let found = mutants(&term.expr, &term.ty, &scope).take(4).find_map(|mutant| {
-            let problem = problem(&stack, &term.ty, &term.expr, &mutant.term);
-            first_proposal(&problem, seed, 3).map(|(_, proposal)| (problem, proposal))
-        });
-        if let Some((problem, proposal)) = found {
-            let small = shrink(&problem, proposal.clone(), &Limits::default());
-            prop_assert!(refutes(&problem, &small), "{}\nbecame\n{}", proposal.context, small.context);
-            prop_assert_eq!(small.direction, proposal.direction);
-            before.set(before.get() + tokens(&proposal.context));
-            after.set(after.get() + tokens(&small.context));
-            shrunk.set(shrunk.get() + 1);
-        }
-        Ok(())
-    });
-    assert!(shrunk.get() > 30 && after.get() * 2 < before.get(), "{shrunk:?}: {before:?} to {after:?}");
+    holds(
+        120,
+        (terms_of_any_type(Effects::of(&stack), 2), any::<u64>()),
+        |(term, seed)| {
+            let found = mutants(&term.expr, &term.ty, &scope)
+                .take(4)
+                .find_map(|mutant| {
+                    let problem = problem(&stack, &term.ty, &term.expr, &mutant.term);
+                    first_proposal(&problem, seed, 3).map(|(_, proposal)| (problem, proposal))
+                });
+            if let Some((problem, proposal)) = found {
+                let small = shrink(&problem, proposal.clone(), &Limits::default());
+                prop_assert!(
+                    refutes(&problem, &small),
+                    "{}\nbecame\n{}",
+                    proposal.context,
+                    small.context
+                );
+                prop_assert_eq!(small.direction, proposal.direction);
+                before.set(before.get() + tokens(&proposal.context));
+                after.set(after.get() + tokens(&small.context));
+                shrunk.set(shrunk.get() + 1);
+            }
+            Ok(())
+        },
+    );
+    assert!(
+        shrunk.get() > 30 && after.get() * 2 < before.get(),
+        "{shrunk:?}: {before:?} to {after:?}"
+    );
 }
 
 const COUNTERS: [&str; 3] = [
@@ -43,9 +59,18 @@ const COUNTERS: [&str; 3] = [
     "let count = ref 0 in ((fun () -> faa count 1), fun () -> !count)",
 ];
 
-fn shrunk_within([hole, left, right]: [&str; 3], context: &str, outcome: bool, limits: &Limits) -> String {
+fn shrunk_within(
+    [hole, left, right]: [&str; 3],
+    context: &str,
+    outcome: bool,
+    limits: &Limits,
+) -> String {
     let problem = problem(&stack("conc"), &ty(hole), &expr(left), &expr(right));
-    let proposal = Proposal { context: expr(context), direction: Direction::Forward, outcome };
+    let proposal = Proposal {
+        context: expr(context),
+        direction: Direction::Forward,
+        outcome,
+    };
     assert!(refutes(&problem, &proposal));
     let small = shrink(&problem, proposal, limits);
     assert!(refutes(&problem, &small), "{}", small.context);
@@ -95,7 +120,8 @@ fn cases_that_repeat_become_one() {
         "let depth = ref 0 in fun f -> let d = faa depth 1 in f (); faa depth (-1); d / 12",
         "fun f -> f (); 0",
     ];
-    let cases = (0..12).map(|n| format!("if n = {n} then (if f again = 1 then deep <- true) else "));
+    let cases =
+        (0..12).map(|n| format!("if n = {n} then (if f again = 1 then deep <- true) else "));
     let context = format!(
         "let f = hole in let calls = ref 0 in let deep = ref false in
          f (rec again () -> let n = faa calls 1 in {} ()); !deep",
@@ -113,7 +139,12 @@ fn cases_that_repeat_become_one() {
 #[test]
 fn an_outcome_of_false_is_turned_round() {
     let context = "match (hole : option int) with None -> false | Some n -> n = 0 || true";
-    let small = shrunk_within(["option int", "None", "Some 1"], context, false, &Limits::default());
+    let small = shrunk_within(
+        ["option int", "None", "Some 1"],
+        context,
+        false,
+        &Limits::default(),
+    );
     insta::assert_snapshot!(small, @"hole = None");
 }
 
@@ -135,7 +166,9 @@ fn a_term_shrinks_to_what_the_predicate_needs() {
     let small = shrink_term(&term, &ty, &scope, 1_000, |candidate| {
         asked += 1;
         assert_eq!(check(candidate, &ty, &scope), Ok(()));
-        candidate.descendants().any(|part| matches!(part.kind(), ExprKind::Binary(BinaryOp::Add, ..)))
+        candidate
+            .descendants()
+            .any(|part| matches!(part.kind(), ExprKind::Binary(BinaryOp::Add, ..)))
     });
     assert!(asked < 1_000);
     insta::assert_snapshot!(small.to_string(), @"((fun () -> 0 + 0), fun () -> 0)");

@@ -142,9 +142,9 @@ impl Layout {
         let end = play.moves.len();
         for index in 0..=end {
             let mut waits = Vec::new();
-            if !is_output(&index) && (index <= play.unmatched || index == end) {
+            if !is_output(&index) {
                 // Every output before `known` is implied by one that is seen or waited for.
-                let last = lasts[index].filter(|&last| last <= play.unmatched);
+                let last = lasts[index];
                 let mut known = last.map_or(0, |last| origins[last]);
                 for output in (0..index.min(play.unmatched + 1)).rev().filter(is_output) {
                     if output < known {
@@ -154,7 +154,7 @@ impl Layout {
                         known = known.max(origins[output]);
                     } else {
                         waits.push(output);
-                        let has_waited = self.raises_late(output) && output < play.unmatched;
+                        let has_waited = self.raises_late(output);
                         known = known.max(if has_waited { output } else { origins[output] });
                     }
                 }
