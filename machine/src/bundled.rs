@@ -18,16 +18,46 @@ macro_rules! stacks {
 type Table = &'static [(&'static str, &'static str)];
 
 const LIBRARIES: Table = files!("library": "array" "list" "lock" "par");
-const HANDLERS: Table = files!("handlers": "atomic_heap" "bag" "concurrency" "heap" "state");
-stacks!("none" "heap" "conc");
+const HANDLERS: Table = files!("handlers":
+    "async_disk" "atomic_heap" "atomic_prophecy" "bag" "concurrency" "crash" "crash_system" "disk"
+    "disk_ownership" "distributed_system" "distribution" "finite_map" "ghost" "ghost_hooks" "heap"
+    "network" "prophecy" "prophetic_heap" "protocol" "pure" "state"
+);
+/// What the libraries of ghost code mean when they are not erased.
+pub const LIVE: Table = files!("handlers/live": "ghost" "ghost_hooks");
+pub const GHOST_HANDLER: &str = include_str!("../handlers/live/run_ghosts.fl");
+stacks!(
+    "none" "heap" "conc" "proph" "prophetic-heap" "crash" "crash-early" "distr" "distr-preempt" "pure"
+);
 
 /// The text that `import name` brings in.
 pub fn bundled_library(name: &str) -> Option<&'static str> {
     find(LIBRARIES, name).or_else(|| find(HANDLERS, name))
 }
 
-pub fn stack(name: &str) -> Option<&'static str> {
-    find(STACKS, name)
+pub fn stack(name: &str) -> Option<String> {
+    match name.strip_prefix("pure:") {
+        Some(digits) => pure_over(digits),
+        None => find(STACKS, name).map(str::to_owned),
+    }
+}
+
+/// The paper's H_p, over the booleans that these zeros and ones spell.
+fn pure_over(digits: &str) -> Option<String> {
+    let booleans = digits.chars().map(|digit| match digit {
+        '0' => Some("false"),
+        '1' => Some("true"),
+        _ => None,
+    });
+    let entropy = booleans.collect::<Option<Vec<_>>>()?.join("; ");
+    Some(format!(
+        "import pure
+let is_pure = true
+let entropy = [{entropy}]
+let run main = run_pure entropy main
+let run_traced main = run_primitive_observe (fun () -> run_pick main entropy)
+"
+    ))
 }
 
 fn find(table: Table, name: &str) -> Option<&'static str> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ficus_syntax::{Expr, ExprKind, Literal};
+use ficus_syntax::{Expr, ExprKind, Literal, UnaryOp};
 
 use crate::code::{Code, Unit};
 use crate::compile::{self, Globals};
@@ -11,11 +11,13 @@ use crate::value::{FunctionId, Origin, Tag, Value};
 use crate::vm::{Control, Vm};
 use crate::{Limits, Search};
 
-/// Of `#alloc` and `#fork`, those after which `run` lets a program finish.
+/// Of `#alloc` and `#fork`, those after which `run` lets a program finish and never get stuck. The
+/// forked thread has an effect, as a stack with no threads may still allow `yield`.
 pub fn handled(stack: &Arc<Unit>, run: Value) -> Vec<Tag> {
     let unit = Expr::from(ExprKind::Literal(Literal::Unit));
     let allocate = ExprKind::Apply(ExprKind::Var("ref".into()).into(), unit.clone());
-    let trials = [(Tag::Alloc, allocate), (Tag::Fork, ExprKind::Yield)];
+    let fork = ExprKind::Unary(UnaryOp::Fork, ExprKind::Yield.into());
+    let trials = [(Tag::Alloc, allocate), (Tag::Fork, fork)];
     let finishing = trials.into_iter().filter_map(|(tag, effect)| {
         let program = ExprKind::Seq(effect.into(), unit.clone()).into();
         finishes(stack, run, &program).then_some(tag)
@@ -35,5 +37,5 @@ fn finishes(stack: &Arc<Unit>, run: Value, program: &Expr) -> bool {
     let mover = Mover::new(Stepper::new(vm, BuiltIn::Nothing), search.reductions);
     let main = Value::Function(FunctionId::entry(Origin::Term));
     native::explore(mover, Control::Apply(run, main), &search)
-        .is_ok_and(|all| !all.outcomes.is_empty())
+        .is_ok_and(|all| !all.outcomes.is_empty() && !all.stuck)
 }

@@ -9,7 +9,8 @@ use crate::native::{self, BuiltIn, HandOver, Mover, Stepper};
 use crate::value::{FunctionId, Origin, Value};
 use crate::vm::{Control, Vm};
 use crate::{
-    Engine, Exploration, Goal, Limits, NoRun, Run, Search, Stack, Step, compile, reference, trace,
+    Engine, Exploration, Goal, Limits, NoRun, Run, Search, Stack, Step, Traces, compile, reference,
+    trace,
 };
 
 /// A term under a stack, compiled once for all its contexts.
@@ -23,8 +24,12 @@ pub struct Subject {
 impl Subject {
     /// Compiles a closed term.
     pub fn new(stack: &Stack, term: &Expr) -> Result<Subject, Diagnostic> {
-        let globals = stack.globals(Audience::Terms);
-        let unit = compile::thunk(term, Origin::Term, &[stack.unit()], globals)?;
+        Subject::among(Audience::Terms, stack, term)
+    }
+
+    fn among(audience: Audience, stack: &Stack, term: &Expr) -> Result<Subject, Diagnostic> {
+        let (translated, globals) = (stack.translate(term), stack.globals(audience));
+        let unit = compile::thunk(&translated, Origin::Term, &[stack.unit()], globals)?;
         Ok(Subject {
             stack: stack.clone(),
             term: term.clone(),
@@ -46,8 +51,9 @@ impl Subject {
     pub fn plug(&self, context: &Expr) -> Result<Program, Diagnostic> {
         let globals = self.stack.globals(Audience::Contexts);
         let earlier = [&**self.stack.unit(), &self.unit];
-        let unit = compile::thunk(context, Origin::Context, &earlier, globals)?;
-        Ok(self.program(Some(context.clone()), unit))
+        let context = self.stack.translate(context);
+        let unit = compile::thunk(&context, Origin::Context, &earlier, globals)?;
+        Ok(self.program(Some(context), unit))
     }
 
     /// The places in the term that a run may or may not reach: the whole, the bodies of its
@@ -85,14 +91,19 @@ pub struct Program {
 impl Program {
     /// Compiles a program that has no context.
     pub fn closed(stack: &Stack, program: &Expr) -> Result<Program, Diagnostic> {
-        Ok(Subject::new(stack, program)?.alone())
+        Ok(Subject::among(Audience::Everyone, stack, program)?.alone())
     }
 
     /// Searches all its runs.
     pub fn explore(&self, search: &Search) -> Exploration {
         if search.engine == Engine::Reference {
             let Subject { stack, term, .. } = &self.subject;
-            return reference::explore(stack, term, self.context.as_ref(), search);
+            return reference::explore(
+                stack,
+                &stack.translate(term),
+                self.context.as_ref(),
+                search,
+            );
         }
         if let Some(mover) = self.native_mover(search)
             && let Ok(exploration) = native::explore(mover, self.start_natively(), search)
@@ -120,6 +131,13 @@ impl Program {
     /// Follows a schedule under the handlers as written, to the goal.
     pub fn replay(&self, schedule: &[Step], goal: &Goal, limits: &Limits) -> Result<Run, NoRun> {
         self.trace(Some(schedule), goal, limits)
+    }
+
+    /// What each boot of each run observes. The search ends after `most` of them.
+    pub fn traces(&self, most: usize, limits: &Limits) -> Traces {
+        let vm = Vm::new(Arc::clone(&self.code), false, limits);
+        let [_, main] = self.run_and_main();
+        trace::observations(vm, [self.subject.stack.run_traced(), main], most, limits)
     }
 
     fn trace(&self, guide: Option<&[Step]>, goal: &Goal, limits: &Limits) -> Result<Run, NoRun> {

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use ficus_syntax::{
-    Audience, Builtin, Definition, Diagnostic, Expr, ExprKind, Module, Name, Pattern, PatternKind,
-    Sources, deep,
+    Audience, Builtin, Definition, Diagnostic, Expr, ExprKind, Literal, Module, Name, Pattern,
+    PatternKind, Sources, UnaryOp, build, deep,
 };
 
 use crate::bundled::{self, BundledFiles};
@@ -24,8 +24,12 @@ struct Compiled {
     unit: Arc<Unit>,
     for_terms: Globals,
     for_contexts: Globals,
+    for_programs: Globals,
     run: Value,
     run_compared: Option<Value>,
+    run_traced: Option<Value>,
+    /// Whether `pick` and `observe` stand for effects.
+    is_pure: bool,
     built_in: BuiltIn,
     /// Of `#alloc` and `#fork`, those that a program can raise and go on.
     handles: Vec<Tag>,
@@ -35,7 +39,8 @@ impl Stack {
     /// The names of the stacks that come with the tool.
     pub const BUNDLED: &[&str] = bundled::STACK_NAMES;
 
-    /// A stack that comes with the tool. Its files are added to `sources`.
+    /// A stack that comes with the tool: one of [`Stack::BUNDLED`], or `pure:` and a list of
+    /// booleans in zeros and ones. Its files are added to `sources`.
     pub fn bundled(name: &str, sources: &mut Sources) -> Option<Stack> {
         let file = sources.add(format!("{name}.fl"), bundled::stack(name)?);
         let built_in = match name {
@@ -76,15 +81,21 @@ impl Stack {
             }
         }
         let function = |name: &str| match all.get(name) {
-            Some(&Global::Constant(function @ Value::Function(_))) => Some(function),
-            _ => None,
+            Some(&Global::Constant(function @ Value::Function(_))) => Ok(Some(function)),
+            None => Ok(None),
+            Some(_) => Err(
+                Diagnostic::new(format!("`{name}` in the stack is not a function"))
+                    .hint(format!("write `let {name} main = …`")),
+            ),
         };
-        let run = function("run").ok_or_else(|| {
+        let run = function("run")?.ok_or_else(|| {
             Diagnostic::new(format!(
                 "the stack {name} does not define the function `run`"
             ))
             .hint("define `let run main = …`, which calls `main ()` under your handlers")
         })?;
+        let mut for_programs = for_contexts.clone();
+        for_programs.extend(for_terms.clone());
         let unit = Arc::new(unit);
         let handles = match built_in {
             BuiltIn::Heap => vec![Tag::Alloc],
@@ -94,7 +105,13 @@ impl Stack {
         Ok(Stack(Arc::new(Compiled {
             handles,
             name: name.into(),
-            run_compared: function("run_compared"),
+            run_compared: function("run_compared")?,
+            run_traced: function("run_traced")?,
+            is_pure: matches!(
+                all.get("is_pure"),
+                Some(Global::Constant(Value::Bool(true)))
+            ),
+            for_programs,
             module,
             unit,
             for_terms,
@@ -137,10 +154,13 @@ impl Stack {
         &self.0.unit
     }
 
+    /// The operations of an audience. A whole program has everyone's, as it may be a context with
+    /// its term plugged in.
     pub(crate) fn globals(&self, audience: Audience) -> &Globals {
         match audience {
             Audience::Contexts => &self.0.for_contexts,
-            Audience::Terms | Audience::Everyone => &self.0.for_terms,
+            Audience::Terms => &self.0.for_terms,
+            Audience::Everyone => &self.0.for_programs,
         }
     }
 
@@ -151,6 +171,31 @@ impl Stack {
             .filter(|_| has_context)
             .unwrap_or(self.0.run)
     }
+
+    /// The function that runs it when its observations are wanted.
+    pub(crate) fn run_traced(&self) -> Value {
+        self.0.run_traced.unwrap_or(self.0.run)
+    }
+
+    /// A term or a context as this stack runs it.
+    pub(crate) fn translate(&self, expr: &Expr) -> Expr {
+        match self.0.is_pure {
+            true => without_primitives(expr),
+            false => expr.clone(),
+        }
+    }
+}
+
+/// The expression with `do (#pick, ())` for `pick`, and `do (#observe, v)` for `observe v`.
+fn without_primitives(expr: &Expr) -> Expr {
+    let expr = expr.map_children(without_primitives);
+    let (tag, argument) = match expr.kind() {
+        ExprKind::Pick => ("pick", build::unit()),
+        ExprKind::Unary(UnaryOp::Observe, value) => ("observe", value.clone()),
+        _ => return expr,
+    };
+    let effect = build::pair(ExprKind::Literal(Literal::Tag(tag.into())).into(), argument);
+    Expr::new(ExprKind::Unary(UnaryOp::Do, effect), expr.span())
 }
 
 /// The name, the body and the audience of a definition that has a value.

@@ -39,6 +39,7 @@ macro_rules! tags {
 tags! {
     Alloc "alloc" Load "load" Store "store" Free "free" Cas "cas" Faa "faa" Xchg "xchg"
     Fork "fork" Start "start" Spawn "spawn" Read "read" Write "write"
+    Context "context" Ghost "ghost"
     Unit "unit" Bool "bool" Int "int" Loc "loc" Symbol "tag" Pair "pair" Inl "inl" Inr "inr" Fun "fun"
 }
 

@@ -255,7 +255,7 @@ pub enum Audience {
     Everyone,
     /// `[@term_op]`: terms and whole programs
     Terms,
-    /// `[@context_op]`: contexts only
+    /// `[@context_op]`: contexts and whole programs
     Contexts,
 }
 

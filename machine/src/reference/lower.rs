@@ -24,6 +24,13 @@ pub fn program(stack: &Stack, term: &Expr, context: Option<&Expr>) -> Term {
         }
         all.insert(name.clone(), value);
     }
+    if context.is_none() {
+        for (name, value) in &for_contexts {
+            for_terms
+                .entry(name.clone())
+                .or_insert_with(|| value.clone());
+        }
+    }
     let mut main = Lowering::new(&for_terms, None).term(term);
     if let Some(context) = context {
         main = Lowering::new(&for_contexts, Some(main)).term(context);

@@ -35,6 +35,12 @@ fn perform(heap: &mut Heap, tag: &str, argument: &Datum, seen: Option<&Datum>) -
             heap.insert(seen?.clone(), argument.clone());
             None
         }
+        "resolve" => {
+            let (Datum::Tag(tag), argument) = split(&split(&split(argument)?.0)?.0)? else {
+                return None;
+            };
+            perform(heap, &tag, &argument, seen)
+        }
         "load" => heap.get(argument).cloned(),
         "free" => heap.remove(argument).and(Some(Datum::Unit)),
         "store" | "xchg" => {

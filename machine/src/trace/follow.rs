@@ -10,6 +10,7 @@ use ficus_syntax::{Name, Span};
 
 use crate::value::{BOUNDARY, Kind, Origin, Point, Tag, Value};
 use crate::vm::{Control, Stop, Vm};
+use crate::{Limit, Limits};
 
 /// What a run has done so far that bears on its numbering of threads.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -72,9 +73,34 @@ impl Follower {
         self.resume(Value::Unit, Control::Apply(run, main));
     }
 
-    pub fn resume(&mut self, stack: Value, control: Control) {
+    fn resume(&mut self, stack: Value, control: Control) {
         self.vm.load(stack);
         (self.control, self.shown) = (control, false);
+    }
+
+    /// Goes on from a template that [`Vm::suspend`] made: at a `pick`, with this choice, or else
+    /// at a pause.
+    pub fn wake(&mut self, template: u32, choice: Option<bool>) {
+        self.vm.store.drop_young();
+        let fields = self.vm.store.fields(Value::Old(template));
+        let control = match choice {
+            Some(choice) => Control::Return(Value::Bool(choice)),
+            None => Control::Apply(fields[1], fields[2]),
+        };
+        self.resume(fields[0], control);
+    }
+
+    /// Fails once a search that holds this many bytes is past a limit. Its work counts if it gives
+    /// its `states`.
+    pub fn check(&self, states: Option<usize>, held: usize, limits: &Limits) -> Result<(), Limit> {
+        match states {
+            _ if (held + self.vm.store.bytes()).saturating_mul(2) > limits.memory => {
+                Err(Limit::Memory)
+            }
+            Some(states) if states as u64 > limits.states => Err(Limit::States),
+            Some(_) if self.vm.calls > limits.fuel => Err(Limit::Fuel),
+            _ => limits.check_clock(),
+        }
     }
 
     /// The running thread; none while a handler of the stack runs.
@@ -123,7 +149,12 @@ impl Follower {
                 let mut passed = self.vm.points().take_while(|point| !is_handler(point));
                 let thread = passed.find_map(thread_of)?;
                 drop(passed);
-                let child = self.wrap_child(raised);
+                let raised = match self.vm.store.as_pair(raised) {
+                    Some((Value::Tag(Tag::Ghost), _)) => return None,
+                    Some((Value::Tag(Tag::Context), marked)) => marked,
+                    _ => raised,
+                };
+                let child = self.wrap_child();
                 Some(Sight::Effect {
                     thread,
                     raised,
@@ -169,7 +200,10 @@ impl Follower {
     }
 
     /// If the effect starts a thread, numbers that thread.
-    fn wrap_child(&mut self, raised: Value) -> Option<usize> {
+    fn wrap_child(&mut self) -> Option<usize> {
+        let Control::Raise(raised) = self.control else {
+            return None;
+        };
         let (tag, thunk) = self.vm.store.as_pair(raised)?;
         let starts = matches!(tag, Value::Tag(Tag::Fork | Tag::Start | Tag::Spawn));
         if !starts {

@@ -2,6 +2,7 @@
 
 mod answers;
 mod follow;
+mod observations;
 mod record;
 mod search;
 
@@ -9,6 +10,7 @@ use crate::value::Value;
 use crate::vm::Vm;
 use crate::{Goal, Limits, NoRun, Run, Step};
 use follow::Follower;
+pub use observations::{Trace, TraceEnd, Traces, observations};
 use search::PickSearch;
 
 /// A run of `run main` that reaches the goal: one that follows `guide`, or else a shortest one.

@@ -63,9 +63,7 @@ pub fn record(
                     .vm
                     .suspend(&[callee, argument])
                     .map_err(NoRun::Cut)?;
-                follower.vm.store.drop_young();
-                let fields = follower.vm.store.fields(Value::Old(template));
-                follower.resume(fields[0], Control::Apply(fields[1], fields[2]));
+                follower.wake(template, None);
                 continue;
             }
             (Stop::Finished(value), Goal::Outcome(wanted))

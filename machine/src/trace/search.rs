@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::follow::{Census, Follower, Sight};
 use crate::value::Value;
-use crate::vm::{Control, Stop};
+use crate::vm::Stop;
 use crate::{Goal, Limit, Limits, NoRun, Step};
 
 /// A run that waits at a `pick` or a pause.
@@ -66,15 +66,8 @@ impl<'a> PickSearch<'a> {
                 }
             };
             self.check(limits).map_err(NoRun::Cut)?;
-            let follower = &mut *self.follower;
-            follower.vm.store.drop_young();
-            let fields = follower.vm.store.fields(Value::Old(node.template));
-            let control = match node.choice {
-                Some(choice) => Control::Return(Value::Bool(choice)),
-                None => Control::Apply(fields[1], fields[2]),
-            };
-            follower.resume(fields[0], control);
-            follower.census = node.census;
+            self.follower.wake(node.template, node.choice);
+            self.follower.census = node.census;
             (current, progress) = (Some(index), node.progress);
         }
         let path = std::iter::successors(current, |&index| self.nodes[index].parent);
@@ -84,18 +77,10 @@ impl<'a> PickSearch<'a> {
     }
 
     fn check(&self, limits: &Limits) -> Result<(), Limit> {
-        let bytes = self.follower.vm.store.bytes() + self.nodes.capacity() * 3 * size_of::<Node>();
-        if bytes.saturating_mul(2) > limits.memory {
-            return Err(Limit::Memory);
-        }
+        let held = self.nodes.capacity() * 3 * size_of::<Node>();
         // A schedule is followed whatever the work: a native step is many calls of the handlers.
-        if self.guide.is_none() && self.nodes.len() as u64 / 2 > limits.states {
-            return Err(Limit::States);
-        }
-        if self.guide.is_none() && self.follower.vm.calls > limits.fuel {
-            return Err(Limit::Fuel);
-        }
-        limits.check_clock()
+        let work = self.guide.is_none().then_some(self.nodes.len() / 2);
+        self.follower.check(work, held, limits)
     }
 
     /// Runs on to the next `pick` or pause, and queues what follows. Says whether the goal came.
