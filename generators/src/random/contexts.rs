@@ -7,6 +7,7 @@ use proptest::prelude::Strategy;
 
 use super::block::{Ending, Observation, Statement, assemble};
 use super::generator::{Effects, Entry, Generator, Purpose};
+use super::journal::Medium;
 use super::shapes::is_factory;
 use super::tape::from_tapes;
 
@@ -41,8 +42,16 @@ pub fn drivers(setting: Setting, size: usize) -> impl Strategy<Value = Driver> {
             terms,
         } = &setting;
         let mut generator = Generator::new(tape, Purpose::Context, *effects, scope, terms, size);
-        generator.open_hole(ty);
-        generator.client();
+        match Medium::of(scope) {
+            Some(Medium::Disk) => generator.client_across_crashes(ty),
+            Some(Medium::Network) => generator.client_among_nodes(ty),
+            None => {
+                // With no operations, the term's effects on its own cells are over when it returns.
+                let shares_a_world = scope.values().next().is_some();
+                generator.open_hole(ty, if shares_a_world { 45 } else { 4 });
+                generator.client();
+            }
+        }
         let last = Ending::Exit(generator.log());
         let statements = std::mem::take(&mut generator.frame().statements);
         Driver { statements, last }
@@ -76,11 +85,11 @@ impl std::fmt::Debug for Driver {
 }
 
 impl Generator {
-    /// Evaluates the hole, and what must be evaluated before there is anything to call.
-    fn open_hole(&mut self, ty: &Type) {
-        // With no other operations, the term's effects on its own cells are over when it returns.
+    /// Evaluates the hole, and what must be evaluated before there is anything to call. In
+    /// `delayed` percent of contexts it only names a function that evaluates the hole.
+    pub(super) fn open_hole(&mut self, ty: &Type, delayed: usize) {
         let shares_a_world = self.entries().next().is_some();
-        if self.tape.chance(if shares_a_world { 45 } else { 4 }) {
+        if self.tape.chance(delayed) {
             let name = self.fresh("term");
             self.emit(Statement::Let(
                 bind(name.clone()),
@@ -109,7 +118,7 @@ impl Generator {
     }
 
     /// Some calls in sequence; or a prefix, a burst of threads, and a read-out.
-    fn client(&mut self) {
+    pub(super) fn client(&mut self) {
         let size = self.size;
         if !(self.effects.threads && self.tape.chance(70)) {
             let count = self.tape.between(1, 1 + size * size.min(3));

@@ -7,6 +7,7 @@ use ficus_typechecker::{Scope, Shape, Type};
 
 use super::block::{Ending, Observation, Statement, assemble};
 use super::integers::Palette;
+use super::journal::Journal;
 use super::shapes::needs_annotation;
 use super::tape::Tape;
 
@@ -69,6 +70,8 @@ pub(super) struct Generator {
     pub frames: Vec<Frame>,
     /// The counter that callbacks share, so that the log shows their order.
     pub clock: Option<Expr>,
+    /// Where the log goes when a cell cannot hold it.
+    pub journal: Option<Journal>,
     reserved: Scope,
     names: usize,
 }
@@ -130,6 +133,7 @@ impl Generator {
             patience: 2_000,
             frames: vec![Frame::default()],
             clock: None,
+            journal: None,
             reserved: scope.clone(),
             names: 0,
         };

@@ -7,6 +7,7 @@ use ficus_typechecker::{Shape, Type};
 
 use super::block::{Observation, Statement};
 use super::generator::{Generator, Purpose};
+use super::journal::Journal;
 
 impl Generator {
     /// `expr` must have no effect.
@@ -24,6 +25,9 @@ impl Generator {
 
     /// Writes what a nested block has seen, even if that is nothing, and gives the cell.
     pub(super) fn write_out(&mut self) -> Option<(Expr, Type)> {
+        if self.write_to_journal() {
+            return None;
+        }
         let (value, ty) = together(&std::mem::take(&mut self.frame().seen));
         if !self.effects.heap || self.purpose == Purpose::Term {
             return None;
@@ -55,7 +59,9 @@ impl Generator {
                 }),
                 _ => None,
             });
-        main.seen.iter().cloned().chain(cells).collect()
+        let journal = self.journal.iter().flat_map(Journal::readings);
+        let seen = main.seen.iter().cloned();
+        seen.chain(cells).chain(journal).collect()
     }
 }
 
