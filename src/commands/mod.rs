@@ -1,5 +1,6 @@
 //! The command line: its grammar, and a file for each command.
 
+mod check;
 mod compare;
 mod console;
 mod read;
@@ -46,6 +47,8 @@ struct CommandLine {
 enum Command {
     /// Print every value that a closed program can return
     Run(run::Options),
+    /// Check that no run of a program gets stuck, breaks an invariant or fails a postcondition
+    Check(check::Options),
     /// Print the type of a term, or check it against one
     Typecheck(typecheck::Options),
     /// Print the HeapLang programs of a Rocq file as they were read
@@ -106,6 +109,7 @@ fn dispatch(line: CommandLine) -> Result<Exit> {
             None => compare::execute(&line.compare),
         },
         Some(Command::Run(options)) => run::execute(&options),
+        Some(Command::Check(options)) => check::execute(&options),
         Some(Command::Typecheck(options)) => typecheck::execute(&options),
         Some(Command::Read(options)) => read::execute(&options),
         Some(Command::Replay(options)) => replay::execute(&options),

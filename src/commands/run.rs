@@ -1,8 +1,9 @@
 //! `ficus-refine run FILE`
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use ficus_machine::{Engine, Exploration, Program, Search};
+use ficus_machine::{Completeness, Engine, Exploration, Program, Search};
 use serde_json::json;
 
 use super::console::{self, Exit};
@@ -13,6 +14,7 @@ use crate::input::{Input, Reader};
 use crate::query::DEFAULT_STACK;
 use crate::report::{self, SCHEMA, advice, counted};
 use crate::rocq::{self, LoadPath};
+use crate::search::Effort;
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -24,6 +26,9 @@ pub(super) struct Options {
     /// What runs it. All three give the same outcomes
     #[arg(long, value_enum, default_value_t)]
     engine: EngineName,
+    /// Also print up to N of the runs' traces, each sliced by prophecy and cut at a crash
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "100")]
+    traces: Option<NonZeroUsize>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -68,6 +73,14 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     if let Some(progress) = console::progress() {
         progress("exploring".to_owned());
     }
+    // Traces may be endless where states are not, so they get only half of the time.
+    let traces = options.traces.map(|most| {
+        let effort = Effort {
+            limits: limits.clone(),
+            ..Effort::default()
+        };
+        program.traces(most.get(), &effort.share_of_time(0.5))
+    });
     let exploration = program.explore(&Search {
         engine: match options.engine {
             EngineName::Native => Engine::Native,
@@ -83,13 +96,19 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
         object["schema"] = json!(SCHEMA);
         object["faults"] = exploration.faults.iter().map(ToString::to_string).collect();
         object["limit"] = json!(cut_by(&exploration).map(|limit| limit.to_string()));
+        if let Some(traces) = &traces {
+            object["traces"] = report::traces::to_json(traces);
+        }
         console::print(&object.to_string())?;
     } else {
-        console::print(&describe(&exploration))?;
+        let mut sections = vec![describe(&exploration)];
+        sections.extend(traces.as_ref().map(report::traces::describe));
+        console::print(&sections.join("\n\n"))?;
     }
-    Ok(match cut_by(&exploration) {
-        None => Exit::Success,
-        Some(_) => Exit::Inconclusive,
+    let has_all_traces = traces.is_none_or(|traces| traces.completeness == Completeness::Complete);
+    Ok(match exploration.is_complete() && has_all_traces {
+        true => Exit::Success,
+        false => Exit::Inconclusive,
     })
 }
 

@@ -5,8 +5,10 @@ mod lanes;
 mod rocq;
 mod style;
 mod text;
+pub(crate) mod traces;
 
 pub(crate) use json::{SCHEMA, explored, to_json};
+pub(crate) use lanes::draw;
 pub(crate) use rocq::to_rocq;
-pub(crate) use style::{Palette, columns, counted, grouped, indented};
+pub(crate) use style::{Palette, columns, counted, grouped, indented, outcome_set};
 pub(crate) use text::{Outcomes, advice, evidence, headline, notes, outcomes_of, to_text};

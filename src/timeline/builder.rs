@@ -19,6 +19,7 @@ pub(super) fn build(run: &Run, term: &Expr, context: Option<&Expr>, sources: &So
         context_file: context.map(|context| context.span().file),
         applications: Applications::new(run, context.into_iter().chain([term])),
         cells: Cells::new(Notation::of(context.into_iter().chain([term]))),
+        lane_noun: "thread",
         depths: vec![0],
         lines: Vec::new(),
         accesses: Vec::new(),
@@ -34,6 +35,8 @@ struct Builder<'a> {
     context_file: Option<FileId>,
     applications: Applications,
     cells: Cells,
+    /// What the lanes after the first are called.
+    lane_noun: &'static str,
     /// The number of open calls in each thread.
     depths: Vec<usize>,
     lines: Vec<Line>,
@@ -66,7 +69,7 @@ impl Builder<'_> {
                 self.open_lane(*thread);
                 let mut earlier = self.lines.iter_mut().rev();
                 if let Some(cause) = earlier.find(|line| line.lane == event.thread) {
-                    cause.text = format!("{} → {}", cause.text, lane_name(*thread));
+                    cause.text = format!("{} → {}", cause.text, lane_name(self.lane_noun, *thread));
                 }
             }
             EventKind::Pick(choice) => {
@@ -77,6 +80,8 @@ impl Builder<'_> {
                 self.push(event, LineKind::Observe, text);
             }
             EventKind::Restart => {
+                // The crash handler's own mark on the trace says nothing more.
+                self.lines.pop_if(|line| line.text == "observe ()");
                 self.depths.fill(0);
                 self.cells.forget();
                 self.push(event, LineKind::Restart, "crash and restart".to_owned());
@@ -186,6 +191,9 @@ impl Builder<'_> {
                 cell: access.cell,
                 value,
             });
+        } else if tag == "start" {
+            self.lane_noun = "node";
+            self.push(event, LineKind::Fork, tag.to_owned());
         } else if tag == "fork" {
             let yields = self.sources.snippet(event.span) == Some("yield");
             let text = if yields { "yield" } else { "fork" };
@@ -193,12 +201,30 @@ impl Builder<'_> {
             line.minor = yields || !line.in_term;
         } else {
             let name = if tag.is_empty() { "do" } else { tag };
-            let mut text = format!("{name} {}", self.cells.show_operand(argument));
+            let mut text = format!("{name} {}", self.operands(event, argument));
             if let Some(result) = result.filter(|result| **result != Datum::Unit) {
                 text = format!("{text} → {}", self.cells.show(result));
             }
             self.push(event, LineKind::Effect, text);
         }
+    }
+
+    /// The argument of an effect, as the operands of the curried operation that raised it.
+    fn operands(&self, event: &Event, mut argument: &Datum) -> String {
+        let earlier = match self.applications.at(event.span) {
+            Some(ExprKind::Apply(function, _)) => function.spine().1.len(),
+            _ => 0,
+        };
+        let mut operands = Vec::new();
+        while let Datum::Pair(front, last) = argument
+            && operands.len() < earlier
+        {
+            operands.push(self.cells.show_operand(last));
+            argument = front;
+        }
+        operands.push(self.cells.show_operand(argument));
+        operands.reverse();
+        operands.join(" ")
     }
 
     /// An operation on a known cell, in the notation of the source.
@@ -250,7 +276,9 @@ impl Builder<'_> {
             self.lines[line].minor = !shared.contains(&cell);
         }
         Timeline {
-            lanes: (0..self.depths.len()).map(lane_name).collect(),
+            lanes: (0..self.depths.len())
+                .map(|lane| lane_name(self.lane_noun, lane))
+                .collect(),
             cells: self.cells.names,
             lines: self.lines,
         }
@@ -264,10 +292,10 @@ struct Access {
     written: Option<Option<String>>,
 }
 
-fn lane_name(thread: usize) -> String {
+fn lane_name(noun: &str, thread: usize) -> String {
     match thread {
         0 => "main".to_owned(),
-        _ => format!("thread {thread}"),
+        _ => format!("{noun} {thread}"),
     }
 }
 

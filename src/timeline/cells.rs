@@ -68,7 +68,7 @@ impl Cells {
 }
 
 /// The text on one line of at most `width` characters.
-pub(super) fn abbreviate(text: &str, width: usize) -> String {
+pub(crate) fn abbreviate(text: &str, width: usize) -> String {
     let words = text.split_whitespace().flat_map(|word| [" ", word]).skip(1);
     let mut characters = words.flat_map(str::chars);
     let mut line: String = characters.by_ref().take(width).collect();

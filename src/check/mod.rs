@@ -1,0 +1,165 @@
+//! Checks one program over all its runs: none is stuck or reaches `fault`, and every result
+//! satisfies the postcondition.
+
+mod failure;
+mod post;
+mod report;
+
+use ficus_machine::{
+    Completeness, Exploration, Limit, Limits, NoRun, Program, Run, Search, with_ghosts,
+};
+use ficus_syntax::{Expr, Sources};
+
+use crate::confirm::cut_by;
+use crate::error::{Error, Locate, Result};
+use crate::input::{Input, Reader, term_of};
+use crate::timeline::Timeline;
+use crate::verdict::Verdict;
+use failure::Failure;
+use post::Postcondition;
+
+/// The search grows by rounds, so that an early failure is shown without waiting for the rest.
+const FIRST_STATES: u64 = 5_000;
+const FUEL_PER_STATE: u64 = 500;
+const GROWTH: u64 = 24;
+/// The most failures whose runs are compared for length.
+const MOST_RIVALS: usize = 16;
+
+/// A program that is ready to be checked.
+pub(crate) struct Check {
+    pub name: String,
+    pub handlers: String,
+    pub sources: Sources,
+    term: Expr,
+    program: Program,
+    post: Option<Postcondition>,
+    has_ghosts: bool,
+}
+
+/// What checking found.
+pub(crate) struct Checked {
+    pub check: Check,
+    exploration: Exploration,
+    conclusion: Conclusion,
+}
+
+enum Conclusion {
+    Holds,
+    /// A run that fails, replayed under the handlers as written.
+    Fails(Failure, Timeline),
+    /// This limit ended the search, or came before a run to the failure was found.
+    Open(Limit, Option<Failure>),
+}
+
+impl Check {
+    pub fn load(input: &Input, handlers: &str, post: Option<&str>) -> Result<Check> {
+        let mut reader = Reader::default();
+        let mut module = reader.module(input)?;
+        let mut stack = reader.stack(handlers)?;
+        let post = post.map(|text| Postcondition::read(text, &mut reader));
+        let post = post.transpose()?;
+        let mut sources = reader.sources;
+        let ghosts = with_ghosts(&stack, &module, &mut sources).within(&sources)?;
+        let has_ghosts = ghosts.is_some();
+        if let Some(ghosts) = ghosts {
+            (stack, module) = (ghosts.stack, ghosts.program);
+        }
+        let term = term_of(&module, input)?;
+        Ok(Check {
+            program: Program::closed(&stack, &term).within(&sources)?,
+            name: input.name(),
+            handlers: handlers.to_owned(),
+            sources,
+            term,
+            post,
+            has_ghosts,
+        })
+    }
+
+    pub fn run(self, limits: &Limits) -> Result<Checked> {
+        let mut states = FIRST_STATES;
+        let (exploration, conclusion) = loop {
+            let exploration = self.program.explore(&Search {
+                parallel: true,
+                ..Search::within(limits.capped(states, states.saturating_mul(FUEL_PER_STATE)))
+            });
+            let conclusion = self.conclude(&exploration, limits)?;
+            let can_grow = matches!(
+                exploration.completeness,
+                Completeness::Cut(Limit::States | Limit::Fuel)
+            );
+            if !(can_grow && matches!(conclusion, Conclusion::Open(_, None))) {
+                break (exploration, conclusion);
+            }
+            states = states.saturating_mul(GROWTH);
+        };
+        Ok(Checked {
+            check: self,
+            exploration,
+            conclusion,
+        })
+    }
+
+    fn conclude(&self, exploration: &Exploration, limits: &Limits) -> Result<Conclusion> {
+        let faults = exploration.faults.iter().map(Failure::of_fault);
+        let mut failures = faults.collect::<Result<Vec<_>>>()?;
+        failures.extend(exploration.stuck.then_some(Failure::Stuck));
+        let mut cut = cut_by(exploration);
+        if let Some(post) = &self.post {
+            for outcome in &exploration.outcomes {
+                match post.judge(outcome, limits)? {
+                    Ok(true) => {}
+                    Ok(false) => failures.push(Failure::Result(outcome.clone())),
+                    Err(limit) => {
+                        cut = cut.or(Some(limit));
+                        break;
+                    }
+                }
+            }
+        }
+        let mut shortest: Option<(Failure, Run)> = None;
+        for failure in failures.into_iter().take(MOST_RIVALS) {
+            let search = Search::within(limits.clone());
+            match (self.program.find_run(&failure.goal(), &search), &shortest) {
+                (Ok(run), Some((_, best))) if best.schedule.len() <= run.schedule.len() => {}
+                (Ok(run), _) => shortest = Some((failure, run)),
+                (Err(NoRun::Cut(_)), Some(_)) => break,
+                (Err(NoRun::Cut(limit)), None) => {
+                    return Ok(Conclusion::Open(limit, Some(failure)));
+                }
+                (Err(NoRun::Unreachable), _) => {
+                    let message = format!("the engines disagree on whether {failure}");
+                    return Err(Error::new(message)
+                        .hint("this is a bug in ficus-refine, not in your program"));
+                }
+            }
+        }
+        Ok(match (shortest, cut) {
+            (Some((failure, run)), _) => {
+                let run = failure::in_plain_terms(run, &self.sources);
+                let timeline = Timeline::new(&run, &self.term, None, &self.sources);
+                Conclusion::Fails(failure, timeline)
+            }
+            (None, Some(limit)) => Conclusion::Open(limit, None),
+            (None, None) => Conclusion::Holds,
+        })
+    }
+}
+
+impl Checked {
+    pub fn verdict(&self) -> Verdict {
+        match self.conclusion {
+            Conclusion::Holds => Verdict::Proved,
+            Conclusion::Fails(..) => Verdict::Refuted,
+            Conclusion::Open(..) => Verdict::Inconclusive,
+        }
+    }
+
+    /// The run that fails, if one does.
+    pub fn timeline(&self) -> Option<&Timeline> {
+        match &self.conclusion {
+            Conclusion::Fails(_, timeline) => Some(timeline),
+            Conclusion::Holds | Conclusion::Open(..) => None,
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Shows what the runs of a program observe, whole and sliced by prophecy.
+
+use ficus_machine::{Completeness, Datum, Trace, TraceEnd, Traces};
+use serde_json::{Map, Value, json};
+
+use super::style::{columns, counted, indented};
+use super::text::advice;
+
+pub(crate) fn describe(traces: &Traces) -> String {
+    let count = counted(traces.found.len() as u64, "trace");
+    let extent = match traces.completeness {
+        Completeness::Complete => format!("complete: {count}"),
+        Completeness::Stopped => format!("incomplete: {count}. Give --traces=N a larger number."),
+        Completeness::Cut(limit) => {
+            format!("incomplete: {count}, cut by {limit}. {}", advice(limit))
+        }
+    };
+    let paragraphs = traces.found.iter().map(paragraph).chain([extent]);
+    paragraphs.collect::<Vec<_>>().join("\n\n")
+}
+
+fn paragraph(trace: &Trace) -> String {
+    let list = |values: &[Datum]| format!("[{}]", texts(values).join("; "));
+    let slices = trace.slices().into_iter();
+    let slices = slices.map(|(prophecy, slice)| vec![format!("prophecy {prophecy}"), list(&slice)]);
+    let whole = vec!["observes".to_owned(), list(&trace.observed)];
+    let rows = columns([whole].into_iter().chain(slices), 2);
+    let start = if trace.after_crash {
+        "after a crash, a boot"
+    } else {
+        "a run"
+    };
+    let end = match ending(&trace.end) {
+        (verb, Some(value)) => format!("{verb} {value}"),
+        (verb, None) => verb.to_owned(),
+    };
+    format!("{start} that {end}\n{}", indented(&rows))
+}
+
+pub(crate) fn to_json(traces: &Traces) -> Value {
+    let one = |trace: &Trace| {
+        let slices = trace.slices().into_iter();
+        let slices = slices.map(|(prophecy, slice)| (prophecy.to_string(), json!(texts(&slice))));
+        let (end, value) = ending(&trace.end);
+        json!({
+            "after_crash": trace.after_crash,
+            "end": end,
+            "value": value.map(ToString::to_string),
+            "observed": texts(&trace.observed),
+            "prophecies": slices.collect::<Map<_, _>>(),
+        })
+    };
+    json!({
+        "found": traces.found.iter().map(one).collect::<Vec<_>>(),
+        "complete": traces.completeness == Completeness::Complete,
+    })
+}
+
+fn ending(end: &TraceEnd) -> (&'static str, Option<&Datum>) {
+    match end {
+        TraceEnd::Outcome(value) => ("returns", Some(value)),
+        TraceEnd::Crash => ("crashes", None),
+        TraceEnd::Stuck => ("gets stuck", None),
+        TraceEnd::Fault(value) => ("faults", Some(value)),
+    }
+}
+
+fn texts(values: &[Datum]) -> Vec<String> {
+    values.iter().map(ToString::to_string).collect()
+}
