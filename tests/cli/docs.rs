@@ -19,6 +19,8 @@ pages! {
     command_line: "docs/command-line.md",
     verdicts: "docs/verdicts.md",
     suites: "docs/suites.md",
+    stacks: "docs/stacks.md",
+    check: "docs/check.md",
     formats: "docs/formats.md",
     heaplang: "docs/heaplang.md",
 }

@@ -1,5 +1,6 @@
 //! End-to-end tests: each runs the `ficus-refine` binary as a user would.
 
+mod check;
 mod docs;
 mod heaplang;
 mod inputs;
@@ -7,5 +8,6 @@ mod process;
 mod query;
 mod run;
 mod sandbox;
+mod stacks;
 mod suite;
 mod witness;

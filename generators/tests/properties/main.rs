@@ -5,4 +5,5 @@ mod finding;
 mod pairs;
 mod runner;
 mod shrinking;
+mod theorems;
 mod typing;

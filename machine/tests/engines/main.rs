@@ -10,3 +10,4 @@ mod reductions;
 mod runs;
 mod stacks;
 mod support;
+mod systems;

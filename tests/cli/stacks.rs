@@ -1,0 +1,158 @@
+//! Queries under the crash and network stacks, and under a user's own.
+
+use crate::sandbox::Sandbox;
+
+const ATOMIC: &str = "examples/crash/atomic_pair.fl";
+const SHADOW: &str = "examples/crash/shadow_pair.fl";
+const CHANNELS: &str = "examples/channels/channels.fl";
+
+#[test]
+fn the_in_place_pair_is_refuted_by_a_crash_between_its_writes() {
+    let sandbox = Sandbox::new();
+    let query = format!("examples/crash/in_place_pair.fl {ATOMIC} --handlers crash --contexts 200");
+    let refuted = sandbox
+        .run(&format!("{query} --witness w --json"))
+        .exits(1)
+        .json();
+    let lines = refuted["witness"]["timeline"]["lines"].as_array().unwrap();
+    let is_the_crash_point = |pair: &[serde_json::Value]| {
+        pair[0]["text"]
+            .as_str()
+            .unwrap()
+            .starts_with("disk_store 1 ")
+            && pair[1]["kind"] == "restart"
+    };
+    assert!(lines.windows(2).any(is_the_crash_point), "{lines:?}");
+    sandbox.run("replay w").exits(1).prints("crash and restart");
+    let outcomes = |side| {
+        sandbox
+            .run(&format!("run w/{side}.fl --handlers crash --json"))
+            .json()
+    };
+    assert_ne!(outcomes("left")["outcomes"], outcomes("right")["outcomes"]);
+}
+
+#[test]
+fn the_shadow_copy_passes_on_both_disks_and_needs_both_barriers() {
+    let query = |old, new, disk, contexts| {
+        let options = format!("--handlers {disk} --contexts {contexts}");
+        Sandbox::new()
+            .edit(SHADOW, old, new)
+            .run(&format!("{SHADOW} {ATOMIC} {options}"))
+    };
+    for disk in ["crash", "crash-early"] {
+        query("", "", disk, 30).exits(0);
+        query("barrier ())", "())", disk, 500)
+            .exits(1)
+            .prints("crash and restart");
+    }
+    query("barrier ();", "", "crash", 30).exits(0);
+    query("barrier ();", "", "crash-early", 500).exits(1);
+}
+
+#[test]
+fn the_two_disks_differ_as_stacks() {
+    let term = "((fun () -> adisk_store 0 1), fun () -> adisk_load 0)";
+    let options = "--handlers crash-early --right-handlers crash --contexts 500";
+    Sandbox::new().compare(term, term, options).exits(1);
+}
+
+#[test]
+fn crossing_the_line_on_the_disk_is_an_error() {
+    let sandbox = Sandbox::new();
+    let options = "--handlers crash --type unit --unchecked --contexts 50";
+    for trespasser in [
+        "disk_store (-2) 1",
+        "do (#adisk_load, -1); ()",
+        "resolve (fun () -> disk_store (-2) 1) (newproph ()) ()",
+    ] {
+        sandbox
+            .compare(trespasser, "()", options)
+            .refuses("#term_uses_a_block_of_the_context");
+        sandbox
+            .compare("()", trespasser, options)
+            .refuses("#term_uses_a_block_of_the_context");
+    }
+    sandbox.write("c.fl", "hole; disk_load 0 = 1");
+    let peeking = sandbox.compare("disk_store 0 1", "()", &format!("{options} --context c.fl"));
+    peeking
+        .refuses("#context_uses_a_block_of_the_term")
+        .complains("c.fl:1");
+}
+
+#[test]
+fn generated_clients_talk_to_a_server_and_run_in_other_nodes() {
+    let sandbox = Sandbox::new();
+    let server = |reply| {
+        format!(
+            "start (fun () -> match recv 7 with None -> () | Some (_, _, m) -> send 7 8 ({reply}))"
+        )
+    };
+    let options = "--handlers distr --contexts 1000";
+    sandbox
+        .compare(&server("m + m"), &server("m"), options)
+        .exits(1)
+        .prints("node 1");
+    let hangs = "fun () -> send 0 1 2; diverge ()";
+    let silent = "fun () -> (diverge () : unit)";
+    sandbox
+        .compare(hangs, silent, options)
+        .exits(1)
+        .prints("start");
+}
+
+#[test]
+fn a_witness_under_a_stack_file_stands_alone() {
+    let sandbox = Sandbox::new();
+    sandbox.edit(CHANNELS, "let [@op] take", "let [@context_op] take");
+    let terms = "examples/channels/flag_first.fl examples/channels/data_first.fl";
+    sandbox
+        .run(&format!(
+            "{terms} --handlers {CHANNELS} --contexts 5000 --witness w"
+        ))
+        .exits(1);
+    sandbox.shell("rm -r examples");
+    sandbox.run("replay w").exits(1);
+    sandbox
+        .run("run w/left.fl --handlers w/handlers.fl")
+        .exits(0)
+        .prints("true");
+}
+
+#[test]
+fn two_implementations_of_one_effect_are_compared() {
+    let sandbox = Sandbox::new();
+    sandbox.write("lifo.fl", sandbox.read(CHANNELS));
+    sandbox.edit("lifo.fl", "first :: enqueue value rest", "value :: queue");
+    let options =
+        format!("--handlers lifo.fl --right-handlers {CHANNELS} --contexts 5000 --witness w");
+    sandbox.compare("put 0", "put 0", &options).exits(1);
+    sandbox.run("replay w").exits(1);
+}
+
+#[test]
+fn an_operation_is_only_for_its_audience() {
+    let sandbox = Sandbox::new();
+    sandbox.edit(CHANNELS, "let [@op] take", "let [@term_op] take");
+    sandbox.write("c.fl", "hole; take 0 = None");
+    let options = format!("--handlers {CHANNELS} --context c.fl");
+    sandbox.compare("put 0 1", "()", &options).refuses("`take`");
+}
+
+#[test]
+fn more_traces_than_were_asked_for_is_no_success() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "p.fl",
+        "let rec spin () = observe 1; if pick then spin () in spin ()",
+    );
+    let found = sandbox.run("run p.fl --traces=2 --json").exits(3).json();
+    assert_eq!(
+        (&found["complete"], &found["traces"]["complete"]),
+        (&true.into(), &false.into())
+    );
+    assert_eq!(
+        found["traces"]["found"][1]["observed"],
+        serde_json::json!(["1", "1"])
+    );
+}
