@@ -13,6 +13,7 @@ use ficus_syntax::{Expr, Sources};
 use crate::confirm::cut_by;
 use crate::error::{Error, Locate, Result};
 use crate::input::{Input, Reader, term_of};
+use crate::rocq;
 use crate::timeline::Timeline;
 use crate::verdict::Verdict;
 use failure::Failure;
@@ -52,10 +53,15 @@ enum Conclusion {
 }
 
 impl Check {
-    pub fn load(input: &Input, handlers: &str, post: Option<&str>) -> Result<Check> {
-        let mut reader = Reader::default();
-        let mut module = reader.module(input)?;
+    pub fn load(
+        mut reader: Reader,
+        input: &Input,
+        handlers: &str,
+        post: Option<&str>,
+    ) -> Result<Check> {
         let mut stack = reader.stack(handlers)?;
+        reader.host.prophecies = rocq::has_prophecies(&stack);
+        let mut module = reader.module(input)?;
         let post = post.map(|text| Postcondition::read(text, &mut reader));
         let post = post.transpose()?;
         let mut sources = reader.sources;

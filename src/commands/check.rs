@@ -9,14 +9,15 @@ use super::console::{self, Exit};
 use super::resources::{self, DEFAULT_TIMEOUT, Resources};
 use crate::check::Check;
 use crate::error::Result;
-use crate::input::Input;
+use crate::input::{Input, Reader};
 use crate::query::DEFAULT_STACK;
 use crate::report::{SCHEMA, advice};
+use crate::rocq::LoadPath;
 use crate::verdict::Verdict;
 
 #[derive(clap::Args)]
 pub(super) struct Options {
-    /// The program, or - for standard input. It may state invariants, and is not typechecked
+    /// The program: a .fl file, FILE.v:NAME, or - for standard input. It may state invariants, and is not typechecked
     file: PathBuf,
     /// What every result must satisfy: a function such as 'fun n -> n > 0', or a condition on
     /// `result`
@@ -30,6 +31,8 @@ pub(super) struct Options {
     json: bool,
     #[command(flatten)]
     resources: Resources,
+    #[command(flatten)]
+    load_path: LoadPath,
 }
 
 pub(super) fn execute(options: &Options) -> Result<Exit> {
@@ -46,7 +49,9 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     });
 
     let input = Input::Path(options.file.clone());
-    let check = Check::load(&input, &options.handlers, options.post.as_deref())?;
+    let mut reader = Reader::default();
+    reader.load_path = options.load_path.clone();
+    let check = Check::load(reader, &input, &options.handlers, options.post.as_deref())?;
     if let Some(progress) = console::progress() {
         progress("checking".to_owned());
     }
