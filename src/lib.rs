@@ -23,6 +23,7 @@
 //! [`Case`] runs the entries of a case file as tests.
 
 mod api;
+mod campaign;
 mod check;
 mod claim;
 mod commands;

@@ -23,6 +23,8 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
         draft.as_file().set_permissions(old.permissions())?;
     }
     draft.as_file_mut().write_all(text.as_bytes())?;
+    // Otherwise a machine that loses power may keep the new name and not its contents.
+    draft.as_file().sync_data()?;
     draft.persist(path).map(drop).map_err(|failed| failed.error)
 }
 

@@ -17,5 +17,5 @@ pub use literal::literal;
 pub use mutate::{Mutant, Mutation, Yields, mutants, with_yields};
 pub use problem::{Direction, Problem, Proposal};
 pub use random::{Driver, Effects, Setting, Trial, TrialResult, Typed};
-pub use random::{drivers, programs, random_trial, sample, terms, terms_of_any_type};
+pub use random::{drivers, programs, random_trial, sample, standalone, terms, terms_of_any_type};
 pub use shrink::{shrink, shrink_term};

@@ -45,24 +45,8 @@ pub(super) struct Options {
     right: Option<PathBuf>,
     #[arg(hide = true)]
     surplus: Vec<PathBuf>,
-    /// The type to compare them at [default: inferred]
-    #[arg(long = "type", short, value_name = "T")]
-    ty: Option<String>,
-    /// Test both directions
-    #[arg(long)]
-    equiv: bool,
-    /// Declare a free variable of both terms; may be repeated
-    #[arg(long, value_name = "'x : T'")]
-    env: Vec<String>,
-    /// The stack of handlers: a bundled one such as heap, or a .fl file [default: conc]
-    #[arg(long, value_name = "STACK")]
-    handlers: Option<String>,
-    /// Run RIGHT under another stack
-    #[arg(long, value_name = "STACK")]
-    right_handlers: Option<String>,
-    /// Let the terms be untyped; contexts are still typed
-    #[arg(long)]
-    unchecked: bool,
+    #[command(flatten)]
+    claim: ClaimOptions,
 
     /// Try only this context
     #[arg(long, value_name = "C.fl", help_heading = "Search")]
@@ -71,8 +55,6 @@ pub(super) struct Options {
     search: SearchOptions,
     #[command(flatten)]
     resources: Resources,
-    #[command(flatten)]
-    load_path: LoadPath,
 
     /// Print one JSON object in place of the report
     #[arg(long, help_heading = "Output")]
@@ -92,6 +74,49 @@ pub(super) struct Options {
     /// The name of the saved case [default: from the files' names]
     #[arg(long, requires = "save", help_heading = "Output")]
     name: Option<String>,
+}
+
+/// The flags that say what is claimed of two terms.
+#[derive(clap::Args)]
+pub(super) struct ClaimOptions {
+    /// The type to compare them at [default: inferred]
+    #[arg(long = "type", short, value_name = "T")]
+    ty: Option<String>,
+    /// Test both directions
+    #[arg(long)]
+    equiv: bool,
+    /// Declare a free variable of both terms; may be repeated
+    #[arg(long, value_name = "'x : T'")]
+    env: Vec<String>,
+    /// The stack of handlers: a bundled one such as heap, or a .fl file [default: conc]
+    #[arg(long, value_name = "STACK")]
+    handlers: Option<String>,
+    /// Run RIGHT under another stack
+    #[arg(long, value_name = "STACK")]
+    right_handlers: Option<String>,
+    /// Let the terms be untyped; contexts are still typed
+    #[arg(long)]
+    unchecked: bool,
+    #[command(flatten)]
+    load_path: LoadPath,
+}
+
+impl ClaimOptions {
+    pub fn query(&self, terms: Terms) -> Query {
+        let mut query = Query::about(terms);
+        query.ty = self.ty.as_ref().map(|ty| Input::text("--type", ty));
+        query.both_ways |= self.equiv;
+        query.env = self
+            .env
+            .iter()
+            .map(|text| Input::text("--env", text))
+            .collect();
+        query.handlers = self.handlers.clone().unwrap_or(query.handlers);
+        query.right_handlers.clone_from(&self.right_handlers);
+        query.unchecked = self.unchecked;
+        query.load_path = self.load_path.clone();
+        query
+    }
 }
 
 /// The flags that shape a search for contexts.
@@ -291,18 +316,6 @@ impl Options {
                     .hint("give two files; `ficus-refine run FILE` runs a single program"));
             }
         };
-        let mut query = Query::about(terms);
-        query.ty = self.ty.as_ref().map(|ty| Input::text("--type", ty));
-        query.both_ways |= self.equiv;
-        query.env = self
-            .env
-            .iter()
-            .map(|text| Input::text("--env", text))
-            .collect();
-        query.handlers = self.handlers.clone().unwrap_or(query.handlers);
-        query.right_handlers.clone_from(&self.right_handlers);
-        query.unchecked = self.unchecked;
-        query.load_path = self.load_path.clone();
-        Ok(query)
+        Ok(self.claim.query(terms))
     }
 }

@@ -3,6 +3,7 @@
 mod check;
 mod compare;
 mod console;
+mod fuzz;
 mod read;
 mod replay;
 mod resources;
@@ -59,6 +60,9 @@ enum Command {
     ///
     /// Each label gets 200 contexts unless --contexts says otherwise.
     Suite(suite::Options),
+    /// Run a campaign of random trials into a folder
+    #[command(subcommand)]
+    Fuzz(fuzz::Kind),
     /// Print a script that completes this command in a shell
     Completions {
         /// The shell
@@ -114,6 +118,7 @@ fn dispatch(line: CommandLine) -> Result<Exit> {
         Some(Command::Read(options)) => read::execute(&options),
         Some(Command::Replay(options)) => replay::execute(&options),
         Some(Command::Suite(options)) => suite::execute(&options),
+        Some(Command::Fuzz(kind)) => fuzz::execute(&kind),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             let mut grammar = CommandLine::command();

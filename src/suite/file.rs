@@ -12,7 +12,7 @@ use toml::Spanned;
 use crate::error::{Error, Result};
 
 /// A file with no `version` is in version 1.
-pub(super) const VERSION: u64 = 1;
+pub(crate) const VERSION: u64 = 1;
 
 /// What a case says of one direction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]

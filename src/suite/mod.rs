@@ -8,6 +8,7 @@ mod save;
 mod summary;
 
 pub use case::Case;
+pub(crate) use file::VERSION as CASE_FILE_VERSION;
 pub(crate) use judge::{Judgement, Status};
 pub(crate) use junit::to_junit;
 pub(crate) use save::{check_destination, save};

@@ -21,6 +21,7 @@ pages! {
     suites: "docs/suites.md",
     stacks: "docs/stacks.md",
     check: "docs/check.md",
+    campaigns: "docs/campaigns.md",
     formats: "docs/formats.md",
     heaplang: "docs/heaplang.md",
 }

@@ -1,5 +1,7 @@
 //! End-to-end tests: each runs the `ficus-refine` binary as a user would.
 
+#[cfg(unix)]
+mod campaign;
 mod check;
 mod docs;
 mod heaplang;

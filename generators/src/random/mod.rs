@@ -25,6 +25,7 @@ mod values;
 pub use contexts::{Driver, Setting, drivers};
 pub use generator::Effects;
 pub(crate) use integers::integer_literals;
+pub use shapes::standalone;
 pub use tape::sample;
 pub use terms::{Typed, programs, terms, terms_of_any_type};
 pub use trial::{Trial, TrialResult, random_trial};

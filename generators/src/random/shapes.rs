@@ -18,7 +18,7 @@ pub(super) fn needs_annotation(ty: &Type) -> bool {
 }
 
 /// `value`, fit to stand where no type is expected.
-pub(super) fn standalone(value: Expr, ty: &Type) -> Expr {
+pub fn standalone(value: Expr, ty: &Type) -> Expr {
     match needs_annotation(ty) {
         true => annotated(value, ty.to_type_expr()),
         false => value,

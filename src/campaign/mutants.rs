@@ -1,0 +1,91 @@
+//! The mutants of a term against its specification. Those that no context refutes are findings.
+
+use ficus_generators::{Mutant, mutants};
+
+use super::finding::Finding;
+use super::tally::Sample;
+use super::trials::{Outcome, Trials, Turn, term_scope, with_terms};
+use crate::claim::{Claim, Sides};
+use crate::decide::decide;
+use crate::error::{Error, Result};
+use crate::search::Effort;
+use crate::verdict::Verdict;
+
+pub(crate) struct Mutants {
+    claim: Claim,
+    mutants: Vec<Mutant>,
+    /// The budget for each mutant.
+    contexts: u64,
+}
+
+impl Mutants {
+    /// Fails unless the term itself passes, as every mutant would otherwise die with it.
+    pub fn new(claim: Claim, effort: &Effort) -> Result<Mutants> {
+        let (name, problem) = (&claim.names.left, &claim.problem);
+        let scope = term_scope(&claim)?;
+        let all = mutants(problem.left.term(), &problem.ty, &scope);
+        let mutants: Vec<_> = all
+            .take_while(|_| effort.limits.check_clock().is_ok())
+            .collect();
+        if let Err(limit) = effort.limits.check_clock() {
+            return Err(Error::new(format!(
+                "{limit} came before the mutants of {name} were listed"
+            )));
+        }
+        if mutants.is_empty() {
+            return Err(Error::new(format!("{name} has no well-typed mutant")));
+        }
+        if let Some(witness) = decide(&claim, effort)?.witness() {
+            return Err(Error::new(format!(
+                "{name} itself does not meet its specification, in this context:\n{witness}"
+            ))
+            .hint("mend it first: `ficus-refine TERM SPEC` shows the run"));
+        }
+        let contexts = effort.contexts.unwrap_or(Effort::DEFAULT_CONTEXTS);
+        Ok(Mutants {
+            claim,
+            mutants,
+            contexts,
+        })
+    }
+}
+
+impl Trials for Mutants {
+    fn run(&self, turn: &Turn) -> Result<Outcome> {
+        let (mutant, problem) = (&self.mutants[turn.index as usize], &self.claim.problem);
+        let terms = Sides {
+            left: &mutant.term,
+            right: problem.right.term(),
+        };
+        let claim = with_terms(&self.claim, terms, &problem.ty)?;
+        let report = decide(&claim, &turn.effort(self.contexts))?;
+        let verdict = report.verdict();
+        let mut sample = Sample::default().generated(&mutant.term);
+        let statistics = report.statistics.as_ref();
+        sample.states = statistics.map_or(0, |counts| counts.states);
+        sample.returned = statistics.is_none_or(|counts| counts.returned > 0);
+        sample.contended = statistics.is_some_and(|counts| counts.contended > 0);
+        sample.ended = verdict != Verdict::Inconclusive;
+        sample.ran_hole = sample.ended;
+        sample.differed = verdict == Verdict::Refuted;
+        let finding = (!sample.differed).then(|| {
+            let place = self.claim.sources.place(mutant.span);
+            let place = place
+                .map(|at| format!(" at {}:{}", at.file, at.line))
+                .unwrap_or_default();
+            Finding::unrefuted(
+                &claim,
+                &format!("survivor ({verdict}): {}{place}", mutant.description),
+            )
+        });
+        Ok(Outcome { sample, finding })
+    }
+
+    fn claim(&self) -> &Claim {
+        &self.claim
+    }
+
+    fn count(&self) -> Option<u64> {
+        Some(self.mutants.len() as u64)
+    }
+}

@@ -1,0 +1,135 @@
+//! Runs a shard's trials in parallel, and records them in order.
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use ficus_machine::{Limit, Limits};
+use rayon::prelude::*;
+
+use super::folder::Folder;
+use super::ledger::{Entry, Identity, Ledger, Shard};
+use super::summary::progress_line;
+use super::trials::{Outcome, Trials, Turn};
+use crate::error::{Error, Result};
+use crate::search::Progress;
+
+/// A round takes no new trial after this long. It is what a kill can cost, beside running trials.
+const ROUND_TIME: Duration = Duration::from_secs(1);
+const ROUND_TRIALS: u64 = 4096;
+
+/// What is asked of one process.
+pub(crate) struct Plan {
+    pub folder: PathBuf,
+    pub campaign: Identity,
+    pub shard: Shard,
+    pub trials: Option<u64>,
+    pub most_findings: Option<u64>,
+    pub limits: Limits,
+    pub progress: Option<Progress>,
+}
+
+/// Starts or resumes a campaign, and goes on until it is done or the clock ends it.
+pub(crate) fn run(trials: &dyn Trials, plan: &Plan) -> Result<Ledger> {
+    let (folder, earlier) = Folder::take(&plan.folder)?;
+    let mut ledger = match earlier {
+        Some(ledger) => resumable(ledger, plan)?,
+        None => Ledger::new(plan.campaign.clone(), Some(plan.shard)),
+    };
+    ledger.trials = plan.trials.into_iter().chain(trials.count()).min();
+    ledger.most_findings = plan
+        .most_findings
+        .into_iter()
+        .chain(trials.most_findings())
+        .min();
+    let share = ledger
+        .trials
+        .map_or(u64::MAX, |all| plan.shard.share_of(all));
+    loop {
+        let clock = plan.limits.check_clock();
+        let is_done = ledger.has_enough() || ledger.tally.trials >= share;
+        ledger.finished = is_done || ledger.trials.is_none() && clock == Err(Limit::Time);
+        folder.save(&ledger).map_err(resume_hint)?;
+        if is_done || clock.is_err() {
+            return Ok(ledger);
+        }
+        if let Some(progress) = &plan.progress {
+            progress(progress_line(&ledger));
+        }
+        let started = Instant::now();
+        let done = ledger.tally.trials;
+        let positions = done..share.min(done.saturating_add(ROUND_TRIALS));
+        for outcome in round(trials, plan, &ledger, positions) {
+            if !ledger.has_enough() {
+                record(outcome?, plan.shard, &mut ledger, &folder).map_err(resume_hint)?;
+            }
+        }
+        ledger.seconds += started.elapsed().as_secs_f64();
+    }
+}
+
+fn resumable(ledger: Ledger, plan: &Plan) -> Result<Ledger> {
+    let held = match (ledger.campaign.difference(&plan.campaign), ledger.shard) {
+        (Some(difference), _) => difference,
+        (None, None) => "a merge of shards".to_owned(),
+        (None, Some(shard)) if shard != plan.shard => format!("shard {shard}, not {}", plan.shard),
+        (None, Some(_)) => return Ok(ledger),
+    };
+    Err(
+        Error::new(format!("{} holds {held}", plan.folder.display()))
+            .hint("resume with the command that started it, or give --out a new folder"),
+    )
+}
+
+fn resume_hint(error: Error) -> Error {
+    error.hint("nothing is lost: mend this, and the same command resumes the campaign")
+}
+
+/// The outcomes of the first few of these positions, in order and with no gap.
+fn round(
+    trials: &dyn Trials,
+    plan: &Plan,
+    ledger: &Ledger,
+    positions: Range<u64>,
+) -> Vec<Result<Outcome>> {
+    let end = Instant::now() + ROUND_TIME;
+    let has_news = AtomicBool::new(false);
+    let goes_on = || plan.limits.check_clock().is_ok();
+    let mut outcomes: Vec<_> = positions
+        .take_while(|_| !has_news.load(Ordering::Relaxed) && Instant::now() < end && goes_on())
+        .par_bridge()
+        .map(|position| {
+            let outcome = trials.run(&Turn {
+                seed: plan.campaign.seed,
+                index: plan.shard.trial(position),
+                limits: &plan.limits,
+                is_known: &|key| ledger.has(key),
+            });
+            let finding = outcome.as_ref().map(|outcome| outcome.finding.as_ref());
+            let is_news =
+                finding.map_or(true, |found| found.is_some_and(|it| !ledger.has(&it.key)));
+            has_news.fetch_or(is_news, Ordering::Relaxed);
+            // The clock may have cut this trial short, so it is left for the next run.
+            (position, goes_on().then_some(outcome))
+        })
+        .collect();
+    outcomes.sort_unstable_by_key(|(position, _)| *position);
+    outcomes
+        .into_iter()
+        .map_while(|(_, outcome)| outcome)
+        .collect()
+}
+
+fn record(outcome: Outcome, shard: Shard, ledger: &mut Ledger, folder: &Folder) -> Result<()> {
+    if let Some(finding) = outcome.finding.filter(|finding| !ledger.has(&finding.key)) {
+        folder.save_case(&finding.key, &finding.case)?;
+        ledger.findings.push(Entry {
+            key: finding.key,
+            trial: shard.trial(ledger.tally.trials),
+            about: finding.about,
+        });
+    }
+    ledger.tally.record(&outcome.sample);
+    Ok(())
+}

@@ -1,0 +1,129 @@
+//! What every kind of campaign provides, and the steps that they share.
+
+use ficus_generators::{Proposal, shrink};
+use ficus_machine::{Limits, Subject};
+use ficus_syntax::{Audience, Expr};
+use ficus_typechecker::{Scope, Type};
+
+use super::finding::Finding;
+use super::tally::Sample;
+use crate::claim::{Claim, Sides};
+use crate::confirm::{Confirmation, Context, Refutation, confirm};
+use crate::error::{Locate, Result};
+use crate::input::Input;
+use crate::query::{Query, Terms};
+use crate::search::Effort;
+
+/// How many smaller terms are tried in place of one that leads to a finding.
+pub(super) const SHRINK_ATTEMPTS: usize = 300;
+
+/// The work that confirming a finding may take. No clock bounds it, so that it can be repeated.
+const CONFIRM_STATES: u64 = 1_000_000;
+const CONFIRM_FUEL: u64 = 100_000_000;
+
+/// The trials of one kind of campaign.
+pub(crate) trait Trials: Sync {
+    /// Runs one trial. Unless the clock ends it, it is a function of the seed and the index.
+    fn run(&self, turn: &Turn) -> Result<Outcome>;
+
+    /// The terms and stacks that the trials are about.
+    fn claim(&self) -> &Claim;
+
+    /// How many trials there are, if they run out.
+    fn count(&self) -> Option<u64> {
+        None
+    }
+
+    /// How many different findings there can be, if that is known.
+    fn most_findings(&self) -> Option<u64> {
+        None
+    }
+}
+
+/// One trial's place in its campaign.
+pub(crate) struct Turn<'a> {
+    pub seed: u64,
+    pub index: u64,
+    pub limits: &'a Limits,
+    /// Whether an earlier trial has the finding of this key, so that this one need not build it.
+    pub is_known: &'a (dyn Fn(&str) -> bool + Sync),
+}
+
+/// What one trial generated and found.
+pub(crate) struct Outcome {
+    pub(super) sample: Sample,
+    pub(super) finding: Option<Finding>,
+}
+
+impl Turn<'_> {
+    /// A seed for one of the trial's own random choices.
+    pub(super) fn seed_for(&self, choice: u64) -> u64 {
+        let bytes = [self.index, choice].map(u64::to_le_bytes);
+        xxhash_rust::xxh3::xxh3_64_with_seed(bytes.as_flattened(), self.seed)
+    }
+
+    /// The limits of one search of a generated program.
+    pub(super) fn limits_for(&self, states: u64) -> Limits {
+        const FUEL_PER_STATE: u64 = 50;
+        const MEMORY: usize = 64 << 20;
+        Limits {
+            memory: self.limits.memory.min(MEMORY),
+            ..self.limits.capped(states, states * FUEL_PER_STATE)
+        }
+    }
+
+    /// A whole search of the trial's own, with this budget in contexts.
+    pub(super) fn effort(&self, contexts: u64) -> Effort {
+        Effort {
+            seed: self.seed_for(u64::MAX),
+            contexts: Some(contexts),
+            limits: self.limits.clone(),
+            ..Effort::default()
+        }
+    }
+
+    /// Shrinks a proposal and confirms it. If the shrunk one fails, the original is tried.
+    pub(super) fn confirmed(
+        &self,
+        claim: &Claim,
+        proposal: Proposal,
+    ) -> Result<Option<Refutation>> {
+        let limits = self.limits.capped(CONFIRM_STATES, CONFIRM_FUEL);
+        let claim = claim.towards(proposal.direction);
+        for proposal in [shrink(&claim.problem, proposal.clone(), &limits), proposal] {
+            let context = Context::generated(&proposal.context);
+            if let Confirmation::Refuted(refutation) = confirm(&claim, &context, &limits)? {
+                return Ok(Some(*refutation));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// An equivalence under these handlers, for generated terms to be put in.
+pub(crate) fn blank_claim(handlers: &str) -> Result<Claim> {
+    let terms = Sides {
+        left: "left",
+        right: "right",
+    }
+    .map(|name| Input::text(name, "()"));
+    let mut query = Query::about(Terms::Apart(terms));
+    (query.handlers, query.both_ways) = (handlers.to_owned(), true);
+    query.load()
+}
+
+/// The claim about other terms, which must be as well typed as its own.
+pub(super) fn with_terms(claim: &Claim, terms: Sides<&Expr>, ty: &Type) -> Result<Claim> {
+    let mut changed = claim.clone();
+    let problem = &mut changed.problem;
+    problem.left = Subject::new(problem.left.stack(), terms.left).within(&claim.sources)?;
+    problem.right = Subject::new(problem.right.stack(), terms.right).within(&claim.sources)?;
+    problem.ty = ty.clone();
+    Ok(changed)
+}
+
+/// What the terms of this claim may use.
+pub(super) fn term_scope(claim: &Claim) -> Result<Scope> {
+    let subject = &claim.problem.left;
+    Scope::of_stack(subject.stack().module(), Audience::Terms).within(&claim.sources)
+}

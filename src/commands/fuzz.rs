@@ -1,0 +1,213 @@
+//! `ficus-refine fuzz KIND …`
+
+use std::path::PathBuf;
+
+use super::compare::ClaimOptions;
+use super::console::{self, Exit};
+use super::resources::{DEFAULT_TIMEOUT, Resources};
+use crate::campaign::{self, Identity, Law, Ledger, Mutants, Pair, Plan, Preemption, SelfCheck};
+use crate::campaign::{Shard, Trials, blank_claim};
+use crate::claim::{Claim, Sides};
+use crate::error::Result;
+use crate::input::Input;
+use crate::query::{DEFAULT_STACK, Query, Terms};
+use crate::search::Effort;
+
+/// A broken law has findings without end, and the first few say what there is to say.
+const DEFAULT_MOST_FINDINGS: u64 = 20;
+
+#[derive(clap::Subcommand)]
+pub(super) enum Kind {
+    /// Fill a law's metavariables with random terms, and put it in random contexts
+    Law {
+        #[command(flatten)]
+        terms: TermOptions,
+        /// Declare a metavariable, which stands for any expression of its type; may be repeated
+        #[arg(long, value_name = "'e : T'")]
+        meta: Vec<String>,
+        #[command(flatten)]
+        campaign: CampaignOptions,
+    },
+    /// Compare random programs with themselves with `yield`s put in
+    Preemption(GeneratedOptions),
+    /// Search one query ever deeper
+    Pair {
+        #[command(flatten)]
+        terms: TermOptions,
+        #[command(flatten)]
+        campaign: CampaignOptions,
+    },
+    /// List the mutants of LEFT that no context tells from its specification RIGHT
+    Mutants {
+        #[command(flatten)]
+        terms: TermOptions,
+        /// The budget in work for each mutant
+        #[arg(long, value_name = "N", default_value_t = Effort::DEFAULT_CONTEXTS)]
+        #[arg(value_parser = clap::value_parser!(u64).range(1..))]
+        contexts: u64,
+        #[command(flatten)]
+        campaign: CampaignOptions,
+    },
+    /// Hold the engines against each other, and `proved` against the search
+    #[command(name = "self")]
+    Itself(GeneratedOptions),
+    /// Join the folders of a campaign's shards, and name those that are missing or unfinished
+    Merge {
+        /// The shards' folders
+        #[arg(required = true, value_name = "SHARD")]
+        shards: Vec<PathBuf>,
+        #[command(flatten)]
+        output: OutputOptions,
+    },
+}
+
+#[derive(clap::Args)]
+pub(super) struct TermOptions {
+    /// The term that is to replace RIGHT
+    left: PathBuf,
+    /// The term that it is to replace
+    right: PathBuf,
+    #[command(flatten)]
+    claim: ClaimOptions,
+}
+
+#[derive(clap::Args)]
+pub(super) struct GeneratedOptions {
+    /// The stack of handlers: a bundled one, or a .fl file
+    #[arg(long, value_name = "STACK", default_value = DEFAULT_STACK)]
+    handlers: String,
+    #[command(flatten)]
+    campaign: CampaignOptions,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Campaign")]
+pub(super) struct CampaignOptions {
+    /// Run this many trials, over all shards and resumptions, with no default --timeout
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    trials: Option<u64>,
+    /// Chooses the trials
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Run only the trials whose index is I modulo N
+    #[arg(long, value_name = "I/N", default_value = "0/1")]
+    shard: Shard,
+    /// Stop at this many findings [default: 20, or none for mutants]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    findings: Option<u64>,
+    #[command(flatten)]
+    output: OutputOptions,
+    #[command(flatten)]
+    resources: Resources,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct OutputOptions {
+    /// The campaign's folder. If it holds this campaign already, that is resumed
+    #[arg(long, short, value_name = "DIR")]
+    out: PathBuf,
+    /// Print one JSON object in place of the summary
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn execute(kind: &Kind) -> Result<Exit> {
+    match kind {
+        Kind::Law {
+            terms,
+            meta,
+            campaign,
+        } => campaign.run("law", meta.len() as u64, |_| {
+            let mut query = terms.query();
+            let variables = query.env.len();
+            query
+                .env
+                .splice(0..0, meta.iter().map(|text| Input::text("--meta", text)));
+            Law::new(query.load()?, meta.len(), variables)
+        }),
+        Kind::Preemption(options) => options
+            .campaign
+            .run("preemption", 0, |_| Preemption::new(options.claim()?)),
+        Kind::Pair { terms, campaign } => {
+            campaign.run("pair", 0, |_| terms.query().load().map(Pair))
+        }
+        Kind::Mutants {
+            terms,
+            contexts,
+            campaign,
+        } => campaign.run(MUTANTS, *contexts, |effort| {
+            let contexts = Some(*contexts);
+            Mutants::new(terms.query().load()?, &Effort { contexts, ..effort })
+        }),
+        Kind::Itself(options) => options
+            .campaign
+            .run("self", 0, |_| SelfCheck::new(options.claim()?)),
+        Kind::Merge { shards, output } => output.report(&campaign::merge(shards, &output.out)?),
+    }
+}
+
+/// The one kind whose trials run out, so that it needs no default bound.
+const MUTANTS: &str = "mutants";
+
+impl CampaignOptions {
+    /// `setting` is what the trials depend on, beside their claim and the seed.
+    fn run<T: Trials>(
+        &self,
+        kind: &str,
+        setting: u64,
+        prepare: impl FnOnce(Effort) -> Result<T>,
+    ) -> Result<Exit> {
+        let is_endless = kind != MUTANTS;
+        let timeout = (is_endless && self.trials.is_none()).then_some(DEFAULT_TIMEOUT);
+        let limits = self.resources.start(timeout)?;
+        let trials = prepare(Effort {
+            seed: self.seed,
+            limits: limits.clone(),
+            ..Effort::default()
+        })?;
+        let plan = Plan {
+            folder: self.output.out.clone(),
+            campaign: Identity::new(kind, self.seed, trials.claim(), setting),
+            shard: self.shard,
+            trials: self.trials,
+            most_findings: self
+                .findings
+                .or(is_endless.then_some(DEFAULT_MOST_FINDINGS)),
+            limits,
+            progress: console::progress(),
+        };
+        self.output.report(&campaign::run(&trials, &plan)?)
+    }
+}
+
+impl TermOptions {
+    fn query(&self) -> Query {
+        let paths = Sides {
+            left: &self.left,
+            right: &self.right,
+        };
+        self.claim
+            .query(Terms::Apart(paths.map(|path| Input::Path(path.into()))))
+    }
+}
+
+impl GeneratedOptions {
+    fn claim(&self) -> Result<Claim> {
+        blank_claim(&self.handlers)
+    }
+}
+
+impl OutputOptions {
+    fn report(&self, ledger: &Ledger) -> Result<Exit> {
+        console::print(&match self.json {
+            true => campaign::to_json(ledger, &self.out).to_string(),
+            false => campaign::to_text(ledger, &self.out, console::palette()),
+        })?;
+        Ok(match ledger.findings.is_empty() {
+            true if ledger.is_conclusive() => Exit::Success,
+            true => Exit::Inconclusive,
+            false => Exit::Refuted,
+        })
+    }
+}
