@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use num_bigint::BigInt;
 
-use crate::limits::{self, MAX_DIGITS, MAX_TOKENS};
+use crate::limits::{self, MAX_TOKEN_BYTES, MAX_TOKENS};
 use crate::{Diagnostic, FileId, Node, Span, deep};
 
 /// How many tokens back an error looks for the habit that caused it.
@@ -54,6 +54,12 @@ impl<'a, T: Lexeme, State: Default> Cursor<'a, T, State> {
             }
             end = bytes.end;
             let span = Span::new(file, bytes);
+            limits::check(
+                span.range().len(),
+                MAX_TOKEN_BYTES,
+                "bytes in a numeral or a name",
+                span,
+            )?;
             tokens.push((token, span));
             limits::check(tokens.len(), MAX_TOKENS, "tokens in a file", span)?;
         }
@@ -85,6 +91,12 @@ impl<'a, T: Lexeme, State: Default> Cursor<'a, T, State> {
     /// The text of the next token.
     pub fn word(&self) -> &'a str {
         &self.text[self.span().range()]
+    }
+
+    /// The tokens that have been read, nearest first.
+    pub fn before(&self) -> impl Iterator<Item = (T, &'a str)> + Clone {
+        let read = self.tokens[..self.position].iter().rev();
+        read.map(|(token, span)| (*token, &self.text[span.range()]))
     }
 
     pub fn advance(&mut self) -> Span {
@@ -151,9 +163,7 @@ impl<'a, T: Lexeme, State: Default> Cursor<'a, T, State> {
             Some(_) => format!("`{}`", abridged(self.word())),
             None => "the end of the input".to_owned(),
         };
-        let before = self.tokens[..self.position].iter().rev().take(HINT_REACH);
-        let before = before.map(|(token, span)| (*token, &self.text[span.range()]));
-        let hint = T::hint((self.peek(), self.word()), before);
+        let hint = T::hint((self.peek(), self.word()), self.before().take(HINT_REACH));
         Diagnostic {
             hint: hint.map(str::to_owned),
             ..Diagnostic::new(format!("expected {expected}, found {found}")).at(self.span(), "")
@@ -163,7 +173,6 @@ impl<'a, T: Lexeme, State: Default> Cursor<'a, T, State> {
     /// The value of the next token, which starts with a digit.
     pub fn numeral(&self) -> Parsed<BigInt> {
         let word = self.word();
-        limits::check(word.len(), MAX_DIGITS, "digits in a numeral", self.span())?;
         word.parse().map_err(|_| {
             Diagnostic::new(format!("`{}` is not a number", abridged(word)))
                 .at(self.span(), "")

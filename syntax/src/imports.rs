@@ -1,7 +1,8 @@
 //! Reads a file together with all that it imports.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
+use crate::capture::Captures;
 use crate::heaplang::{self, Host, RocqLibrary};
 use crate::limits::{self, MAX_IMPORT_DEPTH};
 use crate::parser::{Import, Item, parse_file};
@@ -39,7 +40,8 @@ pub fn load(sources: &mut Sources, file: FileId, files: &dyn Files) -> Result<Mo
         open: vec![sources.name(file).to_owned()],
         sources,
         files,
-        finished: FxHashSet::default(),
+        finished: FxHashMap::default(),
+        captures: Captures::default(),
         definitions: Vec::new(),
         rocq_imports: Vec::new(),
     };
@@ -58,7 +60,8 @@ struct Loader<'a> {
     files: &'a dyn Files,
     /// The files being read, each imported by the one before it.
     open: Vec<String>,
-    finished: FxHashSet<String>,
+    finished: FxHashMap<String, FileId>,
+    captures: Captures,
     definitions: Vec<Definition>,
     rocq_imports: Vec<heaplang::Import>,
 }
@@ -69,17 +72,24 @@ impl Loader<'_> {
         let (items, body) = parse_file(self.sources, file)?;
         for item in items {
             match item {
-                Item::Definition(_, definition) => self.definitions.push(definition),
-                Item::Import(span, import) => deep(|| self.import(span, &import))?,
+                Item::Definition(place, definition) => {
+                    self.captures
+                        .define(place, &definition, self.open.len() > 1)?;
+                    self.definitions.push(definition);
+                }
+                Item::Import(span, import) => {
+                    let imported = deep(|| self.import(span, &import))?;
+                    self.captures.import(file, imported);
+                }
             }
         }
         Ok(body)
     }
 
-    fn import(&mut self, span: Span, import: &Import) -> Result<(), Diagnostic> {
+    fn import(&mut self, span: Span, import: &Import) -> Result<FileId, Diagnostic> {
         let (name, text) = self.fetch(span, import)?;
-        if self.finished.contains(&name) {
-            return Ok(());
+        if let Some(file) = self.finished.get(&name) {
+            return Ok(*file);
         }
         if let Some(first) = self.open.iter().position(|open| *open == name) {
             let cycle = self.open[first..].join(" imports ");
@@ -95,8 +105,8 @@ impl Loader<'_> {
             let position = self.definitions.len();
             let import = heaplang::Import::new(self.sources, file, self.files, span, position)?;
             self.rocq_imports.push(import);
-            self.finished.insert(name);
-            return Ok(());
+            self.finished.insert(name, file);
+            return Ok(file);
         }
         self.open.push(name);
         if let Some(body) = self.splice(file)? {
@@ -108,8 +118,9 @@ impl Loader<'_> {
             .at(body.span(), "")
             .hint("give the expression a name with `let`"));
         }
-        self.finished.extend(self.open.pop());
-        Ok(())
+        self.finished
+            .extend(self.open.pop().map(|name| (name, file)));
+        Ok(file)
     }
 
     fn fetch(&self, span: Span, import: &Import) -> Result<(String, String), Diagnostic> {

@@ -13,6 +13,7 @@ mod alpha;
 mod bils;
 pub mod build;
 mod builtin;
+mod capture;
 mod cursor;
 mod decode;
 mod diagnostic;

@@ -11,8 +11,8 @@ pub const MAX_TOKENS: usize = 4_000_000;
 pub const MAX_NESTING: usize = 50_000;
 /// The longest chain of `let`s and `;`s, which does not count as nesting.
 pub const MAX_STATEMENTS: usize = 250_000;
-/// The longest numeral.
-pub const MAX_DIGITS: usize = 20_000;
+/// The longest token, such as a numeral or a name, in bytes.
+pub const MAX_TOKEN_BYTES: usize = 20_000;
 /// The longest chain of files that import one another.
 pub const MAX_IMPORT_DEPTH: usize = 200;
 

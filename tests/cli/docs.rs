@@ -24,6 +24,8 @@ pages! {
     campaigns: "docs/campaigns.md",
     formats: "docs/formats.md",
     heaplang: "docs/heaplang.md",
+    language: "docs/language.md",
+    bils: "docs/bils.md",
 }
 
 fn run_page(page: &str) {

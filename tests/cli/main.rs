@@ -6,6 +6,8 @@ mod check;
 mod docs;
 mod heaplang;
 mod inputs;
+mod limits;
+mod pastes;
 mod process;
 mod query;
 mod run;

@@ -370,7 +370,12 @@ fn keywords_at(rules: &[&Rule], position: usize) -> String {
 }
 
 fn number(word: &str, span: Span) -> Result<BigInt, Diagnostic> {
-    limits::check(word.len(), limits::MAX_DIGITS, "digits in a numeral", span)?;
+    limits::check(
+        word.len(),
+        limits::MAX_TOKEN_BYTES,
+        "digits in a numeral",
+        span,
+    )?;
     let (digits, radix) = word
         .strip_prefix("0x")
         .map_or((word, 10), |rest| (rest, 16));

@@ -163,12 +163,22 @@ impl Parser<'_> {
                 Token::Fun | Token::TypeFun => {
                     ExprKind::Apply(function, self.nested(Self::operand)?)
                 }
+                _ if self.at_ocaml_and() => return Err(self.unexpected("`in`")),
                 token if starts_atom(token) => ExprKind::Apply(function, self.atom()?),
                 _ => return Ok(function),
             };
             function = self.node(start, kind);
             self.deepen()?;
         }
+    }
+
+    /// `let rec f x = … and g x = …` would read as a comparison, and fail later on `g`. This `and`
+    /// is no name, as nothing before it can have defined one.
+    fn at_ocaml_and(&self) -> bool {
+        let may_define = |(token, word)| token == Token::Import || word == "and";
+        self.word() == "and"
+            && !self.before().any(may_define)
+            && self.before().any(|(token, _)| token == Token::Rec)
     }
 
     fn atom(&mut self) -> Parsed<Expr> {

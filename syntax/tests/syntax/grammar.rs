@@ -60,6 +60,10 @@ fn open_forms_reach_as_far_right_as_they_can() {
             "try a with ret v -> b | e k -> c",
             "try a with e k -> c | ret v -> b end",
         ),
+        (
+            "let rec f and = g and x in f",
+            "let rec f (and) = g (and) x in f",
+        ),
         ("deep - tryst", "(deep) - (tryst)"),
     ]);
 }

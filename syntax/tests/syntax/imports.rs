@@ -78,6 +78,11 @@ fn failures_name_their_cause() {
         &[("main.fl", "import a.fl 1")],
         &[("main.fl", "import \"a.fl\" 1"), ("a.fl", "let x = 1 in x")],
         &[("main.fl", "let [@op] f x = x")],
+        &[("main.fl", "let fst = 1 import tools first")],
+        &[
+            ("main.fl", "import tools let twice = 2 import \"a.fl\" 1"),
+            ("a.fl", "import tools let f = twice not"),
+        ],
     ];
     insta::assert_snapshot!(
         failures

@@ -1,6 +1,6 @@
 //! Long programs are ordinary, and past a limit comes a refusal that names it.
 
-use ficus_syntax::limits::{MAX_DIGITS, MAX_FILE_BYTES, MAX_NESTING, MAX_STATEMENTS};
+use ficus_syntax::limits::{MAX_FILE_BYTES, MAX_NESTING, MAX_STATEMENTS, MAX_TOKEN_BYTES};
 use ficus_syntax::{decode, read_bils};
 
 use crate::{error, parse, read};
@@ -67,7 +67,7 @@ fn nesting_past_the_limit_is_refused_in_a_short_message() {
 
 #[test]
 fn sizes_past_their_limits_are_refused() {
-    assert!(error(&"9".repeat(MAX_DIGITS + 1)).contains("digits in a numeral"));
+    assert!(error(&"9".repeat(MAX_TOKEN_BYTES + 1)).contains("bytes in a numeral"));
     assert!(error(&format!("{}1", "x;\n".repeat(MAX_STATEMENTS + 1))).contains("in a row"));
     assert!(
         decode(&vec![b' '; MAX_FILE_BYTES + 1])

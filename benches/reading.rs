@@ -1,0 +1,111 @@
+//! Shows that reading and checking are linear: `ficus-refine typecheck` on an input ten times the
+//! size must take at most twelve times the CPU time.
+
+use std::path::Path;
+use std::process::{Command, ExitCode};
+
+use tabled::builder::Builder;
+use tabled::settings::Style;
+
+const RUNS: usize = 5;
+const MOST_GROWTH: f64 = 12.0;
+
+/// A name, the smaller size, and the program of a size.
+type Shape = (&'static str, usize, fn(usize) -> String);
+
+fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
+    (1..=count).map(|index| line(index) + "\n").collect()
+}
+
+const SHAPES: &[Shape] = &[
+    ("lets", 20_000, |n| {
+        format!(
+            "let x0 = 0 in\n{}x{n}",
+            lines(n, |i| format!("let x{i} = x{} + 1 in", i - 1))
+        )
+    }),
+    ("polymorphic functions", 10_000, |n| {
+        format!(
+            "let f0 x = x in\n{}f{n} 0",
+            lines(n, |i| format!("let f{i} x = f{} x in", i - 1))
+        )
+    }),
+    ("statements", 20_000, |n| {
+        format!(
+            "let r = ref 0 in\n{}!r",
+            lines(n, |i| format!("r <- !r + {i};"))
+        )
+    }),
+    ("a sum", 4_900, |n| lines(n, |i| format!("{i} +")) + "0"),
+    ("nested calls", 4_900, |n| {
+        format!("{}true{}", "not (".repeat(n), ")".repeat(n))
+    }),
+    ("else if", 4_900, |n| {
+        format!(
+            "fun x ->\n{}0",
+            lines(n, |i| format!("if x = {i} then {i} else"))
+        )
+    }),
+    ("arms", 20_000, |n| {
+        format!(
+            "fun x -> match x with\n{}| _ -> 0",
+            lines(n, |i| format!("| {i} -> {i}"))
+        )
+    }),
+    ("a list", 4_900, |n| {
+        format!("[{}0]", lines(n, |i| format!("{i};")))
+    }),
+    ("comments", 20_000, |n| {
+        lines(n, |i| format!("(* línea (* {i} *) *)")) + "0"
+    }),
+];
+
+/// The least CPU time of several runs, in milliseconds. Unlike the time on the clock, it does not
+/// depend on what else the machine is doing.
+fn cpu_time(file: &Path) -> f64 {
+    let once = |_| {
+        let script = r#"TIMEFORMAT='%3U %3S'; time "$0" typecheck "$1""#;
+        let mut shell = Command::new("bash");
+        shell
+            .args(["-c", script, env!("CARGO_BIN_EXE_ficus-refine")])
+            .arg(file)
+            .env("LC_ALL", "C");
+        let output = shell.output().expect("bash runs");
+        let report = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success(), "{report}");
+        let seconds = report
+            .split_whitespace()
+            .map(|time| time.parse::<f64>().expect("a time"));
+        1e3 * seconds.sum::<f64>()
+    };
+    (0..RUNS).map(once).fold(f64::INFINITY, f64::min)
+}
+
+fn main() -> ExitCode {
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    let file = folder.path().join("input.fl");
+    let mut table = Builder::new();
+    table.push_record(["shape", "n", "ms at n", "ms at 10n", "ratio"]);
+    let mut worst: f64 = 0.0;
+    for (name, size, program) in SHAPES {
+        let [small, large] = [*size, 10 * size].map(|size| {
+            std::fs::write(&file, program(size)).expect("the input is written");
+            cpu_time(&file)
+        });
+        let ratio = large / small;
+        worst = worst.max(ratio);
+        table.push_record([
+            name.to_string(),
+            size.to_string(),
+            format!("{small:.0}"),
+            format!("{large:.0}"),
+            format!("{ratio:.1}"),
+        ]);
+    }
+    println!("{}", table.build().with(Style::markdown()));
+    if worst <= MOST_GROWTH {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
+}

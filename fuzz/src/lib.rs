@@ -1,0 +1,46 @@
+//! What the fuzz targets share. None of them may panic or hang, whatever it is given.
+
+use ficus_machine::{Limits, Program, Search, Stack, bundled_library};
+use ficus_syntax::{Diagnostic, Expr, FileId, Files, Sources, decode, parse_expr};
+
+/// The bundled libraries, and no other file.
+pub struct Bundled;
+
+impl Files for Bundled {
+    fn library(&self, name: &str) -> Option<&'static str> {
+        bundled_library(name)
+    }
+
+    fn read(&self, _importer: &str, _path: &str) -> Result<(String, String), String> {
+        Err("no such file".to_owned())
+    }
+}
+
+/// Gives the bytes to a reader as a file of this name, and renders its error if it has one.
+pub fn read(
+    name: &str,
+    bytes: &[u8],
+    reader: impl FnOnce(&mut Sources, FileId) -> Result<(), Diagnostic>,
+) {
+    let mut sources = Sources::default();
+    let outcome = decode(bytes).and_then(|text| {
+        let file = sources.add(name, text);
+        reader(&mut sources, file)
+    });
+    if let Err(error) = outcome {
+        assert!(error.render(&sources, false).starts_with("error: "));
+    }
+}
+
+/// A term that was read must print as text that reads back, and must compile and run a little.
+pub fn exercise(term: &Expr) -> Result<(), Diagnostic> {
+    thread_local! {
+        static STACK: Stack = Stack::bundled("conc", &mut Sources::default()).expect("it is bundled");
+    }
+    let mut sources = Sources::default();
+    let printed = sources.add("printed.fl", term.to_string());
+    assert_eq!(parse_expr(&sources, printed).as_ref(), Ok(term), "{term}");
+    let program = STACK.with(|stack| Program::closed(stack, term))?;
+    program.explore(&Search::within(Limits::default().capped(20, 200)));
+    Ok(())
+}
