@@ -50,3 +50,8 @@ pub use error::Error;
 pub use query::Query;
 pub use suite::Case;
 pub use verdict::{Report, Verdict};
+
+/// Runs the Rust example of the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/command-line.md")]
+struct Manual;

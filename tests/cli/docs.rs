@@ -14,7 +14,6 @@ macro_rules! pages {
 }
 
 pages! {
-    readme: "README.md",
     tutorial: "docs/tutorial.md",
     command_line: "docs/command-line.md",
     verdicts: "docs/verdicts.md",
@@ -28,12 +27,22 @@ pages! {
     bils: "docs/bils.md",
 }
 
+fn read(page: &str) -> String {
+    fs::read_to_string(project().join(page)).unwrap()
+}
+
+/// The contents of a page's blocks in this language, each from the end of its opening fence.
+fn blocks<'a>(text: &'a str, language: &str) -> Vec<&'a str> {
+    let opened = text.split("```").skip(1).step_by(2);
+    let blocks = opened.filter_map(|block| block.strip_prefix(language));
+    blocks.filter(|block| block.starts_with('\n')).collect()
+}
+
 fn run_page(page: &str) {
-    let text = fs::read_to_string(project().join(page)).unwrap();
+    let text = read(page);
     let sandbox = Sandbox::new();
     sandbox.copy("corpus", "corpus");
-    let blocks = text.split("```console").skip(1);
-    let blocks = blocks.map(|rest| rest.split("\n```").next().unwrap());
+    let blocks = blocks(&text, "console").into_iter();
     let mut code = 0;
     let mut ran = 0;
     for example in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
@@ -82,7 +91,7 @@ fn line_matches(pattern: &str, line: &str) -> bool {
 
 #[test]
 fn every_link_leads_to_a_file_and_every_page_is_in_the_index() {
-    let readme = fs::read_to_string(project().join("README.md")).unwrap();
+    let readme = read("README.md");
     let pages = fs::read_dir(project().join("docs")).unwrap();
     let pages = pages.map(|entry| entry.unwrap().path());
     let pages: Vec<_> = pages
@@ -105,6 +114,62 @@ fn every_link_leads_to_a_file_and_every_page_is_in_the_index() {
                 "{} links {target}",
                 page.display()
             );
+        }
+    }
+}
+
+#[test]
+fn the_readme_proves_one_claim_and_refutes_another() {
+    let (readme, sandbox) = (read("README.md"), Sandbox::new());
+    let mut commands = readme.lines();
+    let first = commands.find_map(|line| line.strip_prefix("cargo run --release -- "));
+    sandbox.run(first.unwrap()).exits(0).prints("proved: ");
+
+    // A search may come to find another client, so the one that is shown is given to it.
+    let mut paragraphs = blocks(&readme, "text")[0].trim().split("\n\n");
+    let (command, headline) = paragraphs.next().unwrap().split_once('\n').unwrap();
+    let (client, schedule) = (paragraphs.next().unwrap(), paragraphs.nth(1).unwrap());
+    sandbox.write("client.fl", client);
+    let ran = sandbox.shell(&format!("{} --context client.fl", &command[2..]));
+    ran.exits(1).prints(headline).prints(schedule);
+}
+
+#[test]
+fn the_case_file_in_the_manual_runs() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "examples/cases.toml",
+        blocks(&read("docs/suites.md"), "toml")[0],
+    );
+    sandbox
+        .run("suite examples/cases.toml")
+        .exits(0)
+        .prints("1 case: 1 ok");
+}
+
+#[test]
+fn every_command_and_flag_is_in_the_manual() {
+    let pages = fs::read_dir(project().join("docs")).unwrap();
+    let pages = pages.filter_map(|entry| fs::read_to_string(entry.unwrap().path()).ok());
+    let manual: String = pages.collect();
+    let sandbox = Sandbox::new();
+    let help = sandbox.run("-h").exits(0).stdout;
+    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let listed = listed.take_while(|line| !line.is_empty());
+    let commands = listed.filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
+    let commands: Vec<&str> = commands
+        .filter(|name| !["", "help"].contains(name))
+        .collect();
+    assert!(commands.contains(&"run"), "{help}");
+    for command in commands.into_iter().chain([""]) {
+        assert!(
+            manual.contains(&format!("ficus-refine {command}")),
+            "{command}"
+        );
+        let help = sandbox.run(&format!("{command} -h")).exits(0).stdout;
+        let words = help.split(|letter: char| !(letter.is_alphanumeric() || letter == '-'));
+        for flag in words.filter(|word| word.starts_with("--")) {
+            assert!(manual.contains(flag), "no page mentions {command} {flag}");
         }
     }
 }
