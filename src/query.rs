@@ -265,19 +265,24 @@ fn with_aliases(mut scope: Scope, mut term: &Expr) -> Scope {
 
 /// One context runs under both stacks, so the right one must offer it what the left one does.
 fn same_context_operations(stacks: &Sides<Stack>) -> std::result::Result<(), Diagnostic> {
-    let offered = stacks.map(|stack| {
-        let definitions = stack.module().definitions.iter();
-        let operations = definitions.filter_map(|definition| match definition {
-            Definition::Operation(op) if op.audience != Audience::Terms => Some(op),
+    let scopes = stacks.try_map(|stack| Scope::of_stack(stack.module(), Audience::Contexts))?;
+    let mut wanted = scopes.left.values();
+    let missing = wanted.find(|left| scopes.right.values().all(|right| right != *left));
+    let definitions = stacks.left.module().definitions.iter();
+    let declared = definitions
+        .rev()
+        .find_map(|definition| match (definition, missing?) {
+            (Definition::Operation(op), (name, _))
+                if op.name == *name && op.audience != Audience::Terms =>
+            {
+                Some(op)
+            }
             _ => None,
         });
-        operations.collect::<Vec<_>>()
-    });
-    let mut wanted = offered.left.iter();
-    match wanted.find(|left| offered.right.iter().all(|right| right.name != left.name)) {
+    match declared {
         None => Ok(()),
         Some(missing) => Err(Diagnostic::new(format!(
-            "contexts may use `{}` under {}, but {} has no such operation",
+            "contexts may use `{}` under {}, but {} has no such operation of that type",
             missing.name,
             stacks.left.name(),
             stacks.right.name()

@@ -9,10 +9,10 @@ use crate::compile::{self, Globals};
 use crate::native::{self, BuiltIn, Mover, Stepper};
 use crate::value::{FunctionId, Origin, Tag, Value};
 use crate::vm::{Control, Vm};
-use crate::{Limits, Search};
+use crate::{Exploration, Limits, Search};
 
-/// Of `#alloc` and `#fork`, those after which `run` lets a program finish and never get stuck. The
-/// forked thread has an effect, as a stack with no threads may still allow `yield`.
+/// Of `#alloc` and `#fork`, those after which `run` lets a program finish. A stack with no
+/// threads may still allow `yield`, so the forked thread has an effect, and must not get stuck.
 pub fn handled(stack: &Arc<Unit>, run: Value) -> Vec<Tag> {
     let unit = Expr::from(ExprKind::Literal(Literal::Unit));
     let allocate = ExprKind::Apply(ExprKind::Var("ref".into()).into(), unit.clone());
@@ -20,12 +20,14 @@ pub fn handled(stack: &Arc<Unit>, run: Value) -> Vec<Tag> {
     let trials = [(Tag::Alloc, allocate), (Tag::Fork, fork)];
     let finishing = trials.into_iter().filter_map(|(tag, effect)| {
         let program = ExprKind::Seq(effect.into(), unit.clone()).into();
-        finishes(stack, run, &program).then_some(tag)
+        let found = explore(stack, run, &program)?;
+        let is_refused = found.outcomes.is_empty() || tag == Tag::Fork && found.stuck;
+        (!is_refused).then_some(tag)
     });
     finishing.collect()
 }
 
-fn finishes(stack: &Arc<Unit>, run: Value, program: &Expr) -> bool {
+fn explore(stack: &Arc<Unit>, run: Value, program: &Expr) -> Option<Exploration> {
     let term = compile::thunk(program, Origin::Term, &[stack], &Globals::default());
     let code = Code {
         stack: Arc::clone(stack),
@@ -36,6 +38,5 @@ fn finishes(stack: &Arc<Unit>, run: Value, program: &Expr) -> bool {
     let vm = Vm::new(Arc::new(code), false, &search.limits);
     let mover = Mover::new(Stepper::new(vm, BuiltIn::Nothing), search.reductions);
     let main = Value::Function(FunctionId::entry(Origin::Term));
-    native::explore(mover, Control::Apply(run, main), &search)
-        .is_ok_and(|all| !all.outcomes.is_empty() && !all.stuck)
+    native::explore(mover, Control::Apply(run, main), &search).ok()
 }

@@ -6,7 +6,8 @@ mod post;
 mod report;
 
 use ficus_machine::{
-    Completeness, Exploration, Limit, Limits, NoRun, Program, Run, Search, with_ghosts,
+    Completeness, Engine, Exploration, Goal, Limit, Limits, NoRun, Program, Run, Search,
+    with_ghosts,
 };
 use ficus_syntax::{Expr, Sources};
 
@@ -125,8 +126,7 @@ impl Check {
         }
         let mut shortest: Option<(Failure, Run)> = None;
         for failure in failures.into_iter().take(MOST_RIVALS) {
-            let search = Search::within(limits.clone());
-            match (self.program.find_run(&failure.goal(), &search), &shortest) {
+            match (self.run_to(&failure.goal(), limits), &shortest) {
                 (Ok(run), Some((_, best))) if best.schedule.len() <= run.schedule.len() => {}
                 (Ok(run), _) => shortest = Some((failure, run)),
                 (Err(NoRun::Cut(_)), Some(_)) => break,
@@ -149,6 +149,17 @@ impl Check {
             (None, Some(limit)) => Conclusion::Open(limit, None),
             (None, None) => Conclusion::Holds,
         })
+    }
+
+    /// A shortest run. Where the handlers as written take too long to find it, the native engine's
+    /// will do, which is shortest in the steps that other threads can see.
+    fn run_to(&self, goal: &Goal, limits: &Limits) -> std::result::Result<Run, NoRun> {
+        let exact = Search {
+            engine: Engine::Machine,
+            ..Search::within(limits.capped(FIRST_STATES, FIRST_STATES * FUEL_PER_STATE))
+        };
+        let found = self.program.find_run(goal, &exact);
+        found.or_else(|_| self.program.find_run(goal, &Search::within(limits.clone())))
     }
 }
 

@@ -128,6 +128,10 @@ fn two_implementations_of_one_effect_are_compared() {
         format!("--handlers lifo.fl --right-handlers {CHANNELS} --contexts 5000 --witness w");
     sandbox.compare("put 0", "put 0", &options).exits(1);
     sandbox.run("replay w").exits(1);
+    sandbox.edit("lifo.fl", "int -> option int", "int -> option bool");
+    sandbox
+        .compare("put 0", "put 0", &options)
+        .refuses("no such operation of that type");
 }
 
 #[test]

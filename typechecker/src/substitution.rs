@@ -40,7 +40,7 @@ impl Binder {
 }
 
 /// A type with parameters that each use fills in afresh.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Scheme {
     pub(crate) parameters: usize,
     pub(crate) body: Type,

@@ -1,6 +1,6 @@
 //! Straight-line code, which is kept as a list until it is complete.
 
-use ficus_syntax::build::{let_, match_, seq, unit};
+use ficus_syntax::build::{if_, let_, match_, seq, unit};
 use ficus_syntax::{BinaryOp, Expr, ExprKind, Name, Pattern, UnaryOp};
 use ficus_typechecker::Type;
 
@@ -9,6 +9,8 @@ pub(super) enum Statement {
     Do(Expr),
     Let(Pattern, Expr),
     Unpack(Name, Pattern, Expr),
+    /// `if condition then result else the rest of the block`
+    EndIf(Expr, Expr),
     /// `match scrutinee with | misses -> leave | fits -> the rest of the block`
     Guard {
         scrutinee: Expr,
@@ -54,6 +56,7 @@ pub(super) fn assemble(
             Statement::Unpack(name, pattern, package) => {
                 ExprKind::Unpack(name, pattern, package, rest).into()
             }
+            Statement::EndIf(condition, result) => if_(condition, result, rest),
             Statement::Guard {
                 scrutinee,
                 misses,

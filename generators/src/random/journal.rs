@@ -21,7 +21,7 @@ pub(super) enum Medium {
 }
 
 pub(super) struct Journal {
-    pub medium: Medium,
+    medium: Medium,
     /// Whether nested blocks write here, and not to cells.
     pub is_open: bool,
     /// Slot `n` is the block or the address `-n`. The first is not part of the log.
@@ -59,7 +59,7 @@ impl Journal {
         }
     }
 
-    pub(super) fn new_slot(&mut self) -> Expr {
+    fn new_slot(&mut self) -> Expr {
         self.slots += 1;
         int(-self.slots)
     }

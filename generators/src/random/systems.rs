@@ -1,11 +1,11 @@
 //! Clients that live through crashes, and clients that are spread over nodes.
 
-use ficus_syntax::build::{binary, boolean, call, fun, int, seq, unit_pattern, var, wildcard};
-use ficus_syntax::{BinaryOp, Expr, Literal, PatternKind};
+use ficus_syntax::build::{binary, boolean, call, fun, int, seq, unit_pattern, var};
+use ficus_syntax::{BinaryOp, Expr};
 use ficus_typechecker::Type;
 use num_bigint::BigInt;
 
-use super::block::{Ending, Statement};
+use super::block::Statement;
 use super::generator::Generator;
 use super::integers::{Palette, integer_literals};
 use super::journal::{Journal, Medium, delivery};
@@ -14,8 +14,9 @@ impl Generator {
     /// A client that counts its boots in block -1. The early boots act and keep a journal, the last
     /// one reads, and any later one gives up, so that endless crashing adds no states.
     pub(super) fn client_across_crashes(&mut self, ty: &Type) {
-        let has_buffer = self.withdraw("adisk_store");
-        for operation in ["disk_load", "disk_store", "adisk_load"] {
+        // Through buffered writes of its own a client could count the term's barriers, and so tell
+        // apart any two libraries that flush differently.
+        for operation in ["disk_load", "disk_store", "adisk_load", "adisk_store"] {
             self.withdraw(operation);
         }
         self.seldom_use("barrier");
@@ -29,17 +30,11 @@ impl Generator {
         let name = self.fresh("boot");
         let boot = self.declare(name, call("disk_load", [int(-1)]), &Type::int());
         let is_late = binary(BinaryOp::Gt, boot.clone(), int(crashes));
-        self.leave_if(is_late, boolean(false));
+        self.emit(Statement::EndIf(is_late, boolean(false)));
         let next = binary(BinaryOp::Add, boot.clone(), int(1));
         self.emit(Statement::Do(call("disk_store", [int(-1), next])));
 
-        let mut journal = Journal::new(Medium::Disk);
-        // A barrier of the term's also flushes what the context has buffered.
-        if has_buffer && self.tape.chance(10) {
-            let write = call("adisk_store", [journal.new_slot(), int(1)]);
-            self.emit(Statement::Do(write));
-        }
-        self.journal = Some(journal);
+        self.journal = Some(Journal::new(Medium::Disk));
         // Two instances of a library share its blocks and not its lock, so it is opened once a boot.
         self.open_hole(ty, if ty.is_plain() { 80 } else { 0 });
 
@@ -48,7 +43,7 @@ impl Generator {
             let work = self.action(Generator::work_until_crash);
             self.set_journal_open(false);
             let is_now = binary(BinaryOp::Eq, boot.clone(), int(early));
-            self.leave_if(is_now, seq(work, boolean(false)));
+            self.emit(Statement::EndIf(is_now, seq(work, boolean(false))));
         }
         if crashes == 0 {
             self.client();
@@ -130,28 +125,16 @@ impl Generator {
         int(self.tape.one_of(addresses).cloned().unwrap_or_default())
     }
 
-    /// Ends the main block with `result` if the condition holds.
-    fn leave_if(&mut self, condition: Expr, result: Expr) {
-        self.emit(Statement::Guard {
-            scrutinee: condition,
-            misses: PatternKind::Literal(Literal::Bool(true)).into(),
-            fits: wildcard(),
-            leave: Ending::Value(result),
-        });
-    }
-
     fn set_journal_open(&mut self, is_open: bool) {
         if let Some(journal) = &mut self.journal {
             journal.is_open = is_open;
         }
     }
 
-    /// Takes an operation of the stack out of scope, and says whether there was one.
-    fn withdraw(&mut self, operation: &str) -> bool {
-        let entries = &mut self.frame().entries;
-        let before = entries.len();
-        entries.retain(|entry| entry.expr != var(operation));
-        entries.len() < before
+    fn withdraw(&mut self, operation: &str) {
+        self.frame()
+            .entries
+            .retain(|entry| entry.expr != var(operation));
     }
 
     fn seldom_use(&mut self, operation: &str) {
