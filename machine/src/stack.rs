@@ -198,10 +198,11 @@ fn without_primitives(expr: &Expr) -> Expr {
     Expr::new(ExprKind::Unary(UnaryOp::Do, effect), expr.span())
 }
 
-/// The name, the body and the audience of a definition that has a value.
-pub fn parts(
-    definition: &Definition,
-) -> Result<Option<(&Name, &Expr, Option<Audience>)>, Diagnostic> {
+/// The name, the body and the audience of a definition.
+type Parts<'a> = (&'a Name, &'a Expr, Option<Audience>);
+
+/// Those of a definition that has a value.
+pub fn parts(definition: &Definition) -> Result<Option<Parts<'_>>, Diagnostic> {
     let (name, body, audience) = match definition {
         Definition::Alias(_) => return Ok(None),
         Definition::Operation(operation) => {

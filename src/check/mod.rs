@@ -6,7 +6,7 @@ mod post;
 mod report;
 
 use ficus_machine::{
-    Completeness, Engine, Exploration, Goal, Limit, Limits, NoRun, Program, Run, Search,
+    Completeness, Engine, Exploration, Goal, Limit, Limits, NoRun, Program, Run, Search, Stack,
     with_ghosts,
 };
 use ficus_syntax::{Expr, Sources};
@@ -14,7 +14,6 @@ use ficus_syntax::{Expr, Sources};
 use crate::confirm::cut_by;
 use crate::error::{Error, Locate, Result};
 use crate::input::{Input, Reader, term_of};
-use crate::rocq;
 use crate::timeline::Timeline;
 use crate::verdict::Verdict;
 use failure::Failure;
@@ -55,13 +54,11 @@ enum Conclusion {
 
 impl Check {
     pub fn load(
-        mut reader: Reader,
+        mut stack: Stack,
         input: &Input,
-        handlers: &str,
+        mut reader: Reader,
         post: Option<&str>,
     ) -> Result<Check> {
-        let mut stack = reader.stack(handlers)?;
-        reader.host.prophecies = rocq::has_prophecies(&stack);
         let mut module = reader.module(input)?;
         let post = post.map(|text| Postcondition::read(text, &mut reader));
         let post = post.transpose()?;
@@ -75,7 +72,7 @@ impl Check {
         Ok(Check {
             program: Program::closed(&stack, &term).within(&sources)?,
             name: input.name(),
-            handlers: handlers.to_owned(),
+            handlers: stack.name().to_owned(),
             sources,
             term,
             post,

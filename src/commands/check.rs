@@ -1,43 +1,29 @@
 //! `ficus-refine check FILE`
 
-use std::path::PathBuf;
-
 use serde_json::json;
 
 use super::compare::reproduction;
 use super::console::{self, Exit};
-use super::resources::{self, DEFAULT_TIMEOUT, Resources};
+use super::program::OneProgram;
+use super::resources::{self, DEFAULT_TIMEOUT};
 use crate::check::Check;
 use crate::error::Result;
-use crate::input::{Input, Reader};
-use crate::query::DEFAULT_STACK;
 use crate::report::{SCHEMA, advice};
-use crate::rocq::LoadPath;
 use crate::verdict::Verdict;
 
 #[derive(clap::Args)]
 pub(super) struct Options {
-    /// The program: a .fl file, FILE.v:NAME, or - for standard input. It may state invariants, and is not typechecked
-    file: PathBuf,
     /// What every result must satisfy: a function such as 'fun n -> n > 0', or a condition on
     /// `result`
     #[arg(long, value_name = "PREDICATE", allow_hyphen_values = true)]
     post: Option<String>,
-    /// The stack of handlers: a bundled one such as crash or distr, or a .fl file
-    #[arg(long, value_name = "STACK", default_value = DEFAULT_STACK)]
-    handlers: String,
-    /// Print one JSON object
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    resources: Resources,
-    #[command(flatten)]
-    load_path: LoadPath,
+    program: OneProgram,
 }
 
 pub(super) fn execute(options: &Options) -> Result<Exit> {
-    let limits = options.resources.start(Some(DEFAULT_TIMEOUT))?;
-    let (json, verdict) = (options.json, Verdict::Inconclusive.to_string());
+    let limits = options.program.resources.start(Some(DEFAULT_TIMEOUT))?;
+    let (json, verdict) = (options.program.json, Verdict::Inconclusive.to_string());
     resources::watch(&limits, move |limit| match json {
         true => {
             json!({ "schema": SCHEMA, "verdict": verdict, "limit": limit.to_string() }).to_string()
@@ -48,10 +34,8 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
         ),
     });
 
-    let input = Input::Path(options.file.clone());
-    let mut reader = Reader::default();
-    reader.load_path = options.load_path.clone();
-    let check = Check::load(reader, &input, &options.handlers, options.post.as_deref())?;
+    let (stack, input, reader) = options.program.open()?;
+    let check = Check::load(stack, &input, reader, options.post.as_deref())?;
     if let Some(progress) = console::progress() {
         progress("checking".to_owned());
     }

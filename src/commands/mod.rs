@@ -4,6 +4,7 @@ mod check;
 mod compare;
 mod console;
 mod fuzz;
+mod program;
 mod read;
 mod replay;
 mod resources;

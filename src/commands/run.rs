@@ -1,41 +1,28 @@
 //! `ficus-refine run FILE`
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
 
 use ficus_machine::{Completeness, Engine, Exploration, Program, Search};
 use serde_json::json;
 
 use super::console::{self, Exit};
-use super::resources::{self, DEFAULT_TIMEOUT, Resources};
+use super::program::OneProgram;
+use super::resources::{self, DEFAULT_TIMEOUT};
 use crate::confirm::cut_by;
 use crate::error::{Locate, Result};
-use crate::input::{Input, Reader};
-use crate::query::DEFAULT_STACK;
 use crate::report::{self, SCHEMA, advice, counted};
-use crate::rocq::{self, LoadPath};
 use crate::search::Effort;
 
 #[derive(clap::Args)]
 pub(super) struct Options {
-    /// The program: a .fl file, FILE.v:NAME, or - for standard input. It is not typechecked
-    file: PathBuf,
-    /// The stack of handlers: a bundled one such as heap, or a .fl file
-    #[arg(long, value_name = "STACK", default_value = DEFAULT_STACK)]
-    handlers: String,
     /// What runs it. All three give the same outcomes
     #[arg(long, value_enum, default_value_t)]
     engine: EngineName,
     /// Also print up to N of the runs' traces, each sliced by prophecy and cut at a crash
     #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "100")]
     traces: Option<NonZeroUsize>,
-    /// Print one JSON object
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    resources: Resources,
-    #[command(flatten)]
-    load_path: LoadPath,
+    program: OneProgram,
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -50,8 +37,8 @@ enum EngineName {
 }
 
 pub(super) fn execute(options: &Options) -> Result<Exit> {
-    let limits = options.resources.start(Some(DEFAULT_TIMEOUT))?;
-    let json = options.json;
+    let limits = options.program.resources.start(Some(DEFAULT_TIMEOUT))?;
+    let json = options.program.json;
     resources::watch(&limits, move |limit| {
         if json {
             json!({ "schema": SCHEMA, "outcomes": [], "complete": false, "stuck": false, "states": 0 })
@@ -64,11 +51,8 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
         }
     });
 
-    let mut reader = Reader::default();
-    let stack = reader.stack(&options.handlers)?;
-    reader.load_path = options.load_path.clone();
-    reader.host.prophecies = rocq::has_prophecies(&stack);
-    let term = reader.term(&Input::Path(options.file.clone()))?;
+    let (stack, input, mut reader) = options.program.open()?;
+    let term = reader.term(&input)?;
     let program = Program::closed(&stack, &term).within(&reader.sources)?;
     if let Some(progress) = console::progress() {
         progress("exploring".to_owned());
