@@ -108,6 +108,21 @@ impl Renaming {
 }
 
 impl Store {
+    /// Has room for a small search, so that it spends no time growing.
+    pub fn new() -> Store {
+        let arena = |nodes: usize| Arena {
+            nodes: Vec::with_capacity(nodes),
+            fields: Vec::with_capacity(3 * nodes),
+        };
+        Store {
+            young: arena(64),
+            old: arena(256),
+            facts: Vec::with_capacity(256),
+            interned: HashTable::with_capacity(224),
+            ..Store::default()
+        }
+    }
+
     pub fn make(&mut self, kind: Kind, fields: impl IntoIterator<Item = Value>) -> Value {
         Value::Young(self.young.push(kind, fields))
     }

@@ -60,6 +60,10 @@ impl Request {
         self <= Request::Xchg
     }
 
+    pub fn reads_cell(self) -> bool {
+        self.touches_cell() && !matches!(self, Request::Store | Request::Free)
+    }
+
     pub fn is_runnable(self) -> bool {
         self <= Request::Pause
     }

@@ -52,8 +52,8 @@ impl Stepper {
             vm,
             built_in,
             computed: 0,
-            known: HashTable::new(),
-            words: Vec::new(),
+            known: HashTable::with_capacity(56),
+            words: Vec::with_capacity(1024),
             sites: FxHashMap::default(),
         }
     }

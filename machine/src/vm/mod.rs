@@ -91,7 +91,7 @@ impl Vm {
         Vm {
             covered: vec![false; code.term.branches.len()],
             code,
-            store: Store::default(),
+            store: Store::new(),
             last: (FunctionId::entry(crate::value::Origin::Term), 0),
             calls: 0,
             comparisons: None,

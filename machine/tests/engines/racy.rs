@@ -98,7 +98,7 @@ impl Writer {
                 &format!("cas box {cell} {other}; "),
             ]),
             12 => format!("(rec wait () -> if !{cell} = {number} then wait ()) (); "),
-            13 => format!("assert (!{cell} <> 2 || !{other} <> {number}); "),
+            13 => format!("assert (!{cell} = 0 || !{other} <> {number}); "),
             14 => format!(
                 "(let n = ref 0 in (rec count () -> if faa n 1 < {} then count ()) ()); ",
                 self.one_of(&["2", "70"])
@@ -112,7 +112,11 @@ impl Writer {
                 "match !stack with None -> b | Some node -> (stack <- snd !node; fst !node) end"
                     .into(),
             ),
-            17 => format!("(if !{cell} = 1 then {other} <- 2); "),
+            17 => self.one_of(&[
+                &format!("(if !{cell} = 1 then {other} <- 2); "),
+                &format!("assert (!{cell} = !{cell}); "),
+                &format!("assert (!{cell} <> 1); "),
+            ]),
             18 => self.one_of(&[
                 &format!("(if !{cell} = 2 then free {other}); "),
                 &format!("(if {cell} = {other} then b <- 1); "),

@@ -9,7 +9,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::ledger::Ledger;
-use super::scene::{Scene, Slot};
+use super::scene::Scene;
 use super::shape::{Answer, DEAD, Effect, MOST_PINNED, Product, Question, Shape};
 use crate::Limit;
 use crate::footprint::table_bytes;
@@ -84,9 +84,10 @@ impl<'a, 'search> Catalog<'a, 'search> {
             let mut words = vec![item.0[0], item.0[1] & !(FLAG * u32::from(is_cell))];
             words.extend(item.cells().iter().map(|&cell| numbers[cell as usize]));
             let Product { shape, sources } = self.product(Item(&words), 0);
-            let slot = Slot::new(shape, scene.names.len(), sources.len());
-            let names = sources.iter().map(|source| source + self.pinned_cells);
-            scene.names.extend(names);
+            let slot = scene.slot(
+                shape,
+                sources.iter().map(|source| source + self.pinned_cells),
+            );
             match is_cell {
                 true => scene.cells.push(slot),
                 false => scene.threads.push(slot),
@@ -118,7 +119,9 @@ impl<'a, 'search> Catalog<'a, 'search> {
         };
         self.stage = stage;
         let is_void = match effect {
-            Effect::Write => other.shape == question.input && other.sources == content_sources,
+            Effect::Write if thread.request.reads_cell() => {
+                other.shape == question.input && other.sources == content_sources
+            }
             Effect::Fork => self.shapes[other.shape as usize].request.has_ended(),
             _ => false,
         };
@@ -158,6 +161,11 @@ impl<'a, 'search> Catalog<'a, 'search> {
         stage.threads.push(Thread { at, label: 0 });
         if !shape.request.touches_cell() {
             return thread.site() * u32::from(self.mover.reductions.constant_cells);
+        }
+        if !shape.request.reads_cell() {
+            let blank = Item(&[0, header(Request::Rest, 0, 0)]);
+            stage.cells[shape.target as usize] = stage.write(blank, &[], 0, None);
+            return question.input;
         }
         let content = self.item(question.input);
         let dynamic = content_sources.iter().map(|source| source + pinned);

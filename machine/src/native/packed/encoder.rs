@@ -1,6 +1,10 @@
 //! Writes a scene as a canonical state: children in order of rank, unreachable cells dropped, and
 //! the dynamic ones numbered as they are reached.
 //!
+//! A state is the pinned cells, the number of threads, and the threads. Each is a shape and then its
+//! names, and the dynamic cells come as soon as they have been named: after the pinned ones, and
+//! after each thread.
+//!
 //! Equal states are always the same scene up to renaming. The converse fails only where two
 //! children differ in nothing but cells far down, which costs a state and no outcome.
 
@@ -19,14 +23,9 @@ pub struct Encoder {
     /// The states written since the last `clear`, then room for more.
     units: Vec<Unit>,
     used: usize,
-    /// For each dynamic cell of the scene, its new number.
+    /// For each dynamic cell of the scene, its new number; and the reverse.
     numbers: Vec<u32>,
-    /// The dynamic cells reached, in order, of which so many have been followed.
     reached: Vec<u32>,
-    followed: usize,
-    /// The pinned cells reached, and those of them that have been followed.
-    live: u64,
-    followed_pinned: u64,
 }
 
 impl Encoder {
@@ -38,121 +37,59 @@ impl Encoder {
         &self.units[..self.used]
     }
 
-    /// Appends the state, and says where it is. Leaves the scene's threads in the state's order.
-    #[inline]
+    /// Appends the state, and says where it is. The scene's threads and dead cells change to match.
     pub fn encode(&mut self, scene: &mut Scene, shapes: &[Shape], symmetry: bool) -> Range<usize> {
-        let shape = |slot: &Slot| &shapes[slot.shape as usize];
-        if symmetry {
-            scene.threads.sort_by_key(|thread| shape(thread).rank);
+        let held = order(&mut scene.threads, shapes, symmetry);
+        if scene.undead & !held != 0 {
+            for cell in members(scene.undead & !scene.live(held, shapes, &mut self.numbers)) {
+                scene.write(cell, Slot::nameless(DEAD));
+            }
         }
-        let held = scene.threads.iter().map(|thread| shape(thread).pinned);
-        self.live = held.fold(0, |all, pinned| all | pinned);
-        self.reached.clear();
-        let has_dynamic_cells = scene.cells.len() > scene.pinned_cells;
-        if has_dynamic_cells || self.live & scene.pointing != 0 {
-            self.number_cells(scene, shapes, symmetry);
+        let (pinned, cells) = (scene.pinned_cells, scene.cells.len());
+        let head = &scene.head;
+        let kept = if head.is_current {
+            head.offsets.len()
+        } else {
+            pinned
+        };
+        if cells > pinned {
+            let number = |cell| if cell < kept as u32 { cell } else { UNREACHED };
+            self.numbers.clear();
+            self.numbers.extend((0..cells as u32).map(number));
+            if self.reached.len() <= cells {
+                self.reached.resize(cells + 1, 0);
+            }
         }
-
-        let most = 3 * (2 + scene.threads.len() + scene.cells.len() + scene.names.len());
+        let most = 3 * (1 + scene.threads.len() + cells + scene.names.len());
         if self.units.len() < self.used + most {
             self.units.resize(self.used + most, [0; 2]);
         }
-        let start = self.used;
+
         let mut writer = Writer {
             units: &mut self.units,
-            at: start,
+            at: self.used,
+            numbers: &mut self.numbers,
+            reached: &mut self.reached,
+            named: kept,
+            written: kept,
         };
-        writer.write(scene.threads.len() as u32);
-        writer.write((scene.pinned_cells + self.reached.len()) as u32);
-        let mut write_slot = |slot: Slot| {
-            writer.write(slot.shape);
-            if slot.names != 0 {
-                for &cell in scene.names_of(slot) {
-                    writer.write(self.numbers[cell as usize]);
-                }
+        if head.is_current {
+            writer.patched_head(scene);
+        } else {
+            for &cell in &scene.cells[..pinned] {
+                writer.slot(scene, cell);
             }
-        };
-        for &thread in &scene.threads {
-            write_slot(thread);
+            writer.cells(scene);
         }
-        for (cell, &slot) in scene.cells[..scene.pinned_cells].iter().enumerate() {
-            let is_live = self.live >> cell & 1 == 1;
-            write_slot(if is_live { slot } else { Slot::new(DEAD, 0, 0) });
-        }
-        for &cell in &self.reached {
-            write_slot(scene.cells[cell as usize]);
-        }
-        self.used = writer.at;
-        start..self.used
-    }
-
-    /// What hangs from pinned cells goes first, so that it can tell twin threads apart.
-    fn number_cells(&mut self, scene: &mut Scene, shapes: &[Shape], symmetry: bool) {
-        self.numbers.clear();
-        self.numbers.resize(scene.cells.len(), UNREACHED);
-        (self.followed, self.followed_pinned) = (0, 0);
-        self.follow(scene, shapes);
-        let mut threads = std::mem::take(&mut scene.threads);
-        for alike in threads.chunk_by_mut(|a, b| symmetry && a.shape == b.shape) {
-            if alike[0].names == 0 {
-                continue;
+        writer.number(scene.threads.len() as u32);
+        for index in 0..scene.threads.len() {
+            if symmetry && scene.threads[index].has_names() && starts_twins(&scene.threads, index) {
+                order_twins(scene, shapes, writer.numbers, index);
             }
-            if alike.len() > 1 {
-                alike.sort_by_key(|&thread| self.outlook(scene, shapes, thread));
-            }
-            for thread in alike {
-                self.reach(scene, *thread);
-                self.follow(scene, shapes);
-            }
+            writer.slot(scene, scene.threads[index]);
+            writer.cells(scene);
         }
-        scene.threads = threads;
-    }
-
-    /// What tells apart two threads of one shape: the cells that they hold, and what is in them.
-    fn outlook(&self, scene: &Scene, shapes: &[Shape], thread: Slot) -> u64 {
-        let mut hasher = FxHasher::default();
-        for &cell in scene.names_of(thread) {
-            let (number, content) = (self.numbers[cell as usize], scene.cells[cell as usize]);
-            hasher.write_u32(number);
-            if number == UNREACHED {
-                hasher.write_u64(shapes[content.shape as usize].rank);
-                for &next in scene.names_of(content) {
-                    hasher.write_u32(self.numbers[next as usize]);
-                }
-            }
-        }
-        hasher.finish()
-    }
-
-    #[inline]
-    fn reach(&mut self, scene: &Scene, slot: Slot) {
-        for &cell in scene.names_of(slot) {
-            let number = &mut self.numbers[cell as usize];
-            if *number == UNREACHED {
-                *number = (scene.pinned_cells + self.reached.len()) as u32;
-                self.reached.push(cell);
-            }
-        }
-    }
-
-    /// Reaches all that the cells reached so far lead to.
-    #[inline]
-    fn follow(&mut self, scene: &Scene, shapes: &[Shape]) {
-        loop {
-            let waiting = self.live & scene.pointing & !self.followed_pinned;
-            let cell = if let Some(cell) = members(waiting).next() {
-                self.followed_pinned |= 1 << cell;
-                cell
-            } else if let Some(&cell) = self.reached.get(self.followed) {
-                self.followed += 1;
-                cell as usize
-            } else {
-                return;
-            };
-            let content = scene.cells[cell];
-            self.live |= shapes[content.shape as usize].pinned;
-            self.reach(scene, content);
-        }
+        std::mem::replace(&mut self.used, writer.at)..self.used
     }
 
     pub fn bytes(&self) -> usize {
@@ -160,14 +97,68 @@ impl Encoder {
     }
 }
 
+/// Sorts threads that are nearly in order, and returns the pinned cells that they hold.
+#[inline(always)]
+fn order(threads: &mut [Slot], shapes: &[Shape], symmetry: bool) -> u64 {
+    let (mut held, mut highest) = (0, 0);
+    for mut index in 0..threads.len() {
+        let thread = threads[index];
+        let Shape { rank, pinned, .. } = shapes[thread.shape() as usize];
+        held |= pinned;
+        if rank < highest && symmetry {
+            while index > 0 && shapes[threads[index - 1].shape() as usize].rank > rank {
+                threads[index] = threads[index - 1];
+                index -= 1;
+            }
+            threads[index] = thread;
+        }
+        highest = highest.max(rank);
+    }
+    held
+}
+
+#[inline(always)]
+fn starts_twins(threads: &[Slot], index: usize) -> bool {
+    let is_alike = |other: &Slot| other.shape() == threads[index].shape();
+    threads.get(index + 1).is_some_and(is_alike) && !threads[..index].last().is_some_and(is_alike)
+}
+
+/// Tells apart threads of one shape by the cells that they hold, and by what is in those.
+#[inline(never)]
+fn order_twins(scene: &mut Scene, shapes: &[Shape], numbers: &[u32], first: usize) {
+    let mut threads = std::mem::take(&mut scene.threads);
+    let outlook = |thread: &Slot| {
+        let mut hasher = FxHasher::default();
+        for &cell in scene.names_of(*thread) {
+            let (number, content) = (numbers[cell as usize], scene.cells[cell as usize]);
+            hasher.write_u32(number);
+            if number == UNREACHED {
+                hasher.write_u64(shapes[content.shape() as usize].rank);
+                for &next in scene.names_of(content) {
+                    hasher.write_u32(numbers[next as usize]);
+                }
+            }
+        }
+        hasher.finish()
+    };
+    let mut runs = threads[first..].chunk_by_mut(|a, b| a.shape() == b.shape());
+    runs.next().unwrap_or_default().sort_by_key(outlook);
+    scene.threads = threads;
+}
+
 struct Writer<'a> {
     units: &'a mut [Unit],
     at: usize,
+    numbers: &'a mut [u32],
+    reached: &'a mut [u32],
+    /// How many cells have a number, and how many of those have been written.
+    named: usize,
+    written: usize,
 }
 
 impl Writer<'_> {
-    #[inline]
-    fn write(&mut self, number: u32) {
+    #[inline(always)]
+    fn number(&mut self, number: u32) {
         let mut put = |unit: u16| {
             self.units[self.at] = unit.to_le_bytes();
             self.at += 1;
@@ -177,5 +168,41 @@ impl Writer<'_> {
             put((number >> 16) as u16);
         }
         put(number as u16);
+    }
+
+    #[inline(always)]
+    fn slot(&mut self, scene: &Scene, slot: Slot) {
+        self.number(slot.shape());
+        if slot.has_names() {
+            for &cell in scene.names_of(slot) {
+                // Whether a cell is new is hard to predict, so nothing branches on it.
+                let number = self.numbers[cell as usize].min(self.named as u32);
+                self.numbers[cell as usize] = number;
+                self.reached[self.named] = cell;
+                self.named += usize::from(number as usize == self.named);
+                self.number(number);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn patched_head(&mut self, scene: &Scene) {
+        let units = &mut self.units[self.at..][..scene.head.units.len()];
+        units.copy_from_slice(&scene.head.units);
+        for &cell in &scene.changed {
+            if let Some(&offset) = scene.head.offsets.get(cell as usize) {
+                units[offset as usize] = (scene.cells[cell as usize].shape() as u16).to_le_bytes();
+            }
+        }
+        self.at += units.len();
+    }
+
+    /// Writes the cells that have been named, and those that they name.
+    #[inline(always)]
+    fn cells(&mut self, scene: &Scene) {
+        while self.written < self.named {
+            self.slot(scene, scene.cells[self.reached[self.written] as usize]);
+            self.written += 1;
+        }
     }
 }

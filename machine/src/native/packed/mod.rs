@@ -10,6 +10,7 @@ mod encoder;
 mod finality;
 mod frontier;
 mod ledger;
+mod memo;
 mod player;
 mod scene;
 mod shape;

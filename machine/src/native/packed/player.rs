@@ -87,9 +87,7 @@ impl<'a, 'c, 'search> Player<'a, 'c, 'search> {
     #[inline]
     pub fn choices(&self, thread: usize) -> u32 {
         let slot = self.scene.threads[thread];
-        let is_twin = |earlier: Slot| {
-            earlier.shape == slot.shape && self.scene.names_of(earlier) == self.scene.names_of(slot)
-        };
+        let is_twin = |earlier| self.scene.is_same(earlier, slot);
         if self.reductions.symmetry && thread > 0 && is_twin(self.scene.threads[thread - 1]) {
             return 0;
         }
@@ -169,7 +167,7 @@ impl<'a, 'c, 'search> Player<'a, 'c, 'search> {
 
     #[inline]
     fn shape(&self, slot: Slot) -> &Shape {
-        &self.transitions.shapes[slot.shape as usize]
+        &self.transitions.shapes[slot.shape() as usize]
     }
 
     #[inline]
@@ -204,11 +202,11 @@ impl<'a, 'c, 'search> Player<'a, 'c, 'search> {
                     has_relied = true;
                 }
             }
-            any_ended |= self.scene.threads[current].shape == DEAD;
+            any_ended |= self.scene.threads[current].shape() == DEAD;
             (current, next) = (next, next + 1);
         }
         if any_ended {
-            self.scene.threads.retain(|slot| slot.shape != DEAD);
+            self.scene.threads.retain(|slot| slot.shape() != DEAD);
         }
         Ok(has_relied)
     }
@@ -221,7 +219,7 @@ impl<'a, 'c, 'search> Player<'a, 'c, 'search> {
     }
 
     /// If no other thread could see the thread's next step, the class that must be final for that.
-    #[inline]
+    #[inline(always)]
     fn unseen(&self, thread: Slot, may_rely: bool) -> Option<Option<Class>> {
         let (shape, scene) = (self.shape(thread), &self.scene);
         let private_steps = self.reductions.private_steps;
@@ -243,13 +241,18 @@ impl<'a, 'c, 'search> Player<'a, 'c, 'search> {
     fn step(&mut self, index: usize, choice: u32) -> Result<bool, Halt> {
         let (scene, transitions) = (&mut self.scene, &mut self.transitions);
         let thread = scene.threads[index];
-        let shape = &transitions.shapes[thread.shape as usize];
+        let shape = &transitions.shapes[thread.shape() as usize];
         let (target, mut input) = match shape.request.touches_cell() {
             true => {
                 let target = scene.target(thread, shape);
-                (target, scene.cells[target])
+                let content = scene.cells[target];
+                let site = || transitions.shapes[content.shape() as usize].site.into();
+                match shape.request.reads_cell() {
+                    true => (target, content),
+                    false => (target, Slot::nameless(site())),
+                }
             }
-            false => (0, Slot::new(choice, 0, 0)),
+            false => (0, Slot::nameless(choice)),
         };
         self.steps += 1;
         let transition = transitions.find(scene, thread, input)?;
@@ -258,23 +261,20 @@ impl<'a, 'c, 'search> Player<'a, 'c, 'search> {
             Effect::Stutter => return Ok(false),
             Effect::Local => {}
             Effect::Write => {
-                let class = Class::of(target, scene.pinned_cells, &shapes[input.shape as usize]);
-                self.evidence.overwritten.insert(class);
+                let old = scene.cells[target];
                 let content = transitions.build(scene, transition.other, thread, input);
-                scene.cells[target].fill(content);
-                let shape = &shapes[content.shape as usize];
-                if shape.pinned != 0 || shape.names != 0 {
-                    if target < scene.pinned_cells {
-                        scene.note_pointers(target, shape);
-                    }
-                    if scene.is_shared(target) {
+                if !scene.is_same(old, content) {
+                    let class =
+                        Class::of(target, scene.pinned_cells, &shapes[old.shape() as usize]);
+                    self.evidence.overwritten.insert(class);
+                    scene.write(target, content);
+                    if target < scene.pinned_cells || scene.is_shared(target) {
                         scene.share(content, shapes);
                     }
                 }
             }
             Effect::Alloc => {
-                input.at = scene.names.len() as u32;
-                scene.names.push(scene.cells.len() as u32);
+                input = scene.slot(DEAD, std::iter::once(scene.cells.len() as u32));
                 let content = transitions.build(scene, transition.other, thread, input);
                 scene.cells.push(content);
             }

@@ -6,54 +6,73 @@ use super::shape::{Shape, members};
 pub type Unit = [u8; 2];
 pub const WIDE: u16 = u16::MAX;
 
-/// The owner of a cell that more than one thread may reach.
-const SHARED: u32 = u32::MAX;
-
-/// A thread or a cell.
+/// A thread or a cell: its shape, where its names are, and for a dynamic cell whether more than one
+/// thread may reach it. As one word it is copied without waiting for its parts to be stored.
 #[derive(Clone, Copy)]
-pub struct Slot {
-    pub shape: u32,
-    /// Where its names start.
-    pub at: u32,
-    pub names: u32,
-    /// For a dynamic cell: nobody yet (0), a thread counted from 1, or [`SHARED`].
-    owner: u32,
-}
+pub struct Slot(u64);
+
+const SHARED: u64 = 1 << 63;
 
 impl Slot {
     #[inline]
-    pub fn new(shape: u32, at: usize, names: usize) -> Slot {
-        Slot {
-            shape,
-            at: at as u32,
-            names: names as u32,
-            owner: 0,
-        }
+    pub fn new(shape: u32, at: usize) -> Slot {
+        Slot(u64::from(shape) | (at as u64) << 32)
     }
 
-    /// Gives a cell a new content.
     #[inline]
-    pub fn fill(&mut self, content: Slot) {
-        *self = Slot {
-            owner: self.owner,
-            ..content
-        };
+    pub fn nameless(shape: u32) -> Slot {
+        Slot::new(shape, 0)
+    }
+
+    #[inline]
+    pub fn shape(self) -> u32 {
+        self.0 as u32
+    }
+
+    #[inline]
+    pub fn at(self) -> usize {
+        ((self.0 & !SHARED) >> 32) as usize
+    }
+
+    #[inline]
+    pub fn has_names(self) -> bool {
+        self.at() != 0
+    }
+
+    #[inline]
+    fn is_shared(self) -> bool {
+        self.0 & SHARED != 0
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Scene {
     pub threads: Vec<Slot>,
     /// The pinned cells come first.
     pub cells: Vec<Slot>,
     pub pinned_cells: usize,
-    /// The dynamic cells that the slots name. Those of a replaced slot stay as garbage.
+    /// The pinned cells that were not yet dead in the parent.
+    pub undead: u64,
+    /// Lists of dynamic cells, each after its length. The first is empty, and those of a replaced
+    /// slot stay as garbage.
     pub names: Vec<u32>,
-    /// Includes the pinned cells whose contents name any cell.
-    pub pointing: u64,
     /// The pinned cells that more than one thread may reach.
     shared: u64,
     pending: Vec<u32>,
+    /// The cells that have changed since the parent.
+    pub changed: Vec<u32>,
+    pub head: Head,
+}
+
+/// The start of the parent's state: the pinned cells and those that hang from them. Most moves
+/// leave it alone but for a shape or two.
+#[derive(Clone, Default)]
+pub struct Head {
+    pub units: Vec<Unit>,
+    /// Where each of its cells starts.
+    pub offsets: Vec<u32>,
+    /// Whether every cell of it still takes the same units, but for its shape.
+    pub is_current: bool,
 }
 
 /// What a move may change in a scene.
@@ -65,75 +84,144 @@ pub struct Snapshot {
     shared: u64,
 }
 
+/// Reads a state in the order of [`super::encoder`].
+struct Reader<'u, 's> {
+    units: &'u [Unit],
+    shapes: &'s [Shape],
+    /// One more than the highest cell named so far.
+    named: usize,
+    /// The pinned cells that some content names.
+    stored: u64,
+}
+
+impl Reader<'_, '_> {
+    #[inline(always)]
+    fn number(&mut self) -> u32 {
+        let mut next = || {
+            let unit = self.units.split_off_first().expect("the state is whole");
+            u16::from_le_bytes(*unit)
+        };
+        match next() {
+            WIDE => u32::from(next()) << 16 | u32::from(next()),
+            narrow => narrow.into(),
+        }
+    }
+
+    /// A cell that was read before `first_own` has another owner, and is noted as pending.
+    #[inline(always)]
+    fn slot(&mut self, scene: &mut Scene, first_own: usize) -> Slot {
+        let shape = self.number();
+        let (at, count) = (scene.names.len(), self.shapes[shape as usize].names);
+        if count == 0 {
+            return Slot::nameless(shape);
+        }
+        scene.names.push(count);
+        for _ in 0..count {
+            let cell = self.number();
+            scene.names.push(cell);
+            self.named = self.named.max(cell as usize + 1);
+            if (cell as usize) < first_own && !scene.cells[cell as usize].is_shared() {
+                scene.pending.push(cell);
+            }
+        }
+        Slot::new(shape, at)
+    }
+
+    #[inline(always)]
+    fn cell(&mut self, scene: &mut Scene, first_own: usize, flag: u64) {
+        let content = self.slot(scene, first_own);
+        self.stored |= self.shapes[content.shape() as usize].pinned;
+        scene.cells.push(Slot(content.0 | flag));
+    }
+}
+
 impl Scene {
     pub fn new(pinned_cells: usize) -> Scene {
         Scene {
+            threads: Vec::new(),
+            cells: Vec::new(),
             pinned_cells,
-            pointing: u64::MAX,
-            ..Scene::default()
+            undead: (0..pinned_cells).fold(0, |set, cell| set | 1 << cell),
+            names: vec![0],
+            shared: 0,
+            pending: Vec::new(),
+            changed: Vec::new(),
+            head: Head::default(),
         }
     }
 
     /// Reads the state that `units` begin with, and returns the rest. `shapes` knows all in it.
-    pub fn decode<'u>(&mut self, mut units: &'u [Unit], shapes: &[Shape]) -> &'u [Unit] {
-        let (threads, cells) = (read(&mut units), read(&mut units));
-        self.names.clear();
-        for (slots, count) in [(&mut self.threads, threads), (&mut self.cells, cells)] {
-            slots.clear();
-            slots.extend((0..count).map(|_| {
-                let shape = read(&mut units);
-                let (at, names) = (self.names.len(), shapes[shape as usize].names);
-                for _ in 0..names {
-                    self.names.push(read(&mut units));
-                }
-                Slot::new(shape, at, names as usize)
-            }));
+    ///
+    /// For speed, two kinds of cell count as shared whoever reaches them: one that hangs from a
+    /// pinned cell, and a pinned one that a content names.
+    pub fn decode<'u>(&mut self, units: &'u [Unit], shapes: &[Shape]) -> &'u [Unit] {
+        self.threads.clear();
+        self.cells.clear();
+        self.names.truncate(1);
+        let mut reader = Reader {
+            units,
+            shapes,
+            named: self.pinned_cells,
+            stored: 0,
+        };
+        self.head.offsets.clear();
+        while self.cells.len() < reader.named {
+            self.head
+                .offsets
+                .push((units.len() - reader.units.len()) as u32);
+            reader.cell(self, 0, SHARED);
         }
-        self.pointing = 0;
-        for cell in 0..self.pinned_cells {
-            self.note_pointers(cell, &shapes[self.cells[cell].shape as usize]);
+        units[..units.len() - reader.units.len()].clone_into(&mut self.head.units);
+        let (mut held, mut held_twice) = (0, 0);
+        for _ in 0..reader.number() {
+            let first_own = self.cells.len();
+            let thread = reader.slot(self, first_own);
+            self.threads.push(thread);
+            let pinned = shapes[thread.shape() as usize].pinned;
+            held_twice |= held & pinned;
+            held |= pinned;
+            while self.cells.len() < reader.named {
+                reader.cell(self, first_own, 0);
+            }
         }
-        self.shared = 0;
-        let mut owned = 0;
-        for thread in 0..self.threads.len() {
-            owned |= self.claim(self.threads[thread], thread as u32 + 1, owned, shapes);
+        (self.undead, self.shared) = (held | reader.stored, held_twice | reader.stored);
+        if !self.pending.is_empty() {
+            self.spread_sharing(shapes);
         }
-        units
+        self.changed.clear();
+        self.head.is_current = true;
+        reader.units
     }
 
-    #[inline]
-    pub fn note_pointers(&mut self, pinned_cell: usize, content: &Shape) {
-        self.pointing |= u64::from(content.pinned != 0 || content.names != 0) << pinned_cell;
+    /// Gives a cell a new content.
+    #[inline(always)]
+    pub fn write(&mut self, cell: usize, content: Slot) {
+        let old = self.cells[cell];
+        self.cells[cell].0 = old.0 & SHARED | content.0;
+        self.changed.push(cell as u32);
+        let is_one_unit = (old.0 & !SHARED).max(content.0) < WIDE.into();
+        self.head.is_current &= is_one_unit || cell >= self.head.offsets.len();
     }
 
-    /// Marks every cell that the slot reaches as shared.
+    /// Marks every cell that the slot reaches as shared. Those that a pinned cell reaches are so
+    /// already, as long as this is called for each content that a pinned cell is given.
     #[inline]
     pub fn share(&mut self, slot: Slot, shapes: &[Shape]) {
-        self.claim(slot, SHARED, u64::MAX, shapes);
+        self.shared |= shapes[slot.shape() as usize].pinned;
+        if slot.has_names() {
+            self.pending.extend(list(&self.names, slot));
+            self.spread_sharing(shapes);
+        }
     }
 
-    /// Gives `owner` the cells that the slot reaches, and shares those that have an owner: of the
-    /// pinned ones, those in `owned`. Returns the pinned ones that it met.
-    #[inline]
-    fn claim(&mut self, mut slot: Slot, owner: u32, owned: u64, shapes: &[Shape]) -> u64 {
-        let mut met = 0;
-        loop {
-            let new = shapes[slot.shape as usize].pinned & !met & !self.shared;
-            met |= new;
-            self.shared |= new & owned;
-            for cell in members(new & self.pointing) {
-                self.pending.push(cell as u32);
-            }
-            for &cell in &self.names[slot.at as usize..][..slot.names as usize] {
-                let held_by = &mut self.cells[cell as usize].owner;
-                if *held_by != owner && *held_by != SHARED {
-                    *held_by = if *held_by == 0 { owner } else { SHARED };
-                    self.pending.push(cell);
-                }
-            }
-            match self.pending.pop() {
-                Some(cell) => slot = self.cells[cell as usize],
-                None => return met,
+    fn spread_sharing(&mut self, shapes: &[Shape]) {
+        while let Some(cell) = self.pending.pop() {
+            let slot = &mut self.cells[cell as usize];
+            if !slot.is_shared() {
+                slot.0 |= SHARED;
+                self.changed.push(cell);
+                self.shared |= shapes[slot.shape() as usize].pinned;
+                self.pending.extend(list(&self.names, *slot));
             }
         }
     }
@@ -142,20 +230,54 @@ impl Scene {
     pub fn is_shared(&self, cell: usize) -> bool {
         match cell < self.pinned_cells {
             true => self.shared >> cell & 1 == 1,
-            false => self.cells[cell].owner == SHARED,
+            false => self.cells[cell].is_shared(),
         }
+    }
+
+    /// The pinned cells that the threads reach, given those that they hold.
+    #[cold]
+    pub fn live(&self, mut live: u64, shapes: &[Shape], seen: &mut Vec<u32>) -> u64 {
+        let mut pending: smallvec::SmallVec<[Slot; 32]> = self.threads[..].into();
+        pending.extend(members(live).map(|cell| self.cells[cell]));
+        seen.clear();
+        seen.resize(self.cells.len(), 0);
+        while let Some(slot) = pending.pop() {
+            let new = shapes[slot.shape() as usize].pinned & !live;
+            live |= new;
+            let names = self.names_of(slot).iter().map(|&cell| cell as usize);
+            let names = names.filter(|&cell| std::mem::replace(&mut seen[cell], 1) == 0);
+            pending.extend(members(new).chain(names).map(|cell| self.cells[cell]));
+        }
+        live
     }
 
     #[inline]
     pub fn names_of(&self, slot: Slot) -> &[u32] {
-        &self.names[slot.at as usize..][..slot.names as usize]
+        list(&self.names, slot)
+    }
+
+    #[inline]
+    pub fn is_same(&self, one: Slot, other: Slot) -> bool {
+        one.shape() == other.shape()
+            && (!one.has_names() || self.names_of(one) == self.names_of(other))
+    }
+
+    /// A slot with a new list of names.
+    pub fn slot(&mut self, shape: u32, names: impl ExactSizeIterator<Item = u32>) -> Slot {
+        if names.len() == 0 {
+            return Slot::nameless(shape);
+        }
+        let at = self.names.len();
+        self.names.push(names.len() as u32);
+        self.names.extend(names);
+        Slot::new(shape, at)
     }
 
     /// The cell that a thread of this shape is about to touch.
     #[inline]
     pub fn target(&self, thread: Slot, shape: &Shape) -> usize {
         match (shape.target as usize).checked_sub(self.pinned_cells) {
-            Some(name) => self.names[thread.at as usize + name] as usize,
+            Some(name) => self.names[thread.at() + 1 + name] as usize,
             None => shape.target as usize,
         }
     }
@@ -169,21 +291,21 @@ impl Scene {
 
     #[inline]
     pub fn restore(&mut self, snapshot: &Snapshot) {
-        self.threads.clone_from(&snapshot.threads);
-        self.cells.clone_from(&snapshot.cells);
+        self.threads.clear();
+        self.threads.extend_from_slice(&snapshot.threads);
+        self.cells.truncate(snapshot.cells.len());
+        for cell in self.changed.drain(..) {
+            if let Some(&old) = snapshot.cells.get(cell as usize) {
+                self.cells[cell as usize] = old;
+            }
+        }
+        self.head.is_current = true;
         self.names.truncate(snapshot.names);
         self.shared = snapshot.shared;
     }
 }
 
 #[inline]
-fn read(units: &mut &[Unit]) -> u32 {
-    let mut next = || {
-        let unit = units.split_off_first().expect("the state is whole");
-        u16::from_le_bytes(*unit)
-    };
-    match next() {
-        WIDE => u32::from(next()) << 16 | u32::from(next()),
-        narrow => narrow.into(),
-    }
+fn list(names: &[u32], slot: Slot) -> &[u32] {
+    &names[slot.at() + 1..][..names[slot.at()] as usize]
 }

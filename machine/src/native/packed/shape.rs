@@ -32,7 +32,8 @@ pub struct Shape {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Question {
     pub thread: u32,
-    /// The shape of the target's content, or the result of a `pick`.
+    /// The shape of the content that it reads, the site of the cell that it only writes, or the
+    /// result of its `pick`.
     pub input: u32,
     /// Stands for which names the thread and the content have in common.
     pub aliases: u64,
@@ -63,7 +64,7 @@ pub struct Answer {
     pub other: Product,
 }
 
-/// The members of a set of pinned cells.
+/// The members of a set that is one word.
 #[inline]
 pub fn members(mut set: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {

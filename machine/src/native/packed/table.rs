@@ -1,143 +1,213 @@
-//! One shard of the set of visited states, as 128-bit fingerprints.
+//! The set of visited states, as 128-bit fingerprints, in shards that grow one at a time.
 //!
-//! Nearly every look-up misses the processor's caches, so they come in batches whose misses
-//! overlap, and large shards ask for huge pages.
+//! Nearly every look-up misses the processor's caches. So a bucket is prefetched long before it is
+//! read, and large shards ask for huge pages.
 
 use std::hint::black_box;
 use std::ops::DerefMut;
+use std::sync::Mutex;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicPtr, AtomicUsize};
 
 use memmap2::MmapMut;
 
 use super::ledger::Ledger;
+use super::transitions::lock;
 use crate::Limit;
 
 type Entry = [u8; 16];
+/// One cache line, filled from the front.
+type Bucket = [Entry; 4];
 
-const EMPTY: Entry = [0; 16];
-const FIRST_CAPACITY: f64 = 256.0;
+const FIRST_BUCKETS: f64 = 64.0;
+const PAGE: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;
-/// How many look-ups wait for memory at once.
-const OVERLAPPED: usize = 64;
 
-/// A state that may be new.
-#[derive(Clone, Copy)]
-pub struct Candidate {
-    pub fingerprint: u128,
-    /// Where its units are.
-    pub start: usize,
-    pub end: usize,
+pub struct Table<'a> {
+    shards: Vec<Line<Mutex<Shard>>>,
+    /// Where each shard's buckets were last seen, and how many. A prefetch needs no lock, since a
+    /// stale address does no harm.
+    whereabouts: Vec<(AtomicPtr<Bucket>, AtomicUsize)>,
+    ledger: &'a Ledger<'a>,
 }
 
+/// Has its cache lines to itself.
+#[repr(align(128))]
+struct Line<T>(T);
+
 /// An open-addressed table that is never more than three quarters full.
-pub struct Shard {
+struct Shard {
     memory: Box<dyn DerefMut<Target = [u8]> + Send>,
-    capacity: usize,
+    buckets: usize,
     len: usize,
     held: usize,
 }
 
-/// Which of so many shards, a power of two, holds a fingerprint.
-#[inline]
-pub fn shard_of(fingerprint: u128, shards: usize) -> usize {
-    (fingerprint >> 64) as usize & (shards - 1)
+impl<'a> Table<'a> {
+    pub fn new(workers: usize, ledger: &'a Ledger<'a>) -> Table<'a> {
+        let shards = (4 * workers).next_power_of_two().clamp(8, 64);
+        let shard = |index| Line(Mutex::new(Shard::new(index, shards)));
+        Table {
+            shards: (0..shards).map(shard).collect(),
+            whereabouts: (0..shards).map(|_| Default::default()).collect(),
+            ledger,
+        }
+    }
+
+    pub fn shards(&self) -> usize {
+        self.shards.len()
+    }
+
+    /// Prefetches the bucket of a fingerprint, and returns its shard.
+    #[inline]
+    pub fn announce(&self, fingerprint: u128) -> usize {
+        let shard = (fingerprint >> 64) as usize & (self.whereabouts.len() - 1);
+        let (first, buckets) = &self.whereabouts[shard];
+        let index = home(fingerprint, buckets.load(Relaxed));
+        // A full bucket spills into the next.
+        for bucket in [index, index + 1] {
+            branches::prefetch_read_data::<_, 1>(first.load(Relaxed).wrapping_add(bucket));
+        }
+        shard
+    }
+
+    /// Adds fingerprints of one shard, and leaves only those that are new, with what they came
+    /// with. False if it did nothing, because another worker has the shard and this one cannot wait.
+    pub fn sift<T: Copy>(
+        &self,
+        index: usize,
+        batch: &mut Vec<(u128, T)>,
+        may_wait: bool,
+    ) -> Result<bool, Limit> {
+        let shard = &self.shards[index].0;
+        let Some(mut shard) = shard
+            .try_lock()
+            .ok()
+            .or_else(|| may_wait.then(|| lock(shard)))
+        else {
+            return Ok(false);
+        };
+        while shard.len + batch.len() > shard.buckets * 3 {
+            shard.double(self.ledger)?;
+            let (first, buckets) = &self.whereabouts[index];
+            first.store(shard.memory.as_mut_ptr().cast(), Relaxed);
+            buckets.store(shard.buckets, Relaxed);
+        }
+        shard.sift(batch);
+        Ok(true)
+    }
+}
+
+impl Drop for Table<'_> {
+    fn drop(&mut self) {
+        for shard in &self.shards {
+            self.ledger.release(&mut lock(&shard.0).held);
+        }
+    }
 }
 
 /// It grows with the fingerprint, so moving to a larger table reads and writes in order.
 #[inline]
-fn home(fingerprint: u128, capacity: usize) -> usize {
-    ((u128::from(fingerprint as u64) * capacity as u128) >> 64) as usize
+fn home(fingerprint: u128, buckets: usize) -> usize {
+    ((u128::from(fingerprint as u64) * buckets as u128) >> 64) as usize
 }
 
-/// Says whether the fingerprint is new.
-#[inline]
-fn insert(entries: &mut [Entry], fingerprint: u128) -> bool {
-    let (entry, mut index) = (fingerprint.to_ne_bytes(), home(fingerprint, entries.len()));
+/// Says whether the fingerprint, which is not 0, is new. Only a full bucket takes a branch.
+#[inline(always)]
+fn insert(buckets: &mut [Bucket], fingerprint: u128) -> bool {
+    let mut index = home(fingerprint, buckets.len());
     loop {
-        match entries.get_mut(index) {
-            Some(seen) if *seen == entry => return false,
-            Some(free) if *free == EMPTY => {
-                *free = entry;
-                return true;
-            }
-            Some(_) => index += 1,
-            None => index = 0,
+        let bucket = &mut buckets[index];
+        let fits = |place: usize| {
+            let entry = u128::from_ne_bytes(bucket[place]);
+            u32::from((entry == fingerprint) | (entry == 0)) << place
+        };
+        let first = (fits(0) | fits(1) | fits(2) | fits(3)).trailing_zeros();
+        if let Some(entry) = bucket.get_mut(first as usize) {
+            return std::mem::replace(entry, fingerprint.to_ne_bytes()) == [0; 16];
         }
+        index = if index + 1 < buckets.len() {
+            index + 1
+        } else {
+            0
+        };
     }
+}
+
+fn as_buckets(memory: &mut [u8], count: usize) -> &mut [Bucket] {
+    &mut memory.as_chunks_mut().0.as_chunks_mut().0[..count]
 }
 
 impl Shard {
     /// Shards start at different sizes and so double at different times: the memory that a state
     /// takes stays level.
-    pub fn new(index: usize, shards: usize) -> Shard {
-        let capacity = (FIRST_CAPACITY * (index as f64 / shards as f64).exp2()) as usize;
+    fn new(index: usize, shards: usize) -> Shard {
+        let buckets = (FIRST_BUCKETS * (index as f64 / shards as f64).exp2()) as usize;
         Shard {
-            memory: Box::new(vec![0; capacity * size_of::<Entry>()]),
-            capacity,
+            memory: Box::new(vec![0; buckets * size_of::<Bucket>()]),
+            buckets,
             len: 0,
             held: 0,
         }
     }
 
-    /// Adds the candidates, and leaves only those that are new.
-    pub fn sift(&mut self, candidates: &mut Vec<Candidate>, ledger: &Ledger) -> Result<(), Limit> {
-        while (self.len + candidates.len()) * 4 > self.capacity * 3 {
-            self.double(ledger)?;
-        }
-        let entries = &mut self.memory.as_chunks_mut().0[..self.capacity];
+    fn sift<T: Copy>(&mut self, batch: &mut Vec<(u128, T)>) {
+        let buckets = as_buckets(&mut self.memory, self.buckets);
         let mut kept = 0;
-        for first in (0..candidates.len()).step_by(OVERLAPPED) {
-            let group = first..candidates.len().min(first + OVERLAPPED);
-            let touch = |candidate: &Candidate| {
-                let index = home(candidate.fingerprint, entries.len());
-                entries[index][0] ^ entries[(index + 2).min(entries.len() - 1)][0]
-            };
-            black_box(candidates[group.clone()].iter().map(touch).fold(0, u8::max));
-            for index in group {
-                let candidate = candidates[index];
-                candidates[kept] = candidate;
-                // The one fingerprint that looks like an empty entry stands in for its neighbour.
-                kept += usize::from(insert(entries, candidate.fingerprint.max(1)));
-            }
+        for index in 0..batch.len() {
+            batch[kept] = batch[index];
+            // The one fingerprint that looks like an empty entry stands in for its neighbour.
+            kept += usize::from(insert(buckets, batch[index].0.max(1)));
         }
-        candidates.truncate(kept);
+        batch.truncate(kept);
         self.len += kept;
-        Ok(())
     }
 
     fn double(&mut self, ledger: &Ledger) -> Result<(), Limit> {
-        let bytes = self.capacity * size_of::<Entry>();
-        ledger.hold(&mut self.held, 3 * bytes)?;
-        let mut memory = zeroed(2 * bytes).ok_or(Limit::Memory)?;
-        let entries = &mut memory.as_chunks_mut().0[..2 * self.capacity];
+        let bytes = footprint(2 * self.buckets * size_of::<Bucket>());
+        ledger.hold(&mut self.held, self.memory.len() + bytes)?;
+        let mut memory = zeroed(bytes).ok_or(Limit::Memory)?;
         // A page that is read before it is written would be faulted in twice.
-        for entry in entries.iter_mut().step_by(4096 / size_of::<Entry>()) {
-            *entry = black_box(EMPTY);
+        for byte in memory.iter_mut().step_by(PAGE) {
+            *byte = black_box(0);
         }
-        for &entry in &self.memory.as_chunks().0[..self.capacity] {
-            if entry != EMPTY {
-                insert(entries, u128::from_ne_bytes(entry));
+        let buckets = as_buckets(&mut memory, 2 * self.buckets);
+        // Which entries are empty is hard to predict, so they are first squeezed out with no branch.
+        let mut taken = [[0; 16]; 64];
+        for entries in as_buckets(&mut self.memory, self.buckets)
+            .as_flattened()
+            .chunks(taken.len())
+        {
+            let mut count = 0;
+            for &entry in entries {
+                taken[count % taken.len()] = entry;
+                count += usize::from(entry != [0; 16]);
+            }
+            for &entry in &taken[..count] {
+                insert(buckets, u128::from_ne_bytes(entry));
             }
         }
-        (self.memory, self.capacity) = (memory, 2 * self.capacity);
-        ledger.hold(&mut self.held, 2 * bytes)
-    }
-
-    pub fn release(&mut self, ledger: &Ledger) {
-        ledger.release(&mut self.held);
+        (self.memory, self.buckets) = (memory, 2 * self.buckets);
+        ledger.hold(&mut self.held, bytes)
     }
 }
 
+/// A mapping of whole huge pages is aligned to them.
+fn footprint(bytes: usize) -> usize {
+    bytes.next_multiple_of(if bytes < HUGE_PAGE / 4 {
+        PAGE
+    } else {
+        HUGE_PAGE
+    })
+}
+
 fn zeroed(bytes: usize) -> Option<Box<dyn DerefMut<Target = [u8]> + Send>> {
-    if bytes < HUGE_PAGE / 16 {
+    if bytes < HUGE_PAGE / 32 {
         return Some(Box::new(vec![0; bytes]));
     }
-    // A mapping of whole huge pages is aligned to them. What is never touched takes no memory.
-    let mapping = MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE)).ok()?;
+    let mapping = MmapMut::map_anon(bytes).ok()?;
+    // A kernel that refuses the advice is only slower.
     #[cfg(target_os = "linux")]
-    {
-        // A kernel that refuses the advice is only slower.
-        let whole = bytes / HUGE_PAGE * HUGE_PAGE;
-        let _ = mapping.advise_range(memmap2::Advice::HugePage, 0, whole);
-    }
+    let _ = mapping.advise(memmap2::Advice::HugePage);
     Some(Box::new(mapping))
 }

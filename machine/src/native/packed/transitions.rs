@@ -2,52 +2,33 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use hashbrown::HashTable;
 use rustc_hash::FxHashMap;
 
 use super::catalog::Catalog;
+use super::memo::{MOST_SOURCES, Memo, Output, Transition};
 use super::scene::{Scene, Slot};
-use super::shape::{Effect, Product, Question, Shape};
-use crate::footprint::table_bytes;
+use super::shape::{Product, Question, Shape};
+use crate::Limit;
 use crate::native::findings::Halt;
 
-/// The sources of a thread that keeps its names.
-const KEPT: u32 = u32::MAX;
+/// The sources of an output with no names, and of a thread that keeps its names.
+const NONE: u32 = MOST_SOURCES;
+const KEPT: u32 = NONE - 1;
 
 pub struct Transitions<'a, 'c, 'search> {
     /// A copy of the catalog's, as of the last look.
     pub shapes: Vec<Shape>,
     catalog: &'a Mutex<Catalog<'c, 'search>>,
-    known: HashTable<(Question, Transition)>,
+    known: Memo,
+    /// The sources of the outputs, each list after its length.
     sources: Vec<u32>,
     /// Numbers the patterns of aliases that are too long for a word.
     long_aliases: FxHashMap<Vec<u32>, u64>,
     alias_bytes: usize,
 }
 
-#[derive(Clone, Copy)]
-pub struct Transition {
-    pub effect: Effect,
-    pub thread: Output,
-    pub other: Output,
-}
-
-/// A [`Product`] whose sources are kept in one list.
-#[derive(Clone, Copy)]
-pub struct Output {
-    shape: u32,
-    sources: u32,
-}
-
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-#[inline]
-fn hash(question: &Question) -> u64 {
-    let shapes = u64::from(question.thread) << 32 | u64::from(question.input);
-    let wide = u128::from(shapes ^ question.aliases.rotate_left(20)) * 0x9e37_79b9_7f4a_7c15;
-    wide as u64 ^ (wide >> 64) as u64
 }
 
 impl<'a, 'c, 'search> Transitions<'a, 'c, 'search> {
@@ -55,7 +36,7 @@ impl<'a, 'c, 'search> Transitions<'a, 'c, 'search> {
         Transitions {
             shapes: lock(catalog).shapes.clone(),
             catalog,
-            known: HashTable::new(),
+            known: Memo::new(),
             sources: Vec::new(),
             long_aliases: FxHashMap::default(),
             alias_bytes: 0,
@@ -69,24 +50,23 @@ impl<'a, 'c, 'search> Transitions<'a, 'c, 'search> {
         catalog
     }
 
-    /// The step of a thread, given its target's content. A thread with no target is given a slot
-    /// with no names, whose shape is the result of its `pick`.
-    #[inline]
+    /// The step of a thread, given its target's content. A thread that reads none is given a slot
+    /// with no names, which holds [`Question::input`].
+    #[inline(always)]
     pub fn find(&mut self, scene: &Scene, thread: Slot, input: Slot) -> Result<Transition, Halt> {
         let question = Question {
-            thread: thread.shape,
-            input: input.shape,
-            aliases: match thread.names == 0 || input.names == 0 {
-                true => 0,
-                false => self.aliases(scene.names_of(thread), scene.names_of(input)),
+            thread: thread.shape(),
+            input: input.shape(),
+            aliases: match thread.has_names() && input.has_names() {
+                true => self.aliases(scene.names_of(thread), scene.names_of(input)),
+                false => 0,
             },
         };
-        match self
-            .known
-            .find(hash(&question), |known| known.0 == question)
-        {
-            Some(&(_, transition)) => Ok(transition),
-            None => self.learn(question, scene.names_of(thread), scene.names_of(input)),
+        loop {
+            match self.known.get(question) {
+                Some(transition) => return Ok(transition),
+                None => self.learn(question, scene.names_of(thread), scene.names_of(input))?,
+            }
         }
     }
 
@@ -109,69 +89,67 @@ impl<'a, 'c, 'search> Transitions<'a, 'c, 'search> {
     }
 
     #[cold]
-    fn learn(
-        &mut self,
-        question: Question,
-        thread: &[u32],
-        content: &[u32],
-    ) -> Result<Transition, Halt> {
+    fn learn(&mut self, question: Question, thread: &[u32], content: &[u32]) -> Result<(), Halt> {
         let sources = content_sources(thread, content);
         let mut catalog = lock(self.catalog);
         let answer = catalog.answer(question, &sources)?;
         self.shapes.extend(&catalog.shapes[self.shapes.len()..]);
         drop(catalog);
 
-        let mut keep = |product: &Product| {
-            let sources = self.sources.len() as u32;
-            self.sources.extend(&product.sources);
-            Output {
-                shape: product.shape,
-                sources,
-            }
-        };
-        let names = answer.thread.sources.iter().copied();
-        let transition = Transition {
-            effect: answer.effect,
-            other: keep(&answer.other),
-            thread: match names.eq(0..thread.len() as u32) {
-                true => Output {
-                    shape: answer.thread.shape,
-                    sources: KEPT,
-                },
-                false => keep(&answer.thread),
+        let mut keep = |Product { shape, sources }: Product, is_thread: bool| Output {
+            shape,
+            sources: if sources.is_empty() {
+                NONE
+            } else if is_thread && sources.iter().copied().eq(0..thread.len() as u32) {
+                KEPT
+            } else {
+                let at = self.sources.len() as u32;
+                self.sources.push(sources.len() as u32);
+                self.sources.extend(sources);
+                at
             },
         };
-        let entry = (question, transition);
-        self.known
-            .insert_unique(hash(&question), entry, |known| hash(&known.0));
-        Ok(transition)
+        let transition = Transition {
+            effect: answer.effect,
+            other: keep(answer.other, false),
+            thread: keep(answer.thread, true),
+        };
+        if self.sources.len() >= KEPT as usize {
+            return Err(Limit::Memory.into());
+        }
+        self.known.insert(question, transition);
+        Ok(())
     }
 
     /// The slot of an output, with its names drawn from the thread's and the input's.
-    #[inline]
+    #[inline(always)]
     pub fn build(&self, scene: &mut Scene, output: Output, thread: Slot, input: Slot) -> Slot {
-        let Output { shape, sources } = output;
-        if sources == KEPT {
-            return Slot::new(shape, thread.at as usize, thread.names as usize);
-        }
-        let (at, names) = (
-            scene.names.len(),
-            self.shapes[shape as usize].names as usize,
-        );
-        for &source in &self.sources[sources as usize..][..names] {
-            let place = match source.checked_sub(thread.names) {
-                Some(beyond) => input.at + beyond,
-                None => thread.at + source,
+        let at = match output.sources {
+            NONE => 0,
+            KEPT => thread.at(),
+            sources => self.draw(&mut scene.names, sources as usize, thread, input),
+        };
+        Slot::new(output.shape, at)
+    }
+
+    fn draw(&self, names: &mut Vec<u32>, sources: usize, thread: Slot, input: Slot) -> usize {
+        let (at, count) = (names.len(), self.sources[sources]);
+        let own = names[thread.at()] as usize;
+        names.push(count);
+        for &source in &self.sources[sources + 1..][..count as usize] {
+            let place = match (source as usize).checked_sub(own) {
+                Some(beyond) => input.at() + beyond,
+                None => thread.at() + source as usize,
             };
-            scene.names.push(scene.names[place as usize]);
+            names.push(names[place + 1]);
         }
-        Slot::new(shape, at, names)
+        at
     }
 
     pub fn bytes(&self) -> usize {
         size_of_val(&self.shapes[..])
             + size_of_val(&self.sources[..])
-            + table_bytes(&self.known)
+            + self.known.bytes()
             + self.alias_bytes
     }
 }

@@ -15,13 +15,14 @@ use super::frontier::{Chunk, Frontier};
 use super::ledger::Ledger;
 use super::player::Player;
 use super::scene::{Scene, Unit};
-use super::table::{Candidate, Shard, shard_of};
+use super::shape::members;
+use super::table::Table;
 use super::transitions::lock;
 use crate::native::findings::Halt;
 use crate::{Limit, Search};
 
 /// The most children, and units of them, that wait to be looked up.
-const BATCH: u64 = 1024;
+const BATCH: usize = 512;
 const BATCH_UNITS: usize = 1 << 16;
 const CHUNK_UNITS: usize = 1 << 11;
 
@@ -40,8 +41,7 @@ impl<Cause: Into<Halt>> From<Cause> for Setback {
 
 pub struct Attempt<'a> {
     search: &'a Search,
-    ledger: &'a Ledger<'a>,
-    shards: Vec<Mutex<Shard>>,
+    table: Table<'a>,
     frontier: Frontier<'a, Setback>,
     evidence: Mutex<Evidence>,
     states: AtomicU64,
@@ -49,12 +49,9 @@ pub struct Attempt<'a> {
 
 impl<'a> Attempt<'a> {
     pub fn new(search: &'a Search, ledger: &'a Ledger<'a>, jobs: usize) -> Attempt<'a> {
-        let shards = (4 * jobs).next_power_of_two().max(8);
-        let shard = |index| Mutex::new(Shard::new(index, shards));
         Attempt {
             search,
-            ledger,
-            shards: (0..shards).map(shard).collect(),
+            table: Table::new(jobs, ledger),
             frontier: Frontier::new(ledger),
             evidence: Mutex::new(Evidence::NONE),
             states: AtomicU64::new(0),
@@ -90,9 +87,6 @@ impl<'a> Attempt<'a> {
                 first.work();
             });
         }
-        for shard in &self.shards {
-            lock(shard).release(self.ledger);
-        }
         self.frontier.finish().map_or(Ok(()), Err)
     }
 }
@@ -100,10 +94,11 @@ impl<'a> Attempt<'a> {
 struct Worker<'w, 'attempt, 'a, 'c, 'search> {
     attempt: &'w Attempt<'attempt>,
     player: &'w mut Player<'a, 'c, 'search>,
-    /// The children in the player's encoder, by shard.
-    candidates: Vec<Vec<Candidate>>,
-    /// How many more may join them.
-    room: u64,
+    /// Where the children are in the player's encoder, and how many may wait there.
+    children: Vec<Range<usize>>,
+    room: usize,
+    /// Their fingerprints and numbers, by shard.
+    candidates: Vec<Vec<(u128, usize)>>,
     /// New states on their way to the frontier.
     chunk: Vec<Unit>,
     chunks: Vec<Chunk>,
@@ -114,7 +109,8 @@ impl<'w, 'attempt, 'a, 'c, 'search> Worker<'w, 'attempt, 'a, 'c, 'search> {
         Worker {
             attempt,
             player,
-            candidates: vec![Vec::new(); attempt.shards.len()],
+            candidates: vec![Vec::new(); attempt.table.shards()],
+            children: Vec::new(),
             room: 1,
             chunk: Vec::new(),
             chunks: Vec::new(),
@@ -153,48 +149,61 @@ impl<'w, 'attempt, 'a, 'c, 'search> Worker<'w, 'attempt, 'a, 'c, 'search> {
 
     /// Adds a state to the batch, and says whether there is room for another.
     #[inline]
-    fn propose(&mut self, Range { start, end }: Range<usize>) -> bool {
-        let fingerprint = xxh3_128(self.player.encoder.written()[start..end].as_flattened());
-        let shard = shard_of(fingerprint, self.candidates.len());
-        self.candidates[shard].push(Candidate {
-            fingerprint,
-            start,
-            end,
-        });
-        self.room -= 1;
-        self.room > 0 && end < BATCH_UNITS
+    fn propose(&mut self, child: Range<usize>) -> bool {
+        // By now the units of the child before have left the processor's store queue.
+        self.announce_last();
+        let units = child.end;
+        self.children.push(child);
+        self.children.len() < self.room && units < BATCH_UNITS
+    }
+
+    #[inline]
+    fn announce_last(&mut self) {
+        if let Some(child) = self.children.last() {
+            let fingerprint = xxh3_128(self.player.encoder.written()[child.clone()].as_flattened());
+            let shard = self.attempt.table.announce(fingerprint);
+            self.candidates[shard].push((fingerprint, self.children.len() - 1));
+        }
+    }
+
+    /// The children that are new, as bits.
+    fn sift(&mut self) -> Result<[u64; BATCH / 64], Limit> {
+        self.announce_last();
+        let mut new = [0; BATCH / 64];
+        // Another worker's shard is left for last.
+        for may_wait in [false, true] {
+            for (shard, candidates) in self.candidates.iter_mut().enumerate() {
+                if !candidates.is_empty() && self.attempt.table.sift(shard, candidates, may_wait)? {
+                    for (_, child) in candidates.drain(..) {
+                        new[child / 64] |= 1 << (child % 64);
+                    }
+                }
+            }
+        }
+        Ok(new)
     }
 
     /// Queues the states of the batch that are new, and checks the assumption and the limits.
+    ///
+    /// They keep their order, in which neighbours are alike. Caches and branch prediction live on that.
     fn look_up(&mut self) -> Result<(), Setback> {
-        let attempt = self.attempt;
-        let mut new = 0;
-        // Another worker's shard is left for last.
-        for waits in [false, true] {
-            for (shard, candidates) in attempt.shards.iter().zip(&mut self.candidates) {
-                let shard = match (candidates.is_empty(), waits) {
-                    (true, _) => None,
-                    (false, true) => Some(lock(shard)),
-                    (false, false) => shard.try_lock().ok(),
-                };
-                let Some(mut shard) = shard else { continue };
-                shard.sift(candidates, attempt.ledger)?;
-                drop(shard);
-                new += candidates.len() as u64;
-                for Candidate { start, end, .. } in candidates.drain(..) {
-                    let state = &self.player.encoder.written()[start..end];
-                    self.chunk.extend_from_slice(state);
-                    if self.chunk.len() >= CHUNK_UNITS {
-                        self.chunks.push(self.chunk[..].into());
-                        self.chunk.clear();
-                    }
-                }
+        let (attempt, mut new) = (self.attempt, 0);
+        for (bits, children) in self.sift()?.into_iter().zip(self.children.chunks(64)) {
+            new += u64::from(bits.count_ones());
+            for child in members(bits) {
+                let state = &self.player.encoder.written()[children[child].clone()];
+                self.chunk.extend_from_slice(state);
+            }
+            if self.chunk.len() >= CHUNK_UNITS {
+                self.chunks.push(self.chunk[..].into());
+                self.chunk.clear();
             }
         }
         if !self.chunk.is_empty() {
             self.chunks.push(self.chunk[..].into());
             self.chunk.clear();
         }
+        self.children.clear();
         self.player.encoder.clear();
         let states = attempt.states.fetch_add(new, Relaxed) + new;
         attempt.frontier.add(&mut self.chunks)?;
@@ -206,7 +215,7 @@ impl<'w, 'attempt, 'a, 'c, 'search> Worker<'w, 'attempt, 'a, 'c, 'search> {
         }
         drop(evidence);
         let allowed = attempt.search.limits.states.checked_sub(states);
-        self.room = allowed.ok_or(Limit::States)?.clamp(1, BATCH);
+        self.room = allowed.ok_or(Limit::States)?.clamp(1, BATCH as u64) as usize;
         Ok(self.player.report()?)
     }
 }
