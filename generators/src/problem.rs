@@ -43,6 +43,16 @@ impl Problem {
     pub fn sides(&self, direction: Direction) -> (&Subject, &Subject) {
         direction.order(&self.left, &self.right)
     }
+
+    /// Whether the native engine runs both terms.
+    pub fn is_native(&self) -> bool {
+        self.left.stack().is_native() && self.right.stack().is_native()
+    }
+
+    /// The function calls to allow for each state. Handlers that run as written make many.
+    pub fn fuel_per_state(&self) -> u64 {
+        if self.is_native() { 20 } else { 150 }
+    }
 }
 
 /// A context that seems to refute a claim. It is no verdict until it is confirmed.

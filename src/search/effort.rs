@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ficus_generators::Bounds;
+use ficus_generators::Problem;
 use ficus_machine::Limits;
 
 /// Under a budget in work there may be no clock, so each search of one program has these bounds.
@@ -13,7 +14,6 @@ const MOST_FUEL: u64 = 500_000_000;
 /// The measures of [`Effort::scaled`].
 const FEWEST_STATES: u64 = 500;
 const STATES_PER_CONTEXT: u64 = 2;
-const FUEL_PER_STATE: u64 = 20;
 
 /// A counterexample found at the last moment gets this long to be confirmed.
 const GRACE: Duration = Duration::from_millis(400);
@@ -65,11 +65,11 @@ impl Effort {
 
     /// The limits, with no more work than so many contexts of the budget may take. What one may
     /// take grows with the budget, so that a few large contexts cannot make a small budget slow.
-    pub fn scaled(&self, limits: &Limits, contexts: u64) -> Limits {
+    pub fn scaled(&self, problem: &Problem, limits: &Limits, contexts: u64) -> Limits {
         let budget = self.contexts.unwrap_or(u64::MAX);
         let each = FEWEST_STATES.max(budget.saturating_mul(STATES_PER_CONTEXT));
         let states = each.saturating_mul(contexts);
-        limits.capped(states, states.saturating_mul(FUEL_PER_STATE))
+        limits.capped(states, states.saturating_mul(problem.fuel_per_state()))
     }
 
     /// The limits for confirming a counterexample: all the time that is left, and a moment even

@@ -81,7 +81,9 @@ impl<'a> Pursuit<'a> {
             .effort
             .share_of_time(0.5)
             .capped(RETRY_STATES, RETRY_FUEL);
-        let limits = self.effort.scaled(&limits, RETRY_CONTEXTS);
+        let limits = self
+            .effort
+            .scaled(&self.claim.problem, &limits, RETRY_CONTEXTS);
         match self.examine(suspect.clone(), &limits)? {
             Some(large) => Ok(self.follow(suspect)?.or(Some(large))),
             None => Ok(None),
@@ -103,9 +105,11 @@ impl<'a> Pursuit<'a> {
     pub fn settle_suspects(mut self) -> Result<Option<Finding>> {
         let mut standing = std::mem::take(&mut self.standing);
         standing.sort_by_key(|(suspect, _)| suspect.context.size());
-        let limits = self
-            .effort
-            .scaled(&self.effort.share_of_time(1.0), FINAL_CONTEXTS);
+        let limits = self.effort.scaled(
+            &self.claim.problem,
+            &self.effort.share_of_time(1.0),
+            FINAL_CONTEXTS,
+        );
         for (suspect, earlier) in standing {
             if let Some(refutation) = self.examine(suspect, &limits)? {
                 return Ok(Some(Finding::Refuted(refutation)));

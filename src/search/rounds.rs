@@ -79,7 +79,7 @@ impl<'a> Rounds<'a> {
         );
         let count = self.random_share(size);
         let (problem, seed) = (&self.claim.problem, self.effort.seed);
-        let limits = &self.effort.scaled(limits, 1);
+        let limits = &self.effort.scaled(problem, limits, 1);
         let players = self.players.par_iter_mut().with_max_len(1);
         let (trials, leads) = rayon::join(
             || random::try_contexts(problem, seed, tried..tried + count, limits),

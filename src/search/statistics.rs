@@ -68,11 +68,15 @@ impl Statistics {
 
     /// What was sampled, what was covered, and what was cut.
     pub fn summary(&self) -> String {
+        // Only the native engine looks for races, so a count of none would say too much.
+        let raced = match self.contended {
+            0 => String::new(),
+            count => format!(", and in {} two threads raced for a cell", grouped(count)),
+        };
         let sampled = format!(
-            "{}: {} returned, and in {} two threads raced for a cell",
+            "{}: {} returned{raced}",
             counted(self.contexts, "random context"),
             grouped(self.returned),
-            grouped(self.contended),
         );
         let covered = format!(
             "every schedule of {} of them; {} in all",

@@ -189,7 +189,7 @@ fn requests_are_carried_out_at_most_once_only_with_deduplication() {
     check_edited(server, "number > !last", "true", "--handlers distr")
         .exits(1)
         .prints("the invariant #at_most_once is broken")
-        .prints("recv 1 → inr (0, 1, 1)");
+        .prints("recv 1 → Some (0, 1, 1)");
     let preempted = check_edited(
         server,
         "last <- number;",

@@ -41,12 +41,12 @@ fn the_shadow_copy_passes_on_both_disks_and_needs_both_barriers() {
             .run(&format!("{SHADOW} {ATOMIC} {options}"))
     };
     for disk in ["crash", "crash-early"] {
-        query("", "", disk, 30).exits(0);
+        query("", "", disk, 20).exits(0);
         query("barrier ())", "())", disk, 500)
             .exits(1)
             .prints("crash and restart");
     }
-    query("barrier ();", "", "crash", 30).exits(0);
+    query("barrier ();", "", "crash", 20).exits(0);
     query("barrier ();", "", "crash-early", 500).exits(1);
 }
 

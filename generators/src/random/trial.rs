@@ -11,9 +11,6 @@ use crate::problem::{Direction, Problem, Proposal};
 
 /// The states that a trial may visit on each side, for each unit of its size.
 const STATES_PER_SIZE: u64 = 2_000;
-const FUEL_PER_STATE: u64 = 20;
-/// Where the handlers run as written, each step is many calls.
-const FUEL_PER_HANDLED_STATE: u64 = 100;
 /// A run that allocates for ever has few states, each larger than the last.
 const BYTES_PER_STATE: u64 = 4_096;
 /// How much more a side gets when only its being cut stands in the way of a proposal.
@@ -68,17 +65,13 @@ pub fn random_trial(problem: &Problem, seed: u64, index: u64, limits: &Limits) -
         terms: vec![problem.left.term().clone(), problem.right.term().clone()],
     };
     let driver = sample(&drivers(setting, size), seed, index);
-    let fuel = match problem.left.stack().is_native() && problem.right.stack().is_native() {
-        true => FUEL_PER_STATE,
-        false => FUEL_PER_HANDLED_STATE,
-    };
     // Terms that are costly in every context are reached by the rare trials that get far more.
     let rarity = (index.trailing_ones() / 4).min(3);
     compare(problem, &driver, |factor| {
         let states = (factor * STATES_PER_SIZE * size as u64) << (2 * rarity);
         Limits {
             memory: limits.memory.min((states * BYTES_PER_STATE) as usize),
-            ..limits.capped(states, (states * fuel) << rarity)
+            ..limits.capped(states, (states * problem.fuel_per_state()) << rarity)
         }
     })
 }
