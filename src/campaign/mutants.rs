@@ -68,6 +68,7 @@ impl Trials for Mutants {
         sample.ended = verdict != Verdict::Inconclusive;
         sample.ran_hole = sample.ended;
         sample.differed = verdict == Verdict::Refuted;
+        sample.returned |= sample.differed;
         let finding = (!sample.differed).then(|| {
             let place = self.claim.sources.place(mutant.span);
             let place = place
