@@ -1,5 +1,7 @@
 //! `ficus-refine check FILE`
 
+use std::path::PathBuf;
+
 use serde_json::json;
 
 use super::compare::reproduction;
@@ -8,6 +10,8 @@ use super::program::OneProgram;
 use super::resources::{self, DEFAULT_TIMEOUT};
 use crate::check::Check;
 use crate::error::Result;
+use crate::html::{Account, Page};
+use crate::output::check_writable;
 use crate::report::{SCHEMA, advice};
 use crate::verdict::Verdict;
 
@@ -17,6 +21,9 @@ pub(super) struct Options {
     /// `result`
     #[arg(long, value_name = "PREDICATE", allow_hyphen_values = true)]
     post: Option<String>,
+    /// Also write a page on which to step through the failing run
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     #[command(flatten)]
     program: OneProgram,
 }
@@ -34,6 +41,7 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
         ),
     });
 
+    options.html.as_deref().map_or(Ok(()), check_writable)?;
     let (stack, input, reader) = options.program.open()?;
     let check = Check::load(stack, &input, reader, options.post.as_deref())?;
     if let Some(progress) = console::progress() {
@@ -47,5 +55,8 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
             format!("{report}\n\nreproduce: {}", reproduction(None))
         }
     })?;
+    if let Some(path) = &options.html {
+        Page::of(Account::of_check(&checked), &reproduction(None)).write(path)?;
+    }
     Ok(checked.verdict().into())
 }

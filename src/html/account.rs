@@ -6,6 +6,7 @@ use ficus_syntax::{FileId, Sources};
 use super::Tone;
 use super::listing::{Listing, Listings};
 use super::schedule::{HUES, Schedule};
+use crate::check::Checked;
 use crate::report::{self, Outcomes};
 use crate::timeline::Timeline;
 use crate::verdict::Report;
@@ -16,6 +17,8 @@ pub(crate) struct Account {
     pub(super) verdict: String,
     tone: Tone,
     pub(super) headline: String,
+    /// The end of the headline, which names the type and the stack.
+    setting: String,
     outcomes: Vec<Outcomes>,
     /// Paragraphs of the text report, shown as they are.
     notes: Vec<String>,
@@ -34,6 +37,7 @@ impl Account {
             verdict: verdict.to_string(),
             tone,
             headline,
+            setting: String::new(),
             outcomes: Vec::new(),
             notes,
             listings: Vec::new(),
@@ -49,6 +53,12 @@ impl Account {
             report::headline(report),
             report::notes(report),
         );
+        if let Some(start) = account
+            .headline
+            .rfind(&format!(" at {} under ", report::type_on_one_line(claim)))
+        {
+            account.setting = account.headline.split_off(start).trim_start().to_owned();
+        }
         let Some(refutation) = report.refutation() else {
             account.notes.splice(0..0, report::evidence(report));
             return account;
@@ -61,6 +71,20 @@ impl Account {
             &comparison.sources,
             client,
         )
+    }
+
+    pub fn of_check(checked: &Checked) -> Account {
+        let verdict = checked.verdict();
+        let account = Account::new(
+            verdict,
+            verdict.into(),
+            checked.headline(),
+            checked.evidence(),
+        );
+        match checked.timeline() {
+            Some(timeline) => account.showing(timeline, &checked.check.sources, None),
+            None => account,
+        }
     }
 
     /// Adds a run, and the source that it goes through.

@@ -3,6 +3,7 @@
 mod account;
 mod listing;
 mod schedule;
+mod stores;
 mod suite;
 
 use std::fmt;

@@ -1,8 +1,11 @@
 //! A timeline, as the page's template draws it.
 
-use std::path::Path;
+use std::collections::{BTreeSet, HashMap};
+
+use ficus_machine::Datum;
 
 use super::listing::{Citation, Listings};
+use super::stores::{Store, Stores};
 use crate::timeline::{Change, Line, LineKind, Timeline};
 
 /// The number of colours that the style sheet has for lanes.
@@ -11,7 +14,10 @@ pub(super) const HUES: usize = 5;
 const DEEPEST_INDENT: usize = 6;
 
 pub(super) struct Schedule {
+    /// Those with only bookkeeping come last, so that they can be left out with it.
     pub lanes: Vec<String>,
+    /// How many lanes have more than bookkeeping.
+    pub busy_lanes: usize,
     pub steps: Vec<Step>,
     pub stores: Vec<Store>,
 }
@@ -26,83 +32,63 @@ pub(super) struct Step {
     /// Such as `racy.fl:3`.
     pub place: Option<String>,
     pub cited: Option<Citation>,
-    pub change: Option<Change>,
+    pub changes: Vec<Change>,
     /// The step that sent the message which this one receives.
     pub sent_by: Option<usize>,
 }
 
-/// The heap, or a disk.
-pub(super) struct Store {
-    pub title: &'static str,
-    /// Whether it outlives a crash.
-    pub durable: bool,
-    pub cells: Vec<Cell>,
-}
-
-pub(super) struct Cell {
-    pub index: usize,
-    pub name: String,
-    /// Whether it is the client's own.
-    pub minor: bool,
-}
-
 impl Schedule {
     pub fn new(timeline: &Timeline, listings: &mut Listings) -> Schedule {
-        let steps = timeline.lines.iter().map(|line| step(line, listings));
+        let major = timeline.lines.iter().filter(|line| !line.minor);
+        let busy: BTreeSet<usize> = major.map(|line| line.lane).collect();
+        let mut order: Vec<usize> = (0..timeline.lanes.len()).collect();
+        order.sort_by_key(|lane| !busy.contains(lane));
+        let columns: HashMap<usize, usize> = order.iter().copied().zip(0..).collect();
+
+        let mut stores = Stores::of(timeline);
+        let mut sent = HashMap::new();
+        let steps = timeline.lines.iter().enumerate().map(|(index, line)| Step {
+            lane: columns[&line.lane],
+            depth: line.depth.min(DEEPEST_INDENT),
+            kind: match line.kind {
+                LineKind::Call => "call",
+                LineKind::Return => "return",
+                LineKind::Restart => "restart",
+                LineKind::Failure => "failure",
+                _ => "effect",
+            },
+            text: line.text.clone(),
+            minor: line.minor,
+            place: line.citation(),
+            cited: line.place.as_ref().map(|place| listings.cite(place)),
+            changes: stores.changes(line),
+            sent_by: follow_message(line, index, &mut sent),
+        });
         Schedule {
-            lanes: timeline.lanes.clone(),
             steps: steps.collect(),
-            stores: stores(timeline),
+            lanes: order
+                .iter()
+                .map(|&lane| timeline.lanes[lane].clone())
+                .collect(),
+            busy_lanes: busy.len(),
+            stores: stores.finish(),
         }
     }
 }
 
-fn step(line: &Line, listings: &mut Listings) -> Step {
-    let is_cited = line.in_term && line.kind != LineKind::Return;
-    let place = line.place.as_ref().filter(|_| is_cited).map(|place| {
-        let file = Path::new(&place.file).file_name().unwrap_or_default();
-        format!("{}:{}", file.display(), place.line)
-    });
-    Step {
-        lane: line.lane,
-        depth: line.depth.min(DEEPEST_INDENT),
-        kind: match line.kind {
-            LineKind::Call => "call",
-            LineKind::Return => "return",
-            LineKind::Restart => "restart",
-            LineKind::Failure => "failure",
-            _ => "effect",
-        },
-        text: line.text.clone(),
-        minor: line.minor,
-        place,
-        cited: line.place.as_ref().map(|place| listings.cite(place)),
-        change: line.change.clone(),
-        sent_by: None,
-    }
-}
-
-fn stores(timeline: &Timeline) -> Vec<Store> {
-    let names = timeline.cells.iter().cloned().enumerate();
-    let mut cells: Vec<Cell> = names
-        .map(|(index, name)| Cell {
-            index,
-            name,
-            minor: true,
-        })
-        .collect();
-    for line in timeline
-        .lines
-        .iter()
-        .filter(|line| line.in_term || !line.minor)
-    {
-        if let Some(change) = &line.change {
-            cells[change.cell].minor = false;
+/// Notes a `send`, and gives for a `recv` the latest step that sent what it got.
+fn follow_message<'a>(
+    line: &'a Line,
+    index: usize,
+    sent: &mut HashMap<&'a Datum, usize>,
+) -> Option<usize> {
+    let effect = line.effect.as_ref()?;
+    match (&*effect.tag, &effect.result) {
+        ("send", _) => {
+            sent.insert(&effect.argument, index);
+            None
         }
+        ("recv", Some(Datum::Inr(message))) => sent.get(&**message).copied(),
+        _ => None,
     }
-    vec![Store {
-        title: "heap",
-        durable: false,
-        cells,
-    }]
 }

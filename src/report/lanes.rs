@@ -1,7 +1,6 @@
 //! Draws a timeline as text, with a column for each thread.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use super::style::{columns, counted};
 use crate::timeline::{Line, LineKind, Timeline};
@@ -63,16 +62,12 @@ pub(crate) fn draw(timeline: &Timeline) -> Option<String> {
     (!lines.is_empty()).then(|| columns(rows, 1))
 }
 
-/// A line's text and its place. The context's lines have none, as the context is just above.
+/// A line's text and its place.
 fn cell(line: &Line) -> [String; 2] {
     if line.kind == LineKind::Restart {
         return [format!("── {} ──", line.text), String::new()];
     }
-    let cited = line.in_term && line.kind != LineKind::Return;
-    let place = line.place.as_ref().filter(|_| cited).map(|place| {
-        let file = Path::new(&place.file).file_name().unwrap_or_default();
-        format!("  {}:{} ", file.display(), place.line)
-    });
+    let place = line.citation().map(|place| format!("  {place} "));
     let indent = "  ".repeat(line.depth.min(DEEPEST_INDENT));
     [indent + &line.text, place.unwrap_or_default()]
 }

@@ -11,4 +11,6 @@ pub(crate) use json::{SCHEMA, explored, to_json};
 pub(crate) use lanes::draw;
 pub(crate) use rocq::to_rocq;
 pub(crate) use style::{Palette, columns, counted, grouped, indented, outcome_set};
-pub(crate) use text::{Outcomes, advice, evidence, headline, notes, outcomes_of, to_text};
+pub(crate) use text::{
+    Outcomes, advice, evidence, headline, notes, outcomes_of, to_text, type_on_one_line,
+};

@@ -83,7 +83,7 @@ pub(crate) fn headline(report: &Report) -> String {
     format!("{statement} at {} under {stacks}", type_on_one_line(claim))
 }
 
-pub(super) fn type_on_one_line(claim: &Claim) -> String {
+pub(crate) fn type_on_one_line(claim: &Claim) -> String {
     let ty = claim.problem.ty.to_string();
     ty.split_whitespace().collect::<Vec<_>>().join(" ")
 }

@@ -14,13 +14,15 @@ pub(crate) use load_path::LoadPath;
 /// The parts of `FILE.v:NAME` or `FILE.v`, if the path is one of those.
 pub(crate) fn split(path: &Path) -> Option<(PathBuf, Option<String>)> {
     let text = path.to_str()?;
-    match text.split_once(".v:").filter(|_| !path.exists()) {
-        Some((stem, name)) => {
-            let name = Some(name.to_owned()).filter(|name| !name.trim().is_empty());
-            Some((format!("{stem}.v").into(), name))
-        }
-        None => is_rocq_file(text).then(|| (path.to_owned(), None)),
-    }
+    let mut colons = text
+        .match_indices(':')
+        .map(|(colon, _)| (&text[..colon], &text[colon + 1..]));
+    let parts = colons.find(|(file, _)| is_rocq_file(file) && !path.exists());
+    let (file, name) = parts.or(is_rocq_file(text).then_some((text, "")))?;
+    Some((
+        file.into(),
+        (!name.trim().is_empty()).then(|| name.to_owned()),
+    ))
 }
 
 /// Whether a term holds HeapLang code, which has no types to check.

@@ -8,7 +8,7 @@ use ficus_syntax::{Expr, ExprKind, FileId, Sources, Span};
 use super::applications::Applications;
 use super::cells::{Cells, abbreviate};
 use super::notation::Notation;
-use super::{Change, Line, LineKind, Place, Timeline};
+use super::{Change, Effect, Line, LineKind, Place, Timeline};
 
 /// The most characters of source text that a call shows.
 const WIDEST_SOURCE: usize = 28;
@@ -120,6 +120,7 @@ impl Builder<'_> {
             in_term: self.context_file != Some(event.span.file),
             minor: false,
             change: None,
+            effect: None,
         })
     }
 
@@ -205,7 +206,11 @@ impl Builder<'_> {
             if let Some(result) = result.filter(|result| **result != Datum::Unit) {
                 text = format!("{text} → {}", self.cells.show(result));
             }
-            self.push(event, LineKind::Effect, text);
+            self.push(event, LineKind::Effect, text).effect = Some(Effect {
+                tag: tag.to_owned(),
+                argument: argument.clone(),
+                result: result.cloned(),
+            });
         }
     }
 

@@ -7,7 +7,9 @@ mod builder;
 mod cells;
 mod notation;
 
-use ficus_machine::Run;
+use std::path::Path;
+
+use ficus_machine::{Datum, Run};
 use ficus_syntax::{Expr, Sources, Span};
 use serde::Serialize;
 
@@ -42,6 +44,27 @@ pub(crate) struct Line {
     pub minor: bool,
     /// The heap after this line is the heap before it with this change. A restart empties it.
     pub change: Option<Change>,
+    /// What a [`LineKind::Effect`] raised and got.
+    #[serde(skip)]
+    pub effect: Option<Effect>,
+}
+
+/// An effect that is not the heap's or the scheduler's.
+#[derive(Clone, Debug)]
+pub(crate) struct Effect {
+    pub tag: String,
+    pub argument: Datum,
+    pub result: Option<Datum>,
+}
+
+impl Line {
+    /// Such as `racy.fl:3`. The context's lines have none, as the context is shown beside them.
+    pub fn citation(&self) -> Option<String> {
+        let is_cited = self.in_term && !matches!(self.kind, LineKind::Return | LineKind::Restart);
+        let place = self.place.as_ref().filter(|_| is_cited)?;
+        let file = Path::new(&place.file).file_name().unwrap_or_default();
+        Some(format!("{}:{}", file.display(), place.line))
+    }
 }
 
 /// What sort of thing a line shows.

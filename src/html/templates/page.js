@@ -53,7 +53,7 @@ function mark(line, from, to) {
  * @type {(pane: HTMLElement, item: HTMLElement) => void} */
 function reveal(pane, item) {
   const [outer, inner] = [pane.getBoundingClientRect(), item.getBoundingClientRect()];
-  const margin = 44;
+  const margin = 66;
   pane.scrollTop += Math.min(0, inner.top - outer.top - margin) + Math.max(0, inner.bottom - outer.bottom + margin);
   pane.scrollLeft += Math.min(0, inner.left - outer.left) + Math.max(0, inner.right - outer.right);
 }
@@ -66,7 +66,9 @@ class Player {
     this.steps = all(root, ".step");
     this.listings = all(root, ".code");
     this.position = 0;
-    root.classList.toggle("wide", all(root, ".heads span").length > 2);
+    const lanes = all(root, ".heads span:not(.minor)").length;
+    root.classList.toggle("narrow", lanes < 2);
+    root.classList.toggle("wide", lanes > 2);
     this.steps.forEach((step, index) => step.addEventListener("click", () => this.show(index)));
     this.part(".back").addEventListener("click", () => this.move(-1));
     this.part(".forward").addEventListener("click", () => this.move(1));
@@ -134,12 +136,13 @@ class Player {
       if (step.classList.contains("restart")) {
         cells.filter((cell) => !cell.closest("[data-durable]")).forEach((cell) => values.delete(cell.dataset.cell));
       }
-      values.set(step.dataset.cell, step.dataset.value);
+      for (const { dataset } of all(step, "data")) values.set(dataset.cell, dataset.value);
     }
+    const changed = all(current, "data").map((change) => change.dataset.cell);
     for (const cell of cells) {
       const value = values.get(cell.dataset.cell);
       cell.hidden = value === undefined;
-      cell.classList.toggle("changed", cell.dataset.cell === current.dataset.cell);
+      cell.classList.toggle("changed", changed.includes(cell.dataset.cell));
       all(cell, "code")[0].textContent = value ?? "";
     }
   }

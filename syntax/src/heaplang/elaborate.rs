@@ -34,12 +34,7 @@ impl<'a> Elaborator<'a> {
         self.nested(closure, |this| {
             let mut spine = this.expander.spine(closure, sort)?;
             let mut term = this.head(&mut spine)?;
-            let mut arguments = 0;
             while let Some(argument) = spine.next_argument() {
-                arguments += 1;
-                if arguments > MAX_DEPTH {
-                    return Err(too_deep(spine.span));
-                }
                 let operands = vec![term, this.term(&argument, spine.sort)?];
                 term = Term::new(Form::Op(Operator::App, operands), spine.span);
             }

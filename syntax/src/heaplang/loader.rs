@@ -25,8 +25,8 @@ pub(super) fn load(
     // The folders stand in for the logical name, of which a file only ever writes the end.
     let name = loader.sources.name(file);
     let path = name
-        .trim_matches(['<', '>'])
         .trim_end_matches(".v")
+        .trim_end_matches(".V")
         .replace(['/', '\\'], ".");
     let unit = loader.unit(file, path)?;
     Ok((loader.library, unit))

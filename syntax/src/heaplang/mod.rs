@@ -82,7 +82,7 @@ impl Default for Host {
 
 /// Whether the file of this name, as [`Sources`] has it, is written in Rocq.
 pub fn is_rocq_file(name: &str) -> bool {
-    name.ends_with(".v") || standard::is_stand_in(name)
+    name.ends_with(".v") || name.ends_with(".V")
 }
 
 /// The program that the text of `term` means at the end of the Rocq file `file`: most often the

@@ -86,13 +86,20 @@ impl<'a> Parser<'a> {
     }
 
     fn phrase(&mut self, level: u32) -> Parsed {
-        if self.depth == MAX_DEPTH {
+        let depth = self.depth;
+        self.descend()?;
+        let phrase = deep(|| self.operations(level));
+        self.depth = depth;
+        phrase
+    }
+
+    /// Each operator, argument, component and parameter makes the tree one deeper.
+    fn descend(&mut self) -> Result<(), Diagnostic> {
+        self.depth += 1;
+        if self.depth > MAX_DEPTH {
             return Err(too_deep(self.here()));
         }
-        self.depth += 1;
-        let phrase = deep(|| self.operations(level));
-        self.depth -= 1;
-        phrase
+        Ok(())
     }
 
     fn operations(&mut self, level: u32) -> Parsed {
@@ -118,6 +125,7 @@ impl<'a> Parser<'a> {
             } else {
                 return Ok(left);
             };
+            self.descend()?;
         }
     }
 
@@ -177,6 +185,7 @@ impl<'a> Parser<'a> {
         }
         let mut phrase = self.phrase(TOP)?;
         while self.eat(",") {
+            self.descend()?;
             let second = self.phrase(TOP)?;
             let end = self.rest.start + usize::from(self.at(")"));
             let span = self.tokens.span(start..end);
@@ -210,6 +219,7 @@ impl<'a> Parser<'a> {
         };
         let mut parameters = vec![self.phrase(BINDER)?];
         while self.starts_operand(self.keyword()) {
+            self.descend()?;
             parameters.push(self.phrase(BINDER)?);
         }
         self.expect(separator)?;

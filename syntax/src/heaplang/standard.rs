@@ -5,6 +5,8 @@ use super::library::ends_with;
 
 pub(super) const PRELUDE: &str = include_str!("library/notation.v");
 
+/// Where messages say that the stand-ins lie.
+const FOLDER: &str = "<bundled>/";
 const IRIS_LIBRARY: &str = "iris.heap_lang.lib";
 
 macro_rules! iris_stand_ins {
@@ -77,7 +79,7 @@ pub(super) fn stand_in(from: Option<&str>, name: &str) -> Option<RocqLibrary> {
         None => logical_name == name,
     })?;
     Some(RocqLibrary {
-        file_name: format!("<{logical_name}>"),
+        file_name: format!("{FOLDER}{}.v", logical_name.replace('.', "/")),
         logical_name,
         text: text.to_owned(),
     })
@@ -91,5 +93,5 @@ pub(crate) fn bundled(name: &str) -> Option<RocqLibrary> {
 /// Whether a file is a stand-in. Those require only one another, so that they mean the same on
 /// every machine.
 pub(super) fn is_stand_in(file_name: &str) -> bool {
-    file_name.starts_with(&format!("<{IRIS_LIBRARY}."))
+    file_name.starts_with(FOLDER)
 }

@@ -310,6 +310,7 @@ fn long_programs_are_read_and_endless_ones_refused() {
     assert_eq!(module.to_expr().unwrap().size(), 40_001);
 
     assert!(listed("", &"(".repeat(1_000_000)).contains("nested more than"));
+    assert!(listed("", &format!("#0{}", " + #1".repeat(150_000))).contains("nested more than"));
     let doubling = format!("{}#0{}", "D (".repeat(60), ")".repeat(60));
     assert!(listed("Notation D x := (x, x).", &doubling).contains("unfolding"));
 }

@@ -9,4 +9,7 @@ Definition spawn : val :=
 
 Definition join : val :=
   rec: "wait" "result" :=
-    match: !"result" with NONE => "wait" "result" | SOME "value" => "value" end.
+    match: !"result" with
+      NONE => "wait" "result"
+    | SOME "value" => "value"
+    end.
