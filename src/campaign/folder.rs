@@ -73,7 +73,7 @@ pub(super) fn findings_in(folder: &Path) -> PathBuf {
     folder.join(FINDINGS)
 }
 
-pub(super) fn case_in(folder: &Path, key: &str) -> PathBuf {
+pub(crate) fn case_in(folder: &Path, key: &str) -> PathBuf {
     findings_in(folder).join(format!("{key}.toml"))
 }
 

@@ -26,23 +26,31 @@ pub(super) fn progress_line(ledger: &Ledger) -> String {
     )
 }
 
-pub(crate) fn to_text(ledger: &Ledger, folder: &Path, palette: Palette) -> String {
-    let campaign = &ledger.campaign;
-    let (color, status) = match ledger.findings.len() {
+/// The first words of a summary, and the verdict whose colour they have.
+pub(crate) fn status(ledger: &Ledger) -> (Verdict, String) {
+    match ledger.findings.len() {
         0 if ledger.is_conclusive() => (Verdict::Passed, "no findings".to_owned()),
         0 => (Verdict::Inconclusive, Verdict::Inconclusive.to_string()),
         count => (Verdict::Refuted, counted(count as u64, "finding")),
-    };
+    }
+}
+
+pub(crate) fn title(ledger: &Ledger) -> String {
+    let campaign = &ledger.campaign;
     let part = match ledger.shard {
         None => ", merged".to_owned(),
         Some(shard) if shard.count > 1 => format!(", shard {shard}"),
         Some(_) => String::new(),
     };
-    let (status, kind) = (palette.paint(color, &status), &campaign.kind);
-    let headline = format!(
-        "{status}: {kind} campaign under {}, seed {}{part}",
-        campaign.handlers, campaign.seed
-    );
+    format!(
+        "{} campaign under {}, seed {}{part}",
+        campaign.kind, campaign.handlers, campaign.seed
+    )
+}
+
+pub(crate) fn to_text(ledger: &Ledger, folder: &Path, palette: Palette) -> String {
+    let (color, status) = status(ledger);
+    let headline = format!("{}: {}", palette.paint(color, &status), title(ledger));
     let mut paragraphs = vec![headline, indented(&coverage(ledger))];
     if !ledger.findings.is_empty() {
         let rows = ledger.findings.iter().map(|entry| {
@@ -74,7 +82,7 @@ pub(crate) fn to_json(ledger: &Ledger, folder: &Path) -> Value {
     object
 }
 
-fn coverage(ledger: &Ledger) -> String {
+pub(crate) fn coverage(ledger: &Ledger) -> String {
     let tally = &ledger.tally;
     let trials = format!(
         "{} in {:.1} s, {} a second; {}",
@@ -131,7 +139,7 @@ fn rules(tally: &Tally) -> String {
 }
 
 /// Why the campaign says less than it seems to.
-fn shortfalls(ledger: &Ledger) -> Vec<String> {
+pub(crate) fn shortfalls(ledger: &Ledger) -> Vec<String> {
     let list = |what: &str, shards: &[Shard]| {
         let names: Vec<_> = shards.iter().map(Shard::to_string).collect();
         (!shards.is_empty()).then(|| format!("{what} shards: {}", names.join(", ")))

@@ -2,14 +2,16 @@
 
 use std::path::PathBuf;
 
-use super::compare::ClaimOptions;
+use super::compare::{ClaimOptions, reproduction};
 use super::console::{self, Exit};
 use super::resources::{DEFAULT_TIMEOUT, Resources};
 use crate::campaign::{self, Identity, Law, Ledger, Mutants, Pair, Plan, Preemption, SelfCheck};
 use crate::campaign::{Shard, Trials, blank_claim};
 use crate::claim::{Claim, Sides};
 use crate::error::Result;
+use crate::html::Page;
 use crate::input::Input;
+use crate::output::check_writable;
 use crate::query::{DEFAULT_STACK, Query, Terms};
 use crate::search::Effort;
 
@@ -110,6 +112,9 @@ pub(super) struct OutputOptions {
     /// Print one JSON object in place of the summary
     #[arg(long)]
     json: bool,
+    /// Also write a page with a table that opens onto each finding
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
 }
 
 pub(super) fn execute(kind: &Kind) -> Result<Exit> {
@@ -158,6 +163,10 @@ impl CampaignOptions {
         setting: u64,
         prepare: impl FnOnce(Effort) -> Result<T>,
     ) -> Result<Exit> {
+        // The campaign's own folder may not be there yet.
+        let html = self.output.html.as_deref();
+        html.filter(|path| !path.starts_with(&self.output.out))
+            .map_or(Ok(()), check_writable)?;
         let is_endless = kind != MUTANTS;
         let timeout = (is_endless && self.trials.is_none()).then_some(DEFAULT_TIMEOUT);
         let limits = self.resources.start(timeout)?;
@@ -204,6 +213,9 @@ impl OutputOptions {
             true => campaign::to_json(ledger, &self.out).to_string(),
             false => campaign::to_text(ledger, &self.out, console::palette()),
         })?;
+        if let Some(path) = &self.html {
+            Page::of_campaign(ledger, &self.out, &reproduction(None))?.write(path)?;
+        }
         Ok(match ledger.findings.is_empty() {
             true if ledger.is_conclusive() => Exit::Success,
             true => Exit::Inconclusive,

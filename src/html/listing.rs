@@ -2,8 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use askama::Template;
 use ficus_syntax::{FileId, Sources};
 
+use crate::suite::Case;
 use crate::timeline::Place;
 
 /// A file this short is shown whole. A longer one is shown near the lines that are cited.
@@ -11,16 +13,47 @@ const SHORT_FILE: usize = 30;
 const LINES_AROUND: usize = 4;
 const WIDEST_LINE: usize = 2_000;
 
+#[derive(Template)]
+#[template(path = "listing.html")]
 pub(super) struct Listing {
-    pub title: String,
-    pub lines: Vec<SourceLine>,
+    title: String,
+    /// Whether it is bundled, and so of less interest than the user's own files.
+    is_library: bool,
+    lines: Vec<SourceLine>,
 }
 
-pub(super) struct SourceLine {
-    pub number: usize,
-    pub text: String,
+impl Listing {
+    fn new(title: &str, text: &str, is_shown: impl Fn(usize) -> bool) -> Listing {
+        let shown = (1..)
+            .zip(text.trim_end().lines())
+            .filter(|(number, _)| is_shown(*number));
+        let lines = shown.enumerate().map(|(index, (number, text))| SourceLine {
+            number,
+            text: shortened(text),
+            after_gap: index > 0 && !is_shown(number - 1),
+        });
+        Listing {
+            title: title.to_owned(),
+            is_library: title.starts_with('<') && title != "<stdin>",
+            lines: lines.collect(),
+        }
+    }
+}
+
+/// The terms that a case holds in its own text.
+pub(super) fn terms_of(case: &Case) -> Vec<Listing> {
+    let sides = [("left", &case.entry.left), ("right", &case.entry.right)].into_iter();
+    let inline = sides.filter_map(|(side, text)| Some((side, text.as_ref()?.get_ref())));
+    inline
+        .map(|(side, text)| Listing::new(side, text, |_| true))
+        .collect()
+}
+
+struct SourceLine {
+    number: usize,
+    text: String,
     /// Whether lines are left out just before it.
-    pub after_gap: bool,
+    after_gap: bool,
 }
 
 /// Where to light a step. Columns count UTF-16 units, as a browser does.
@@ -84,23 +117,12 @@ impl<'a> Listings<'a> {
                 let near = number.saturating_sub(LINES_AROUND)..=number + LINES_AROUND;
                 is_whole || cited.range(near).next().is_some()
             };
-            let shown = (1..)
-                .zip(text.lines())
-                .filter(|(number, _)| is_shown(*number));
-            let lines = shown.enumerate().map(|(index, (number, text))| SourceLine {
-                number,
-                text: shortened(text),
-                after_gap: index > 0 && !is_shown(number - 1),
-            });
             let title = if is_client {
                 "the client"
             } else {
                 self.sources.name(*file)
             };
-            Listing {
-                title: title.to_owned(),
-                lines: lines.collect(),
-            }
+            Listing::new(title, text, is_shown)
         };
         self.cited.iter().map(listing).collect()
     }

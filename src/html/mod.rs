@@ -1,6 +1,7 @@
 //! One page that shows a result, and needs nothing but a browser.
 
 mod account;
+mod campaign;
 mod listing;
 mod schedule;
 mod stores;
@@ -38,6 +39,7 @@ struct Row {
     status: String,
     tone: Tone,
     about: Option<String>,
+    terms: Vec<listing::Listing>,
     accounts: Vec<Account>,
 }
 

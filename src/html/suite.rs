@@ -42,6 +42,7 @@ fn row(judgement: &Judgement) -> Row {
         status: status.to_string(),
         tone: tone(status),
         about: judgement.case.entry.about.clone(),
+        terms: super::listing::terms_of(&judgement.case),
         accounts,
     }
 }

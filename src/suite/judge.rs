@@ -179,6 +179,21 @@ fn test(
 }
 
 impl Case {
+    /// What each stored witness shows, with no search.
+    pub(crate) fn run_witnesses(&self, effort: &Effort) -> Result<Vec<Report>> {
+        let mut reports = Vec::new();
+        for (direction, _) in self.labels() {
+            if let Some(context) = self.witness(direction)? {
+                reports.push(decide_in(
+                    &self.claim()?.towards(direction),
+                    &context,
+                    effort,
+                )?);
+            }
+        }
+        Ok(reports)
+    }
+
     /// Checks the case's labels, each within the budget. A stored witness is tried first.
     ///
     /// # Errors

@@ -23,6 +23,7 @@ pages! {
     campaigns: "docs/campaigns.md",
     formats: "docs/formats.md",
     heaplang: "docs/heaplang.md",
+    html: "docs/html.md",
     language: "docs/language.md",
     bils: "docs/bils.md",
 }

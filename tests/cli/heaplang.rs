@@ -129,10 +129,24 @@ fn evaluation_is_from_the_right_and_ghost_code_still_runs() {
 }
 
 #[test]
-fn a_project_is_followed_through_its_requires() {
+fn prophecies_are_resolved_under_a_stack_that_has_them() {
+    let sandbox = Sandbox::new();
+    let program =
+        r#"let: "p" := NewProph in Resolve (Xchg (ref #1) #2) "p" #5;; resolve_proph: "p" to: #6"#;
+    sandbox.write("t.v", format!("Definition t : expr := {program}."));
+    sandbox
+        .run("run t.v:t --handlers proph --traces")
+        .exits(0)
+        .prints("[(1, 5); ((), 6)]");
+}
+
+#[test]
+fn a_project_is_followed_through_its_requires_to_the_stand_ins() {
     let sandbox = with_project();
     let run = |program: &str| {
-        let ran = sandbox.run(&format!("run rocq/theories/examples/{program} --json"));
+        let ran = sandbox.shell(&format!(
+            "ROCQLIB=none ficus-refine run rocq/theories/examples/{program} --json"
+        ));
         ran.exits(0).json()["outcomes"].clone()
     };
     assert_eq!(run("operators.v:squares"), json!(["5"]));
