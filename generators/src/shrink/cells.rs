@@ -3,6 +3,7 @@
 use ficus_syntax::build::{self, bind, boolean, call, let_, unary, var};
 use ficus_syntax::{BinaryOp, Expr, ExprKind, Name, PatternKind, UnaryOp};
 
+use super::tidy::diverges;
 use crate::edit::{Statement, named_call, replace_all};
 
 /// Rewrites of `let cell = ref … in rest`.
@@ -14,6 +15,8 @@ pub(super) fn with_simpler_cell(site: &Expr) -> Vec<Expr> {
     all.extend(with_threads_swapped(cell, rest).and_then(|rest| as_variable(cell, &rest)));
     all.extend(as_flag(cell, rest));
     all.extend(as_last_entry(cell, rest));
+    all.extend(as_sighting(cell, rest));
+    all.extend(with_default(cell, rest));
     for (other, _) in rest.descendants().filter_map(allocation) {
         let merged = replace_all(site, &|expr| {
             (*expr == var(other.clone())).then(|| var(cell.clone()))
@@ -135,4 +138,69 @@ fn as_last_entry(cell: &Name, rest: &Expr) -> Option<Expr> {
         _ => None,
     });
     (shortened != *rest).then(|| let_(bind(cell.clone()), call("ref", [build::none()]), shortened))
+}
+
+/// A flag, for a log that matters only in whether it has some entry.
+fn as_sighting(cell: &Name, rest: &Expr) -> Vec<Expr> {
+    const MOST_ENTRIES: usize = 4;
+    let entries_of = |test: &Expr| match test.kind() {
+        ExprKind::Binary(BinaryOp::Eq, left, right)
+            if *left == read(cell)
+                && let ExprKind::List(entries) = right.kind() =>
+        {
+            Some(entries.clone())
+        }
+        _ => None,
+    };
+    let mut entries = rest.descendants().find_map(entries_of).unwrap_or_default();
+    entries.dedup();
+    let watch_for = |wanted: &Expr| {
+        let watching = replace_all(rest, &|expr| match stored(cell, expr).map(Expr::kind) {
+            Some(ExprKind::Binary(BinaryOp::Cons, entry, _)) => {
+                let is_wanted = build::binary(BinaryOp::Eq, entry.clone(), wanted.clone());
+                Some(ExprKind::If(is_wanted, store(cell, boolean(true)), None).into())
+            }
+            _ => entries_of(expr).map(|_| read(cell)),
+        });
+        let_(bind(cell.clone()), call("ref", [boolean(false)]), watching)
+    };
+    entries
+        .iter()
+        .rev()
+        .take(MOST_ENTRIES)
+        .map(watch_for)
+        .collect()
+}
+
+/// A cell that starts with a stand-in, for an option that is only read once it is full.
+fn with_default(cell: &Name, rest: &Expr) -> Vec<Expr> {
+    let plain = replace_all(rest, &|expr| match (
+        expr.kind(),
+        stored(cell, expr).and_then(named_call),
+    ) {
+        (_, Some(("Some", content))) => Some(store(cell, content[0].clone())),
+        (ExprKind::Match(option, arms), _) if *option == read(cell) => {
+            let [(pattern, content), (_, otherwise)] = &arms[..] else {
+                return None;
+            };
+            let is_content = pattern
+                .variables()
+                .into_iter()
+                .map(var)
+                .eq([content.clone()]);
+            (is_content && diverges(otherwise)).then(|| read(cell))
+        }
+        _ => None,
+    });
+    let stand_ins = [
+        var("ignore"),
+        build::fun(build::wildcard(), call("diverge", [build::unit()])),
+        call("ref", [build::int(0)]),
+    ];
+    let starting_with = |stand_in| let_(bind(cell.clone()), call("ref", [stand_in]), plain.clone());
+    stand_ins
+        .into_iter()
+        .filter(|_| plain != *rest)
+        .map(starting_with)
+        .collect()
 }

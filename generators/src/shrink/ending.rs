@@ -233,10 +233,27 @@ pub(super) fn assertions_moved_to_test(context: &Expr) -> Option<Expr> {
     (!moved.is_empty()).then_some(opened)
 }
 
+/// `assert condition; rest`, or `condition && rest` where the rest has more to do than to test.
+fn assumption(expr: &Expr) -> Option<(&Expr, &Expr)> {
+    match expr.kind() {
+        ExprKind::Seq(first, rest)
+            if let ExprKind::Unary(UnaryOp::Assert, condition) = first.kind() =>
+        {
+            Some((condition, rest))
+        }
+        ExprKind::Binary(BinaryOp::And, condition, rest) => {
+            let mut last = rest;
+            while let ExprKind::Binary(BinaryOp::And, _, next) = last.kind() {
+                last = next;
+            }
+            way_on(last).map(|_| (condition, rest))
+        }
+        _ => None,
+    }
+}
+
 fn move_assertions(expr: &Expr, moved: &mut Vec<Column>) -> Expr {
-    if let ExprKind::Seq(first, rest) = expr.kind()
-        && let ExprKind::Unary(UnaryOp::Assert, condition) = first.kind()
-    {
+    if let Some((condition, rest)) = assumption(expr) {
         let mut bindings = Vec::new();
         for column in columns(condition) {
             let name = numbered("x#asserted", moved.len());

@@ -48,7 +48,7 @@ pub fn shrink(problem: &Problem, proposal: Proposal, limits: &Limits) -> Proposa
     let opened = ending::assertions_moved_to_test(&start)
         .and_then(|context| oracle.restated(&tidy::tidy(&context)));
     let best = sweep(opened.unwrap_or(start), &mut oracle);
-    let context = names::readable(&best, problem);
+    let context = names::readable(&tidy::hole_first(&best), problem);
     match oracle.rejects(&context) {
         true => proposal,
         false => Proposal {

@@ -13,6 +13,20 @@ pub(super) fn tidy(whole: &Expr) -> Expr {
     uses.tidy(whole)
 }
 
+/// Names what the term gives before making the cells that are used with it.
+pub(super) fn hole_first(context: &Expr) -> Expr {
+    let (mut statements, rests) = Statement::chain(context);
+    let first_action = statements
+        .iter()
+        .position(|statement| !is_idle(&statement.value));
+    if let Some(index) =
+        first_action.filter(|&index| *statements[index].value.kind() == ExprKind::Hole)
+    {
+        statements[..=index].rotate_right(1);
+    }
+    Statement::join(&statements, rests[statements.len()].clone())
+}
+
 /// Whether leaving it out changes nothing but its value.
 pub(super) fn is_idle(expr: &Expr) -> bool {
     acting_parts(expr).is_some_and(|parts| deep(|| parts.into_iter().all(is_idle)))
@@ -144,6 +158,9 @@ fn simplified(expr: &Expr) -> Option<Expr> {
         ExprKind::Binary(BinaryOp::Eq, left, right) if *right == no => negation(left),
         ExprKind::If(condition, action, Some(otherwise)) if *otherwise == unit() => {
             ExprKind::If(condition.clone(), action.clone(), None).into()
+        }
+        ExprKind::If(condition, nothing, Some(action)) if *nothing == unit() => {
+            ExprKind::If(negation(condition), action.clone(), None).into()
         }
         ExprKind::If(condition, action, None) if *action == unit() => {
             seq(condition.clone(), unit())

@@ -173,3 +173,42 @@ fn a_term_shrinks_to_what_the_predicate_needs() {
     assert!(asked < 1_000);
     insta::assert_snapshot!(small.to_string(), @"((fun () -> 0 + 0), fun () -> 0)");
 }
+
+#[test]
+fn a_long_log_becomes_a_flag() {
+    let pair = [
+        "(unit -> unit) -> bool",
+        "let depth = ref 0 in fun f -> let d = faa depth 1 in f (); faa depth (-1); d < 9",
+        "fun f -> f (); true",
+    ];
+    let context = format!(
+        "let f = hole in let calls = ref 0 in let seen = ref [] in
+         f (rec again () -> if faa calls 1 < 9 then (let x = f again in seen <- x :: !seen));
+         !seen = [{}false]",
+        "true; ".repeat(8)
+    );
+    insta::assert_snapshot!(shrunk(pair, &context), @"
+    let f = hole in
+    let calls = ref 0 in
+    let seen = ref false in
+    f (rec again () ->
+      if faa calls 1 < 9 then (if not (f again) then seen <- true));
+    !seen
+    ");
+}
+
+#[test]
+fn a_saved_function_needs_no_option() {
+    let pair = [
+        "((unit -> int) -> unit) -> unit",
+        "fun f -> let n = ref 0 in f (fun () -> !n); n <- 1",
+        "fun f -> f (fun () -> 0)",
+    ];
+    let context = "let saved = ref None in hole (fun f -> saved <- Some f);
+        (match !saved with Some it -> it | _ -> diverge ()) () = 1";
+    insta::assert_snapshot!(shrunk(pair, context), @"
+    let saved = ref diverge in
+    hole (fun f -> saved <- f);
+    !saved () = 1
+    ");
+}

@@ -63,12 +63,7 @@ impl<'a> Printer<'a> {
             Yield => self.text("yield"),
             Hole => self.text("hole"),
             Pair(..) => self.tuple(expr),
-            List(items) => self.items("[", ";", "]", || {
-                items
-                    .iter()
-                    .map(|item| self.expr(item, Level::If))
-                    .collect()
-            }),
+            List(items) => self.list(items),
             Annotated(inner, ty) => {
                 let inside = self.indented(1, || {
                     self.expr(inner, Level::Open) + self.line() + format!(": {ty}")
@@ -92,23 +87,20 @@ impl<'a> Printer<'a> {
         })
     }
 
-    fn items(
-        &self,
-        open: &'a str,
-        separator: &'a str,
-        close: &'a str,
-        items: impl FnOnce() -> Vec<Doc<'a>>,
-    ) -> Doc<'a> {
-        let inside = self.indented(1, || {
-            self.arena
-                .intersperse(items(), self.text(separator) + self.line())
-        });
-        (self.text(open) + inside + close).group()
+    /// As many items as fit go on each line.
+    fn list(&self, items: &'a [Expr]) -> Doc<'a> {
+        let item = |(index, item)| match index {
+            0 => self.expr(item, Level::If),
+            _ => self.text(";") + (self.line() + self.expr(item, Level::If)).group(),
+        };
+        self.text("[")
+            + self.indented(1, || self.arena.concat(items.iter().enumerate().map(item)))
+            + "]"
     }
 
     /// Only the last component may be open: OCaml's readers expect `fun` to reach past a comma.
     fn tuple(&self, mut rest: &'a Expr) -> Doc<'a> {
-        self.items("(", ",", ")", || {
+        let inside = self.indented(1, || {
             let (mut components, mut loosest) = (Vec::new(), Level::Open);
             while let ExprKind::Pair(before, last) = rest.kind() {
                 components.push(self.expr(last, loosest));
@@ -116,8 +108,10 @@ impl<'a> Printer<'a> {
             }
             components.push(self.expr(rest, loosest));
             components.reverse();
-            components
-        })
+            self.arena
+                .intersperse(components, self.text(",") + self.line())
+        });
+        (self.text("(") + inside + ")").group()
     }
 
     fn prefixed(&self, operator: UnaryOp, operand: &'a Expr) -> Doc<'a> {
@@ -177,7 +171,10 @@ impl<'a> Printer<'a> {
                 BinaryOp::Store if hugs(operands[index + 1]) => {
                     self.text(" <-") + self.hugging(operands[index + 1])
                 }
-                BinaryOp::Store => self.text(" <-") + self.hanging(|| operand(index + 1)),
+                // Without brackets, `r <- a = b` is hard to read.
+                BinaryOp::Store => {
+                    self.text(" <-") + self.hanging(|| self.expr(operands[index + 1], Level::Cons))
+                }
                 _ => self.line() + symbol + " " + self.indented(2, || operand(index + 1)),
             });
         (operand(0) + self.arena.concat(links)).group()
