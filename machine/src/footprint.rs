@@ -11,3 +11,8 @@ pub fn table_bytes<T>(table: &HashTable<T>) -> usize {
     let is_nearly_full = table.len() > table.capacity() / 8 * 7;
     table.allocation_size() * if is_nearly_full { 3 } else { 1 }
 }
+
+/// What the allocator takes for many blocks of so many bytes in all, with the gaps between them.
+pub fn with_gaps(bytes: usize) -> usize {
+    bytes.saturating_add(bytes / 4)
+}

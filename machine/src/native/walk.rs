@@ -4,6 +4,7 @@ use super::canonical::Canonicalizer;
 use super::mover::{Move, Mover};
 use super::visited::Visited;
 use super::world::World;
+use crate::footprint::with_gaps;
 use crate::vm::Control;
 use crate::{Limit, Limits};
 
@@ -87,7 +88,7 @@ impl<'a> Walk<'a> {
         }
         (self.words_handled, self.computed) = (0, self.mover.stepper.computed);
         let bytes = held + self.visited.bytes() + self.mover.stepper.bytes();
-        if bytes > self.limits.memory {
+        if with_gaps(bytes) > self.limits.memory {
             return Err(Limit::Memory);
         }
         self.limits.check_clock()

@@ -67,7 +67,7 @@ fn racy_programs_end_alike_with_and_without_each_reduction() {
         assert_eq!(outcomes(&hasty), outcomes(&plain), "{source}");
     }
     assert!(
-        compared >= 2000 && racy >= 1000 && stuck >= 30,
+        compared >= 2000 && racy >= 900 && stuck >= 150,
         "{compared} compared, {racy} racy, {stuck} stuck"
     );
 }

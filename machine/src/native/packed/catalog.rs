@@ -12,7 +12,7 @@ use super::ledger::Ledger;
 use super::scene::Scene;
 use super::shape::{Answer, DEAD, Effect, MOST_PINNED, Product, Question, Shape};
 use crate::Limit;
-use crate::footprint::table_bytes;
+use crate::footprint::{table_bytes, with_gaps};
 use crate::native::findings::{Findings, Halt};
 use crate::native::item::{FLAG, HEADER_WORDS, Item, Request, header, site_bits};
 use crate::native::mover::{Ending, Mover};
@@ -104,6 +104,8 @@ impl<'a, 'search> Catalog<'a, 'search> {
         let site = self.set_stage(&mut stage, question, content_sources);
         let calls = self.mover.stepper.vm.calls;
         self.mover.step(&mut stage, 0, question.input != 0);
+        // An outcome is noted even if it took the last of the fuel.
+        let spent = self.ledger.burn(self.mover.stepper.vm.calls - calls);
 
         let next = self.thread_product(stage.thread(0))?;
         let (mut effect, other) = match thread.request {
@@ -133,8 +135,8 @@ impl<'a, 'search> Catalog<'a, 'search> {
             effect = Effect::Stutter;
         }
 
-        self.ledger.burn(self.mover.stepper.vm.calls - calls)?;
-        let bytes = self.bytes();
+        spent?;
+        let bytes = with_gaps(self.bytes());
         self.ledger.hold(&mut self.held, bytes)?;
         Ok(Answer {
             effect,

@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, PoisonError};
 
 use super::ledger::Ledger;
+use super::locking::lock;
 use super::scene::Unit;
-use super::transitions::lock;
 use crate::Limit;
+use crate::footprint::with_gaps;
 
 /// Whole states, one after another.
 pub type Chunk = Box<[Unit]>;
@@ -55,8 +56,7 @@ impl<'a, Reason: Copy> Frontier<'a, Reason> {
         if queue.idle > 0 && queue.units > WORTH_WAKING {
             self.changed.notify_one();
         }
-        // The allocator keeps about a quarter more than it is asked for.
-        let bytes = queue.units * size_of::<Unit>() * 5 / 4;
+        let bytes = with_gaps(queue.units * size_of::<Unit>());
         self.ledger.hold(&mut queue.held, bytes)
     }
 

@@ -10,6 +10,7 @@ mod encoder;
 mod finality;
 mod frontier;
 mod ledger;
+mod locking;
 mod memo;
 mod player;
 mod scene;

@@ -13,6 +13,7 @@ use super::ledger::Ledger;
 use super::scene::{Scene, Slot, Snapshot, Unit};
 use super::shape::{DEAD, Effect, Shape};
 use super::transitions::Transitions;
+use crate::footprint::with_gaps;
 use crate::native::findings::Halt;
 use crate::native::item::Request;
 use crate::native::mover::{GROWTH, PAUSES, UNSEEN_STEPS};
@@ -161,7 +162,7 @@ impl<'a, 'c, 'search> Player<'a, 'c, 'search> {
     /// Tells the ledger what was spent, and fails past a limit.
     pub fn report(&mut self) -> Result<(), Limit> {
         self.ledger.burn(std::mem::take(&mut self.steps))?;
-        let bytes = self.transitions.bytes() + self.encoder.bytes();
+        let bytes = with_gaps(self.transitions.bytes() + self.encoder.bytes());
         self.ledger.hold(&mut self.held, bytes)
     }
 

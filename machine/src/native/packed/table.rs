@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicPtr, AtomicUsize};
 use memmap2::MmapMut;
 
 use super::ledger::Ledger;
-use super::transitions::lock;
+use super::locking::lock;
 use crate::Limit;
 
 type Entry = [u8; 16];
@@ -46,7 +46,15 @@ struct Shard {
 impl<'a> Table<'a> {
     pub fn new(workers: usize, ledger: &'a Ledger<'a>) -> Table<'a> {
         let shards = (4 * workers).next_power_of_two().clamp(8, 64);
-        let shard = |index| Line(Mutex::new(Shard::new(index, shards)));
+        // Shards start at different sizes and so double at different times: the memory that a state
+        // takes stays level. But there is one of each size for each worker, to be doubled at once.
+        let sizes = shards.div_ceil(workers).max(4);
+        let scale = |index| ((index % sizes) as f64 / sizes as f64).exp2();
+        let shard = |index| {
+            Line(Mutex::new(Shard::new(
+                (FIRST_BUCKETS * scale(index)) as usize,
+            )))
+        };
         Table {
             shards: (0..shards).map(shard).collect(),
             whereabouts: (0..shards).map(|_| Default::default()).collect(),
@@ -80,21 +88,39 @@ impl<'a> Table<'a> {
         may_wait: bool,
     ) -> Result<bool, Limit> {
         let shard = &self.shards[index].0;
-        let Some(mut shard) = shard
-            .try_lock()
-            .ok()
-            .or_else(|| may_wait.then(|| lock(shard)))
-        else {
-            return Ok(false);
+        let mut shard = match shard.try_lock() {
+            Ok(shard) => shard,
+            Err(_) if may_wait => {
+                self.double_any_that_is_due()?;
+                lock(shard)
+            }
+            Err(_) => return Ok(false),
         };
-        while shard.len + batch.len() > shard.buckets * 3 {
-            shard.double(self.ledger)?;
-            let (first, buckets) = &self.whereabouts[index];
-            first.store(shard.memory.as_mut_ptr().cast(), Relaxed);
-            buckets.store(shard.buckets, Relaxed);
+        while shard.len + batch.len() > shard.room() {
+            self.double(index, &mut shard)?;
         }
         shard.sift(batch);
         Ok(true)
+    }
+
+    /// A worker that waits is most likely waiting for a shard to double, and others are then due.
+    fn double_any_that_is_due(&self) -> Result<(), Limit> {
+        for (index, shard) in self.shards.iter().enumerate() {
+            if let Ok(mut shard) = shard.0.try_lock()
+                && shard.len > shard.room() / 32 * 31
+            {
+                return self.double(index, &mut shard);
+            }
+        }
+        Ok(())
+    }
+
+    fn double(&self, index: usize, shard: &mut Shard) -> Result<(), Limit> {
+        shard.double(self.ledger)?;
+        let (first, buckets) = &self.whereabouts[index];
+        first.store(shard.memory.as_mut_ptr().cast(), Relaxed);
+        buckets.store(shard.buckets, Relaxed);
+        Ok(())
     }
 }
 
@@ -139,16 +165,17 @@ fn as_buckets(memory: &mut [u8], count: usize) -> &mut [Bucket] {
 }
 
 impl Shard {
-    /// Shards start at different sizes and so double at different times: the memory that a state
-    /// takes stays level.
-    fn new(index: usize, shards: usize) -> Shard {
-        let buckets = (FIRST_BUCKETS * (index as f64 / shards as f64).exp2()) as usize;
+    fn new(buckets: usize) -> Shard {
         Shard {
             memory: Box::new(vec![0; buckets * size_of::<Bucket>()]),
             buckets,
             len: 0,
             held: 0,
         }
+    }
+
+    fn room(&self) -> usize {
+        self.buckets * 3
     }
 
     fn sift<T: Copy>(&mut self, batch: &mut Vec<(u128, T)>) {

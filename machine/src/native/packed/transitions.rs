@@ -1,10 +1,11 @@
 //! One worker's memory of the steps between shapes, in front of the shared catalog.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use rustc_hash::FxHashMap;
 
 use super::catalog::Catalog;
+use super::locking::lock;
 use super::memo::{MOST_SOURCES, Memo, Output, Transition};
 use super::scene::{Scene, Slot};
 use super::shape::{Product, Question, Shape};
@@ -25,10 +26,6 @@ pub struct Transitions<'a, 'c, 'search> {
     /// Numbers the patterns of aliases that are too long for a word.
     long_aliases: FxHashMap<Vec<u32>, u64>,
     alias_bytes: usize,
-}
-
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'a, 'c, 'search> Transitions<'a, 'c, 'search> {

@@ -13,11 +13,11 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::finality::{Classes, Evidence};
 use super::frontier::{Chunk, Frontier};
 use super::ledger::Ledger;
+use super::locking::lock;
 use super::player::Player;
 use super::scene::{Scene, Unit};
 use super::shape::members;
 use super::table::Table;
-use super::transitions::lock;
 use crate::native::findings::Halt;
 use crate::{Limit, Search};
 
