@@ -2,6 +2,7 @@
 
 mod engines;
 mod finding;
+mod interaction;
 mod pairs;
 mod runner;
 mod shrinking;
