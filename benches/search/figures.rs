@@ -18,14 +18,26 @@ type Answers = Vec<(String, Answer)>;
 pub fn fails(options: &Options) -> bool {
     let claims = pair::claims(&options.data, "fails");
     for seed in SEEDS {
-        let query = |case: &Case| (case.name.clone(), case.query(&["--seed", seed, "--timeout", &options.timeout]));
+        let query = |case: &Case| {
+            (
+                case.name.clone(),
+                case.query(&["--seed", seed, "--timeout", &options.timeout]),
+            )
+        };
         let answers: Answers = claims.iter().map(query).collect();
         print_refuted(&format!("fails, seed {seed}"), &answers);
-        let sizes = claims.iter().zip(&answers).filter_map(|(case, (_, answer))| {
-            let tokens = |text: &Option<String>| text.as_deref().map(|text| count_tokens(text) as f64);
-            Some(tokens(&answer.witness)? / tokens(&case.forward_witness)?)
-        });
-        println!("  witnesses: median {:.2} times the reference's tokens", median(sizes.collect()));
+        let sizes = claims
+            .iter()
+            .zip(&answers)
+            .filter_map(|(case, (_, answer))| {
+                let tokens =
+                    |text: &Option<String>| text.as_deref().map(|text| count_tokens(text) as f64);
+                Some(tokens(&answer.witness)? / tokens(&case.forward_witness)?)
+            });
+        println!(
+            "  witnesses: median {:.2} times the reference's tokens",
+            median(sizes.collect())
+        );
     }
     true
 }
@@ -37,7 +49,12 @@ pub fn hobbit_fails(options: &Options) -> bool {
 
 pub fn holds(options: &Options) -> bool {
     let claims = pair::claims(&options.data, "holds");
-    let query = |case: &Case| (case.name.clone(), case.query(&["--timeout", &options.timeout]));
+    let query = |case: &Case| {
+        (
+            case.name.clone(),
+            case.query(&["--timeout", &options.timeout]),
+        )
+    };
     print_unrefuted("holds", &claims.iter().map(query).collect(), &[])
 }
 
@@ -54,8 +71,21 @@ pub fn mutants(options: &Options) -> bool {
     let (mut answers, mut survivors) = (Answers::new(), 0);
     for case in planted.step_by(options.every) {
         let answer = case.query(&["--timeout", &options.timeout]);
-        let longer = |strategy| case.query(&["--strategy", strategy, "--seed", "1", "--timeout", &options.patience]);
-        if answer.witness.is_some() || ["interaction", "random"].into_iter().any(|strategy| longer(strategy).witness.is_some()) {
+        let longer = |strategy| {
+            case.query(&[
+                "--strategy",
+                strategy,
+                "--seed",
+                "1",
+                "--timeout",
+                &options.patience,
+            ])
+        };
+        if answer.witness.is_some()
+            || ["interaction", "random"]
+                .into_iter()
+                .any(|strategy| longer(strategy).witness.is_some())
+        {
             answers.push((case.name, answer));
         } else {
             survivors += 1;
@@ -84,13 +114,19 @@ fn hobbit(options: &Options, folder: &str) -> Answers {
     let files = pair::files(&options.data.join("hobbit").join(folder));
     let query = |path: &std::path::PathBuf| {
         let name = path.file_stem().unwrap().to_string_lossy().into_owned();
-        (name, pair::query_file(path, &["--timeout", &options.timeout]))
+        (
+            name,
+            pair::query_file(path, &["--timeout", &options.timeout]),
+        )
     };
     files.iter().map(query).collect()
 }
 
 fn print_refuted(title: &str, answers: &Answers) {
-    let missed: Vec<_> = answers.iter().filter(|(_, answer)| answer.witness.is_none()).collect();
+    let missed: Vec<_> = answers
+        .iter()
+        .filter(|(_, answer)| answer.witness.is_none())
+        .collect();
     let times = || answers.iter().map(|(_, answer)| answer.time);
     println!(
         "{title}: {} of {} refuted; median {:.0} ms, {:.2} s in all",
@@ -100,9 +136,14 @@ fn print_refuted(title: &str, answers: &Answers) {
         times().sum::<Duration>().as_secs_f64(),
     );
     if let Some((name, answer)) = answers.iter().max_by_key(|(_, answer)| answer.time) {
-        println!("  slowest: {:.0} ms, {name}", answer.time.as_secs_f64() * 1e3);
+        println!(
+            "  slowest: {:.0} ms, {name}",
+            answer.time.as_secs_f64() * 1e3
+        );
     }
-    let sizes = answers.iter().filter_map(|(name, answer)| Some((count_tokens(answer.witness.as_ref()?), name)));
+    let sizes = answers
+        .iter()
+        .filter_map(|(name, answer)| Some((count_tokens(answer.witness.as_ref()?), name)));
     if let Some((tokens, name)) = sizes.max() {
         println!("  longest witness: {tokens} tokens, {name}");
     }
@@ -112,8 +153,13 @@ fn print_refuted(title: &str, answers: &Answers) {
 }
 
 fn print_unrefuted(title: &str, answers: &Answers, may_be_refuted: &[&str]) -> bool {
-    let with = |verdict: &'static str| answers.iter().filter(move |(_, answer)| answer.verdict == verdict);
-    let counts = ["proved", "passed", "inconclusive", "refuted"].map(|verdict| format!("{} {verdict}", with(verdict).count()));
+    let with = |verdict: &'static str| {
+        answers
+            .iter()
+            .filter(move |(_, answer)| answer.verdict == verdict)
+    };
+    let counts = ["proved", "passed", "inconclusive", "refuted"]
+        .map(|verdict| format!("{} {verdict}", with(verdict).count()));
     println!("{title}: {}", counts.join(", "));
     for (name, answer) in with("inconclusive").chain(with("refuted")) {
         println!("  {}: {name}", answer.verdict);

@@ -58,5 +58,9 @@ fn main() -> ExitCode {
             Part::Mutants => figures::mutants(&options),
         };
     }
-    if is_sound { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if is_sound {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
 }

@@ -35,21 +35,32 @@ pub struct Answer {
 }
 
 pub fn files(folder: &Path) -> Vec<PathBuf> {
-    let entries = fs::read_dir(folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
+    let entries =
+        fs::read_dir(folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
     let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
     paths.sort();
     paths
 }
 
 pub fn cases(data: &Path) -> Vec<Case> {
-    let read = |path| toml::from_str::<CaseFile>(&fs::read_to_string(path).unwrap()).unwrap().case;
-    files(&data.join("cases")).into_iter().flat_map(read).collect()
+    let read = |path| {
+        toml::from_str::<CaseFile>(&fs::read_to_string(path).unwrap())
+            .unwrap()
+            .case
+    };
+    files(&data.join("cases"))
+        .into_iter()
+        .flat_map(read)
+        .collect()
 }
 
 /// Every direction with this label, as a case of its own whose forward claim it is.
 pub fn claims(data: &Path, label: &str) -> Vec<Case> {
-    let both = cases(data).into_iter().flat_map(|case| [case.reversed(), case]);
-    both.filter(|case| case.forward.as_deref() == Some(label)).collect()
+    let both = cases(data)
+        .into_iter()
+        .flat_map(|case| [case.reversed(), case]);
+    both.filter(|case| case.forward.as_deref() == Some(label))
+        .collect()
 }
 
 impl Case {
@@ -73,8 +84,17 @@ impl Case {
             fs::write(folder.path().join(name), text).unwrap();
             command.arg(folder.path().join(name));
         }
-        command.args(["--type", &self.ty, "--handlers", self.handlers.as_deref().unwrap_or("conc")]);
-        answer(command.args(self.unchecked.then_some("--unchecked")).args(options))
+        command.args([
+            "--type",
+            &self.ty,
+            "--handlers",
+            self.handlers.as_deref().unwrap_or("conc"),
+        ]);
+        answer(
+            command
+                .args(self.unchecked.then_some("--unchecked"))
+                .args(options),
+        )
     }
 }
 

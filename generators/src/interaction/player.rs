@@ -4,7 +4,7 @@
 use ficus_machine::Limits;
 
 use super::client::{Lead, lead};
-use super::game::Game;
+use super::game::{Game, Node};
 use super::position::mix;
 use super::shorten::shorten;
 use super::style::Style;
@@ -16,7 +16,8 @@ use crate::problem::{Direction, Problem};
 const SLICE: u64 = 20_000;
 /// The work of a walker's first game. Each later one gets more, and more patience.
 const FIRST_GAME: u64 = 4_000_000;
-const MOST_PATIENCE: u32 = 64;
+/// After its first game, a player has this many that each have four times the patience.
+const PATIENT_GAMES: u32 = 4;
 
 /// What the exhaustive part of the search covers at most.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -74,6 +75,12 @@ pub(super) struct Standing {
     price: u64,
 }
 
+impl Standing {
+    fn restart(&mut self, from: Node) {
+        self.sweep = Sweep::new(self.sweep.style.clone(), from, self.sweep.most_cost);
+    }
+}
+
 impl Player {
     /// The players of a search, with `walkers` seeded ones; none unless both stacks are `heap` or
     /// `conc`. Together they keep to the memory of `limits`.
@@ -89,7 +96,7 @@ impl Player {
             ..limits.clone()
         };
         let recruit = |index: usize| {
-            let mut game = Game::new(problem, if index == 0 { 4 } else { 1 }, &limits)?;
+            let mut game = Game::new(problem, 1, &limits)?;
             let threads = if game.is_concurrent {
                 bounds.threads.max(1)
             } else {
@@ -175,6 +182,11 @@ impl Player {
                 let before = game.work();
                 let won = next.sweep.run(game, until);
                 next.spent += (game.work() - before + 1) * next.price;
+                // Only a sweep that charges nothing for a preemption makes a claim.
+                if next.sweep.is_approximate && next.sweep.style.stall == 0 {
+                    let from = game.start_exactly(next.sweep.direction);
+                    next.restart(from);
+                }
                 won.map(Win::Here)
             }
             Role::Retired(_) => None,
@@ -188,7 +200,14 @@ impl Player {
             return None;
         }
         let shorter = shorten(game, node);
-        let found = lead(game, shorter, problem, limits);
+        let found = lead(game, shorter, problem, limits).or_else(|| {
+            lead(
+                game,
+                (shorter.key() != node.key()).then_some(node)?,
+                problem,
+                limits,
+            )
+        });
         self.lost_wins += u64::from(found.is_none() && game.is_certain(node));
         found
     }
@@ -199,7 +218,19 @@ impl Player {
         match &mut self.role {
             Role::Exhaustive(sweeps) | Role::Frugal(sweeps) => {
                 let is_done = sweeps.iter().all(|standing| standing.sweep.is_finished());
-                if is_done || is_full(sweeps.iter().map(|standing| standing.sweep.bytes()).sum()) {
+                let was_cut = sweeps
+                    .iter()
+                    .any(|standing| standing.sweep.cuts + standing.sweep.uncertain > 0);
+                if is_done && was_cut && self.games < PATIENT_GAMES {
+                    self.new_game();
+                    if let Role::Exhaustive(sweeps) | Role::Frugal(sweeps) = &mut self.role {
+                        for standing in sweeps {
+                            standing.restart(self.game.start(standing.sweep.direction));
+                        }
+                    }
+                } else if is_done
+                    || is_full(sweeps.iter().map(|standing| standing.sweep.bytes()).sum())
+                {
                     let role = std::mem::replace(&mut self.role, Role::Frugal(Vec::new()));
                     self.role = Role::Retired(Box::new(role));
                     self.new_game();
@@ -218,7 +249,7 @@ impl Player {
     fn new_game(&mut self) {
         self.covered = self.all_covered();
         self.games += 1;
-        let patience = 4u32.saturating_pow(self.games % 4).min(MOST_PATIENCE);
+        let patience = 4u32.pow(self.games % (PATIENT_GAMES + 1));
         if let Some(game) = Game::new(&self.problem, patience, &self.limits) {
             self.game = game;
         }

@@ -9,8 +9,6 @@ use super::offers::{Action, Chooser, Offer, operations};
 use super::position::{Move, Position, mix};
 use super::style::Style;
 
-/// The most answers in a row. Past them the term is taken to call back for ever.
-const MOST_ANSWERS: usize = 1500;
 /// How many other choices are tried for a move that leads nowhere.
 const RETRIES: u64 = 3;
 
@@ -30,6 +28,9 @@ pub struct Plan {
     pub varies_answers: bool,
     /// Whether the open callbacks are answered at the end.
     pub winds_down: bool,
+    /// How many answers in a row, beyond those that are due, before the term is taken to call back
+    /// for ever.
+    pub answers: usize,
     /// Replacements for the integers given, by index.
     pub integers: Vec<(usize, i64)>,
 }
@@ -87,12 +88,13 @@ pub struct Ramble<'a> {
 }
 
 /// Tries to end a line of play that has open calls, so that it counts without threads.
-pub fn wind_down(game: &mut Game, node: Node, style: &Style) -> Option<Node> {
+pub fn wind_down(game: &mut Game, node: Node, style: &Style, answers: usize) -> Option<Node> {
     (0..3).find_map(|seed| {
         let plan = Plan {
             seed,
             varies_answers: seed > 1,
             winds_down: true,
+            answers,
             ..Plan::default()
         };
         Ramble::new(game, style, &plan, node).run(u64::MAX)
@@ -135,7 +137,7 @@ impl<'a> Ramble<'a> {
                     if is_partial {
                         1 + dice.below(2)
                     } else {
-                        MOST_ANSWERS
+                        usize::MAX
                     },
                     until,
                 );
@@ -145,14 +147,14 @@ impl<'a> Ramble<'a> {
             }
         }
         if self.plan.winds_down || self.game.is_unmatched(self.node) {
-            self.answer(MOST_ANSWERS, until);
+            self.answer(usize::MAX, until);
             while !self.is_won() && self.game.work() < until && self.go_on() {}
         }
         self.is_won().then_some(self.node)
     }
 
     fn answer(&mut self, most: usize, until: u64) {
-        for _ in 0..most {
+        for _ in 0..most.min(self.position().parked.len() + self.plan.answers) {
             let parked = self.position().parked.len();
             if parked == 0 || self.is_won() || self.game.work() >= until {
                 return;

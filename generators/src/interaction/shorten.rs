@@ -109,6 +109,7 @@ impl Script {
             Style::exhaustive(1, &[0, 1]),
             Plan {
                 winds_down: true,
+                answers: self.entries.len(),
                 ..Plan::default()
             },
         );

@@ -12,9 +12,12 @@ use super::game::{Game, Node, PositionId, TurnId};
 use super::offers::{Action, Odometer, Offer, operations};
 use super::ramble;
 use super::style::Style;
+use crate::problem::Direction;
 
 /// The most sets of arguments tried for one operation.
 const MOST_ARGUMENTS: usize = 256;
+
+const SHORTEST_WIND_DOWN: usize = 12;
 
 pub struct Sweep {
     pub style: Style,
@@ -30,7 +33,11 @@ pub struct Sweep {
     pub uncertain: u64,
     /// Whether the refining term has ever replied to a move.
     pub has_reply: bool,
-    most_cost: usize,
+    /// Whether nodes that it took for the same may have differed in their exact sets.
+    pub is_approximate: bool,
+    pub direction: Direction,
+    pub most_cost: usize,
+    wind_downs: u32,
     /// Whether a node was left out for its cost.
     is_bounded: bool,
     queues: Vec<VecDeque<Node>>,
@@ -49,6 +56,9 @@ impl Sweep {
             cuts: 0,
             uncertain: 0,
             has_reply: false,
+            is_approximate: false,
+            direction: from.direction,
+            wind_downs: 0,
             most_cost,
             is_bounded: false,
             queues: vec![VecDeque::from([from])],
@@ -81,9 +91,10 @@ impl Sweep {
         while self.won.is_empty() && self.cost < self.queues.len() && game.work() < until {
             match self.queues[self.cost].pop_front() {
                 Some(node) if self.cheapest[&node.key()] as usize == self.cost => {
-                    let cuts = game.cuts;
+                    let (cuts, rescues) = (game.cuts, game.rescues);
                     self.expand(game, node);
                     self.cuts += game.cuts - cuts;
+                    self.is_approximate |= game.rescues > rescues;
                 }
                 Some(_) => {}
                 None => {
@@ -145,13 +156,12 @@ impl Sweep {
             }
             seen.push(node.state);
             game.spent += seen.len() as u64 / 16;
-            let edges: SmallVec<[_; 4]> = game.edges(node).into();
-            let has_company =
-                self.style.threads > 1 || edges.iter().any(|edge| edge.thread != thread);
-            if may_stay
-                && game.is_concurrent
-                && (has_company || self.style.stall == 0 || game.has_waiting(node))
-            {
+            let has_company = |game: &mut Game| {
+                self.style.threads > 1
+                    || game.has_waiting(node)
+                    || game.edges(node).iter().any(|edge| edge.thread != thread)
+            };
+            if may_stay && game.is_concurrent && (self.style.stall == 0 || has_company(game)) {
                 reached.push((node, self.style.stall));
                 if self.style.stall == 0 {
                     continue;
@@ -161,7 +171,8 @@ impl Sweep {
                 game.cuts += 1;
                 break;
             }
-            for edge in edges.into_iter().filter(|edge| edge.thread == thread) {
+            let edges: SmallVec<[_; 2]> = game.edges_of(node, thread).into();
+            for edge in edges {
                 pending.extend(
                     game.follow(node, edge)
                         .map(|next| (next, edge.thread_after, true)),
@@ -187,7 +198,11 @@ impl Sweep {
             return self.won.push(node);
         }
         if game.is_unmatched(node) && !game.is_unmatched(reached) {
-            self.won.extend(ramble::wind_down(game, node, &self.style));
+            // Most plays end soon or never, so only one attempt in 2ⁿ is 2ⁿ times as long.
+            self.wind_downs += 1;
+            let answers = SHORTEST_WIND_DOWN << self.wind_downs.trailing_zeros().min(6);
+            self.won
+                .extend(ramble::wind_down(game, node, &self.style, answers));
         }
         if self.queues.len() <= cost {
             self.queues.resize_with(cost + 1, VecDeque::new);

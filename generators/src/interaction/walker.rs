@@ -134,6 +134,7 @@ impl Walker {
             nesting: dice.among(&[0, 0, 30, 60]),
             varies_answers: dice.chance(60),
             winds_down: true,
+            answers: dice.among(&[12, 12, 24, 48, 200]) << (count.trailing_zeros() / 3).min(3),
             ..Plan::default()
         };
         let threads = std::mem::replace(&mut style.threads, 1);

@@ -9,6 +9,7 @@ mod cost;
 mod ending;
 mod loops;
 mod names;
+mod nests;
 mod oracle;
 mod rename;
 mod rewrites;
@@ -33,7 +34,15 @@ pub fn shrink(problem: &Problem, proposal: Proposal, limits: &Limits) -> Proposa
     let distinct = rename::distinct(&proposal.context);
     let negated = (!proposal.outcome).then(|| build::call("not", [distinct.clone()]));
     let tidied = tidy::tidy(&distinct);
-    let mut starts = [tidied.clone(), distinct].into_iter().chain(negated);
+    let rolled = nests::rolled(&tidied, &problem.ty).into_iter();
+    let rolled: Vec<Expr> = rolled
+        .filter(|context| oracle.typechecks(context))
+        .map(|context| rename::distinct(&context))
+        .collect();
+    let mut starts = rolled
+        .into_iter()
+        .chain([tidied.clone(), distinct])
+        .chain(negated);
     let Some(start) = starts.find_map(|context| oracle.restated(&context)) else {
         let context = names::readable(&tidied, problem);
         return if oracle.typechecks(&context) {

@@ -1,6 +1,8 @@
 //! The interaction search, on its own.
 
-use ficus_generators::{Bounds, Coverage, Direction, Effects, Exhausted, Player, Problem, Proposal};
+use ficus_generators::{
+    Bounds, Coverage, Direction, Effects, Exhausted, Player, Problem, Proposal,
+};
 use ficus_generators::{Yields, terms_of_any_type, with_yields};
 use ficus_machine::Limits;
 use proptest::prelude::*;
@@ -16,7 +18,10 @@ fn play(problem: &Problem, rounds: usize) -> (Option<Proposal>, Coverage) {
         let mut leads = team.iter_mut().filter_map(|player| player.advance(ROUND));
         leads.find(|lead| lead.is_complete)
     });
-    (found.map(|lead| lead.proposal), Coverage::of(problem, &team))
+    (
+        found.map(|lead| lead.proposal),
+        Coverage::of(problem, &team),
+    )
 }
 
 fn claim(handlers: &str, hole: &str, left: &str, right: &str) -> Problem {
@@ -36,31 +41,70 @@ fn assert_found(handlers: &str, hole: &str, left: &str, right: &str) {
 #[test]
 fn callbacks_are_told_apart_by_order_count_and_re_entry() {
     let two = "(unit -> unit) -> (unit -> unit) -> unit";
-    assert_found("heap", two, "fun f g -> f (); g ()", "fun f g -> g (); f ()");
+    assert_found(
+        "heap",
+        two,
+        "fun f g -> f (); g ()",
+        "fun f g -> g (); f ()",
+    );
     assert_found("heap", two, "fun f g -> f (); f ()", "fun f g -> f ()");
     assert_found("heap", two, "fun f g -> f ()", "fun f g -> f (); f ()");
     let reentrant = "let inside = ref 0 in fun f -> faa inside 1; f (); faa inside (-1)";
-    assert_found("heap", "(unit -> unit) -> int", reentrant, "fun f -> f (); 1");
+    assert_found(
+        "heap",
+        "(unit -> unit) -> int",
+        reentrant,
+        "fun f -> f (); 1",
+    );
 }
 
 #[test]
 fn only_threads_see_a_call_that_never_returns() {
-    let (hole, left, right) = ("(unit -> unit) -> unit", "fun f -> f (); diverge ()", "fun f -> diverge ()");
+    let (hole, left, right) = (
+        "(unit -> unit) -> unit",
+        "fun f -> f (); diverge ()",
+        "fun f -> diverge ()",
+    );
     assert_found("conc", hole, left, right);
     assert!(play(&claim("heap", hole, left, right), 20).0.is_none());
 }
 
 #[test]
 fn references_are_aliased_shared_and_swapped_atomically() {
-    assert_found("heap", "ref int -> ref int -> int", "fun a b -> a <- 1; b <- 2; !a", "fun a b -> a <- 1; b <- 2; 1");
-    assert_found("heap", "ref int * ref int", "(ref 0, ref 0)", "let r = ref 0 in (r, r)");
-    assert_found("heap", "ref (unit -> int) -> unit", "fun r -> let f = !r in r <- (fun () -> f (); f ())", "ignore");
-    assert_found("conc", "ref bool -> unit", "fun r -> r <- not !r", "rec flip r -> let b = !r in if cas r b (not b) then () else flip r");
+    assert_found(
+        "heap",
+        "ref int -> ref int -> int",
+        "fun a b -> a <- 1; b <- 2; !a",
+        "fun a b -> a <- 1; b <- 2; 1",
+    );
+    assert_found(
+        "heap",
+        "ref int * ref int",
+        "(ref 0, ref 0)",
+        "let r = ref 0 in (r, r)",
+    );
+    assert_found(
+        "heap",
+        "ref (unit -> int) -> unit",
+        "fun r -> let f = !r in r <- (fun () -> f (); f ())",
+        "ignore",
+    );
+    assert_found(
+        "conc",
+        "ref bool -> unit",
+        "fun r -> r <- not !r",
+        "rec flip r -> let b = !r in if cas r b (not b) then () else flip r",
+    );
 }
 
 #[test]
 fn quantifiers_are_played_from_both_sides() {
-    assert_found("heap", "forall a. a -> a -> a", "tfun a -> fun x y -> x", "tfun a -> fun x y -> y");
+    assert_found(
+        "heap",
+        "forall a. a -> a -> a",
+        "tfun a -> fun x y -> x",
+        "tfun a -> fun x y -> y",
+    );
     assert_found(
         "heap",
         "(forall a. a -> a -> a) -> int",
@@ -83,15 +127,35 @@ fn quantifiers_are_played_from_both_sides() {
 
 #[test]
 fn recursive_data_and_streams_go_deep_enough() {
-    assert_found("heap", "list int -> bool", "fun l -> match l with [_; _; _; _] -> false | _ -> true", "fun _ -> true");
+    assert_found(
+        "heap",
+        "list int -> bool",
+        "fun l -> match l with [_; _; _; _] -> false | _ -> true",
+        "fun _ -> true",
+    );
     let stream = |step| format!("(rec from n -> fold (fun () -> (n, from ({step})))) 0");
-    assert_found("heap", "mu s. unit -> int * s", &stream("n + 1"), &stream("(n + 1) mod 9"));
+    assert_found(
+        "heap",
+        "mu s. unit -> int * s",
+        &stream("n + 1"),
+        &stream("(n + 1) mod 9"),
+    );
 }
 
 #[test]
 fn comparisons_are_solved_for_their_inputs() {
-    assert_found("heap", "int -> bool", "fun x -> x * x - 3 * x = 1638", "fun _ -> false");
-    assert_found("heap", "int -> int -> bool", "fun x y -> 2 * x = 9000 && y - x = 77", "fun _ _ -> false");
+    assert_found(
+        "heap",
+        "int -> bool",
+        "fun x -> x * x - 3 * x = 1638",
+        "fun _ -> false",
+    );
+    assert_found(
+        "heap",
+        "int -> int -> bool",
+        "fun x y -> 2 * x = 9000 && y - x = 77",
+        "fun _ _ -> false",
+    );
     assert_found(
         "heap",
         "(int -> unit) * (unit -> bool)",
@@ -102,7 +166,12 @@ fn comparisons_are_solved_for_their_inputs() {
 
 #[test]
 fn long_repetitions_and_deep_nestings_are_reached() {
-    assert_found("heap", "unit -> bool", "let n = ref 0 in fun () -> faa n 1 < 150", "fun () -> true");
+    assert_found(
+        "heap",
+        "unit -> bool",
+        "let n = ref 0 in fun () -> faa n 1 < 150",
+        "fun () -> true",
+    );
     assert_found(
         "heap",
         "(unit -> unit) -> bool",
@@ -117,13 +186,26 @@ fn coverage_says_what_was_exhausted_and_what_never_ran() {
     let counting = "let n = ref 0 in fun () -> n <- 1 - !n; if !n > 5 then diverge () else !n = 1";
     let (found, coverage) = play(&claim("heap", "unit -> bool", toggle, counting), 3);
     assert!(found.is_none() && coverage.is_everything());
-    assert_eq!(coverage.exhausted, [Exhausted { threads: 1, moves: None }]);
+    assert_eq!(
+        coverage.exhausted,
+        [Exhausted {
+            threads: 1,
+            moves: None
+        }]
+    );
     assert_eq!(coverage.unreached.map(|spans| spans.len()), [0, 1]);
 
-    let (_, coverage) = play(&claim("heap", "int -> int", "fun x -> x + x", "fun x -> 2 * x"), 3);
+    let (_, coverage) = play(
+        &claim("heap", "int -> int", "fun x -> x + x", "fun x -> 2 * x"),
+        3,
+    );
     assert!(coverage.is_sample && !coverage.is_everything());
     let endless = "fun () -> (rec up n -> up (n + 1)) 0";
-    assert!(play(&claim("heap", "unit -> int", endless, "fun () -> 0"), 200).1.is_starved);
+    assert!(
+        play(&claim("heap", "unit -> int", endless, "fun () -> 0"), 200)
+            .1
+            .is_starved
+    );
 }
 
 #[test]

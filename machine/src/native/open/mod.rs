@@ -7,6 +7,7 @@
 mod desk;
 
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
@@ -29,6 +30,9 @@ pub struct OpenTerm {
     states: Vec<Stored>,
     words: Vec<u32>,
     edges: Vec<Edge>,
+    /// For each edge that is only listed so far, the choice of its move.
+    unmade: Vec<Option<bool>>,
+    moves: Vec<Move>,
     encoded: Vec<u32>,
     handled_words: u64,
 }
@@ -38,7 +42,7 @@ pub struct OpenTerm {
 pub struct State(u32);
 
 /// A move of one of the term's threads.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Edge {
     /// The position of the thread.
     pub thread: usize,
@@ -50,6 +54,8 @@ pub struct Edge {
     pub forked: bool,
     /// Whether the move ended only because it had gone on for long.
     pub is_long: bool,
+    /// The words of the state that it leads to.
+    pub size: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -82,6 +88,8 @@ impl OpenTerm {
             states: Vec::new(),
             words: Vec::new(),
             edges: Vec::new(),
+            unmade: Vec::new(),
+            moves: Vec::new(),
             encoded: Vec::new(),
             handled_words: 0,
         })
@@ -111,23 +119,51 @@ impl OpenTerm {
 
     /// The moves that the term's threads can make. Of identical threads only the first moves.
     pub fn edges(&mut self, state: State) -> &[Edge] {
+        let all = self.list_edges(state);
+        self.make_edges(state, all)
+    }
+
+    /// Those of one thread, without the cost of the others.
+    pub fn edges_of(&mut self, state: State, thread: usize) -> &[Edge] {
+        let all = self.list_edges(state);
+        let listed = &self.edges[all.clone()];
+        let [start, end] =
+            [thread, thread + 1].map(|bound| listed.partition_point(|edge| edge.thread < bound));
+        self.make_edges(state, all.start + start..all.start + end)
+    }
+
+    fn list_edges(&mut self, state: State) -> Range<usize> {
         let (start, end) = self.states[state.0 as usize].edges.unwrap_or_else(|| {
             let start = self.edges.len() as u32;
-            let mut moves: Vec<Move> = Vec::new();
             self.decode(state);
-            self.mover.moves(&self.world, &mut moves);
-            for chosen in moves {
-                self.decode(state);
-                let edge = self.edge(chosen.thread as usize, |mover, world| {
-                    mover.make(world, chosen)
+            self.mover.moves(&self.world, &mut self.moves);
+            for chosen in &self.moves {
+                self.edges.push(Edge {
+                    thread: chosen.thread as usize,
+                    ..Edge::default()
                 });
-                self.edges.push(edge);
+                self.unmade.push(Some(chosen.choice));
             }
             *self.states[state.0 as usize]
                 .edges
                 .insert((start, self.edges.len() as u32))
         });
-        &self.edges[start as usize..end as usize]
+        start as usize..end as usize
+    }
+
+    fn make_edges(&mut self, state: State, range: Range<usize>) -> &[Edge] {
+        for index in range.clone() {
+            if let Some(choice) = self.unmade[index].take() {
+                let thread = self.edges[index].thread;
+                let chosen = Move {
+                    thread: thread as u32,
+                    choice,
+                };
+                self.decode(state);
+                self.edges[index] = self.edge(thread, |mover, world| mover.make(world, chosen));
+            }
+        }
+        &self.edges[range]
     }
 
     /// Whether some thread has a result or a call for the context.
@@ -208,6 +244,9 @@ impl OpenTerm {
         self.mover.endings.clear();
         let to = (!is_hidden).then(|| self.intern());
 
+        // Each step copies the thread's cells.
+        self.handled_words += (self.mover.steps - steps) * self.world.cells.len() as u64;
+
         let world = &self.world;
         let moved = world
             .threads
@@ -224,6 +263,7 @@ impl OpenTerm {
             thread,
             to,
             thread_after,
+            size: self.encoded.len() as u32,
             forked: world.threads.iter().any(|each| each.label >= threads),
             is_long: self.mover.steps - steps > LONG_MOVE
                 || (0..world.threads.len()).any(is_paused),

@@ -4,25 +4,25 @@
 //! The refining term makes each of its moves as soon as it can. The other may make any number of
 //! steps at any time, so it can return at any time before it must.
 
+mod sets;
+
 use std::collections::BTreeSet;
 
 use ficus_machine::{Edge, Limits, OpenTerm, State};
 use ficus_typechecker::Type;
 use indexmap::IndexSet;
 use num_traits::ToPrimitive;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::position::{Move, Position, Sample};
 use super::reading::read;
 use super::types::Types;
 use crate::problem::{Direction, Problem};
+use sets::{Precision, Set};
 
-/// A long move counts as this many short ones.
-const LONG_MOVE: u32 = 100;
+const LONG_MOVE: u32 = 70;
 /// For each unit of patience, how many short moves a term may make unseen.
 const UNSEEN_MOVES: u32 = 128;
-/// For each unit of patience, how many states the refined term may be in at once.
-const SET_SIZE: usize = 4000;
 /// How many of the integers that the terms gave are kept.
 const SEEN_INTEGERS: usize = 64;
 
@@ -37,6 +37,8 @@ pub struct Game {
     pub seen: BTreeSet<i64>,
     /// How many runs of the refining term were given up as too long.
     pub cuts: u64,
+    /// How often a coarse set became empty and the exact one did not.
+    pub rescues: u64,
     /// Work that the terms do not count.
     pub spent: u64,
     patience: u32,
@@ -58,13 +60,6 @@ struct Side {
 }
 
 #[derive(PartialEq, Eq, Hash)]
-struct Set {
-    states: Box<[State]>,
-    /// False if a limit hid some states.
-    is_complete: bool,
-}
-
-#[derive(PartialEq, Eq, Hash)]
 pub struct Turn {
     pub made: Move,
     pub to: PositionId,
@@ -83,6 +78,7 @@ struct Output {
 #[derive(Clone, Copy)]
 struct Trail {
     before: Option<u32>,
+    from: PositionId,
     turn: TurnId,
     /// Whether the refined term could show the moves up to and with this one.
     is_matched: bool,
@@ -147,6 +143,7 @@ impl Game {
                 && problem.right.stack().has_threads(),
             seen: BTreeSet::new(),
             cuts: 0,
+            rescues: 0,
             spent: 0,
             patience,
             sides: [side(&problem.left)?, side(&problem.right)?],
@@ -157,9 +154,23 @@ impl Game {
         })
     }
 
+    /// The first node, with coarse sets where threads make them worth it.
     pub fn start(&mut self, direction: Direction) -> Node {
+        let precision = if self.is_concurrent {
+            Precision::Coarse
+        } else {
+            Precision::Exact
+        };
+        self.start_with(direction, precision)
+    }
+
+    pub fn start_exactly(&mut self, direction: Direction) -> Node {
+        self.start_with(direction, Precision::Exact)
+    }
+
+    fn start_with(&mut self, direction: Direction, precision: Precision) -> Node {
         let (refining, refined) = direction.order(0, 1);
-        let set = self.set(refined, vec![self.sides[refined].start], true);
+        let set = self.first_set(refined, precision);
         Node {
             direction,
             position: 0,
@@ -212,6 +223,12 @@ impl Game {
         self.sides[node.sides().0].term.edges(node.state)
     }
 
+    /// The moves of one of them.
+    pub fn edges_of(&mut self, node: Node, thread: usize) -> &[Edge] {
+        self.spent += 1;
+        self.sides[node.sides().0].term.edges_of(node.state, thread)
+    }
+
     /// The node after one of [`Game::edges`], unless the term has run unseen for too long.
     pub fn follow(&mut self, node: Node, edge: Edge) -> Option<Node> {
         let unseen = node.unseen + weight(edge);
@@ -237,7 +254,7 @@ impl Game {
 
     /// The context takes all that the refining term has for it, up to the first that is unmatched.
     pub fn receive(&mut self, mut node: Node) -> Option<Node> {
-        let (refining, refined) = node.sides();
+        let refining = node.sides().0;
         while let Some(output) = self
             .outputs(refining, node.state, node.position)
             .first()
@@ -245,7 +262,7 @@ impl Game {
         {
             self.cuts += u64::from(output.turn.is_none());
             let turn = output.turn?;
-            let (set, arities) = self.follow_set(refined, node.set, node.position, turn);
+            let (set, arities) = self.match_output(node, turn);
             node = self.record(
                 Node {
                     state: output.to,
@@ -282,9 +299,9 @@ impl Game {
             && (self.is_concurrent || self.position(node.position).calls.is_empty())
     }
 
-    /// Whether all the refined term's states were seen on the way here.
+    /// Whether no limit has hidden a state of the refined term on the way here.
     pub fn is_certain(&self, node: Node) -> bool {
-        self.set_of(node).is_complete
+        self.set_of(node).precision != Precision::Cut
     }
 
     pub fn last_move(&self, node: Node) -> Option<&Move> {
@@ -292,10 +309,7 @@ impl Game {
     }
 
     pub fn play(&self, node: Node) -> Play<'_> {
-        let trail = |index: Option<u32>| Some(self.trails[index? as usize]);
-        let mut steps: Vec<Trail> =
-            std::iter::successors(trail(node.trail), |step| trail(step.before)).collect();
-        steps.reverse();
+        let steps = self.steps_to(node);
         Play {
             unmatched: steps.iter().take_while(|step| step.is_matched).count(),
             moves: steps
@@ -341,6 +355,7 @@ impl Game {
         };
         self.trails.push(Trail {
             before: node.trail,
+            from: node.position,
             turn,
             is_matched: !self.is_unmatched(next),
         });
@@ -412,100 +427,20 @@ impl Game {
         }
     }
 
-    /// The refined term's states after a move, and the least arities of what it gave.
-    fn follow_set(
-        &mut self,
-        side: usize,
-        set: SetId,
-        position: PositionId,
-        turn: TurnId,
-    ) -> (SetId, Arities) {
-        self.spent += 3;
-        if let Some(known) = self.sides[side].followed.get(&(set, turn)) {
-            return known.clone();
-        }
-        let before = &self.sides[side].sets[set as usize];
-        let (states, mut is_complete) = (before.states.clone(), before.is_complete);
-        let (mut after, mut arities) = (Vec::new(), Arities::new());
-        if matches!(self.turns[turn as usize].made, Move::Output { .. }) {
-            // Taking an output commutes with every step, so what was closed under steps stays so.
-            for state in states {
-                for output in self
-                    .outputs(side, state, position)
-                    .iter()
-                    .filter(|output| output.turn == Some(turn))
-                {
-                    after.push(output.to);
-                    arities.resize(output.arities.len(), u8::MAX);
-                    arities
-                        .iter_mut()
-                        .zip(&output.arities)
-                        .for_each(|(least, &own)| *least = own.min(*least));
-                }
-            }
-        } else {
-            let entered = states
-                .iter()
-                .map(|&state| self.enter_state(side, state, turn))
-                .collect();
-            is_complete &= self.close(side, entered, &mut after);
-        }
-        let result = (self.set(side, after, is_complete), arities);
-        self.sides[side]
-            .followed
-            .insert((set, turn), result.clone());
-        result
-    }
-
-    /// Collects all the states that these edges and any further steps lead to, if it can.
-    fn close(&mut self, side: usize, entered: Vec<Edge>, states: &mut Vec<State>) -> bool {
-        // The refined term gets more room, so that being slower is no difference.
-        let most_unseen = 4 * self.most_unseen();
-        let mut queue: std::collections::VecDeque<(Edge, u32)> =
-            entered.into_iter().map(|edge| (edge, 0)).collect();
-        let (mut seen, mut is_complete, mut long_moves) = (FxHashSet::default(), true, 0);
-        while let Some((edge, unseen)) = queue.pop_front() {
-            self.spent += 2;
-            let Some(state) = edge.to else {
-                is_complete = false;
-                continue;
-            };
-            if !seen.insert(state) {
-                continue;
-            }
-            let unseen = unseen + weight(edge);
-            long_moves += u32::from(edge.is_long);
-            if unseen > most_unseen
-                || long_moves > most_unseen
-                || states.len() > SET_SIZE * self.patience as usize
-            {
-                is_complete = false;
-                continue;
-            }
-            let edges = self.sides[side].term.edges(state);
-            // Without threads the context moves only when the term has stopped.
-            if self.is_concurrent || edges.is_empty() {
-                states.push(state);
-            }
-            queue.extend(edges.iter().map(|&edge| (edge, unseen)));
-        }
-        is_complete
-    }
-
-    fn set(&mut self, side: usize, mut states: Vec<State>, is_complete: bool) -> SetId {
-        states.sort_unstable();
-        states.dedup();
-        let size = states.len();
-        let (index, is_new) = self.sides[side].sets.insert_full(Set {
-            states: states.into(),
-            is_complete,
-        });
-        self.spent += 12 + size as u64;
-        self.heap_bytes += (64 + 4 * size) * usize::from(is_new);
-        index as u32
+    fn steps_to(&self, node: Node) -> Vec<Trail> {
+        let trail = |index: Option<u32>| Some(self.trails[index? as usize]);
+        let mut steps: Vec<Trail> =
+            std::iter::successors(trail(node.trail), |step| trail(step.before)).collect();
+        steps.reverse();
+        steps
     }
 }
 
+/// A long move counts as many short ones, and as more on a large state.
 fn weight(edge: Edge) -> u32 {
-    if edge.is_long { LONG_MOVE } else { 1 }
+    if edge.is_long {
+        LONG_MOVE + edge.size / 8
+    } else {
+        1
+    }
 }
