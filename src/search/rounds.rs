@@ -11,7 +11,7 @@ use crate::claim::Claim;
 use crate::error::{Error, Result};
 
 /// The budget is counted in contexts. In the time of one, each player does this much work.
-const PLAYER_WORK: u64 = 5_000;
+const PLAYER_WORK: u64 = 3_500;
 /// A random trial is as much work as this for itself, and for each state that it visits.
 const TRIAL_WORK: u64 = 8_000;
 const STATE_WORK: u64 = 30;
@@ -113,8 +113,8 @@ impl<'a> Rounds<'a> {
         // The players assume that a term cannot catch its callbacks' effects, and an untyped one can.
         let share = match self.effort.strategy {
             Strategy::Interaction => return 0,
-            _ if self.claim.well_typed => PLAYER_WORK / 2,
-            _ => PLAYER_WORK * 2,
+            _ if self.claim.well_typed => PLAYER_WORK,
+            _ => PLAYER_WORK * 3,
         };
         // They begin late, because what the players find first is smaller.
         let due =

@@ -7,7 +7,7 @@ use super::client::{Lead, lead};
 use super::game::{Game, Node};
 use super::position::mix;
 use super::shorten::shorten;
-use super::style::Style;
+use super::style::{FRUGAL_PLAYERS, Style};
 use super::sweep::Sweep;
 use super::walker::{Walker, Win};
 use crate::problem::{Direction, Problem};
@@ -71,8 +71,6 @@ pub(super) struct Standing {
     pub sweep: Sweep,
     /// The one that has had the least goes next.
     spent: u64,
-    /// How many times as much its work counts.
-    price: u64,
 }
 
 impl Standing {
@@ -91,8 +89,9 @@ impl Player {
         walkers: usize,
         limits: &Limits,
     ) -> Option<Vec<Player>> {
+        let count = 1 + FRUGAL_PLAYERS + walkers;
         let limits = Limits {
-            memory: limits.memory / (walkers + 2),
+            memory: limits.memory / count,
             ..limits.clone()
         };
         let recruit = |index: usize| {
@@ -105,7 +104,7 @@ impl Player {
             let role = match index {
                 0 => {
                     let styles =
-                        (1..=threads).map(|count| (Style::exhaustive(count, &bounds.integers), 1));
+                        (1..=threads).map(|count| Style::exhaustive(count, &bounds.integers));
                     Role::Exhaustive(standing(
                         &mut game,
                         &problem.directions,
@@ -113,12 +112,13 @@ impl Player {
                         bounds.moves,
                     ))
                 }
-                1 => Role::Frugal(standing(
-                    &mut game,
-                    &problem.directions,
-                    frugal_styles(threads),
-                    usize::MAX,
-                )),
+                1..=FRUGAL_PLAYERS => {
+                    let has_integers = game.types.has_integers(game.position(0).held[0].ty);
+                    let style = Style::frugal(threads, has_integers)
+                        .into_iter()
+                        .nth(index - 1);
+                    Role::Frugal(standing(&mut game, &problem.directions, style, usize::MAX))
+                }
                 _ => Role::Walking(Box::new(Walker::new(
                     problem,
                     mix(seed, index as u64),
@@ -138,7 +138,7 @@ impl Player {
                 doubts: 0,
             })
         };
-        (0..walkers + 2).map(recruit).collect()
+        (0..count).map(recruit).collect()
     }
 
     /// Whether it has nothing left to do.
@@ -181,7 +181,7 @@ impl Player {
                 let next = open.min_by_key(|standing| standing.spent)?;
                 let before = game.work();
                 let won = next.sweep.run(game, until);
-                next.spent += (game.work() - before + 1) * next.price;
+                next.spent += game.work() - before + 1;
                 // Only a sweep that charges nothing for a preemption makes a claim.
                 if next.sweep.is_approximate && next.sweep.style.stall == 0 {
                     let from = game.start_exactly(next.sweep.direction);
@@ -270,36 +270,17 @@ fn is_due(doubts: &mut u64) -> bool {
     doubts.is_power_of_two()
 }
 
-/// Each style with the price of its work.
-fn frugal_styles(threads: usize) -> Vec<(Style, u64)> {
-    let two = threads.min(2);
-    let mut styles = vec![
-        (Style::frugal(two, &[0, 1], 100), 1),
-        (Style::frugal(two, &[0, 1], 0), 1),
-    ];
-    styles.push(match threads {
-        1 => (Style::frugal(1, &[0, 1, 2, -1], 0), 2),
-        2 => (Style::frugal(2, &[1, 2, 3], 0), 2),
-        _ => (Style::frugal(3, &[0, 1], 100), 2),
-    });
-    styles
-}
-
 fn standing(
     game: &mut Game,
     directions: &[Direction],
-    styles: impl IntoIterator<Item = (Style, u64)>,
+    styles: impl IntoIterator<Item = Style>,
     most_moves: usize,
 ) -> Vec<Standing> {
     let mut sweeps = Vec::new();
-    for (style, price) in styles {
+    for style in styles {
         for &direction in directions {
             let sweep = Sweep::new(style.clone(), game.start(direction), most_moves);
-            sweeps.push(Standing {
-                sweep,
-                spent: 0,
-                price,
-            });
+            sweeps.push(Standing { sweep, spent: 0 });
         }
     }
     sweeps

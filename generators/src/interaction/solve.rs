@@ -59,7 +59,8 @@ impl Attempt<'_> {
     fn climb(&mut self, mut plan: Plan, dice: &mut Dice) -> Result<(), Ended> {
         let mut base = self.run(&plan)?;
         for _ in 0..base.given.len().min(8) * 2 {
-            let index = dice.below(base.given.len().max(1));
+            let among = dice.among(&[4, usize::MAX]).min(base.given.len());
+            let index = dice.below(among.max(1));
             let Some(&first) = base.given.get(index) else {
                 break;
             };

@@ -29,6 +29,8 @@ pub struct Style {
 /// How often recursive data unrolls in an exhaustive search.
 pub const EXHAUSTIVE_SIZE: usize = 2;
 
+pub const FRUGAL_PLAYERS: usize = 3;
+
 impl Style {
     /// No restriction but these bounds.
     pub fn exhaustive(threads: usize, integers: &[i64]) -> Style {
@@ -48,14 +50,40 @@ impl Style {
     }
 
     /// Few preemptions on one object, which is where most races are.
-    pub fn frugal(threads: usize, integers: &[i64], distinct: u64) -> Style {
-        Style {
+    pub fn frugal(threads: usize, has_integers: bool) -> [Style; FRUGAL_PLAYERS] {
+        let first = Style {
             stall: 1,
-            distinct,
+            distinct: 100,
             recent: 3,
             one_object: true,
-            ..Style::exhaustive(threads, integers)
-        }
+            ..Style::exhaustive(threads.min(2), &[0, 1])
+        };
+        // Integers that are keys must meet; otherwise one preemption among more calls comes next.
+        let second = match has_integers {
+            true => Style {
+                distinct: 0,
+                ..first.clone()
+            },
+            false => Style {
+                stall: 3,
+                recent: 1,
+                ..first.clone()
+            },
+        };
+        let third = match threads {
+            ..3 => Style {
+                distinct: 0,
+                integers: vec![0, 1, 2, -1],
+                recent: 2,
+                repeats_tokens: true,
+                ..first.clone()
+            },
+            _ => Style {
+                threads: 3,
+                ..first.clone()
+            },
+        };
+        [first, second, third]
     }
 
     pub fn is_distinct_at(&self, place: u64) -> bool {

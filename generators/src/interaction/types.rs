@@ -107,6 +107,10 @@ impl Types {
         })
     }
 
+    pub fn has_integers(&self, id: TypeId) -> bool {
+        mentions(self.get(id), &|ty| *ty == Type::int())
+    }
+
     pub fn is_recursive(&self, id: TypeId) -> bool {
         mentions(self.get(id), &|ty| matches!(ty.shape(), Shape::Mu(_)))
     }

@@ -17,7 +17,8 @@ const SMALL_INTEGERS: [i64; 9] = [0, 1, 2, -1, 3, 5, -2, 10, 4];
 const LONGEST: usize = 1100;
 /// The work of a first sweep. One walk in `n` gets `n` times as much.
 const SWEEP_WORK: u64 = 6_000;
-const RAMBLE_WORK: u64 = 2_000_000;
+/// The work of a line of play, for each of its calls and answers. It grows in the same way.
+const MOVE_WORK: u64 = 1_500;
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -142,6 +143,7 @@ impl Walker {
         match kind {
             Kind::Probe => style.size = dice.among(&[2, 3, 4, 6, 9, 14]),
             Kind::Solve => {
+                plan.answers = dice.among(&[4, 8, 16]);
                 let before = self.solver.work;
                 let (solver, style) = (&mut self.solver, &style);
                 let won = Attempt {
@@ -183,7 +185,8 @@ impl Walker {
                 }
             }
         }
-        let until = game.work() + RAMBLE_WORK;
+        let until = game.work()
+            + ((MOVE_WORK * (plan.calls + plan.answers) as u64) << count.trailing_zeros().min(6));
         let mut ramble = Ramble::new(game, &style, &plan, from);
         let (won, reached) = (ramble.run(until), ramble.node);
         self.note_coverage(game, reached);

@@ -28,25 +28,17 @@ struct Rest<'a> {
 }
 
 impl Writer<'_> {
-    /// `value` is evaluated once, unless it is a variable.
-    pub(super) fn inspect(
-        &mut self,
-        output: usize,
-        value: Expr,
-        is_variable: bool,
-        lines: &mut Vec<Line>,
-    ) {
+    /// Says whether the lines evaluate `value`, which they then do once.
+    pub(super) fn inspect(&mut self, output: usize, value: Expr, lines: &mut Vec<Line>) -> bool {
         let Move::Output { value: sample, .. } = self.play.moves[output] else {
-            return;
+            return false;
         };
-        let mut inspection = Inspection {
+        Inspection {
             writer: self,
             output,
             parts: sample.all(),
-        };
-        if !inspection.whole(value.clone(), sample, lines) && !is_variable {
-            lines.push(Line::Do(value));
         }
+        .whole(value, sample, lines)
     }
 }
 

@@ -18,7 +18,7 @@ use super::game::{Game, Node, Play};
 use super::types::{Form, Types};
 use crate::problem::{Problem, Proposal};
 use layout::{Forking, Layout};
-use write::{Check, Writer};
+use write::{Aspect, Check, Writer};
 
 /// What the search of the refined term may spend on a full client that should end.
 const STATES: u64 = 200_000;
@@ -111,7 +111,16 @@ impl Pruner<'_> {
             .capped(2000 + 8 * found.states, 40_000 + 8 * found.fuel);
         let mut kept = writer.offered;
         let mut best = full.clone();
-        let mut groups = vec![kept.iter().copied().collect::<Vec<Check>>()];
+        // The checks of the unmatched move are the likeliest to matter, so the others go first.
+        let is_final = |check: &Check| match *check {
+            Check::At(_, Aspect::After(output)) | Check::At(output, _) => {
+                output == self.play.unmatched
+            }
+            Check::Count(_) => false,
+        };
+        let (last, earlier) = kept.iter().copied().partition(is_final);
+        let mut groups: Vec<Vec<Check>> = vec![last, earlier];
+        groups.retain(|group| !group.is_empty());
         while let Some(mut group) = groups.pop().filter(|_| limits.check_clock().is_ok()) {
             let fewer: BTreeSet<Check> = kept
                 .difference(&group.iter().copied().collect())

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ficus_machine::Access;
+use ficus_machine::{Access, Source};
 use ficus_syntax::build::{
     annotated, apply, binary, bind, boolean, call, fun, hole, if_, int, let_, match_, named_type,
     none, pair, unary, unit, var, wildcard,
@@ -45,6 +45,8 @@ pub struct Writer<'a> {
     /// and so kept in a cell, and the outputs that are waited for.
     pub(super) used: BTreeSet<u32>,
     saved: BTreeSet<u32>,
+    /// The callbacks that look at their argument.
+    read_parameters: BTreeSet<u32>,
     flags: BTreeSet<usize>,
     in_scope: Vec<u32>,
     /// The cells and counters at the top of the program.
@@ -68,6 +70,7 @@ impl<'a> Writer<'a> {
             offered: BTreeSet::new(),
             used: BTreeSet::new(),
             saved: BTreeSet::new(),
+            read_parameters: BTreeSet::new(),
             flags: BTreeSet::new(),
             in_scope: Vec::new(),
             globals: Vec::new(),
@@ -108,13 +111,16 @@ impl<'a> Writer<'a> {
         let scope = self.in_scope.len();
         let block = &self.layout.blocks[index];
         let (mut lines, mut answer) = (Vec::new(), None);
-        if let Some(entry) = block.entry {
-            self.receive(
-                entry,
-                var(parameter(self.play.moves[entry])),
-                true,
-                &mut lines,
-            );
+        if let Some(entry) = block.entry
+            && let Move::Output {
+                source: Source::Callback(callback),
+                ..
+            } = *self.play.moves[entry]
+        {
+            if self.inspect(entry, var(parameter(callback)), &mut lines) {
+                self.read_parameters.insert(callback);
+            }
+            self.raise_early(entry, &mut lines);
         }
         for &statement in &block.statements {
             match statement {
@@ -137,7 +143,12 @@ impl<'a> Writer<'a> {
                     let action = self.action(self.play.moves[made]);
                     match (self.play.moves[made], self.layout.endings[made]) {
                         (Move::Answer { .. }, _) => answer = Some(action),
-                        (_, Some(output)) => self.receive(output, action, false, &mut lines),
+                        (_, Some(output)) => {
+                            if !self.inspect(output, action.clone(), &mut lines) {
+                                lines.push(Line::Do(action));
+                            }
+                            self.raise_early(output, &mut lines);
+                        }
                         (_, None) => lines.push(Line::Do(action)),
                     }
                 }
@@ -147,8 +158,7 @@ impl<'a> Writer<'a> {
         (lines, answer)
     }
 
-    fn receive(&mut self, output: usize, value: Expr, is_variable: bool, lines: &mut Vec<Line>) {
-        self.inspect(output, value, is_variable, lines);
+    fn raise_early(&mut self, output: usize, lines: &mut Vec<Line>) {
         if self.flags.contains(&output) && !self.layout.raises_late(output) {
             lines.push(Line::Raise(var(flag(output))));
         }
@@ -266,7 +276,7 @@ impl<'a> Writer<'a> {
     }
 
     fn callback(&mut self, callback: u32) -> Expr {
-        let argument: Name = format!("arg{callback}").into();
+        let argument = parameter(callback);
         let is_polymorphic =
             self.forms[self.play.end.held.len() + callback as usize] == Form::Forall;
         // Each body with the number of calls up to its last.
@@ -301,7 +311,7 @@ impl<'a> Writer<'a> {
         }
         match is_polymorphic {
             true => ExprKind::TypeFun(argument, body).into(),
-            false if body.free_variables().contains(&argument) => fun(bind(argument), body),
+            false if self.read_parameters.contains(&callback) => fun(bind(argument), body),
             false => fun(wildcard(), body),
         }
     }
@@ -396,13 +406,6 @@ fn flag(output: usize) -> String {
     format!("seen{output}")
 }
 
-/// The name of the parameter of the callback that this output calls.
-fn parameter(output: &Move) -> String {
-    match output {
-        Move::Output {
-            source: ficus_machine::Source::Callback(callback),
-            ..
-        } => format!("arg{callback}"),
-        _ => unreachable!("only a call starts a run of a callback"),
-    }
+fn parameter(callback: u32) -> Name {
+    format!("arg{callback}").into()
 }
