@@ -139,12 +139,10 @@ impl Layout {
 
     fn find_waits(&mut self, play: &Play, origins: &[usize], lasts: &[Option<usize>]) {
         let is_output = |index: &usize| matches!(play.moves.get(*index), Some(Move::Output { .. }));
-        let end = play.moves.len();
-        for index in 0..=end {
+        for (index, &last) in lasts.iter().enumerate() {
             let mut waits = Vec::new();
             if !is_output(&index) {
                 // Every output before `known` is implied by one that is seen or waited for.
-                let last = lasts[index];
                 let mut known = last.map_or(0, |last| origins[last]);
                 for output in (0..index.min(play.unmatched + 1)).rev().filter(is_output) {
                     if output < known {
