@@ -11,6 +11,8 @@ use ficus_syntax::{Diagnostic, Expr, FileId, Files, Module, Sources, TypeExpr};
 use crate::error::{Error, Locate, Result, cause};
 use crate::rocq::{self, LoadPath};
 
+const STDIN: &str = "<stdin>";
+
 /// Where some source text comes from.
 #[derive(Clone, Debug)]
 pub(crate) enum Input {
@@ -31,7 +33,7 @@ impl Input {
     /// What reports call it.
     pub fn name(&self) -> String {
         match self {
-            Input::Path(_) if self.is_stdin() => "<stdin>".to_owned(),
+            Input::Path(_) if self.is_stdin() => STDIN.to_owned(),
             Input::Path(path) => path.display().to_string(),
             Input::Text { name, .. } => name.clone(),
         }
@@ -49,6 +51,11 @@ impl Input {
         };
         text.map_err(|cause| Error::new(format!("cannot read {}: {cause}", self.name())))
     }
+}
+
+/// Whether the source of this name came with the tool, and is not the user's.
+pub(crate) fn is_bundled(name: &str) -> bool {
+    name.starts_with('<') && name != STDIN
 }
 
 fn read_file(path: &Path) -> std::result::Result<String, String> {

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use askama::Template;
 use ficus_syntax::{FileId, Sources};
 
+use crate::input::is_bundled;
 use crate::suite::Case;
 use crate::timeline::Place;
 
@@ -34,7 +35,7 @@ impl Listing {
         });
         Listing {
             title: title.to_owned(),
-            is_library: title.starts_with('<') && title != "<stdin>",
+            is_library: is_bundled(title),
             lines: lines.collect(),
         }
     }

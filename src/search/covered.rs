@@ -4,6 +4,7 @@ use ficus_generators::{Bounds, Coverage};
 use serde::Serialize;
 
 use crate::claim::Claim;
+use crate::input::is_bundled;
 use crate::report::{counted, grouped};
 
 /// The most unreached branches that the text lists.
@@ -41,9 +42,7 @@ impl Covered {
     pub(super) fn new(claim: &Claim, bounds: &Bounds, coverage: &Coverage) -> Covered {
         let branch = |&span| {
             let place = claim.sources.place(span)?;
-            let is_library = ficus_machine::bundled_library(place.file.trim_end_matches(".fl"))
-                .is_some_and(|text| text == claim.sources.text(span.file));
-            (!is_library).then_some(Branch {
+            (!is_bundled(place.file)).then_some(Branch {
                 file: place.file.to_owned(),
                 line: place.line,
                 source: excerpt(claim.sources.snippet(span)?),

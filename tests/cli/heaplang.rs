@@ -168,7 +168,11 @@ fn stacks_are_compared_as_they_stand_and_schedules_cite_their_lines() {
             "{folder}/fine.v:{left} {right} {STACK} --contexts {budget}"
         ))
     };
-    compare("stack", 100).exits(0);
+    let report = compare("stack", 100).exits(0).stdout;
+    assert!(
+        !report.contains("<HeapLang>") && !report.contains("CAS"),
+        "{report}"
+    );
     compare("hasty_stack", 20_000).exits(1).prints("fine.v:24");
 }
 

@@ -53,6 +53,9 @@ struct Operand {
 #[derive(Clone, Copy)]
 struct At(Span);
 
+/// For a branch that only a check has, so that it is not reported as the user's unreached code.
+const NOWHERE: At = At(Span::NONE);
+
 impl At {
     fn expr(self, kind: ExprKind) -> Expr {
         Expr::new(kind, self.0)
@@ -418,7 +421,7 @@ impl Translator {
             ),
             Some(_) if operands[0].shape == operands[1].shape => compare(&operands),
             Some(known) => self.evaluated(operands, at, |_, operands| {
-                let differs = Some(at.literal(Literal::Bool(false)));
+                let differs = Some(NOWHERE.literal(Literal::Bool(false)));
                 at.when(
                     &operands[1 - known],
                     operands[known].shape,

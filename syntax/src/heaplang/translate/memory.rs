@@ -1,6 +1,6 @@
 //! The operations on the heap and on prophecies. Each stays one effect, at its place in the file.
 
-use super::{At, Operand, Shape, Translated, Translator};
+use super::{At, NOWHERE, Operand, Shape, Translated, Translator};
 use crate::heaplang::runtime::Pointers;
 use crate::heaplang::term::{Operator, Term};
 use crate::{BinaryOp, Expr, ExprKind, Literal, UnaryOp};
@@ -49,7 +49,12 @@ impl Translator {
         let operands = self.operands(terms)?;
         let expr = self.on_cell(operands, at, |this, operands| {
             let exchange = at.call("cas", operands.iter().map(|operand| operand.expr.clone()));
-            this.comparing(operands, exchange, |_| at.literal(Literal::Bool(false)), at)
+            this.comparing(
+                operands,
+                exchange,
+                |_| NOWHERE.literal(Literal::Bool(false)),
+                at,
+            )
         });
         Ok(Operand {
             expr,
@@ -122,7 +127,8 @@ impl Translator {
             }
             _ => {
                 let failure = |seen| {
-                    let result = at.expr(ExprKind::Pair(seen, at.literal(Literal::Bool(false))));
+                    let result =
+                        NOWHERE.expr(ExprKind::Pair(seen, at.literal(Literal::Bool(false))));
                     resolved(result, resolution, at)
                 };
                 self.comparing(
@@ -153,17 +159,19 @@ impl Translator {
         }
         let seen = self.fresh("it");
         let matches = at.call("heaplang_equal", [at.var(&seen), old.expr.clone()]);
-        let decision = ExprKind::If(matches, exchange.clone(), Some(failure(at.var(&seen))));
-        let by_reading = at.bind(
-            seen,
-            at.unary(UnaryOp::Load, cell.expr.clone()),
-            at.expr(decision),
-        );
+        let failure = failure(at.var(&seen));
+        let load = at.unary(UnaryOp::Load, cell.expr.clone());
         if is_mixed {
-            return by_reading;
+            return at.bind(
+                seen,
+                load,
+                at.expr(ExprKind::If(matches, exchange, Some(failure))),
+            );
         }
+        // Against a boxed value, the comparison fails or is stuck.
+        let boxed = NOWHERE.bind(seen, load, at.expr(ExprKind::Seq(matches, failure)));
         let is_unboxed = at.call("heaplang_is_unboxed", [old.expr.clone()]);
-        at.expr(ExprKind::If(is_unboxed, exchange, Some(by_reading)))
+        at.expr(ExprKind::If(is_unboxed, exchange, Some(boxed)))
     }
 
     pub(super) fn new_prophecy(&self, at: At) -> Expr {
