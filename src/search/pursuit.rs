@@ -18,6 +18,9 @@ const ENOUGH_SUSPECTS: usize = 3;
 /// A context of more nodes than this can have too many states whatever the terms do, so that is no
 /// reason to suspect them. A term that branches without end does so in small contexts too.
 const LARGEST_WIDE_SUSPECT: usize = 40;
+/// A search that makes fewer calls a state than this was cut for its width. The handlers as written
+/// spend calls on every step, so there a wide search runs out of fuel first.
+const WIDE_CALLS_PER_STATE: u64 = 1_000;
 /// Under a budget in work, a suspect gets the work of this many contexts at once, and at the end.
 const RETRY_CONTEXTS: u64 = 16;
 const FINAL_CONTEXTS: u64 = 256;
@@ -65,9 +68,10 @@ impl<'a> Pursuit<'a> {
 
     /// Retries, with more fuel, a context whose other side was not searched to the end.
     pub fn suspect(&mut self, suspect: Proposal, limit: Limit) -> Result<Option<Box<Refutation>>> {
+        let is_large = suspect.context.size() > LARGEST_WIDE_SUSPECT;
         let is_explained = match limit {
             Limit::Time | Limit::Interrupt => true,
-            Limit::States | Limit::Memory => suspect.context.size() > LARGEST_WIDE_SUSPECT,
+            Limit::States | Limit::Memory => is_large,
             _ => false,
         };
         if is_explained {
@@ -84,10 +88,19 @@ impl<'a> Pursuit<'a> {
         let limits = self
             .effort
             .scaled(&self.claim.problem, &limits, RETRY_CONTEXTS);
-        match self.examine(suspect.clone(), &limits)? {
-            Some(large) => Ok(self.follow(suspect)?.or(Some(large))),
-            None => Ok(None),
+        let claim = self.claim.towards(suspect.direction);
+        match confirm(&claim, &Context::generated(&suspect.context), &limits)? {
+            Confirmation::Refuted(unshrunk) => return Ok(self.follow(suspect)?.or(Some(unshrunk))),
+            Confirmation::Open(doubt) => {
+                let (_, refined) = doubt.comparison.found.ordered(suspect.direction);
+                let is_wide = refined.fuel / WIDE_CALLS_PER_STATE < refined.states;
+                if !(is_large && is_wide) {
+                    self.keep(suspect, doubt);
+                }
+            }
+            Confirmation::Agrees(_) => {}
         }
+        Ok(None)
     }
 
     /// Confirms a context as it is. This is how one that reaches `fault` becomes an error.
@@ -131,14 +144,19 @@ impl<'a> Pursuit<'a> {
         let claim = self.claim.towards(proposal.direction);
         match confirm(&claim, &Context::generated(&proposal.context), limits)? {
             Confirmation::Refuted(refutation) => return Ok(Some(refutation)),
-            Confirmation::Open(doubt) if !doubt.clears(proposal.direction, proposal.outcome) => {
-                if self.standing.is_empty() {
-                    self.search_limits = self.effort.share_of_time(SHARE_WITH_SUSPECTS);
-                }
-                self.standing.push((proposal, doubt));
-            }
-            Confirmation::Open(_) | Confirmation::Agrees(_) => {}
+            Confirmation::Open(doubt) => self.keep(proposal, doubt),
+            Confirmation::Agrees(_) => {}
         }
         Ok(None)
+    }
+
+    fn keep(&mut self, suspect: Proposal, doubt: Box<Doubt>) {
+        if doubt.clears(suspect.direction, suspect.outcome) {
+            return;
+        }
+        if self.standing.is_empty() {
+            self.search_limits = self.effort.share_of_time(SHARE_WITH_SUSPECTS);
+        }
+        self.standing.push((suspect, doubt));
     }
 }

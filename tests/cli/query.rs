@@ -240,3 +240,15 @@ fn a_schedule_names_cells_and_joins_curried_calls() {
     assert_eq!(shown, expected);
     assert_eq!(timeline["cells"], json!(["total", "copy"]));
 }
+
+#[test]
+fn a_search_suspects_an_endless_term_but_not_its_own_large_contexts() {
+    let sandbox = Sandbox::new();
+    let endless = "fun () -> let rec count n = count (n + 1) in count 0";
+    let ran = sandbox.compare("fun () -> 1", endless, "--contexts 20");
+    ran.exits(3).prints("Raise --timeout");
+    let options = "--handlers distr --contexts 200";
+    sandbox
+        .compare("()", "start (fun () -> ())", options)
+        .exits(0);
+}
