@@ -7,7 +7,7 @@ use std::process::{Command, ExitCode};
 use tabled::builder::Builder;
 use tabled::settings::Style;
 
-const RUNS: usize = 5;
+const RUNS: usize = 3;
 const MOST_GROWTH: f64 = 12.0;
 
 /// A name, the smaller size, and the program of a size.

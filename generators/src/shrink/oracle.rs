@@ -125,10 +125,10 @@ impl Judge for Oracle<'_> {
         self.spent += candidate.size() as u64 / NODES_PER_UNIT;
         let is_typed = self.typechecks(&candidate);
         // What is recorded may change its type, and the test is restated to fit.
-        if !is_typed
-            && !(records_less(best, &candidate)
-                && self.typechecks(&Ending::of(&candidate).untested()))
-        {
+        let can_be_restated = || {
+            records_less(best, &candidate) && self.typechecks(&Ending::of(&candidate).untested())
+        };
+        if !(is_typed || can_be_restated()) {
             return None;
         }
         let (candidate, bound) = (tidy(&candidate), Cost::of(best));
