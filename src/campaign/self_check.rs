@@ -181,12 +181,12 @@ impl Trials for SelfCheck {
     fn run(&self, turn: &Turn) -> Result<Outcome> {
         let choice = turn.seed_for(2);
         let unreduced = |states| Rival::Unreduced { choice, states };
-        match turn.seed_for(0) % 200 {
+        match turn.seed_for(0) % 400 {
             0 => self.engines(turn, Rival::Reference, 1),
-            1..31 => self.engines(turn, Rival::Machine, 1),
-            31..71 => self.proof(turn),
-            71..73 => self.engines(turn, unreduced(LARGE_STATES), LARGE_SIZE),
-            73..103 => self.engines(turn, unreduced(STATES), 2),
+            1..41 => self.engines(turn, Rival::Machine, 1),
+            41..101 => self.proof(turn),
+            101..103 => self.engines(turn, unreduced(LARGE_STATES), LARGE_SIZE),
+            103..133 => self.engines(turn, unreduced(STATES), 2),
             _ => self.engines(turn, unreduced(STATES), 1),
         }
     }
