@@ -11,6 +11,9 @@ use super::style::Style;
 
 /// How many other choices are tried for a move that leads nowhere.
 const RETRIES: u64 = 3;
+const MOST_ANSWERS: usize = 2000;
+const WIND_DOWN_CREDIT: u64 = 200_000;
+const LEAST_WIND_DOWN: u64 = 1_500;
 
 #[derive(Clone, Default)]
 pub struct Plan {
@@ -88,16 +91,22 @@ pub struct Ramble<'a> {
 }
 
 /// Tries to end a line of play that has open calls, so that it counts without threads.
-pub fn wind_down(game: &mut Game, node: Node, style: &Style, answers: usize) -> Option<Node> {
+/// Some never end, so beyond a little each, all attempts together get a share of the game's work.
+pub fn wind_down(game: &mut Game, node: Node, style: &Style) -> Option<Node> {
     (0..3).find_map(|seed| {
         let plan = Plan {
             seed,
             varies_answers: seed > 1,
-            winds_down: true,
-            answers,
+            answers: MOST_ANSWERS,
             ..Plan::default()
         };
-        Ramble::new(game, style, &plan, node).run(u64::MAX)
+        let before = game.work();
+        let credit = (WIND_DOWN_CREDIT + before / 4).saturating_sub(game.winding_down) / 2;
+        let mut ramble = Ramble::new(game, style, &plan, node);
+        ramble.settle(before + credit.max(LEAST_WIND_DOWN));
+        let won = ramble.is_won().then_some(ramble.node);
+        game.winding_down += game.work() - before;
+        won
     })
 }
 
@@ -147,10 +156,19 @@ impl<'a> Ramble<'a> {
             }
         }
         if self.plan.winds_down || self.game.is_unmatched(self.node) {
-            self.answer(usize::MAX, until);
-            while !self.is_won() && self.game.work() < until && self.go_on() {}
+            self.settle(until);
         }
-        self.is_won().then_some(self.node)
+        match (self.is_won(), self.game.is_unmatched(self.node)) {
+            (true, _) => Some(self.node),
+            (false, true) => wind_down(self.game, self.node, self.style),
+            (false, false) => None,
+        }
+    }
+
+    /// Answers the open callbacks, and lets the open calls return.
+    fn settle(&mut self, until: u64) {
+        self.answer(usize::MAX, until);
+        while !self.is_won() && self.game.work() < until && self.go_on() {}
     }
 
     fn answer(&mut self, most: usize, until: u64) {

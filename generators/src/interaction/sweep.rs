@@ -17,8 +17,6 @@ use crate::problem::Direction;
 /// The most sets of arguments tried for one operation.
 const MOST_ARGUMENTS: usize = 256;
 
-const SHORTEST_WIND_DOWN: usize = 12;
-
 pub struct Sweep {
     pub style: Style,
     /// Every node that costs less has been expanded.
@@ -37,7 +35,6 @@ pub struct Sweep {
     pub is_approximate: bool,
     pub direction: Direction,
     pub most_cost: usize,
-    wind_downs: u32,
     /// Whether a node was left out for its cost.
     is_bounded: bool,
     queues: Vec<VecDeque<Node>>,
@@ -58,7 +55,6 @@ impl Sweep {
             has_reply: false,
             is_approximate: false,
             direction: from.direction,
-            wind_downs: 0,
             most_cost,
             is_bounded: false,
             queues: vec![VecDeque::from([from])],
@@ -198,11 +194,7 @@ impl Sweep {
             return self.won.push(node);
         }
         if game.is_unmatched(node) && !game.is_unmatched(reached) {
-            // Most plays end soon or never, so only one attempt in 2ⁿ is 2ⁿ times as long.
-            self.wind_downs += 1;
-            let answers = SHORTEST_WIND_DOWN << self.wind_downs.trailing_zeros().min(6);
-            self.won
-                .extend(ramble::wind_down(game, node, &self.style, answers));
+            self.won.extend(ramble::wind_down(game, node, &self.style));
         }
         if self.queues.len() <= cost {
             self.queues.resize_with(cost + 1, VecDeque::new);

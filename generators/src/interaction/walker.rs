@@ -18,7 +18,8 @@ const LONGEST: usize = 1100;
 /// The work of a first sweep. One walk in `n` gets `n` times as much.
 const SWEEP_WORK: u64 = 6_000;
 /// The work of a line of play, for each of its calls and answers. It grows in the same way.
-const MOVE_WORK: u64 = 1_500;
+const CALL_WORK: usize = 5_000;
+const ANSWER_WORK: usize = 500;
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -135,7 +136,7 @@ impl Walker {
             nesting: dice.among(&[0, 0, 30, 60]),
             varies_answers: dice.chance(60),
             winds_down: true,
-            answers: dice.among(&[12, 12, 24, 48, 200]) << (count.trailing_zeros() / 3).min(3),
+            answers: dice.among(&[16, 24, 48, 200]) << (count.trailing_zeros() / 3).min(3),
             ..Plan::default()
         };
         let threads = std::mem::replace(&mut style.threads, 1);
@@ -185,8 +186,8 @@ impl Walker {
                 }
             }
         }
-        let until = game.work()
-            + ((MOVE_WORK * (plan.calls + plan.answers) as u64) << count.trailing_zeros().min(6));
+        let work = (CALL_WORK * plan.calls + ANSWER_WORK * plan.answers) as u64;
+        let until = game.work() + (work << count.trailing_zeros().min(6));
         let mut ramble = Ramble::new(game, &style, &plan, from);
         let (won, reached) = (ramble.run(until), ramble.node);
         self.note_coverage(game, reached);

@@ -39,6 +39,8 @@ pub struct Game {
     pub cuts: u64,
     /// How often a coarse set became empty and the exact one did not.
     pub rescues: u64,
+    /// The work spent on ending plays that were unmatched.
+    pub winding_down: u64,
     /// Work that the terms do not count.
     pub spent: u64,
     patience: u32,
@@ -143,6 +145,7 @@ impl Game {
                 && problem.right.stack().has_threads(),
             seen: BTreeSet::new(),
             cuts: 0,
+            winding_down: 0,
             rescues: 0,
             spent: 0,
             patience,
