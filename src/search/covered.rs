@@ -98,14 +98,12 @@ impl Covered {
                     integers.join(", ")
                 )
             });
-        let cut = (self.cut > 0).then(|| {
-            format!(
-                "except {} too long or too wide to follow",
-                counted(self.cut, "run")
-            )
-        });
         let labels = std::iter::once("covered").chain(std::iter::repeat(""));
-        let mut rows: Vec<_> = labels.zip(clients.chain(values).chain(cut)).collect();
+        let mut rows: Vec<_> = labels.zip(clients.chain(values)).collect();
+        if self.cut > 0 {
+            let runs = counted(self.cut, "run");
+            rows.push(("except", format!("{runs} too long or too wide to follow")));
+        }
         let walks = counted(self.walks, "walk");
         rows.push((
             "walked",

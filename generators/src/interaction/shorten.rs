@@ -14,6 +14,7 @@ use super::style::Style;
 use super::types::TypeId;
 
 const WORK: u64 = 400_000;
+const WORK_A_MOVE: u64 = 2_000;
 
 /// A move of the context in a play where the two players take turns.
 #[derive(Clone)]
@@ -39,7 +40,7 @@ pub fn shorten(game: &mut Game, won: Node) -> Node {
     let Some(mut script) = Script::of(game, won) else {
         return won;
     };
-    let until = game.work() + WORK;
+    let until = game.work() + WORK + WORK_A_MOVE * script.entries.len() as u64;
     let (mut best, mut chunk) = (won, script.entries.len().next_power_of_two() / 2);
     while chunk > 0 {
         // The first entry is the hole.

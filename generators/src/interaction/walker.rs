@@ -167,8 +167,10 @@ impl Walker {
             }
             Kind::Repeat => {
                 (plan.prelude, plan.period) = (1 + dice.below(4), dice.among(&[1, 1, 2, 2, 3, 4]));
+                // Perhaps every call of the pattern counts toward the bound, and perhaps just one.
+                let calls_a_step = dice.among(&[1, plan.period.min(2), plan.period]);
                 plan.calls =
-                    (plan.prelude + plan.period * self.repetitions(dice, count)).min(LONGEST);
+                    (plan.prelude + calls_a_step * self.repetitions(dice, count)).min(LONGEST);
                 (plan.nesting, plan.varies_answers) = (dice.among(&[0, 100, 100, 50]), false);
                 (style.size, style.recent) = (1, dice.among(&[1, 1, 2]));
             }

@@ -112,14 +112,15 @@ impl Pruner<'_> {
         let mut kept = writer.offered;
         let mut best = full.clone();
         // The checks of the unmatched move are the likeliest to matter, so the others go first.
-        let is_final = |check: &Check| match *check {
-            Check::At(_, Aspect::After(output)) | Check::At(output, _) => {
-                output == self.play.unmatched
-            }
-            Check::Count(_) => false,
-        };
-        let (last, earlier) = kept.iter().copied().partition(is_final);
-        let mut groups: Vec<Vec<Check>> = vec![last, earlier];
+        let mut groups: Vec<Vec<Check>> = vec![Vec::new(); 3];
+        for &check in &kept {
+            let turn = match check {
+                Check::At(made, _) if made == self.play.unmatched => 0,
+                Check::At(_, Aspect::After(output)) if output == self.play.unmatched => 1,
+                _ => 2,
+            };
+            groups[turn].push(check);
+        }
         groups.retain(|group| !group.is_empty());
         while let Some(mut group) = groups.pop().filter(|_| limits.check_clock().is_ok()) {
             let fewer: BTreeSet<Check> = kept
