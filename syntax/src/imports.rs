@@ -70,11 +70,16 @@ impl Loader<'_> {
     /// Adds the definitions of a file, and gives its final expression.
     fn splice(&mut self, file: FileId) -> Result<Option<Expr>, Diagnostic> {
         let (items, body) = parse_file(self.sources, file)?;
-        for item in items {
+        let is_imported = self.open.len() > 1;
+        let last_import = items
+            .iter()
+            .rposition(|item| matches!(item, Item::Import(..)));
+        for (index, item) in items.into_iter().enumerate() {
             match item {
                 Item::Definition(place, definition) => {
-                    self.captures
-                        .define(place, &definition, self.open.len() > 1)?;
+                    if is_imported || Some(index) < last_import {
+                        self.captures.define(place, &definition, is_imported)?;
+                    }
                     self.definitions.push(definition);
                 }
                 Item::Import(span, import) => {

@@ -1,6 +1,8 @@
 //! From a file's definitions to one expression.
 
-use crate::{Definition, Expr, ExprKind, Module, Pattern, PatternKind};
+use rustc_hash::FxHashSet;
+
+use crate::{Definition, Expr, ExprKind, Module, Operation, Pattern, PatternKind};
 
 impl Module {
     /// The final expression under its definitions. Imported values that it does not need are
@@ -8,7 +10,21 @@ impl Module {
     pub fn to_expr(&self) -> Option<Expr> {
         let mut whole = self.body.clone()?;
         let home = whole.span();
-        let mut needed = whole.free_variables();
+        let is_imported = |definition: &Definition| match definition {
+            Definition::Let(_, value) | Definition::Operation(Operation { body: value, .. }) => {
+                value.span().file != home.file
+            }
+            Definition::Alias(_) => false,
+        };
+        // With nothing to leave out, there is no need to know what is used.
+        let has_imports = self.definitions.iter().any(is_imported);
+        let uses = |expr: &Expr| {
+            has_imports
+                .then(|| expr.free_variables())
+                .into_iter()
+                .flatten()
+        };
+        let mut needed = uses(&whole).collect::<FxHashSet<_>>();
         for definition in self.definitions.iter().rev() {
             let (pattern, value) = match definition {
                 Definition::Let(pattern, value) => (pattern.clone(), value),
@@ -27,8 +43,8 @@ impl Module {
             let names = pattern.variables();
             let is_needed = names.iter().filter(|name| needed.remove(*name)).count() > 0;
             let is_idle = value.is_value() && pattern.is_name();
-            if is_needed || !is_idle || value.span().file == home.file {
-                needed.extend(value.free_variables());
+            if is_needed || !is_idle || !is_imported(definition) {
+                needed.extend(uses(value));
                 let span = pattern.span().to(home);
                 whole = Expr::new(ExprKind::Let(pattern, value.clone(), whole), span);
             }
