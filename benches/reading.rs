@@ -1,13 +1,13 @@
 //! Shows that reading and checking are linear: `ficus-refine typecheck` on an input ten times the
 //! size must take at most twelve times the CPU time.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 use tabled::builder::Builder;
 use tabled::settings::Style;
 
-const RUNS: usize = 3;
+const ROUNDS: usize = 3;
 const MOST_GROWTH: f64 = 12.0;
 
 /// A name, the smaller size, and the program of a size.
@@ -60,38 +60,46 @@ const SHAPES: &[Shape] = &[
     }),
 ];
 
-/// The least CPU time of several runs, in milliseconds. Unlike the time on the clock, it does not
-/// depend on what else the machine is doing.
+/// The CPU time of one run, in milliseconds.
 fn cpu_time(file: &Path) -> f64 {
-    let once = |_| {
-        let script = r#"TIMEFORMAT='%3U %3S'; time "$0" typecheck "$1""#;
-        let mut shell = Command::new("bash");
-        shell
-            .args(["-c", script, env!("CARGO_BIN_EXE_ficus-refine")])
-            .arg(file)
-            .env("LC_ALL", "C");
-        let output = shell.output().expect("bash runs");
-        let report = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.success(), "{report}");
-        let seconds = report
-            .split_whitespace()
-            .map(|time| time.parse::<f64>().expect("a time"));
-        1e3 * seconds.sum::<f64>()
-    };
-    (0..RUNS).map(once).fold(f64::INFINITY, f64::min)
+    let script = r#"TIMEFORMAT='%3U %3S'; time "$0" typecheck "$1""#;
+    let mut shell = Command::new("bash");
+    shell
+        .args(["-c", script, env!("CARGO_BIN_EXE_ficus-refine")])
+        .arg(file)
+        .env("LC_ALL", "C");
+    let output = shell.output().expect("bash runs");
+    let report = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{report}");
+    let seconds = report
+        .split_whitespace()
+        .map(|time| time.parse::<f64>().expect("a time"));
+    1e3 * seconds.sum::<f64>()
+}
+
+/// The mean times on both files. The small one runs ten times as often, and the two take turns, so
+/// that a busy moment weighs on both alike.
+fn mean_times([small, large]: &[PathBuf; 2]) -> [f64; 2] {
+    let mut means = [0.0; 2];
+    for _ in 0..ROUNDS {
+        means[0] += (0..10).map(|_| cpu_time(small)).sum::<f64>() / 10.0;
+        means[1] += cpu_time(large);
+    }
+    means.map(|total| total / ROUNDS as f64)
 }
 
 fn main() -> ExitCode {
     let folder = tempfile::tempdir().expect("a temporary folder");
-    let file = folder.path().join("input.fl");
     let mut table = Builder::new();
     table.push_record(["shape", "n", "ms at n", "ms at 10n", "ratio"]);
     let mut worst: f64 = 0.0;
     for (name, size, program) in SHAPES {
-        let [small, large] = [*size, 10 * size].map(|size| {
+        let files = [*size, 10 * size].map(|size| {
+            let file = folder.path().join(format!("{size}.fl"));
             std::fs::write(&file, program(size)).expect("the input is written");
-            cpu_time(&file)
+            file
         });
+        let [small, large] = mean_times(&files);
         let ratio = large / small;
         worst = worst.max(ratio);
         table.push_record([
