@@ -42,7 +42,7 @@ pub(crate) struct Identity {
     pub handlers: String,
     /// A hash of the terms, the type, the stacks' definitions and the kind's own settings.
     pub subject: String,
-    /// Another release may draw other trials from the same seed.
+    /// The release that began it. A later one may draw other trials, and can still go on with it.
     pub release: String,
 }
 
@@ -123,7 +123,6 @@ impl Identity {
         let words = |of: &Identity| {
             [
                 format!("a {} campaign", of.kind),
-                format!("a campaign of ficus-refine {}", of.release),
                 format!("a campaign with seed {}", of.seed),
                 format!("a campaign under {}", of.handlers),
             ]
@@ -131,7 +130,8 @@ impl Identity {
         let mut pairs = words(self).into_iter().zip(words(expected));
         match pairs.find(|(found, expected)| found != expected) {
             Some((found, expected)) => Some(format!("{found}, not {expected}")),
-            None => (self != expected).then(|| "a campaign on other terms or settings".to_owned()),
+            None => (self.subject != expected.subject)
+                .then(|| "a campaign on other terms or settings".to_owned()),
         }
     }
 }

@@ -88,6 +88,8 @@ impl<'a> Pursuit<'a> {
         let limits = self
             .effort
             .scaled(&self.claim.problem, &limits, RETRY_CONTEXTS);
+        // With no work to check a change, shrinking only tidies it.
+        let suspect = shrink(&self.claim.problem, suspect, &limits.capped(0, 0));
         let claim = self.claim.towards(suspect.direction);
         match confirm(&claim, &Context::generated(&suspect.context), &limits)? {
             Confirmation::Refuted(unshrunk) => return Ok(self.follow(suspect)?.or(Some(unshrunk))),

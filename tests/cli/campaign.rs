@@ -279,6 +279,12 @@ fn version_1_of_the_folder_is_read_and_a_newer_one_is_refused() {
         .exits(1)
         .prints("1 finding: law campaign");
     sandbox.run("suite merged/findings").exits(0);
+    sandbox.edit(
+        "old/campaign.json",
+        "\"release\": \"0.1.0\"",
+        "\"release\": \"0.0.1\"",
+    );
+    sandbox.run("fuzz merge old --out merged").exits(1);
     sandbox.edit("old/campaign.json", "\"key\": \"", "\"key\": \"../");
     sandbox
         .run("fuzz merge old --out other")

@@ -167,6 +167,7 @@ impl Vm {
 
     fn apply(&mut self, code: &Code, callee: Value, argument: Value) -> Result<Control, Stop> {
         if self.is_due_to_pause() {
+            self.limits.check_clock().map_err(Stop::Cut)?;
             return Err(Stop::Paused(callee, argument));
         }
         self.calls += 1;
