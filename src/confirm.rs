@@ -197,6 +197,14 @@ pub(crate) fn confirm(claim: &Claim, context: &Context, limits: &Limits) -> Resu
     }
 }
 
+/// A search whose completeness a verdict rests on. It does without the one reduction that works by
+/// guessing and checking, as a second guard against a lost outcome.
+pub(crate) fn search_for_verdict(limits: Limits) -> Search {
+    let mut search = Search::within(limits);
+    search.reductions.constant_cells = false;
+    search
+}
+
 /// Searches both sides until the question is settled or the limits are reached.
 fn explore_both(
     programs: &Sides<Program>,
@@ -205,7 +213,7 @@ fn explore_both(
 ) -> Sides<Exploration> {
     let explore = |program: &Program, states: u64| {
         let limits = limits.capped(states, states.saturating_mul(FUEL_PER_STATE));
-        program.explore(&Search::within(limits))
+        program.explore(&search_for_verdict(limits))
     };
     let is_open = |found: &Sides<_>| matches!(standing(found, directions), Standing::Open(..));
     let mut states = FIRST_STATES;

@@ -1,10 +1,11 @@
 //! The two cases in which a claim can be decided for every context.
 
 use ficus_generators::literal;
-use ficus_machine::{Exploration, Limits, Program, Search};
+use ficus_machine::{Exploration, Limits, Program};
 use ficus_syntax::{BinaryOp, Expr, build};
 
 use crate::claim::{Claim, Sides};
+use crate::confirm::search_for_verdict;
 
 /// The work of a first look at each term's values. It ends early where one has endlessly many.
 const FIRST_STATES: u64 = 100_000;
@@ -48,7 +49,7 @@ pub(crate) fn attempt(claim: &Claim, limits: &Limits) -> Attempt {
 /// Until the last look, a value is only said to separate when the other side is complete.
 fn compare_values(claim: &Claim, limits: Limits, is_last: bool) -> Attempt {
     let problem = &claim.problem;
-    let search = Search::within(limits);
+    let search = search_for_verdict(limits);
     let values = claim.subjects().try_map(|subject| {
         Program::closed(subject.stack(), subject.term()).map(|program| program.explore(&search))
     });
