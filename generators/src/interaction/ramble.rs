@@ -151,7 +151,8 @@ impl<'a> Ramble<'a> {
                     until,
                 );
             }
-            if self.game.is_unmatched(self.node) || self.game.work() >= until || !self.call(dice) {
+            if self.game.is_unmatched(self.node) || !self.game.may_go_on(until) || !self.call(dice)
+            {
                 break;
             }
         }
@@ -168,13 +169,13 @@ impl<'a> Ramble<'a> {
     /// Answers the open callbacks, and lets the open calls return.
     fn settle(&mut self, until: u64) {
         self.answer(usize::MAX, until);
-        while !self.is_won() && self.game.work() < until && self.go_on() {}
+        while !self.is_won() && self.game.may_go_on(until) && self.go_on() {}
     }
 
     fn answer(&mut self, most: usize, until: u64) {
         for _ in 0..most.min(self.position().parked.len() + self.plan.answers) {
             let parked = self.position().parked.len();
-            if parked == 0 || self.is_won() || self.game.work() >= until {
+            if parked == 0 || self.is_won() || !self.game.may_go_on(until) {
                 return;
             }
             self.answers += u64::from(self.plan.varies_answers);
@@ -239,6 +240,10 @@ impl<'a> Ramble<'a> {
 
     pub fn position(&self) -> &Position {
         self.game.position(self.node.position)
+    }
+
+    pub fn may_go_on(&self, until: u64) -> bool {
+        self.game.may_go_on(until)
     }
 
     pub fn is_won(&self) -> bool {

@@ -45,7 +45,7 @@ pub fn shorten(game: &mut Game, won: Node) -> Node {
     while chunk > 0 {
         // The first entry is the hole.
         let mut start = 1;
-        while start < script.entries.len() && game.work() < until {
+        while start < script.entries.len() && game.may_go_on(until) {
             let shorter = script
                 .replay(game, won, start..start + chunk, until)
                 .filter(|&node| {
@@ -142,7 +142,7 @@ impl Script {
                 continue;
             };
             let first_new = position.held.len() as u32;
-            if !ramble.make(made, position) {
+            if !ramble.may_go_on(until) || !ramble.make(made, position) {
                 return None;
             }
             let given = first_new..ramble.position().held.len() as u32;

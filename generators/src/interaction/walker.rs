@@ -20,6 +20,8 @@ const SWEEP_WORK: u64 = 6_000;
 /// The work of a line of play, for each of its calls and answers. It grows in the same way.
 const CALL_WORK: usize = 5_000;
 const ANSWER_WORK: usize = 500;
+/// The other players wait for a line of play to end, so none takes more than this.
+const LONGEST_WORK: u64 = 12_000_000;
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -189,7 +191,7 @@ impl Walker {
             }
         }
         let work = (CALL_WORK * plan.calls + ANSWER_WORK * plan.answers) as u64;
-        let until = game.work() + (work << count.trailing_zeros().min(6));
+        let until = game.work() + LONGEST_WORK.min(work << count.trailing_zeros().min(6));
         let mut ramble = Ramble::new(game, &style, &plan, from);
         let (won, reached) = (ramble.run(until), ramble.node);
         self.note_coverage(game, reached);

@@ -25,6 +25,8 @@ const LONG_MOVE: u32 = 70;
 const UNSEEN_MOVES: u32 = 128;
 /// How many of the integers that the terms gave are kept.
 const SEEN_INTEGERS: usize = 64;
+/// A result that is fed back grows from round to round, until a loop over it cannot be searched.
+const SEEN_RANGE: std::ops::Range<i64> = -2048..2048;
 
 pub type PositionId = u32;
 pub type TurnId = u32;
@@ -44,6 +46,7 @@ pub struct Game {
     /// Work that the terms do not count.
     pub spent: u64,
     patience: u32,
+    limits: Limits,
     sides: [Side; 2],
     positions: IndexSet<Position, FxBuildHasher>,
     turns: IndexSet<Turn, FxBuildHasher>,
@@ -149,6 +152,7 @@ impl Game {
             rescues: 0,
             spent: 0,
             patience,
+            limits: limits.clone(),
             sides: [side(&problem.left)?, side(&problem.right)?],
             positions: IndexSet::from_iter([first]),
             turns: IndexSet::default(),
@@ -332,6 +336,13 @@ impl Game {
         self.spent + self.sides.iter().map(|side| side.term.work()).sum::<u64>()
     }
 
+    /// Whether its work is below `until`, and the time and the memory are not used up.
+    pub fn may_go_on(&self, until: u64) -> bool {
+        self.work() < until
+            && self.bytes() < self.limits.memory
+            && self.limits.check_clock().is_ok()
+    }
+
     pub fn bytes(&self) -> usize {
         let tables = |side: &Side| {
             side.term.bytes()
@@ -419,7 +430,9 @@ impl Game {
         {
             self.seen
                 .extend(value.all().into_iter().filter_map(|part| match part {
-                    Sample::Int(number) => number.to_i64(),
+                    Sample::Int(number) => {
+                        number.to_i64().filter(|small| SEEN_RANGE.contains(small))
+                    }
                     _ => None,
                 }));
         }
