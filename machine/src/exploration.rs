@@ -57,8 +57,8 @@ pub struct Reductions {
     pub private_steps: bool,
     /// No other thread runs before a read of a content that no run overwrites.
     pub constant_cells: bool,
-    /// The cells that threads share from the start keep their numbers, and only the others are
-    /// numbered afresh in each state.
+    /// The cells that threads share from the start keep their numbers. With `symmetry`, so do all
+    /// cells of a program that has few, and no two alike.
     pub incremental: bool,
     /// Past this many states a search starts again as a large one. Only that uses
     /// `constant_cells`, `incremental` and several workers, and takes threads for twins when their

@@ -89,6 +89,15 @@ impl World {
         at as u32
     }
 
+    pub fn rename_in_thread(&mut self, index: usize, old: u32, new: u32) {
+        let first = self.threads[index].at as usize + HEADER_WORDS;
+        let count = self.thread(index).cells().len();
+        let cells = self.words[first..][..count].iter_mut();
+        cells
+            .filter(|cell| **cell == old)
+            .for_each(|cell| *cell = new);
+    }
+
     /// Marks every cell that the item at `at` can reach as shared.
     pub fn share(&mut self, at: u32) {
         let mut pending = smallvec::SmallVec::<[u32; 8]>::from_elem(at, 1);

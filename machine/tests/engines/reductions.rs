@@ -132,6 +132,79 @@ fn more_cells_than_can_be_pinned_and_long_contents_are_ordinary() {
     assert_eq!(outcomes(&packed), outcomes(&plain));
 }
 
+/// A large search with every reduction but final contents, whose classes depend on the pinning.
+const PINNED: u64 = ALL - 4;
+const UNPINNED: u64 = PINNED - 8;
+
+#[test]
+fn pinning_costs_no_states_whether_nodes_differ_or_not() {
+    for values in [[1, 2, 3], [1, 1, 1]] {
+        let [first, second, third] = values;
+        let program = program(
+            "conc",
+            &format!(
+                "let top = ref None in
+                 let rec push value = let old = !top in
+                   if not (cas top old (Some (ref (value, old)))) then push value in
+                 let pop () = match !top with None -> 0 | Some node -> top <- snd !node; fst !node end in
+                 fork (push {first}; pop ()); fork (push {second}; push {third}); (pop (), pop ())"
+            ),
+        );
+        let [pinned, unpinned] =
+            [PINNED, UNPINNED].map(|bits| program.explore(&search(bits, 100_000)));
+        assert!(pinned.is_complete());
+        assert_eq!(outcomes(&pinned), outcomes(&unpinned));
+        assert!(
+            pinned.states <= unpinned.states,
+            "{values:?}: {pinned:?} {unpinned:?}"
+        );
+    }
+}
+
+#[test]
+fn twins_with_cells_of_their_own_stay_twins() {
+    let program = program(
+        "conc",
+        "let sum = ref 0 in
+         let work () = let own = ref 0 in own <- !sum; sum <- !own + 1; own <- !sum; sum <- !own + 1 in
+         fork (work ()); fork (work ()); fork (work ()); !sum",
+    );
+    let states = |bits| program.explore(&search(bits, 100_000)).states;
+    assert_eq!(states(PINNED), states(UNPINNED));
+}
+
+#[test]
+fn a_search_that_runs_out_of_labels_starts_again() {
+    for (what, growth) in [
+        (
+            "threads",
+            "(rec start n -> if n > 0 then (fork (wait ()); start (n - 1))) 20; 20",
+        ),
+        (
+            "labels",
+            "let rec build n = if n = 0 then [] else ref n :: build (n - 1) in
+             let cells = build 70 in !flag; total cells",
+        ),
+        (
+            "one label twice",
+            "let fresh () = let cell = ref 0 in !flag; cell in
+             let a = fresh () in let b = fresh () in a <- 1; b <- 2; !flag; !a",
+        ),
+    ] {
+        let program = program(
+            "conc",
+            &format!(
+                "let flag = ref 0 in let rec wait () = !flag; wait () in
+                 let rec total cells = match cells with [] -> 0 | c :: rest -> !c + total rest end in
+                 fork (flag <- 1; wait ()); if !flag = 0 then 0 else ({growth})"
+            ),
+        );
+        let [large, plain] = [ALL, 3].map(|bits| program.explore(&search(bits, 100_000)));
+        assert!(large.is_complete() && large.outcomes.len() == 2, "{what}");
+        assert_eq!(outcomes(&large), outcomes(&plain), "{what}");
+    }
+}
+
 const CHURN: &str = "
     let top = ref None in let count = ref 0 in
     let rec work n = if n > 0 then (

@@ -8,8 +8,9 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+use super::finality::Origin;
+use super::labels::Labels;
 use super::ledger::Ledger;
-use super::scene::Scene;
 use super::shape::{Answer, DEAD, Effect, MOST_PINNED, Product, Question, Shape};
 use crate::Limit;
 use crate::footprint::{table_bytes, with_gaps};
@@ -26,12 +27,16 @@ pub struct Catalog<'a, 'search> {
     ledger: &'a Ledger<'search>,
     held: usize,
     pinned_cells: u32,
+    /// When present, every cell is pinned.
+    labels: Option<Labels>,
     /// The items of all shapes, and where each starts.
     words: Vec<u32>,
     starts: Vec<usize>,
     numbers: HashTable<u32>,
     /// Holds one thread and its target, for one step.
     stage: World,
+    /// The pinned cells, then those that the target's content names on the stage.
+    content_names: Vec<u32>,
 }
 
 impl<'a, 'search> Catalog<'a, 'search> {
@@ -39,61 +44,27 @@ impl<'a, 'search> Catalog<'a, 'search> {
         mover: &'a mut Mover,
         findings: &'a mut Findings<'search>,
         ledger: &'a Ledger<'search>,
+        pinned_cells: usize,
+        labels: Option<Labels>,
     ) -> Self {
+        let pinned_cells = labels.as_ref().map_or(pinned_cells, |_| MOST_PINNED) as u32;
         let mut catalog = Catalog {
             shapes: Vec::new(),
             mover,
             findings,
             ledger,
             held: 0,
-            pinned_cells: 0,
+            pinned_cells,
+            labels,
             words: Vec::new(),
             starts: Vec::new(),
             numbers: HashTable::new(),
             stage: World::default(),
+            content_names: (0..pinned_cells).collect(),
         };
         let dead = catalog.product(Item(&[0, header(Request::Diverged, 0, 0)]), 0);
         debug_assert_eq!(dead.shape, DEAD);
         catalog
-    }
-
-    /// Chooses the pinned cells, and returns the world as a scene. A private cell would tell its
-    /// thread from its twins, and a node of a linked structure from the nodes that replace it.
-    pub fn pin(&mut self, world: &World) -> Scene {
-        let mut is_pinned = vec![false; world.cells.len()];
-        let threads = (0..world.threads.len()).map(|index| world.thread(index));
-        for &cell in threads.clone().flat_map(Item::cells) {
-            if self.mover.reductions.incremental
-                && (self.pinned_cells as usize) < MOST_PINNED
-                && world.cell(cell).is_flagged()
-                && !std::mem::replace(&mut is_pinned[cell as usize], true)
-            {
-                self.pinned_cells += 1;
-            }
-        }
-        let mut order: Vec<u32> = (0..world.cells.len() as u32).collect();
-        order.sort_by_key(|&cell| !is_pinned[cell as usize]);
-        let mut numbers = vec![0; order.len()];
-        for (number, &cell) in order.iter().enumerate() {
-            numbers[cell as usize] = number as u32;
-        }
-
-        let mut scene = Scene::new(self.pinned_cells as usize);
-        for item in threads.chain(order.iter().map(|&cell| world.cell(cell))) {
-            let is_cell = scene.threads.len() == world.threads.len();
-            let mut words = vec![item.0[0], item.0[1] & !(FLAG * u32::from(is_cell))];
-            words.extend(item.cells().iter().map(|&cell| numbers[cell as usize]));
-            let Product { shape, sources } = self.product(Item(&words), 0);
-            let slot = scene.slot(
-                shape,
-                sources.iter().map(|source| source + self.pinned_cells),
-            );
-            match is_cell {
-                true => scene.cells.push(slot),
-                false => scene.threads.push(slot),
-            }
-        }
-        scene
     }
 
     /// Takes a step that some run takes, and notes any thread that it ends. `content_sources` gives
@@ -107,6 +78,9 @@ impl<'a, 'search> Catalog<'a, 'search> {
         // An outcome is noted even if it took the last of the fuel.
         let spent = self.ledger.burn(self.mover.stepper.vm.calls - calls);
 
+        if self.labels.is_some() && thread.request == Request::Alloc {
+            stage.rename_in_thread(0, self.pinned_cells, thread.target);
+        }
         let next = self.thread_product(stage.thread(0))?;
         let (mut effect, other) = match thread.request {
             Request::Fork => (Effect::Fork, self.thread_product(stage.thread(1))?),
@@ -150,7 +124,7 @@ impl<'a, 'search> Catalog<'a, 'search> {
     }
 
     /// Returns the site of the cell that the step may write or allocate.
-    fn set_stage(&self, stage: &mut World, question: Question, content_sources: &[u32]) -> u32 {
+    fn set_stage(&mut self, stage: &mut World, question: Question, content_sources: &[u32]) -> u32 {
         let shape = self.shapes[question.thread as usize];
         let pinned = self.pinned_cells;
         stage.clear();
@@ -169,10 +143,11 @@ impl<'a, 'search> Catalog<'a, 'search> {
             stage.cells[shape.target as usize] = stage.write(blank, &[], 0, None);
             return question.input;
         }
-        let content = self.item(question.input);
         let dynamic = content_sources.iter().map(|source| source + pinned);
-        let names: Vec<u32> = (0..pinned).chain(dynamic).collect();
-        stage.cells[shape.target as usize] = stage.write(content, &names, 0, None);
+        self.content_names.truncate(pinned as usize);
+        self.content_names.extend(dynamic);
+        let content = self.item(question.input);
+        stage.cells[shape.target as usize] = stage.write(content, &self.content_names, 0, None);
         content.site()
     }
 
@@ -188,7 +163,7 @@ impl<'a, 'search> Catalog<'a, 'search> {
         })
     }
 
-    fn product(&mut self, item: Item, site: u32) -> Product {
+    pub fn product(&mut self, item: Item, site: u32) -> Product {
         let pinned = self.pinned_cells;
         let start = self.words.len();
         self.words.extend([item.0[0], item.0[1] | site_bits(site)]);
@@ -220,7 +195,11 @@ impl<'a, 'search> Catalog<'a, 'search> {
             return known;
         }
         let number = self.shapes.len() as u32;
-        self.shapes.push(self.describe(Item(words)));
+        let mut shape = self.describe(Item(words));
+        if let (Some(labels), Request::Alloc) = (&mut self.labels, shape.request) {
+            shape.target = labels.choose(Item(words), &self.mover.stepper.vm.store);
+        }
+        self.shapes.push(shape);
         self.starts.push(start);
         self.numbers.insert_unique(hash, number, |&shape| {
             FxBuildHasher.hash_one(Item::first(&self.words[self.starts[shape as usize]..]).0)
@@ -238,6 +217,12 @@ impl<'a, 'search> Catalog<'a, 'search> {
                 .iter()
                 .filter(|&&cell| cell < self.pinned_cells)
         };
+        let is_set = match store.fields(template) {
+            [Value::Bool(truth)] => *truth,
+            [Value::Int(number)] => *number != 0,
+            [content] => matches!(store.open(*content), Some((Kind::Inr, _))),
+            _ => false,
+        };
         Shape {
             rank: (hash | 1) * u64::from(!item.is_flagged()),
             pinned: pinned().fold(0, |set, cell| set | 1 << cell),
@@ -245,13 +230,8 @@ impl<'a, 'search> Catalog<'a, 'search> {
             target: item.target().unwrap_or(0),
             request: item.request(),
             is_main: item.is_flagged(),
-            site: item.site() as u8,
-            is_set: match store.fields(template) {
-                [Value::Bool(truth)] => *truth,
-                [Value::Int(number)] => *number != 0,
-                [content] => matches!(store.open(*content), Some((Kind::Inr, _))),
-                _ => false,
-            },
+            template: item.template(),
+            origin: Origin::new(item.site(), is_set),
         }
     }
 

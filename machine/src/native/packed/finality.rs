@@ -9,22 +9,37 @@
 //! Writes to private cells count too: a cell may be private only because an early read let its
 //! other holder drop it.
 
-use super::shape::{MOST_PINNED, Shape};
 use crate::native::item::SITES;
 
-const _: () = assert!(2 * (MOST_PINNED + SITES as usize) <= 1 << u8::BITS);
+/// Where a content's cell was allocated, and whether the content is `Some _`, `true` or an integer
+/// other than 0.
+#[derive(Clone, Copy)]
+pub struct Origin(u8);
+
+impl Origin {
+    pub fn new(site: u32, is_set: bool) -> Origin {
+        Origin(site as u8 * 2 + u8::from(is_set))
+    }
+
+    #[inline]
+    pub fn site(self) -> u8 {
+        self.0 / 2
+    }
+}
+
+// A class stands for a site or for a member of a set of pinned cells, which is one word.
+const _: () = assert!(2 * (SITES + u64::BITS) <= 1 << u8::BITS);
 
 #[derive(Clone, Copy)]
 pub struct Class(u8);
 
 impl Class {
     #[inline]
-    pub fn of(cell: usize, pinned_cells: usize, content: &Shape) -> Class {
-        let origin = match cell < pinned_cells {
-            true => SITES as u8 + cell as u8,
-            false => content.site,
-        };
-        Class(origin * 2 + u8::from(content.is_set))
+    pub fn of(cell: usize, pinned_cells: usize, Origin(origin): Origin) -> Class {
+        Class(match cell < pinned_cells {
+            true => (SITES as u8 + cell as u8) * 2 + origin % 2,
+            false => origin,
+        })
     }
 }
 

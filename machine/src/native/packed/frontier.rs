@@ -5,7 +5,7 @@ use std::sync::{Condvar, Mutex, PoisonError};
 
 use super::ledger::Ledger;
 use super::locking::lock;
-use super::scene::Unit;
+use super::units::Unit;
 use crate::Limit;
 use crate::footprint::with_gaps;
 

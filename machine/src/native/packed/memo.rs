@@ -1,105 +1,54 @@
 //! A table of steps in which a look-up reads one cache line.
 
-use super::shape::{Effect, Question};
+/// A question with its answer. The default one has a question that is never asked.
+pub trait Entry: Copy + Default {
+    type Question: Copy + PartialEq;
 
-/// A product whose sources are kept elsewhere.
-#[derive(Clone, Copy)]
-pub struct Output {
-    pub shape: u32,
-    /// At most [`MOST_SOURCES`].
-    pub sources: u32,
+    fn question(&self) -> Self::Question;
+
+    /// A word that few other questions have.
+    fn digest(question: Self::Question) -> u64;
 }
-
-const EFFECT_SHIFT: u32 = 29;
-pub const MOST_SOURCES: u32 = (1 << EFFECT_SHIFT) - 1;
-
-#[derive(Clone, Copy)]
-pub struct Transition {
-    pub effect: Effect,
-    pub thread: Output,
-    pub other: Output,
-}
-
-/// The effect is in the top bits of `other.sources`. No step is asked of the shape 0, so that marks
-/// an empty entry.
-#[derive(Clone, Copy)]
-#[repr(align(32))]
-struct Entry {
-    question: Question,
-    thread: Output,
-    other: Output,
-}
-
-const NOTHING: Output = Output {
-    shape: 0,
-    sources: 0,
-};
-const EMPTY: Entry = Entry {
-    question: Question {
-        thread: 0,
-        input: 0,
-        aliases: 0,
-    },
-    thread: NOTHING,
-    other: NOTHING,
-};
 
 /// Open-addressed. A second probe is a mispredicted branch, so a small table is kept very sparse.
-pub struct Memo {
-    entries: Vec<Entry>,
+pub struct Memo<E> {
+    entries: Vec<E>,
     len: usize,
 }
 
 const SMALL: usize = 1 << 15;
 
-impl Memo {
-    pub fn new() -> Memo {
+impl<E: Entry> Memo<E> {
+    pub fn new() -> Memo<E> {
         Memo {
-            entries: vec![EMPTY; 512],
+            entries: vec![E::default(); 512],
             len: 0,
         }
     }
 
     #[inline(always)]
-    pub fn get(&self, question: Question) -> Option<Transition> {
-        let Entry {
-            question,
-            thread,
-            other,
-        } = self.entries[self.place(question)];
-        (question.thread != 0).then_some(Transition {
-            effect: match other.sources >> EFFECT_SHIFT {
-                0 => Effect::Stutter,
-                1 => Effect::Local,
-                2 => Effect::Write,
-                3 => Effect::Alloc,
-                _ => Effect::Fork,
-            },
-            thread,
-            other: Output {
-                sources: other.sources & MOST_SOURCES,
-                ..other
-            },
-        })
+    pub fn get(&self, question: E::Question) -> Option<E> {
+        self.place(question).ok().map(|place| self.entries[place])
     }
 
-    pub fn insert(&mut self, question: Question, transition: Transition) {
-        let Transition {
-            effect,
-            thread,
-            mut other,
-        } = transition;
-        other.sources |= (effect as u32) << EFFECT_SHIFT;
-        self.put(Entry {
-            question,
-            thread,
-            other,
-        });
+    pub fn prefetch(&self, question: E::Question) {
+        let place = home::<E>(question) & (self.entries.len() - 1);
+        branches::prefetch_read_data::<_, 0>(&raw const self.entries[place]);
+    }
+
+    /// Whether a look-up is likely to miss the processor's caches.
+    #[inline(always)]
+    pub fn is_large(&self) -> bool {
+        self.len > SMALL
+    }
+
+    pub fn insert(&mut self, entry: E) {
+        self.put(entry);
         self.len += 1;
         if self.len > self.room() {
-            let larger = vec![EMPTY; 2 * self.entries.len()];
+            let larger = vec![E::default(); 2 * self.entries.len()];
             let old = std::mem::replace(&mut self.entries, larger);
-            for entry in old.into_iter().filter(|entry| entry.question.thread != 0) {
+            for entry in old.into_iter().filter(|entry| !is_empty(entry)) {
                 self.put(entry);
             }
         }
@@ -114,25 +63,35 @@ impl Memo {
         self.entries.len() / if self.entries.len() < SMALL { 8 } else { 2 }
     }
 
-    fn put(&mut self, entry: Entry) {
-        let place = self.place(entry.question);
+    fn put(&mut self, entry: E) {
+        let (Ok(place) | Err(place)) = self.place(entry.question());
         self.entries[place] = entry;
     }
 
-    /// Where the question is, or would go.
+    /// Where the question is, or else would go.
     #[inline(always)]
-    fn place(&self, question: Question) -> usize {
-        let shapes = u64::from(question.thread) << 32 | u64::from(question.input);
-        let mixed = shapes ^ question.aliases.wrapping_mul(0xf135_7aea_2e62_a9c5);
-        let wide = u128::from(mixed) * 0x9e37_79b9_7f4a_7c15;
-        let mut place = (wide >> 32) as usize ^ (wide >> 64) as usize;
+    fn place(&self, question: E::Question) -> Result<usize, usize> {
+        let mut place = home::<E>(question);
         loop {
             place &= self.entries.len() - 1;
-            let found = self.entries[place].question;
-            if found == question || found.thread == 0 {
-                return place;
+            let entry = &self.entries[place];
+            if entry.question() == question {
+                return Ok(place);
+            } else if is_empty(entry) {
+                return Err(place);
             }
             place += 1;
         }
     }
+}
+
+#[inline(always)]
+fn home<E: Entry>(question: E::Question) -> usize {
+    let wide = u128::from(E::digest(question)) * 0x9e37_79b9_7f4a_7c15;
+    (wide >> 32) as usize ^ (wide >> 64) as usize
+}
+
+#[inline(always)]
+fn is_empty<E: Entry>(entry: &E) -> bool {
+    entry.question() == E::default().question()
 }

@@ -1,20 +1,13 @@
-//! Makes the moves of a scene, by the rules of [`crate::native::mover`], and reads final contents
+//! Makes the moves of a state, by the rules of [`crate::native::mover`], and reads final contents
 //! early too.
-
-use std::ops::Range;
-use std::sync::Mutex;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::catalog::Catalog;
-use super::encoder::Encoder;
 use super::finality::{Class, Classes, Evidence};
+use super::layout::{Layout, Setback};
 use super::ledger::Ledger;
-use super::scene::{Scene, Slot, Snapshot, Unit};
-use super::shape::{DEAD, Effect, Shape};
-use super::transitions::Transitions;
+use super::units::Unit;
 use crate::footprint::with_gaps;
-use crate::native::findings::Halt;
 use crate::native::item::Request;
 use crate::native::mover::{GROWTH, PAUSES, UNSEEN_STEPS};
 use crate::{Limit, Reductions};
@@ -25,37 +18,29 @@ const SAMPLING_FUEL: u64 = 1 << 16;
 
 /// Workers write to their players all the time, so no two share a cache line.
 #[repr(align(128))]
-pub struct Player<'a, 'c, 'search> {
-    pub encoder: Encoder,
-    pub transitions: Transitions<'a, 'c, 'search>,
+pub struct Player<'a, L> {
+    pub layout: L,
     /// The classes of contents that are taken for final.
     pub assumed: Classes,
     pub evidence: Evidence,
     pub contended: bool,
-    scene: Scene,
-    parent: Snapshot,
+    /// How many threads the parent has.
+    pub threads: usize,
     reductions: Reductions,
-    ledger: &'a Ledger<'search>,
+    ledger: &'a Ledger<'a>,
     /// The steps that the ledger has not heard of, and the bytes that it has.
     steps: u64,
     held: usize,
 }
 
-impl<'a, 'c, 'search> Player<'a, 'c, 'search> {
-    pub fn new(
-        catalog: &'a Mutex<Catalog<'c, 'search>>,
-        ledger: &'a Ledger<'search>,
-        reductions: Reductions,
-        start: &Scene,
-    ) -> Self {
+impl<'a, L: Layout> Player<'a, L> {
+    pub fn new(layout: L, ledger: &'a Ledger<'a>, reductions: Reductions) -> Self {
         Player {
-            encoder: Encoder::default(),
-            transitions: Transitions::new(catalog),
+            layout,
             assumed: Classes::NONE,
             evidence: Evidence::NONE,
             contended: false,
-            scene: Scene::new(start.pinned_cells),
-            parent: Snapshot::default(),
+            threads: 0,
             reductions,
             ledger,
             steps: 0,
@@ -63,93 +48,83 @@ impl<'a, 'c, 'search> Player<'a, 'c, 'search> {
         }
     }
 
-    /// Writes a scene to the encoder.
-    pub fn encode_start(&mut self, start: &Scene) -> Range<usize> {
-        self.scene.clone_from(start);
-        self.encode()
+    /// Adds the first state to the batch.
+    pub fn open(&mut self) -> Option<u128> {
+        self.layout.open();
+        self.layout.keep()
     }
 
     /// Makes the state that `units` begin with the parent, and returns the rest.
     #[inline]
     pub fn load<'u>(&mut self, units: &'u [Unit]) -> &'u [Unit] {
-        let rest = self.scene.decode(units, &self.transitions.shapes);
-        self.scene.save(&mut self.parent);
+        let rest = self.layout.load(units);
+        self.threads = self.layout.threads();
         if !self.contended {
             self.contended = self.is_contended();
         }
         rest
     }
 
-    pub fn threads(&self) -> usize {
-        self.parent.threads.len()
-    }
-
-    /// How many moves a thread of the parent has. A twin of the thread before it needs none.
+    /// How many moves a thread of the parent has. A twin of an earlier thread needs none.
     #[inline]
     pub fn choices(&self, thread: usize) -> u32 {
-        let slot = self.scene.threads[thread];
-        let is_twin = |earlier| self.scene.is_same(earlier, slot);
-        if self.reductions.symmetry && thread > 0 && is_twin(self.scene.threads[thread - 1]) {
+        if self.reductions.symmetry && self.layout.is_twin(thread) {
             return 0;
         }
-        let request = self.shape(slot).request;
+        let request = self.layout.request(thread);
         u32::from(request.is_runnable()) + u32::from(request == Request::Pick)
     }
 
-    /// Makes a move from the parent, and writes the child to the encoder if it is worth a visit.
-    #[inline]
+    /// Makes a move from the parent, and adds the child to the batch if it is worth a visit.
+    #[inline(always)]
     pub fn play(
         &mut self,
         thread: usize,
         choice: u32,
         needs_main: bool,
-    ) -> Result<Option<Range<usize>>, Halt> {
-        if !self.step(thread, choice)? {
-            return Ok(None);
-        }
-        let has_relied = self.settle(thread, true)?;
-        let mut is_dropped = needs_main && !self.has_main_thread();
-        if is_dropped && has_relied {
+    ) -> Result<Option<u128>, Setback> {
+        let mut may_rely = true;
+        loop {
+            let Some(has_relied) = self.advance(thread, choice, may_rely)? else {
+                return Ok(None);
+            };
+            let is_dropped = needs_main && !self.has_main_thread();
+            let child = if is_dropped { None } else { self.layout.keep() };
+            self.layout.restore();
+            if !(is_dropped && has_relied) {
+                return Ok(child);
+            }
             // The write that would disprove the assumption may lie beyond the dropped state.
-            self.scene.restore(&self.parent);
-            self.step(thread, choice)?;
-            self.settle(thread, false)?;
-            is_dropped = !self.has_main_thread();
+            may_rely = false;
         }
-        let child = if self.scene.threads.len() > Limit::MAX_THREADS {
-            self.transitions.consult().cut(Limit::Threads);
-            None
-        } else if is_dropped {
-            None
-        } else {
-            Some(self.encode())
-        };
-        self.scene.restore(&self.parent);
-        Ok(child)
     }
 
-    /// The classes that a few runs overwrite. Each saves the search from having to start again.
-    /// They cost less than the small search did.
-    pub fn sample_writes(&mut self, start: &Scene) -> Result<Classes, Halt> {
+    /// Makes a few runs, which cost less than the small search did. Returns the classes that they
+    /// overwrite, each of which saves the search from having to start again.
+    pub fn sample(&mut self) -> Result<Classes, Setback> {
         let most_fuel = self.ledger.fuel() + SAMPLING_FUEL;
         let (mut state, mut run) = (Vec::new(), SAMPLED_RUN);
         for turn in 0..2 * self.reductions.small_search {
-            let child = if run == SAMPLED_RUN || self.threads() == 0 {
+            let child = if run == SAMPLED_RUN || self.threads == 0 {
                 run = 0;
-                Some(self.encode_start(start))
+                self.open()
             } else {
                 run += 1;
                 let random = xxh3_64(&turn.to_le_bytes());
-                let thread = (random >> 1) as usize % self.threads();
+                let thread = (random >> 1) as usize % self.threads;
                 match self.choices(thread) {
                     0 => None,
                     choices => self.play(thread, random as u32 % choices, false)?,
                 }
             };
-            if let Some(child) = child {
-                self.encoder.written()[child].clone_into(&mut state);
-                self.encoder.clear();
+            if child.is_some() {
+                state.clear();
+                self.layout.write(0, &mut state);
+                self.layout.clear_batch();
                 self.load(&state);
+                if self.layout.is_unsuited() {
+                    return Err(Setback::Unsuited);
+                }
             }
             self.report()?;
             if self.ledger.fuel() > most_fuel {
@@ -162,38 +137,37 @@ impl<'a, 'c, 'search> Player<'a, 'c, 'search> {
     /// Tells the ledger what was spent, and fails past a limit.
     pub fn report(&mut self) -> Result<(), Limit> {
         self.ledger.burn(std::mem::take(&mut self.steps))?;
-        let bytes = with_gaps(self.transitions.bytes() + self.encoder.bytes());
+        let bytes = with_gaps(self.layout.bytes());
         self.ledger.hold(&mut self.held, bytes)
     }
 
-    #[inline]
-    fn shape(&self, slot: Slot) -> &Shape {
-        &self.transitions.shapes[slot.shape() as usize]
-    }
-
-    #[inline]
-    fn encode(&mut self) -> Range<usize> {
-        let shapes = &self.transitions.shapes;
-        self.encoder
-            .encode(&mut self.scene, shapes, self.reductions.symmetry)
-    }
-
-    /// Takes the unseen steps of a thread and of those that it forks, and drops those that end.
-    /// Says whether it took a content for final.
-    #[inline]
-    fn settle(&mut self, thread: usize, may_rely: bool) -> Result<bool, Halt> {
-        let (mut steps, mut pauses) = (UNSEEN_STEPS + self.scene.cells.len(), PAUSES);
-        let most_names = self.scene.names.len() + GROWTH;
-        let (mut current, mut next) = (thread, self.threads());
+    /// Takes a step of a thread, then its unseen steps and those of the threads that it forks, and
+    /// drops those that end. Unless nothing changed, says whether it took a content for final.
+    #[inline(always)]
+    fn advance(
+        &mut self,
+        thread: usize,
+        choice: u32,
+        may_rely: bool,
+    ) -> Result<Option<bool>, Setback> {
+        if !self.step(thread, choice)? {
+            return Ok(None);
+        }
+        let (mut steps, mut pauses) = (0, 0);
+        let most_words = self.layout.words() + GROWTH;
+        let mut most_steps = UNSEEN_STEPS;
+        let (mut current, mut next) = (thread, self.threads);
         let (mut any_ended, mut has_relied) = (false, false);
-        while current < self.scene.threads.len() {
-            while steps > 0 && pauses > 0 && self.scene.names.len() < most_names {
-                let slot = self.scene.threads[current];
-                let Some(relied_on) = self.unseen(slot, may_rely) else {
+        while current < self.layout.threads() {
+            while let Some(relied_on) = self.unseen(current, may_rely) {
+                if steps == 0 {
+                    most_steps += self.layout.cells();
+                }
+                if steps == most_steps || pauses == PAUSES || self.layout.words() >= most_words {
                     break;
-                };
-                steps -= 1;
-                pauses -= usize::from(self.shape(slot).request == Request::Pause);
+                }
+                steps += 1;
+                pauses += usize::from(self.layout.request(current) == Request::Pause);
                 // A thread that spins on a content stays where it is, and so relies on nothing.
                 if !self.step(current, 0)? {
                     break;
@@ -203,100 +177,49 @@ impl<'a, 'c, 'search> Player<'a, 'c, 'search> {
                     has_relied = true;
                 }
             }
-            any_ended |= self.scene.threads[current].shape() == DEAD;
+            any_ended |= self.layout.request(current).has_ended();
             (current, next) = (next, next + 1);
         }
         if any_ended {
-            self.scene.threads.retain(|slot| slot.shape() != DEAD);
+            self.layout.drop_ended_threads();
         }
-        Ok(has_relied)
+        Ok(Some(has_relied))
+    }
+
+    #[inline(always)]
+    fn step(&mut self, thread: usize, choice: u32) -> Result<bool, Setback> {
+        self.steps += 1;
+        self.layout
+            .step(thread, choice, &mut self.evidence.overwritten)
     }
 
     fn has_main_thread(&self) -> bool {
-        self.scene
-            .threads
-            .iter()
-            .any(|&slot| self.shape(slot).is_main)
+        (0..self.layout.threads()).any(|thread| self.layout.is_main(thread))
     }
 
     /// If no other thread could see the thread's next step, the class that must be final for that.
     #[inline(always)]
-    fn unseen(&self, thread: Slot, may_rely: bool) -> Option<Option<Class>> {
-        let (shape, scene) = (self.shape(thread), &self.scene);
-        let private_steps = self.reductions.private_steps;
-        if !shape.request.touches_cell() {
-            let is_certain = shape.request.is_runnable() && shape.request != Request::Pick;
+    fn unseen(&self, thread: usize, may_rely: bool) -> Option<Option<Class>> {
+        let (layout, private_steps) = (&self.layout, self.reductions.private_steps);
+        let request = layout.request(thread);
+        if !request.touches_cell() {
+            let is_certain = request.is_runnable() && request != Request::Pick;
             return (private_steps && is_certain).then_some(None);
         }
-        let target = scene.target(thread, shape);
-        if private_steps && (scene.threads.len() == 1 || !scene.is_shared(target)) {
+        let target = layout.target(thread);
+        if private_steps && (layout.threads() == 1 || !layout.is_shared(target)) {
             return Some(None);
         }
-        let class = Class::of(target, scene.pinned_cells, self.shape(scene.cells[target]));
-        let is_final = self.assumed.contains(class) && may_rely;
-        (is_final && shape.request == Request::Load).then_some(Some(class))
-    }
-
-    /// Takes one step, and says whether anything changed.
-    #[inline]
-    fn step(&mut self, index: usize, choice: u32) -> Result<bool, Halt> {
-        let (scene, transitions) = (&mut self.scene, &mut self.transitions);
-        let thread = scene.threads[index];
-        let shape = &transitions.shapes[thread.shape() as usize];
-        let (target, mut input) = match shape.request.touches_cell() {
-            true => {
-                let target = scene.target(thread, shape);
-                let content = scene.cells[target];
-                let site = || transitions.shapes[content.shape() as usize].site.into();
-                match shape.request.reads_cell() {
-                    true => (target, content),
-                    false => (target, Slot::nameless(site())),
-                }
-            }
-            false => (0, Slot::nameless(choice)),
-        };
-        self.steps += 1;
-        let transition = transitions.find(scene, thread, input)?;
-        let shapes = &transitions.shapes;
-        match transition.effect {
-            Effect::Stutter => return Ok(false),
-            Effect::Local => {}
-            Effect::Write => {
-                let old = scene.cells[target];
-                let content = transitions.build(scene, transition.other, thread, input);
-                if !scene.is_same(old, content) {
-                    let class =
-                        Class::of(target, scene.pinned_cells, &shapes[old.shape() as usize]);
-                    self.evidence.overwritten.insert(class);
-                    scene.write(target, content);
-                    if target < scene.pinned_cells || scene.is_shared(target) {
-                        scene.share(content, shapes);
-                    }
-                }
-            }
-            Effect::Alloc => {
-                input = scene.slot(DEAD, std::iter::once(scene.cells.len() as u32));
-                let content = transitions.build(scene, transition.other, thread, input);
-                scene.cells.push(content);
-            }
-            Effect::Fork => {
-                let child = transitions.build(scene, transition.other, thread, input);
-                scene.threads.push(child);
-                scene.share(child, shapes);
-            }
-        }
-        scene.threads[index] = transitions.build(scene, transition.thread, thread, input);
-        Ok(true)
+        let class = layout.class(target);
+        let is_final = self.assumed.contains(class) & may_rely;
+        (is_final & (request == Request::Load)).then_some(Some(class))
     }
 
     /// Whether two threads are about to touch one cell.
     fn is_contended(&self) -> bool {
-        let target = |&thread: &Slot| {
-            let shape = self.shape(thread);
-            let touches_cell = shape.request.touches_cell();
-            touches_cell.then(|| self.scene.target(thread, shape))
-        };
-        let mut targets = self.scene.threads.iter().filter_map(target);
+        let touches_cell = |&thread: &usize| self.layout.request(thread).touches_cell();
+        let threads = (0..self.threads).filter(touches_cell);
+        let mut targets = threads.map(|thread| self.layout.target(thread));
         while let Some(first) = targets.next() {
             if targets.clone().any(|later| later == first) {
                 return true;

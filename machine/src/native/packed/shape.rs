@@ -1,5 +1,6 @@
 //! Shapes, and the steps between them.
 
+use super::finality::Origin;
 use crate::native::item::Request;
 
 /// A set of pinned cells is one word.
@@ -19,17 +20,16 @@ pub struct Shape {
     /// How many dynamic cells it names.
     pub names: u32,
     /// The cell that a thread is about to touch: a pinned one, or, counting on, one of its names.
+    /// Where allocations have labels, one that is about to allocate has its label here.
     pub target: u32,
+    pub template: u32,
     pub request: Request,
     pub is_main: bool,
-    /// Where a cell was allocated.
-    pub site: u8,
-    /// Whether a content is `Some _`, `true` or an integer other than 0.
-    pub is_set: bool,
+    pub origin: Origin,
 }
 
-/// All that a step depends on.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// All that a step depends on. None is asked of the shape 0.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Question {
     pub thread: u32,
     /// The shape of the content that it reads, the site of the cell that it only writes, or the

@@ -13,6 +13,7 @@ use memmap2::MmapMut;
 
 use super::ledger::Ledger;
 use super::locking::lock;
+use super::shape::members;
 use crate::Limit;
 
 type Entry = [u8; 16];
@@ -138,19 +139,30 @@ fn home(fingerprint: u128, buckets: usize) -> usize {
     ((u128::from(fingerprint as u64) * buckets as u128) >> 64) as usize
 }
 
-/// Says whether the fingerprint, which is not 0, is new. Only a full bucket takes a branch.
+/// An entry whose upper half is 0 is empty, so no fingerprint may have that.
+#[inline(always)]
+fn upper_half(entry: Entry) -> u64 {
+    (u128::from_ne_bytes(entry) >> 64) as u64
+}
+
+/// Says whether the fingerprint is new. As a rule, only a full bucket takes a branch.
 #[inline(always)]
 fn insert(buckets: &mut [Bucket], fingerprint: u128) -> bool {
     let mut index = home(fingerprint, buckets.len());
+    let new = fingerprint.to_ne_bytes();
     loop {
         let bucket = &mut buckets[index];
-        let fits = |place: usize| {
-            let entry = u128::from_ne_bytes(bucket[place]);
-            u32::from((entry == fingerprint) | (entry == 0)) << place
+        let may_fit = |place: usize| {
+            let half = upper_half(bucket[place]);
+            u64::from(half.min(half ^ upper_half(new)) == 0) << place
         };
-        let first = (fits(0) | fits(1) | fits(2) | fits(3)).trailing_zeros();
-        if let Some(entry) = bucket.get_mut(first as usize) {
-            return std::mem::replace(entry, fingerprint.to_ne_bytes()) == [0; 16];
+        for place in members(may_fit(0) | may_fit(1) | may_fit(2) | may_fit(3)) {
+            let entry = &mut bucket[place % 4];
+            let old = u128::from_ne_bytes(*entry);
+            if old.min(old ^ fingerprint) == 0 {
+                *entry = new;
+                return old == 0;
+            }
         }
         index = if index + 1 < buckets.len() {
             index + 1
@@ -183,8 +195,9 @@ impl Shard {
         let mut kept = 0;
         for index in 0..batch.len() {
             batch[kept] = batch[index];
-            // The one fingerprint that looks like an empty entry stands in for its neighbour.
-            kept += usize::from(insert(buckets, batch[index].0.max(1)));
+            let fingerprint = batch[index].0;
+            let looks_empty = upper_half(fingerprint.to_ne_bytes()) == 0;
+            kept += usize::from(insert(buckets, fingerprint | u128::from(looks_empty) << 64));
         }
         batch.truncate(kept);
         self.len += kept;

@@ -3,41 +3,24 @@
 //! A state's children depend on nothing but the state, so a complete search visits the same states
 //! in whatever order the workers come to them.
 
-use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use xxhash_rust::xxh3::xxh3_128;
-
 use super::finality::{Classes, Evidence};
 use super::frontier::{Chunk, Frontier};
+use super::layout::{Layout, Setback};
 use super::ledger::Ledger;
 use super::locking::lock;
 use super::player::Player;
-use super::scene::{Scene, Unit};
 use super::shape::members;
 use super::table::Table;
-use crate::native::findings::Halt;
+use super::units::Unit;
 use crate::{Limit, Search};
 
-/// The most children, and units of them, that wait to be looked up.
+/// The most children that wait to be looked up.
 const BATCH: usize = 512;
-const BATCH_UNITS: usize = 1 << 16;
 const CHUNK_UNITS: usize = 1 << 11;
-
-#[derive(Clone, Copy)]
-pub enum Setback {
-    Halt(Halt),
-    /// Some of these classes were wrongly taken for final.
-    Overwritten(Classes),
-}
-
-impl<Cause: Into<Halt>> From<Cause> for Setback {
-    fn from(cause: Cause) -> Setback {
-        Setback::Halt(cause.into())
-    }
-}
 
 pub struct Attempt<'a> {
     search: &'a Search,
@@ -64,18 +47,18 @@ impl<'a> Attempt<'a> {
 
     pub fn run(
         &self,
-        players: &mut [Player],
-        start: &Scene,
+        players: &mut [Player<impl Layout>],
         assumed: Classes,
     ) -> Result<(), Setback> {
         for player in &mut *players {
-            player.encoder.clear();
+            player.layout.clear_batch();
             (player.assumed, player.evidence) = (assumed, Evidence::NONE);
         }
         let (first, others) = players.split_first_mut().expect("there is a worker");
-        let state = first.encode_start(start);
         let mut first = Worker::new(self, first);
-        first.propose(state);
+        if let Some(start) = first.player.open() {
+            first.propose(start);
+        }
         first.look_up()?;
         if others.is_empty() {
             first.work();
@@ -91,11 +74,11 @@ impl<'a> Attempt<'a> {
     }
 }
 
-struct Worker<'w, 'attempt, 'a, 'c, 'search> {
+struct Worker<'w, 'attempt, 'a, L> {
     attempt: &'w Attempt<'attempt>,
-    player: &'w mut Player<'a, 'c, 'search>,
-    /// Where the children are in the player's encoder, and how many may wait there.
-    children: Vec<Range<usize>>,
+    player: &'w mut Player<'a, L>,
+    /// How many children wait in the player's batch, and how many may.
+    children: usize,
     room: usize,
     /// Their fingerprints and numbers, by shard.
     candidates: Vec<Vec<(u128, usize)>>,
@@ -104,13 +87,13 @@ struct Worker<'w, 'attempt, 'a, 'c, 'search> {
     chunks: Vec<Chunk>,
 }
 
-impl<'w, 'attempt, 'a, 'c, 'search> Worker<'w, 'attempt, 'a, 'c, 'search> {
-    fn new(attempt: &'w Attempt<'attempt>, player: &'w mut Player<'a, 'c, 'search>) -> Self {
+impl<'w, 'attempt, 'a, L: Layout> Worker<'w, 'attempt, 'a, L> {
+    fn new(attempt: &'w Attempt<'attempt>, player: &'w mut Player<'a, L>) -> Self {
         Worker {
             attempt,
             player,
             candidates: vec![Vec::new(); attempt.table.shards()],
-            children: Vec::new(),
+            children: 0,
             room: 1,
             chunk: Vec::new(),
             chunks: Vec::new(),
@@ -127,13 +110,13 @@ impl<'w, 'attempt, 'a, 'c, 'search> Worker<'w, 'attempt, 'a, 'c, 'search> {
     }
 
     fn expand(&mut self, portion: &[Chunk]) -> Result<(), Setback> {
-        drop(self.player.transitions.consult());
+        self.player.layout.catch_up();
         let needs_main = self.attempt.search.outcomes_only;
         for chunk in portion {
             let mut units = &chunk[..];
             while !units.is_empty() {
                 units = self.player.load(units);
-                for thread in 0..self.player.threads() {
+                for thread in 0..self.player.threads {
                     for choice in 0..self.player.choices(thread) {
                         if let Some(child) = self.player.play(thread, choice, needs_main)?
                             && !self.propose(child)
@@ -149,26 +132,15 @@ impl<'w, 'attempt, 'a, 'c, 'search> Worker<'w, 'attempt, 'a, 'c, 'search> {
 
     /// Adds a state to the batch, and says whether there is room for another.
     #[inline]
-    fn propose(&mut self, child: Range<usize>) -> bool {
-        // By now the units of the child before have left the processor's store queue.
-        self.announce_last();
-        let units = child.end;
-        self.children.push(child);
-        self.children.len() < self.room && units < BATCH_UNITS
-    }
-
-    #[inline]
-    fn announce_last(&mut self) {
-        if let Some(child) = self.children.last() {
-            let fingerprint = xxh3_128(self.player.encoder.written()[child.clone()].as_flattened());
-            let shard = self.attempt.table.announce(fingerprint);
-            self.candidates[shard].push((fingerprint, self.children.len() - 1));
-        }
+    fn propose(&mut self, fingerprint: u128) -> bool {
+        let shard = self.attempt.table.announce(fingerprint);
+        self.candidates[shard].push((fingerprint, self.children));
+        self.children += 1;
+        self.children < self.room && self.player.layout.has_room()
     }
 
     /// The children that are new, as bits.
     fn sift(&mut self) -> Result<[u64; BATCH / 64], Limit> {
-        self.announce_last();
         let mut new = [0; BATCH / 64];
         // Another worker's shard is left for last.
         for may_wait in [false, true] {
@@ -188,11 +160,10 @@ impl<'w, 'attempt, 'a, 'c, 'search> Worker<'w, 'attempt, 'a, 'c, 'search> {
     /// They keep their order, in which neighbours are alike. Caches and branch prediction live on that.
     fn look_up(&mut self) -> Result<(), Setback> {
         let (attempt, mut new) = (self.attempt, 0);
-        for (bits, children) in self.sift()?.into_iter().zip(self.children.chunks(64)) {
+        for (word, bits) in self.sift()?.into_iter().enumerate() {
             new += u64::from(bits.count_ones());
-            for child in members(bits) {
-                let state = &self.player.encoder.written()[children[child].clone()];
-                self.chunk.extend_from_slice(state);
+            for bit in members(bits) {
+                self.player.layout.write(word * 64 + bit, &mut self.chunk);
             }
             if self.chunk.len() >= CHUNK_UNITS {
                 self.chunks.push(self.chunk[..].into());
@@ -203,8 +174,8 @@ impl<'w, 'attempt, 'a, 'c, 'search> Worker<'w, 'attempt, 'a, 'c, 'search> {
             self.chunks.push(self.chunk[..].into());
             self.chunk.clear();
         }
-        self.children.clear();
-        self.player.encoder.clear();
+        self.children = 0;
+        self.player.layout.clear_batch();
         let states = attempt.states.fetch_add(new, Relaxed) + new;
         attempt.frontier.add(&mut self.chunks)?;
 
@@ -220,7 +191,7 @@ impl<'w, 'attempt, 'a, 'c, 'search> Worker<'w, 'attempt, 'a, 'c, 'search> {
     }
 }
 
-impl Drop for Worker<'_, '_, '_, '_, '_> {
+impl<L> Drop for Worker<'_, '_, '_, L> {
     /// The others must not wait for a worker that has panicked.
     fn drop(&mut self) {
         if std::thread::panicking() {

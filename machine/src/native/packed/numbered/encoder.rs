@@ -13,8 +13,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHasher;
 
-use super::scene::{Scene, Slot, Unit, WIDE};
-use super::shape::{DEAD, Shape, members};
+use super::scene::{Scene, Slot};
+use crate::native::packed::shape::{DEAD, Shape, members};
+use crate::native::packed::units::{self, Unit, WIDEST};
 
 const UNREACHED: u32 = u32::MAX;
 
@@ -60,7 +61,7 @@ impl Encoder {
                 self.reached.resize(cells + 1, 0);
             }
         }
-        let most = 3 * (1 + scene.threads.len() + cells + scene.names.len());
+        let most = WIDEST * (1 + scene.threads.len() + cells + scene.names.len());
         if self.units.len() < self.used + most {
             self.units.resize(self.used + most, [0; 2]);
         }
@@ -159,15 +160,7 @@ struct Writer<'a> {
 impl Writer<'_> {
     #[inline(always)]
     fn number(&mut self, number: u32) {
-        let mut put = |unit: u16| {
-            self.units[self.at] = unit.to_le_bytes();
-            self.at += 1;
-        };
-        if number >= WIDE.into() {
-            put(WIDE);
-            put((number >> 16) as u16);
-        }
-        put(number as u16);
+        units::put(self.units, &mut self.at, number);
     }
 
     #[inline(always)]

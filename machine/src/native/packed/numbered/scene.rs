@@ -1,10 +1,7 @@
 //! A packed state being worked on.
 
-use super::shape::{Shape, members};
-
-/// A packed state is a list of these. A number that does not fit follows [`WIDE`], in two.
-pub type Unit = [u8; 2];
-pub const WIDE: u16 = u16::MAX;
+use crate::native::packed::shape::{Shape, members};
+use crate::native::packed::units::{self, Unit, WIDE};
 
 /// A thread or a cell: its shape, where its names are, and for a dynamic cell whether more than one
 /// thread may reach it. As one word it is copied without waiting for its parts to be stored.
@@ -78,7 +75,7 @@ pub struct Head {
 /// What a move may change in a scene.
 #[derive(Default)]
 pub struct Snapshot {
-    pub threads: Vec<Slot>,
+    threads: Vec<Slot>,
     cells: Vec<Slot>,
     names: usize,
     shared: u64,
@@ -97,14 +94,7 @@ struct Reader<'u, 's> {
 impl Reader<'_, '_> {
     #[inline(always)]
     fn number(&mut self) -> u32 {
-        let mut next = || {
-            let unit = self.units.split_off_first().expect("the state is whole");
-            u16::from_le_bytes(*unit)
-        };
-        match next() {
-            WIDE => u32::from(next()) << 16 | u32::from(next()),
-            narrow => narrow.into(),
-        }
+        units::take(&mut self.units)
     }
 
     /// A cell that was read before `first_own` has another owner, and is noted as pending.

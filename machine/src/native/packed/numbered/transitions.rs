@@ -4,23 +4,83 @@ use std::sync::{Mutex, MutexGuard};
 
 use rustc_hash::FxHashMap;
 
-use super::catalog::Catalog;
-use super::locking::lock;
-use super::memo::{MOST_SOURCES, Memo, Output, Transition};
 use super::scene::{Scene, Slot};
-use super::shape::{Product, Question, Shape};
 use crate::Limit;
 use crate::native::findings::Halt;
+use crate::native::packed::catalog::Catalog;
+use crate::native::packed::locking::lock;
+use crate::native::packed::memo::{Entry, Memo};
+use crate::native::packed::shape::{Effect, Product, Question, Shape};
+
+/// A product whose sources are kept elsewhere.
+#[derive(Clone, Copy, Default)]
+pub struct Output {
+    shape: u32,
+    /// At most [`MOST_SOURCES`].
+    sources: u32,
+}
+
+const EFFECT_SHIFT: u32 = 29;
+const MOST_SOURCES: u32 = (1 << EFFECT_SHIFT) - 1;
 
 /// The sources of an output with no names, and of a thread that keeps its names.
 const NONE: u32 = MOST_SOURCES;
 const KEPT: u32 = NONE - 1;
 
+#[derive(Clone, Copy)]
+pub struct Transition {
+    pub effect: Effect,
+    pub thread: Output,
+    pub other: Output,
+}
+
+/// A transition in half a cache line: the effect is in the top bits of `other.sources`.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+struct Known {
+    question: Question,
+    thread: Output,
+    other: Output,
+}
+
+impl Known {
+    #[inline(always)]
+    fn transition(self) -> Transition {
+        Transition {
+            effect: match self.other.sources >> EFFECT_SHIFT {
+                0 => Effect::Stutter,
+                1 => Effect::Local,
+                2 => Effect::Write,
+                3 => Effect::Alloc,
+                _ => Effect::Fork,
+            },
+            thread: self.thread,
+            other: Output {
+                sources: self.other.sources & MOST_SOURCES,
+                ..self.other
+            },
+        }
+    }
+}
+
+impl Entry for Known {
+    type Question = Question;
+
+    fn question(&self) -> Question {
+        self.question
+    }
+
+    fn digest(question: Question) -> u64 {
+        let shapes = u64::from(question.thread) << 32 | u64::from(question.input);
+        shapes ^ question.aliases.wrapping_mul(0xf135_7aea_2e62_a9c5)
+    }
+}
+
 pub struct Transitions<'a, 'c, 'search> {
     /// A copy of the catalog's, as of the last look.
     pub shapes: Vec<Shape>,
     catalog: &'a Mutex<Catalog<'c, 'search>>,
-    known: Memo,
+    known: Memo<Known>,
     /// The sources of the outputs, each list after its length.
     sources: Vec<u32>,
     /// Numbers the patterns of aliases that are too long for a word.
@@ -61,7 +121,7 @@ impl<'a, 'c, 'search> Transitions<'a, 'c, 'search> {
         };
         loop {
             match self.known.get(question) {
-                Some(transition) => return Ok(transition),
+                Some(known) => return Ok(known.transition()),
                 None => self.learn(question, scene.names_of(thread), scene.names_of(input))?,
             }
         }
@@ -106,15 +166,16 @@ impl<'a, 'c, 'search> Transitions<'a, 'c, 'search> {
                 at
             },
         };
-        let transition = Transition {
-            effect: answer.effect,
+        let mut known = Known {
+            question,
             other: keep(answer.other, false),
             thread: keep(answer.thread, true),
         };
+        known.other.sources |= (answer.effect as u32) << EFFECT_SHIFT;
         if self.sources.len() >= KEPT as usize {
             return Err(Limit::Memory.into());
         }
-        self.known.insert(question, transition);
+        self.known.insert(known);
         Ok(())
     }
 
