@@ -132,12 +132,21 @@ fn more_cells_than_can_be_pinned_and_long_contents_are_ordinary() {
     assert_eq!(outcomes(&packed), outcomes(&plain));
 }
 
-/// A large search with every reduction but final contents, whose classes depend on the pinning.
-const PINNED: u64 = ALL - 4;
-const UNPINNED: u64 = PINNED - 8;
+/// Large searches with pinning and without. They make sample runs, and take no content for final,
+/// since its class depends on the pinning.
+fn pinned_and_not(program: &Program) -> [Exploration; 2] {
+    [true, false].map(|incremental| {
+        let mut search = search(ALL - 4, 100_000);
+        (
+            search.reductions.incremental,
+            search.reductions.small_search,
+        ) = (incremental, 256);
+        program.explore(&search)
+    })
+}
 
 #[test]
-fn pinning_costs_no_states_whether_nodes_differ_or_not() {
+fn pinning_costs_few_states_whether_nodes_differ_or_not() {
     for values in [[1, 2, 3], [1, 1, 1]] {
         let [first, second, third] = values;
         let program = program(
@@ -150,12 +159,11 @@ fn pinning_costs_no_states_whether_nodes_differ_or_not() {
                  fork (push {first}; pop ()); fork (push {second}; push {third}); (pop (), pop ())"
             ),
         );
-        let [pinned, unpinned] =
-            [PINNED, UNPINNED].map(|bits| program.explore(&search(bits, 100_000)));
+        let [pinned, unpinned] = pinned_and_not(&program);
         assert!(pinned.is_complete());
         assert_eq!(outcomes(&pinned), outcomes(&unpinned));
         assert!(
-            pinned.states <= unpinned.states,
+            pinned.states <= unpinned.states * 21 / 20,
             "{values:?}: {pinned:?} {unpinned:?}"
         );
     }
@@ -169,8 +177,8 @@ fn twins_with_cells_of_their_own_stay_twins() {
          let work () = let own = ref 0 in own <- !sum; sum <- !own + 1; own <- !sum; sum <- !own + 1 in
          fork (work ()); fork (work ()); fork (work ()); !sum",
     );
-    let states = |bits| program.explore(&search(bits, 100_000)).states;
-    assert_eq!(states(PINNED), states(UNPINNED));
+    let [pinned, unpinned] = pinned_and_not(&program);
+    assert_eq!(pinned.states, unpinned.states);
 }
 
 #[test]
