@@ -17,6 +17,9 @@ use crate::value::{FunctionId, Tag, Value};
 use crate::vm::{Control, Stop, Vm};
 use crate::{Limit, compile};
 
+/// So many known steps stay in the processor's cache.
+const CACHED_STEPS: usize = 3_000;
+
 /// The effects that the engine itself answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BuiltIn {
@@ -31,6 +34,8 @@ pub struct Stepper {
     /// How many steps were computed rather than remembered.
     pub computed: u64,
     known: HashTable<Entry>,
+    /// How often a known step has been asked for again.
+    recalled: usize,
     /// Each known step's question, then its answer.
     words: Vec<u32>,
     sites: FxHashMap<(FunctionId, u32), u32>,
@@ -53,6 +58,7 @@ impl Stepper {
             built_in,
             computed: 0,
             known: HashTable::with_capacity(56),
+            recalled: 0,
             words: Vec::with_capacity(1024),
             sites: FxHashMap::default(),
         }
@@ -66,7 +72,10 @@ impl Stepper {
         let hash = FxBuildHasher.hash_one(question);
         let asked = |entry: &Entry| &self.words[entry.start..][..entry.question as usize];
         let entry = match self.known.find(hash, |entry| asked(entry) == question) {
-            Some(&entry) => entry,
+            Some(&entry) => {
+                self.recalled += 1;
+                entry
+            }
             None => self.learn(request, question, hash),
         };
         &self.words[entry.start + entry.question as usize..][..entry.answer as usize]
@@ -270,9 +279,21 @@ impl Stepper {
     pub fn merge_twin_functions(&mut self) {
         if let Some(code) = compile::merge_twins(&self.vm.code) {
             self.vm.code = Arc::new(code);
-            self.known.clear();
-            self.words.clear();
+            self.forget();
         }
+    }
+
+    /// For a caller that remembers steps too. A second large memory would only miss the caches.
+    pub fn forget_if_seldom_recalled(&mut self) {
+        if self.known.len() >= CACHED_STEPS && self.recalled < self.known.len() / 4 {
+            self.forget();
+        }
+    }
+
+    fn forget(&mut self) {
+        self.known.clear();
+        self.words.clear();
+        self.recalled = 0;
     }
 
     pub fn bytes(&self) -> usize {

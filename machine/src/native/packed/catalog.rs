@@ -20,6 +20,8 @@ use crate::native::mover::{Ending, Mover};
 use crate::native::world::{Thread, World};
 use crate::value::{Kind, Value};
 
+const NO_SHAPE: u32 = u32::MAX;
+
 pub struct Catalog<'a, 'search> {
     pub shapes: Vec<Shape>,
     mover: &'a mut Mover,
@@ -32,7 +34,9 @@ pub struct Catalog<'a, 'search> {
     /// The items of all shapes, and where each starts.
     words: Vec<u32>,
     starts: Vec<usize>,
-    numbers: HashTable<u32>,
+    /// The first shape of each template, which is as a rule its only one, and the other shapes.
+    first_shapes: Vec<u32>,
+    later_shapes: HashTable<u32>,
     /// Holds one thread and its target, for one step.
     stage: World,
     /// The pinned cells, then those that the target's content names on the stage.
@@ -58,7 +62,8 @@ impl<'a, 'search> Catalog<'a, 'search> {
             labels,
             words: Vec::new(),
             starts: Vec::new(),
-            numbers: HashTable::new(),
+            first_shapes: Vec::new(),
+            later_shapes: HashTable::new(),
             stage: World::default(),
             content_names: (0..pinned_cells).collect(),
         };
@@ -73,6 +78,7 @@ impl<'a, 'search> Catalog<'a, 'search> {
         let thread = self.shapes[question.thread as usize];
         let mut stage = std::mem::take(&mut self.stage);
         let site = self.set_stage(&mut stage, question, content_sources);
+        self.mover.stepper.forget_if_seldom_recalled();
         let calls = self.mover.stepper.vm.calls;
         self.mover.step(&mut stage, 0, question.input != 0);
         // An outcome is noted even if it took the last of the fuel.
@@ -185,26 +191,41 @@ impl<'a, 'search> Catalog<'a, 'search> {
 
     /// The number of the item that the words end with.
     fn intern(&mut self, start: usize) -> u32 {
-        let words = &self.words[start..];
-        let hash = FxBuildHasher.hash_one(words);
-        if let Some(&known) = self
-            .numbers
-            .find(hash, |&shape| self.item(shape).0 == words)
-        {
+        let number = self.shapes.len() as u32;
+        let known = self.find_or_enter(start, number);
+        if known != number {
             self.words.truncate(start);
             return known;
         }
-        let number = self.shapes.len() as u32;
+        let words = &self.words[start..];
         let mut shape = self.describe(Item(words));
         if let (Some(labels), Request::Alloc) = (&mut self.labels, shape.request) {
             shape.target = labels.choose(Item(words), &self.mover.stepper.vm.store);
         }
         self.shapes.push(shape);
         self.starts.push(start);
-        self.numbers.insert_unique(hash, number, |&shape| {
-            FxBuildHasher.hash_one(Item::first(&self.words[self.starts[shape as usize]..]).0)
-        });
         number
+    }
+
+    /// The number of the item that the words end with. If it has none, it gets `unused`.
+    fn find_or_enter(&mut self, start: usize, unused: u32) -> u32 {
+        let item = Item(&self.words[start..]);
+        let item_of = |&shape: &u32| Item::first(&self.words[self.starts[shape as usize]..]);
+        let template = item.template() as usize;
+        if self.first_shapes.len() <= template {
+            self.first_shapes.resize(template + 1, NO_SHAPE);
+        }
+        let first = &mut self.first_shapes[template];
+        if *first == NO_SHAPE {
+            *first = unused;
+        } else if item_of(first) != item {
+            let hash = |item: Item| FxBuildHasher.hash_one(item.0);
+            let is_same = |shape: &u32| item_of(shape) == item;
+            let entry =
+                (self.later_shapes).entry(hash(item), is_same, |shape| hash(item_of(shape)));
+            return *entry.or_insert(unused).get();
+        }
+        *first
     }
 
     fn describe(&self, item: Item) -> Shape {
@@ -245,6 +266,7 @@ impl<'a, 'search> Catalog<'a, 'search> {
             + size_of_val(&self.shapes[..])
             + size_of_val(&self.words[..])
             + size_of_val(&self.starts[..])
-            + table_bytes(&self.numbers)
+            + size_of_val(&self.first_shapes[..])
+            + table_bytes(&self.later_shapes)
     }
 }

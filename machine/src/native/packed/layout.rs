@@ -27,6 +27,9 @@ pub trait Layout: Send {
     /// Learns the shapes that other workers have found, which queued states may hold.
     fn catch_up(&mut self);
 
+    /// Hears which states are about to be loaded.
+    fn preview(&mut self, _states: &[Unit]) {}
+
     /// Makes the first state of the search the current one.
     fn open(&mut self);
 

@@ -113,6 +113,7 @@ impl<'w, 'attempt, 'a, L: Layout> Worker<'w, 'attempt, 'a, L> {
         self.player.layout.catch_up();
         let needs_main = self.attempt.search.outcomes_only;
         for chunk in portion {
+            self.player.layout.preview(chunk);
             let mut units = &chunk[..];
             while !units.is_empty() {
                 units = self.player.load(units);

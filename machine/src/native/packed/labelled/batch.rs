@@ -92,3 +92,12 @@ pub fn read<'u>(board: &mut Board, units: &'u [Unit]) -> &'u [Unit] {
     }
     rest
 }
+
+#[inline(always)]
+pub fn read_each(mut states: &[Unit], mut visit: impl FnMut(&Board)) {
+    let mut board = Board::EMPTY;
+    while !states.is_empty() {
+        states = read(&mut board, states);
+        visit(&board);
+    }
+}

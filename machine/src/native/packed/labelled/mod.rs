@@ -14,7 +14,7 @@ use std::sync::Mutex;
 use super::catalog::Catalog;
 use super::finality::{Class, Classes};
 use super::layout::{Layout, Setback};
-use super::shape::{DEAD, Effect, MOST_PINNED};
+use super::shape::{DEAD, Effect, MOST_PINNED, members};
 use super::start::Opening;
 use super::units::Unit;
 use crate::native::item::Request;
@@ -33,8 +33,8 @@ pub struct Labelled<'a, 'c, 'search> {
     parent: Head,
     /// The cells that have been filled since the parent, each with what it held.
     undo: Vec<(u8, u32)>,
-    /// The state after the parent in the queue.
-    ahead: Board,
+    /// The threads and inputs of the first steps from the states that are about to be loaded.
+    coming: Vec<(u32, u32)>,
     opening: Board,
     batch: Batch,
     /// The cells of the first state, and how many of those the other layout would pin.
@@ -71,7 +71,7 @@ impl<'a, 'c, 'search> Labelled<'a, 'c, 'search> {
             current: board,
             parent: board.head,
             undo: Vec::new(),
-            ahead: board,
+            coming: Vec::new(),
             opening: board,
             batch: Batch::new(),
             first_cells: opening.cells.len(),
@@ -99,16 +99,6 @@ impl<'a, 'c, 'search> Labelled<'a, 'c, 'search> {
             self.steps.cards[content as usize].origin.site().into()
         } else {
             choice
-        }
-    }
-
-    /// Prefetches the steps of the next state in the queue.
-    #[inline(never)]
-    fn look_ahead(&mut self, units: &[Unit]) {
-        batch::read(&mut self.ahead, units);
-        for &thread in self.ahead.threads() {
-            self.steps
-                .announce(thread, self.input(&self.ahead, thread, 0));
         }
     }
 
@@ -163,6 +153,31 @@ impl Layout for Labelled<'_, '_, '_> {
         self.steps.catch_up();
     }
 
+    /// A step reads a card, then the memo, then more cards. Where each read would miss the caches,
+    /// the misses of many steps are made to overlap.
+    fn preview(&mut self, states: &[Unit]) {
+        if !self.steps.are_many() {
+            return;
+        }
+        batch::read_each(states, |board| {
+            let contents = members(board.head.live).map(|cell| board.content(cell));
+            let shapes = board.threads().iter().copied().chain(contents);
+            shapes.for_each(|shape| self.steps.prefetch_card(shape));
+        });
+        let mut coming = std::mem::take(&mut self.coming);
+        batch::read_each(states, |board| {
+            for &thread in board.threads() {
+                let input = self.input(board, thread, 0);
+                self.steps.prefetch_step(thread, input);
+                coming.push((thread, input));
+            }
+        });
+        for (thread, input) in coming.drain(..) {
+            self.steps.prefetch_result(thread, input);
+        }
+        self.coming = coming;
+    }
+
     fn open(&mut self) {
         (self.current, self.reach) = (self.opening, Reach::default());
     }
@@ -170,9 +185,6 @@ impl Layout for Labelled<'_, '_, '_> {
     #[inline(always)]
     fn load<'u>(&mut self, units: &'u [Unit]) -> &'u [Unit] {
         let rest = batch::read(&mut self.current, units);
-        if self.steps.are_many() && !rest.is_empty() {
-            self.look_ahead(rest);
-        }
         let (anchored, shared) = self.current.sharing(&self.steps.cards);
         self.reach = Reach {
             shared,

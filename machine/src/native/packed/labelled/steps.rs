@@ -114,8 +114,22 @@ impl<'a, 'c, 'search> Steps<'a, 'c, 'search> {
         self.known.is_large()
     }
 
-    pub fn announce(&self, thread: u32, input: u32) {
+    #[inline(always)]
+    pub fn prefetch_card(&self, shape: u32) {
+        branches::prefetch_read_data::<_, 0>(self.cards.as_ptr().wrapping_add(shape as usize));
+    }
+
+    #[inline(always)]
+    pub fn prefetch_step(&self, thread: u32, input: u32) {
         self.known.prefetch(question(thread, input));
+    }
+
+    #[inline(always)]
+    pub fn prefetch_result(&self, thread: u32, input: u32) {
+        if let Some(step) = self.known.get(question(thread, input)) {
+            self.prefetch_card(step.next);
+            self.prefetch_card(if step.other < LOCAL { step.other } else { DEAD });
+        }
     }
 
     #[cold]
