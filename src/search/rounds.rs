@@ -3,7 +3,6 @@
 
 use ficus_generators::{Lead, Player, Trial};
 use ficus_machine::Limits;
-use rayon::prelude::*;
 
 use super::effort::{Effort, Strategy};
 use super::random;
@@ -80,15 +79,16 @@ impl<'a> Rounds<'a> {
         let count = self.random_share(size);
         let (problem, seed) = (&self.claim.problem, self.effort.seed);
         let limits = &self.effort.scaled(problem, limits, 1);
-        let players = self.players.par_iter_mut().with_max_len(1);
-        let (trials, leads) = rayon::join(
-            || random::try_contexts(problem, seed, tried..tried + count, limits),
-            || {
-                players
-                    .filter_map(|player| player.advance(size * PLAYER_WORK))
-                    .collect()
-            },
-        );
+        let mut leads: Vec<Option<Lead>> = self.players.iter().map(|_| None).collect();
+        let mut trials = Vec::new();
+        // The random contexts are many and short, so they come last and keep every thread busy.
+        rayon::scope_fifo(|scope| {
+            for (player, lead) in self.players.iter_mut().zip(&mut leads) {
+                scope.spawn_fifo(move |_| *lead = player.advance(size * PLAYER_WORK));
+            }
+            let indices = tried..tried + count;
+            scope.spawn_fifo(|_| trials = random::try_contexts(problem, seed, indices, limits));
+        });
         self.spent += size;
         let largest = if self.players.is_empty() {
             LARGEST_RANDOM_ROUND
@@ -96,7 +96,7 @@ impl<'a> Rounds<'a> {
             LARGEST_ROUND
         };
         self.size = largest.min(self.size * 2);
-        (leads, trials)
+        (leads.into_iter().flatten().collect(), trials)
     }
 
     /// Charges the random contexts for the trials that were judged.
