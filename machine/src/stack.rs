@@ -126,6 +126,11 @@ impl Stack {
         &self.0.name
     }
 
+    /// Whether its name is that of a stack that comes with the tool, and so no path.
+    pub fn is_bundled(&self) -> bool {
+        bundled::stack(self.name()).is_some()
+    }
+
     /// Its definitions, imports included.
     pub fn module(&self) -> &Module {
         &self.0.module

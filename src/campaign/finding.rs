@@ -110,7 +110,7 @@ fn nameless(term: &Expr) -> String {
 fn stack_name(stack: &Stack) -> String {
     let name = stack.name();
     match std::path::absolute(name) {
-        Ok(path) if !Stack::BUNDLED.contains(&name) => path.display().to_string(),
+        Ok(path) if !stack.is_bundled() => path.display().to_string(),
         _ => name.to_owned(),
     }
 }

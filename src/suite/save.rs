@@ -132,7 +132,7 @@ fn source(claim: &Claim, subject: &Subject) -> String {
 /// A case names a stack file relative to its own folder.
 fn stack_name(stack: &Stack, folder: &Path) -> String {
     let name = stack.name();
-    if Stack::BUNDLED.contains(&name) {
+    if stack.is_bundled() {
         return name.to_owned();
     }
     let (Ok(file), Ok(folder)) = (Path::new(name).canonicalize(), folder.canonicalize()) else {

@@ -124,6 +124,16 @@ fn a_pair_ends_once_it_is_refuted() {
 }
 
 #[test]
+fn a_finding_under_a_list_of_booleans_is_a_case_that_runs() {
+    let sandbox = Sandbox::new();
+    sandbox.write("pick.fl", "pick");
+    sandbox.write("true.fl", "true");
+    let pair = sandbox.run("fuzz pair pick.fl true.fl --handlers pure:0 --trials 50 --out run");
+    pair.exits(1);
+    sandbox.run("suite run/findings").exits(0);
+}
+
+#[test]
 fn mutants_that_survive_are_listed() {
     let sandbox = Sandbox::new();
     sandbox.write(
