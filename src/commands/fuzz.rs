@@ -2,9 +2,11 @@
 
 use std::path::PathBuf;
 
+use serde_json::json;
+
 use super::compare::{ClaimOptions, reproduction};
 use super::console::{self, Exit};
-use super::resources::{DEFAULT_TIMEOUT, Resources};
+use super::resources::{self, DEFAULT_TIMEOUT, Resources};
 use crate::campaign::{self, Identity, Law, Ledger, Mutants, Pair, Plan, Preemption, SelfCheck};
 use crate::campaign::{Shard, Trials, blank_claim};
 use crate::claim::{Claim, Sides};
@@ -13,7 +15,9 @@ use crate::html::Page;
 use crate::input::Input;
 use crate::output::check_writable;
 use crate::query::{DEFAULT_STACK, Query, Terms};
+use crate::report::SCHEMA;
 use crate::search::Effort;
+use crate::verdict::Verdict;
 
 /// A broken law has findings without end, and the first few say what there is to say.
 const DEFAULT_MOST_FINDINGS: u64 = 20;
@@ -170,11 +174,24 @@ impl CampaignOptions {
         let is_endless = kind != MUTANTS;
         let timeout = (is_endless && self.trials.is_none()).then_some(DEFAULT_TIMEOUT);
         let limits = self.resources.start(timeout)?;
+        let (json, status) = (self.output.json, Verdict::Inconclusive.to_string());
+        let watch = resources::watch(&limits, move |limit| {
+            let reason = format!("{limit} came before any trial");
+            match json {
+                true => {
+                    json!({ "schema": SCHEMA, "status": status, "findings": [], "reason": reason })
+                        .to_string()
+                }
+                false => format!("{status}: {reason}"),
+            }
+        });
         let trials = prepare(Effort {
             seed: self.seed,
             limits: limits.clone(),
             ..Effort::default()
         })?;
+        // A slow disk must not cost a night's campaign its last save and its summary.
+        watch.dismiss();
         let plan = Plan {
             folder: self.output.out.clone(),
             campaign: Identity::new(kind, self.seed, trials.claim(), setting),

@@ -55,8 +55,13 @@ impl Resources {
 
 /// Ends the process with these last words if the command overruns its limits. Searches watch the
 /// clock themselves; this covers the rest, such as a pipe that never ends.
-pub(super) fn watch(limits: &Limits, last_words: impl FnOnce(Limit) -> String + Send + 'static) {
+pub(super) fn watch(
+    limits: &Limits,
+    last_words: impl FnOnce(Limit) -> String + Send + 'static,
+) -> Watch {
     let limits = limits.clone();
+    let is_dismissed = Arc::new(AtomicBool::new(false));
+    let watch = Watch(Arc::clone(&is_dismissed));
     // A process that cannot start this thread still has the searches' own checks.
     let _ = thread::Builder::new().spawn(move || {
         let limit = loop {
@@ -66,8 +71,20 @@ pub(super) fn watch(limits: &Limits, last_words: impl FnOnce(Limit) -> String + 
             }
         };
         thread::sleep(OVERTIME);
-        console::give_up(&last_words(limit));
+        if !is_dismissed.load(Ordering::Relaxed) {
+            console::give_up(&last_words(limit));
+        }
     });
+    watch
+}
+
+/// Goes on when dropped, until the command answers.
+pub(super) struct Watch(Arc<AtomicBool>);
+
+impl Watch {
+    pub fn dismiss(self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
 }
 
 fn parse_seconds(text: &str) -> std::result::Result<Duration, String> {

@@ -23,14 +23,16 @@ fn a_full_disk_is_an_error() {
 
 #[test]
 fn the_timeout_covers_an_input_that_never_ends() {
-    let (reader, _writer) = io::pipe().unwrap();
     let sandbox = Sandbox::new();
-    let script = "ficus-refine - examples/unit.fl --timeout 0.05 --json";
-    let output = sandbox.command(script).stdin(reader).output().unwrap();
-    assert_eq!(
-        Ran::new(script, output).exits(3).json()["verdict"],
-        "inconclusive"
-    );
+    for (command, key) in [("", "verdict"), ("fuzz pair --out night", "status")] {
+        let (reader, _writer) = io::pipe().unwrap();
+        let script = format!("ficus-refine {command} - examples/unit.fl --timeout 0.05 --json");
+        let output = sandbox.command(&script).stdin(reader).output().unwrap();
+        assert_eq!(
+            Ran::new(&script, output).exits(3).json()[key],
+            "inconclusive"
+        );
+    }
 }
 
 #[test]
