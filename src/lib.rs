@@ -30,6 +30,9 @@ mod commands;
 mod confirm;
 mod decide;
 mod error;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub mod fuzzing;
 mod html;
 mod input;
 mod output;
