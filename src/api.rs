@@ -8,8 +8,8 @@ use crate::decide::decide;
 use crate::error::Error;
 use crate::input::Input;
 use crate::query::{Query, Terms};
+use crate::report::Report;
 use crate::search::Effort;
-use crate::verdict::Report;
 
 /// What a query may spend. The default is a budget in work, which gives the same result on every
 /// machine.

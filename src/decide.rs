@@ -6,8 +6,9 @@ use crate::claim::Claim;
 use crate::confirm::{Confirmation, Context, confirm};
 use crate::error::Result;
 use crate::proof::{self, Attempt};
+use crate::report::Report;
 use crate::search::{self, Effort};
-use crate::verdict::{Finding, Report};
+use crate::verdict::Finding;
 
 /// Decides a claim as far as the effort allows.
 pub(crate) fn decide(claim: &Claim, effort: &Effort) -> Result<Report> {

@@ -45,14 +45,16 @@ mod suite;
 mod timeline;
 mod verdict;
 mod witness;
+mod wording;
 
 pub use api::Budget;
 #[doc(hidden)]
 pub use commands::command_line;
 pub use error::Error;
 pub use query::Query;
+pub use report::Report;
 pub use suite::Case;
-pub use verdict::{Report, Verdict};
+pub use verdict::Verdict;
 
 /// Runs the Rust example of the manual.
 #[cfg(doctest)]

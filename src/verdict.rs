@@ -4,10 +4,8 @@ use std::fmt;
 
 use ficus_machine::Limit;
 
-use crate::claim::Claim;
 use crate::confirm::{Comparison, Confirmation, Doubt, Refutation};
 use crate::proof::Proof;
-use crate::search::Statistics;
 
 /// The answer to a query.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,40 +61,6 @@ impl From<Confirmation> for Finding {
             Confirmation::Refuted(refutation) => Finding::Refuted(refutation),
             Confirmation::Agrees(comparison) => Finding::Agrees(comparison),
             Confirmation::Open(doubt) => Finding::Open(doubt),
-        }
-    }
-}
-
-/// A verdict and its evidence. It prints as the command line's report does.
-#[derive(Clone)]
-pub struct Report {
-    pub(crate) claim: Claim,
-    pub(crate) finding: Finding,
-    /// What the search did, if one was needed.
-    pub(crate) statistics: Option<Statistics>,
-    pub(crate) seed: u64,
-}
-
-impl Report {
-    /// The answer.
-    pub fn verdict(&self) -> Verdict {
-        match self.finding {
-            Finding::Proved(_) => Verdict::Proved,
-            Finding::NoCounterexample | Finding::Agrees(_) => Verdict::Passed,
-            Finding::Refuted(_) => Verdict::Refuted,
-            Finding::Open(_) | Finding::NothingRan | Finding::CutShort(_) => Verdict::Inconclusive,
-        }
-    }
-
-    /// The source of the context that refutes the claim, if one does.
-    pub fn witness(&self) -> Option<&str> {
-        Some(&self.refutation()?.comparison().text)
-    }
-
-    pub(crate) fn refutation(&self) -> Option<&Refutation> {
-        match &self.finding {
-            Finding::Refuted(refutation) => Some(refutation),
-            _ => None,
         }
     }
 }

@@ -15,7 +15,7 @@ use crate::error::{Error, Locate, Result};
 use crate::input::{Input, Reader};
 use crate::output::write_file;
 use crate::query::Draft;
-use crate::report::indented;
+use crate::wording::indented;
 
 const FORMAT: &str = "ficus-refine witness";
 const VERSION: u64 = 1;

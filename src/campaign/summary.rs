@@ -9,8 +9,9 @@ use serde_json::{Value, json};
 use super::folder::{case_in, findings_in};
 use super::ledger::{Ledger, Shard};
 use super::tally::Tally;
-use crate::report::{Palette, SCHEMA, columns, counted, grouped, indented};
+use crate::report::{Palette, SCHEMA};
 use crate::verdict::Verdict;
+use crate::wording::{columns, counted, grouped, indented};
 
 pub(super) fn progress_line(ledger: &Ledger) -> String {
     let tally = &ledger.tally;

@@ -6,7 +6,7 @@ use ficus_machine::{Datum, Event, EventKind, Goal, Run};
 use ficus_syntax::{Sources, Span};
 
 use crate::error::{Error, Result};
-use crate::timeline::abbreviate;
+use crate::wording::abbreviate;
 
 const WIDEST_MESSAGE: usize = 300;
 

@@ -9,7 +9,7 @@ use ficus_syntax::{BinaryOp, Expr, ExprKind, Literal, UnaryOp, deep};
 use crate::confirm::cut_by;
 use crate::error::{Error, Locate, Result};
 use crate::input::{Input, Reader};
-use crate::timeline::abbreviate;
+use crate::wording::abbreviate;
 
 const WIDEST_RESULT: usize = 200;
 

@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 
 use super::{Checked, Conclusion};
-use crate::report::{Palette, SCHEMA, advice, counted, draw, explored, indented, outcome_set};
+use crate::report::{Palette, SCHEMA, advice, draw, explored, outcome_set};
+use crate::wording::{counted, indented};
 
 impl Checked {
     /// What follows the verdict on the first line.

@@ -17,10 +17,10 @@ use crate::html::{Account, Page};
 use crate::input::{Input, Reader};
 use crate::output::check_writable;
 use crate::query::{Query, Terms};
-use crate::report::{self, SCHEMA};
+use crate::report::{self, Report, SCHEMA};
 use crate::rocq::LoadPath;
 use crate::search::{Effort, Strategy};
-use crate::verdict::{Report, Verdict};
+use crate::verdict::Verdict;
 use crate::{suite, witness};
 
 /// The flags that only say where results go, each with whether it takes a value. The command that

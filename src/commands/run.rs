@@ -10,8 +10,9 @@ use super::program::OneProgram;
 use super::resources::{self, DEFAULT_TIMEOUT};
 use crate::confirm::cut_by;
 use crate::error::{Locate, Result};
-use crate::report::{self, SCHEMA, advice, counted};
+use crate::report::{self, SCHEMA, advice};
 use crate::search::Effort;
+use crate::wording::counted;
 
 #[derive(clap::Args)]
 pub(super) struct Options {

@@ -7,9 +7,8 @@ use super::Tone;
 use super::listing::{Listing, Listings};
 use super::schedule::{HUES, Schedule};
 use crate::check::Checked;
-use crate::report::{self, Outcomes};
+use crate::report::{self, Outcomes, Report};
 use crate::timeline::Timeline;
-use crate::verdict::Report;
 
 #[derive(Template)]
 #[template(path = "account.html")]

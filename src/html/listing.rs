@@ -8,6 +8,7 @@ use ficus_syntax::{FileId, Sources};
 use crate::input::is_bundled;
 use crate::suite::Case;
 use crate::timeline::Place;
+use crate::wording::shortened;
 
 /// A file this short is shown whole. A longer one is shown near the lines that are cited.
 const SHORT_FILE: usize = 30;
@@ -30,7 +31,7 @@ impl Listing {
             .filter(|(number, _)| is_shown(*number));
         let lines = shown.enumerate().map(|(index, (number, text))| SourceLine {
             number,
-            text: shortened(text),
+            text: shortened(text, WIDEST_LINE),
             after_gap: index > 0 && !is_shown(number - 1),
         });
         Listing {
@@ -132,11 +133,4 @@ impl<'a> Listings<'a> {
 fn width_to_line_break(characters: impl Iterator<Item = char>) -> usize {
     let line = characters.take_while(|&character| character != '\n');
     line.take(WIDEST_LINE).map(char::len_utf16).sum()
-}
-
-fn shortened(line: &str) -> String {
-    match line.char_indices().nth(WIDEST_LINE) {
-        Some((end, _)) => format!("{}…", &line[..end]),
-        None => line.to_owned(),
-    }
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::style::{columns, counted};
 use crate::timeline::{Line, LineKind, Timeline};
+use crate::wording::{columns, counted};
 
 /// A longer run shows this many lines from its start and as many from its end.
 const LINES_AT_EACH_END: usize = 30;

@@ -5,13 +5,15 @@ use std::fmt;
 use ficus_generators::Direction;
 use ficus_machine::{Exploration, Limit};
 
+use super::Report;
 use super::lanes;
-use super::style::{Palette, columns, counted, indented, outcome_set};
+use super::style::{Palette, outcome_set};
 use crate::claim::{Claim, Sides};
 use crate::confirm::{Comparison, Doubt, cut_by};
 use crate::proof::Proof;
 use crate::timeline::Timeline;
-use crate::verdict::{Finding, Report};
+use crate::verdict::Finding;
+use crate::wording::{columns, counted, indented};
 
 /// The report's paragraphs, with no final newline.
 pub(crate) fn to_text(report: &Report, palette: Palette) -> String {

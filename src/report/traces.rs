@@ -3,8 +3,8 @@
 use ficus_machine::{Completeness, Datum, Trace, TraceEnd, Traces};
 use serde_json::{Map, Value, json};
 
-use super::style::{columns, counted, indented};
 use super::text::advice;
+use crate::wording::{columns, counted, indented};
 
 pub(crate) fn describe(traces: &Traces) -> String {
     let count = counted(traces.found.len() as u64, "trace");

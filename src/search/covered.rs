@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use crate::claim::Claim;
 use crate::input::is_bundled;
-use crate::report::{counted, grouped};
+use crate::wording::{abbreviate, counted, grouped};
 
 /// The most unreached branches that the text lists.
 const MOST_LISTED: usize = 12;
@@ -45,7 +45,7 @@ impl Covered {
             (!is_bundled(place.file)).then_some(Branch {
                 file: place.file.to_owned(),
                 line: place.line,
-                source: excerpt(claim.sources.snippet(span)?),
+                source: abbreviate(claim.sources.snippet(span)?, WIDEST_SNIPPET),
             })
         };
         let exhausted = coverage.exhausted.iter();
@@ -127,19 +127,5 @@ impl Covered {
         labels
             .zip(listed.chain(more.map(|more| format!("and {more} more"))))
             .collect()
-    }
-}
-
-/// The start of a piece of source, on one line.
-fn excerpt(source: &str) -> String {
-    let words = source
-        .split_whitespace()
-        .flat_map(|word| std::iter::once(' ').chain(word.chars()));
-    let mut letters = words.skip(1);
-    let start: String = letters.by_ref().take(WIDEST_SNIPPET).collect();
-    if letters.next().is_some() {
-        start + "…"
-    } else {
-        start
     }
 }

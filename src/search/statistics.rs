@@ -7,7 +7,7 @@ use ficus_machine::Limit;
 use serde::Serialize;
 
 use super::covered::Covered;
-use crate::report::{columns, counted, grouped};
+use crate::wording::{columns, counted, grouped};
 
 /// Counts of work. Under a budget in work they are the same on every machine.
 #[derive(Clone, Debug, Default, Serialize)]

@@ -14,8 +14,9 @@ use crate::api::Budget;
 use crate::claim::{Claim, direction_name};
 use crate::decide::{decide, decide_in};
 use crate::error::{Error, Result};
+use crate::report::Report;
 use crate::search::{Effort, Progress};
-use crate::verdict::{Finding, Report, Verdict};
+use crate::verdict::{Finding, Verdict};
 
 /// How a case or one of its labels fared, from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -12,7 +12,8 @@ use crate::error::{Error, Result};
 use crate::input::Input;
 use crate::output::{check_writable, folder_of, write_file};
 use crate::query::DEFAULT_STACK;
-use crate::verdict::{Finding, Report};
+use crate::report::Report;
+use crate::verdict::Finding;
 
 /// Fails unless the path is free or holds a case file.
 pub(crate) fn check_destination(path: &Path) -> Result<()> {

@@ -7,8 +7,9 @@ use tabled::settings::Style;
 
 use super::judge::{Check, Judgement, Status, StoredWitness};
 use crate::claim::direction_name;
-use crate::report::{self, Palette, SCHEMA, counted};
+use crate::report::{self, Palette, SCHEMA};
 use crate::verdict::Verdict;
+use crate::wording::counted;
 
 pub(crate) const COLUMNS: [&str; 5] = ["case", "family", "forward", "backward", "status"];
 

@@ -6,9 +6,10 @@ use ficus_machine::{Datum, Event, EventKind, Run};
 use ficus_syntax::{Expr, ExprKind, FileId, Sources, Span};
 
 use super::applications::Applications;
-use super::cells::{Cells, abbreviate};
+use super::cells::Cells;
 use super::notation::Notation;
 use super::{Change, Effect, Line, LineKind, Place, Timeline};
+use crate::wording::abbreviate;
 
 /// The most characters of source text that a call shows.
 const WIDEST_SOURCE: usize = 28;

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use ficus_machine::Datum;
 
 use super::notation::{Notation, operand};
+use crate::wording::abbreviate;
 
 /// The most characters of a value that a line shows.
 const WIDEST_VALUE: usize = 48;
@@ -65,16 +66,4 @@ impl Cells {
     pub fn show_operand(&self, datum: &Datum) -> String {
         operand(self.show(datum))
     }
-}
-
-/// The text on one line of at most `width` characters.
-pub(crate) fn abbreviate(text: &str, width: usize) -> String {
-    let words = text.split_whitespace().flat_map(|word| [" ", word]).skip(1);
-    let mut characters = words.flat_map(str::chars);
-    let mut line: String = characters.by_ref().take(width).collect();
-    if characters.next().is_some() {
-        line.pop();
-        line.push('…');
-    }
-    line
 }

@@ -15,7 +15,6 @@ use serde::Serialize;
 
 use crate::claim::Claim;
 use crate::confirm::Refutation;
-pub(crate) use cells::abbreviate;
 
 /// The lines of one run, in order.
 #[derive(Clone, Debug, Default, Serialize)]

@@ -3,36 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use crate::capture::Captures;
-use crate::heaplang::{self, Host, RocqLibrary};
+use crate::heaplang;
 use crate::limits::{self, MAX_IMPORT_DEPTH};
 use crate::parser::{Import, Item, parse_file};
-use crate::{Definition, Diagnostic, Expr, FileId, Module, Sources, Span, deep};
-
-/// Where imports come from. This crate does no I/O of its own.
-pub trait Files {
-    /// The text of the bundled library that `import name` asks for.
-    fn library(&self, name: &str) -> Option<&'static str>;
-
-    /// The canonical name and the text of the file that `import "path"` asks for in the file
-    /// named `importer`, or else the cause of the failure.
-    fn read(&self, importer: &str, path: &str) -> Result<(String, String), String>;
-
-    /// The file that `From from Require name` asks for in the Rocq file named `importer`, if it
-    /// is found, or else the cause of a failure to read it.
-    fn rocq_library(
-        &self,
-        _importer: &str,
-        _from: Option<&str>,
-        _name: &str,
-    ) -> Result<Option<RocqLibrary>, String> {
-        Ok(None)
-    }
-
-    /// What will surround the HeapLang code that is read.
-    fn heaplang_host(&self) -> Host {
-        Host::default()
-    }
-}
+use crate::{Definition, Diagnostic, Expr, FileId, Files, Module, Sources, Span, deep};
 
 /// Reads a file, and splices in the definitions of what it imports, each file once.
 pub fn load(sources: &mut Sources, file: FileId, files: &dyn Files) -> Result<Module, Diagnostic> {

@@ -7,6 +7,7 @@ mod block;
 mod closing;
 mod computed;
 mod contexts;
+mod entries;
 mod functions;
 mod generator;
 mod handlers;
@@ -19,6 +20,7 @@ mod systems;
 mod tape;
 mod terms;
 mod trial;
+mod types;
 mod uses;
 mod values;
 

@@ -1,18 +1,17 @@
 //! The search over states. With the heap and the threads built in it is the native engine; with
 //! nothing built in, a program and its handlers are one thread, and it is the machine engine.
 
-mod canonical;
+pub mod canonical;
 mod explore;
 mod findings;
-mod item;
-mod mover;
-pub mod open;
+pub mod item;
+pub mod mover;
 mod packed;
 mod schedule;
-mod stepper;
+pub mod stepper;
 mod visited;
 mod walk;
-mod world;
+pub mod world;
 
 pub use explore::explore;
 pub use mover::Mover;

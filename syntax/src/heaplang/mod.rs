@@ -39,6 +39,7 @@ mod term;
 mod tests;
 mod translate;
 
+pub use crate::files::{Host, RocqLibrary};
 pub(crate) use link::{Import, link};
 pub(crate) use standard::bundled;
 
@@ -50,35 +51,6 @@ use self::term::{Form, Operator, Program, Sort, Term};
 use crate::{Diagnostic, Expr, FileId, Files, Module, Name, Sources};
 
 const HEADER: &str = "From iris.heap_lang Require Import lang notation.\n";
-
-/// A file that a `Require` names.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct RocqLibrary {
-    /// Its full name in Rocq, such as `iris.heap_lang.lib.par`.
-    pub logical_name: String,
-    /// The name by which messages call the file. One file has one name.
-    pub file_name: String,
-    /// Its text.
-    pub text: String,
-}
-
-/// What surrounds HeapLang code when it runs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Host {
-    /// Whether the stack handles prophecies. If not, they are erased.
-    pub prophecies: bool,
-    /// Whether a context may be handed a reference. If not, arrays get a faster form.
-    pub shares_cells: bool,
-}
-
-impl Default for Host {
-    fn default() -> Self {
-        Host {
-            prophecies: false,
-            shares_cells: true,
-        }
-    }
-}
 
 /// Whether the file of this name, as [`Sources`] has it, is written in Rocq.
 pub fn is_rocq_file(name: &str) -> bool {

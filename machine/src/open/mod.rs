@@ -12,10 +12,10 @@ use std::ops::Range;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use super::canonical::Canonicalizer;
-use super::item::Request;
-use super::mover::{Move, Mover};
-use super::world::{Thread, World};
+use crate::native::canonical::Canonicalizer;
+use crate::native::item::Request;
+use crate::native::mover::{Move, Mover};
+use crate::native::world::{Thread, World};
 use crate::value::{FunctionId, Origin, Value};
 use crate::vm::Comparison;
 use crate::{Limit, Limits, Search, Subject};
