@@ -1,0 +1,40 @@
+//! The parts of the Rust API that the manual's examples leave out.
+
+use std::time::Duration;
+
+use ficus_refine::{Budget, Query, Verdict};
+
+fn verdict(query: &Query, budget: &Budget) -> Verdict {
+    query.check(budget).unwrap().verdict()
+}
+
+#[test]
+fn a_free_variable_must_be_declared() {
+    let query = Query::new("!x + !x", "let n = !x in n + n");
+    let error = query.check(&Budget::default()).unwrap_err();
+    assert!(error.to_string().contains("unbound variable `x`"));
+    let open = query.with_variable("x : ref int");
+    assert_eq!(verdict(&open, &Budget::default()), Verdict::Refuted);
+    assert!(verdict(&open.under("heap"), &Budget::contexts(50)).holds());
+}
+
+#[test]
+fn an_untyped_term_needs_unchecked() {
+    let query = Query::new("try do 1 with n _ -> n | ret _ -> 0", "2").at_type("int");
+    assert!(query.check(&Budget::default()).is_err());
+    let budget = Budget::default().seed(7);
+    assert_eq!(verdict(&query.unchecked(), &budget), Verdict::Refuted);
+}
+
+#[test]
+fn a_budget_of_no_time_settles_nothing() {
+    let query = Query::new("fun n -> n + 1", "fun n -> 1 + n");
+    let budget = Budget::time(Duration::ZERO);
+    assert_eq!(verdict(&query, &budget), Verdict::Inconclusive);
+}
+
+#[test]
+#[should_panic(expected = "refuted: left does not refine right")]
+fn a_false_assertion_shows_its_report() {
+    Query::new("pick", "true").assert_holds();
+}
