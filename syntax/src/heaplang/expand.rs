@@ -92,6 +92,8 @@ pub(super) struct Spine {
     pub span: Span,
     /// The last one first, each with the place of its application.
     arguments: Vec<(Closure, Span)>,
+    /// The fields that the head has been, each with its record.
+    fields: Vec<(usize, Name)>,
 }
 
 impl Spine {
@@ -178,6 +180,7 @@ impl<'a> Expander<'a> {
             sort,
             span: closure.span(),
             arguments: Vec::new(),
+            fields: Vec::new(),
         };
         loop {
             self.steps += 1;
@@ -411,6 +414,11 @@ impl<'a> Expander<'a> {
             .hint("choose one with `Local Existing Instance`"));
         };
         let item = &library.items[index];
+        if spine.fields.contains(&(index, field.into())) {
+            let message = format!("the field `{field}` is defined by itself");
+            return Err(Diagnostic::new(message).at(item.span, "in this record"));
+        }
+        spine.fields.push((index, field.into()));
         let Some(phrase) = self.field_value(item.point, record, field, spine.span)? else {
             return Err(
                 Diagnostic::new(format!("the field `{field}` is left for Rocq to infer"))

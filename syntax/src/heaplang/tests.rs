@@ -211,6 +211,15 @@ fn a_class_field_is_that_of_the_instance_in_scope() {
 }
 
 #[test]
+fn a_field_that_is_its_own_value_is_refused_at_once() {
+    let text = "
+        From iris.heap_lang.lib Require Import lock.
+        Definition mine : lock := {| newlock := acquire; acquire := newlock |}.
+    ";
+    assert!(listed(text, "newlock").contains("`newlock` is defined by itself"));
+}
+
+#[test]
 fn the_sides_of_a_lemma_are_programs() {
     let text = r#"
         Definition v : val := #0.
