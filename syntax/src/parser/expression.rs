@@ -173,10 +173,11 @@ impl Parser<'_> {
     }
 
     /// `let rec f x = … and g x = …` would read as a comparison, and fail later on `g`. This `and`
-    /// is no name, as nothing before it can have defined one.
+    /// is taken for no name, as nothing before it in the file can have defined one.
     fn at_ocaml_and(&self) -> bool {
         let may_define = |(token, word)| token == Token::Import || word == "and";
         self.word() == "and"
+            && self.peek_second() == Token::Name
             && !self.before().any(may_define)
             && self.before().any(|(token, _)| token == Token::Rec)
     }

@@ -131,6 +131,10 @@ impl<'a> Printer<'a> {
                 ExprKind::Apply(function, argument) if arguments.is_empty() && hugs(argument) => {
                     (function, self.hugging(argument))
                 }
+                // Bare, it could be taken for OCaml's keyword.
+                ExprKind::Apply(function, argument) if matches!(argument.kind(), ExprKind::Var(name) if &**name == "and") => {
+                    (function, self.text(" (and)"))
+                }
                 ExprKind::Apply(function, argument) => (
                     function,
                     self.hanging(|| self.expr(argument, Level::Atom)).group(),

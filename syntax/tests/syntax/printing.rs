@@ -42,6 +42,12 @@ tfun a ->
 }
 
 #[test]
+fn a_free_variable_named_and_is_not_ocamls_keyword() {
+    assert_stable("let rec f x = x in\nf (and) y");
+    assert_eq!(parse("rec f x -> f and"), parse("rec f x -> f (and)"));
+}
+
+#[test]
 fn brackets_stand_only_where_they_matter_or_help() {
     for text in [
         "a - (b - c) - d * (e + f)",
