@@ -1,5 +1,5 @@
-//! Shows that reading and checking are linear: `ficus-refine typecheck` on an input ten times the
-//! size must take at most twelve times the CPU time.
+//! Shows that reading and checking are linear: an input ten times the size must take at most
+//! twelve times the CPU time.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
@@ -17,7 +17,15 @@ fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
     (1..=count).map(|index| line(index) + "\n").collect()
 }
 
-const SHAPES: &[Shape] = &[
+/// An extension, the command that reads such a file, and its shapes.
+const FORMATS: [(&str, &str, &[Shape]); 4] = [
+    ("fl", "typecheck", PROGRAMS),
+    ("v", "read", ROCQ_FILES),
+    ("bils", "--contexts 1", PAIRS),
+    ("toml", "suite --filter last", CASE_FILES),
+];
+
+const PROGRAMS: &[Shape] = &[
     ("lets", 20_000, |n| {
         format!(
             "let x0 = 0 in\n{}x{n}",
@@ -60,12 +68,41 @@ const SHAPES: &[Shape] = &[
     }),
 ];
 
+const ROCQ_FILES: &[Shape] = &[
+    ("lets", 4_900, |n| {
+        let lets = lines(n, |i| format!("let: \"x{i}\" := #{i} in"));
+        format!("Definition long : expr := {lets} #0.")
+    }),
+    ("definitions and lemmas", 2_000, |n| {
+        lines(n, |i| {
+            format!("Definition f{i} : val := #{i}. Lemma l{i} : True. Proof. auto. Qed.")
+        })
+    }),
+    ("modules", 2_000, |n| {
+        lines(n, |i| {
+            let module = format!("Module M{i}. Definition f : val := #{i}. End M{i}.");
+            format!("{module} Import M{i}. Definition g{i} : val := M{i}.f.")
+        })
+    }),
+];
+
+const PAIRS: &[Shape] = &[("lets", 4_900, |n| {
+    let term = lines(n, |i| format!("let x{i} = {i} in")) + "0";
+    format!("{term} ||| {term}")
+})];
+
+const CASE_FILES: &[Shape] = &[("cases", 5_000, |n| {
+    let case = |name: &str| format!("[[case]]\nname = '{name}'\nleft = '1'\nright = '1'");
+    lines(n, |i| case(&i.to_string())) + &case("last")
+})];
+
 /// The CPU time of one run, in milliseconds.
-fn cpu_time(file: &Path) -> f64 {
-    let script = r#"TIMEFORMAT='%3U %3S'; time "$0" typecheck "$1""#;
+fn cpu_time(command: &str, file: &Path) -> f64 {
+    let script = r#"TIMEFORMAT='%3U %3S'; time "$0" "$@""#;
     let mut shell = Command::new("bash");
     shell
         .args(["-c", script, env!("CARGO_BIN_EXE_ficus-refine")])
+        .args(command.split(' '))
         .arg(file)
         .env("LC_ALL", "C");
     let output = shell.output().expect("bash runs");
@@ -79,11 +116,11 @@ fn cpu_time(file: &Path) -> f64 {
 
 /// The mean times on both files. The small one runs ten times as often, and the two take turns, so
 /// that a busy moment weighs on both alike.
-fn mean_times([small, large]: &[PathBuf; 2]) -> [f64; 2] {
+fn mean_times(command: &str, [small, large]: &[PathBuf; 2]) -> [f64; 2] {
     let mut means = [0.0; 2];
     for _ in 0..ROUNDS {
-        means[0] += (0..10).map(|_| cpu_time(small)).sum::<f64>() / 10.0;
-        means[1] += cpu_time(large);
+        means[0] += (0..10).map(|_| cpu_time(command, small)).sum::<f64>() / 10.0;
+        means[1] += cpu_time(command, large);
     }
     means.map(|total| total / ROUNDS as f64)
 }
@@ -93,17 +130,20 @@ fn main() -> ExitCode {
     let mut table = Builder::new();
     table.push_record(["shape", "n", "ms at n", "ms at 10n", "ratio"]);
     let mut worst: f64 = 0.0;
-    for (name, size, program) in SHAPES {
+    let shapes = FORMATS
+        .iter()
+        .flat_map(|format| format.2.iter().map(move |shape| (format, shape)));
+    for ((extension, command, _), (name, size, program)) in shapes {
         let files = [*size, 10 * size].map(|size| {
-            let file = folder.path().join(format!("{size}.fl"));
+            let file = folder.path().join(format!("{size}.{extension}"));
             std::fs::write(&file, program(size)).expect("the input is written");
             file
         });
-        let [small, large] = mean_times(&files);
+        let [small, large] = mean_times(command, &files);
         let ratio = large / small;
         worst = worst.max(ratio);
         table.push_record([
-            name.to_string(),
+            format!(".{extension}: {name}"),
             size.to_string(),
             format!("{small:.0}"),
             format!("{large:.0}"),

@@ -73,7 +73,8 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn command_line() -> ExitCode {
-    let exit = parse().and_then(dispatch).unwrap_or_else(|error| {
+    let ended = resources::on_large_stack(|| parse().and_then(dispatch));
+    let exit = ended.unwrap_or_else(|error| {
         console::print_error(&error);
         Exit::BadInput
     });

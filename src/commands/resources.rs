@@ -1,5 +1,6 @@
 //! The flags that bound a command's time, threads and memory, and what enforces them.
 
+use std::hint::black_box;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
@@ -50,6 +51,19 @@ impl Resources {
             interrupt: Some(interrupt),
             ..Limits::default()
         })
+    }
+}
+
+/// Each pass over a deep term would otherwise map a stack of its own, and fault its pages in again.
+pub(super) fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
+    const BYTES: usize = 256 << 20;
+    // Under a tight cap on the address space, the room is better left to the heap.
+    let mut probe = Vec::<u8>::new();
+    let has_room = probe.try_reserve(8 * BYTES).is_ok();
+    drop(black_box(probe));
+    match has_room {
+        true => stacker::grow(BYTES, work),
+        false => work(),
     }
 }
 

@@ -2,9 +2,9 @@
 
 use std::mem::discriminant;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use crate::{Expr, ExprKind, Name, Pattern, PatternKind, deep};
+use crate::{Expr, ExprKind, Name, NameMap, Pattern, PatternKind, deep};
 
 impl Expr {
     /// Whether the two are the same program, but for the names of bound variables and for what is
@@ -17,7 +17,7 @@ impl Expr {
 /// For each side, the numbers of the binders in scope for each name, innermost last.
 #[derive(Default)]
 struct Binders {
-    sides: [FxHashMap<Name, Vec<usize>>; 2],
+    sides: [NameMap<Name, Vec<usize>>; 2],
     count: usize,
 }
 

@@ -43,6 +43,10 @@ pub use parser::{parse_expr, parse_type};
 pub use source::{FileId, Place, Sources, Span};
 pub use tree::*;
 
+/// A table with an entry for each name of a program. It grows and is freed in the order of entry,
+/// which a large one does much faster than in the order of its hashes.
+pub type NameMap<Key, Value> = indexmap::IndexMap<Key, Value, rustc_hash::FxBuildHasher>;
+
 /// Runs `work` with room on the call stack. Every recursion over a tree goes through this,
 /// because the depth of a tree is up to the user.
 pub fn deep<T>(work: impl FnOnce() -> T) -> T {

@@ -1,7 +1,6 @@
 //! The state of one check, and the steps that every rule uses.
 
-use ficus_syntax::{Diagnostic, Name, Span};
-use rustc_hash::FxHashMap;
+use ficus_syntax::{Diagnostic, Name, NameMap, Span};
 
 use crate::errors::too_large;
 use crate::scope::{Scope, TypeDefinition};
@@ -36,8 +35,8 @@ impl<'a> Checker<'a> {
         Checker {
             scope,
             solver: Solver::new(),
-            values: Bindings(FxHashMap::default()),
-            types: Bindings(FxHashMap::default()),
+            values: Bindings(NameMap::default()),
+            types: Bindings(NameMap::default()),
             rules: Rules::Any,
             hole: None,
             hole_seen_at: None,
@@ -129,7 +128,7 @@ impl<'a> Checker<'a> {
 }
 
 /// Local names, each with the meanings that it shadows.
-pub(crate) struct Bindings<Meaning>(FxHashMap<Name, Vec<Meaning>>);
+pub(crate) struct Bindings<Meaning>(NameMap<Name, Vec<Meaning>>);
 
 impl<Meaning> Bindings<Meaning> {
     pub(crate) fn push(&mut self, name: &Name, meaning: Meaning) {

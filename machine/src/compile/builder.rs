@@ -1,6 +1,6 @@
 //! The state of a compilation: the open functions, the names in scope, and the unit so far.
 
-use ficus_syntax::{Diagnostic, Literal, Name, Span};
+use ficus_syntax::{Diagnostic, Literal, Name, NameMap, Span};
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -31,7 +31,7 @@ pub struct Builder<'a> {
     earlier: &'a [&'a Unit],
     open: Vec<OpenFunction>,
     /// For each name, its bindings with the depth of the function that made them.
-    scope: FxHashMap<Name, Vec<(usize, Operand)>>,
+    scope: NameMap<Name, Vec<(usize, Operand)>>,
     bound: Vec<Name>,
 }
 
@@ -51,7 +51,7 @@ impl<'a> Builder<'a> {
             globals,
             earlier,
             open: Vec::new(),
-            scope: FxHashMap::default(),
+            scope: NameMap::default(),
             bound: Vec::new(),
         }
     }

@@ -1,10 +1,8 @@
 //! The variables and cells in scope.
 
-use rustc_hash::FxHashMap;
-
 use super::types::Type;
 use crate::cursor::{Parsed, abridged};
-use crate::{Builtin, Diagnostic, Name, Span, is_name};
+use crate::{Builtin, Diagnostic, Name, NameMap, Span, is_name};
 
 /// Cells and variables share one scope, but a cell is not a value.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,7 +20,7 @@ struct Binding {
 #[derive(Default)]
 pub(super) struct Scope<'a> {
     /// Innermost last.
-    bindings: FxHashMap<&'a str, Vec<Binding>>,
+    bindings: NameMap<&'a str, Vec<Binding>>,
 }
 
 impl<'a> Scope<'a> {

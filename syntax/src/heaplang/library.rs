@@ -1,12 +1,12 @@
 //! The declarations of a Rocq file and of those it requires, and which of them a name means at a
 //! given point.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::command::{Declaration, Meaning, Opening, last_part};
 use super::lexer::Tokens;
 use super::notation::Shape;
-use crate::{Name, Span};
+use crate::{Name, NameMap, Span};
 
 /// The file that declares HeapLang's notations is read first, and is in scope everywhere.
 const PRELUDE: usize = 0;
@@ -18,7 +18,10 @@ pub(super) struct Library {
     pub notations: Vec<Notation>,
     pub modules: Vec<Module>,
     /// The items of each unqualified name, in the order of their declaration.
-    pub namesakes: FxHashMap<Name, Vec<usize>>,
+    pub namesakes: NameMap<Name, Vec<usize>>,
+    /// The same by the last two parts of their paths, as many modules may use one name.
+    qualified_namesakes: NameMap<Name, Vec<usize>>,
+    module_namesakes: NameMap<Name, Vec<usize>>,
     /// Required libraries that were not found.
     pub missing: Vec<String>,
 }
@@ -30,7 +33,7 @@ pub(super) struct Unit {
     /// The files it needs, directly or not, in the order in which Rocq loads them.
     pub required: Vec<usize>,
     /// What is in scope where, in the order of entry.
-    pub bindings: FxHashMap<Key, Vec<Binding>>,
+    pub bindings: NameMap<Key, Vec<Binding>>,
 }
 
 /// A point in a file, by the index of a token.
@@ -96,6 +99,32 @@ pub(super) struct Binding {
 }
 
 impl Library {
+    pub fn add_item(&mut self, item: Item) {
+        for (namesakes, name) in [
+            (&mut self.namesakes, item.name()),
+            (&mut self.qualified_namesakes, last_two_parts(&item.path)),
+        ] {
+            namesakes
+                .entry(name.into())
+                .or_default()
+                .push(self.items.len());
+        }
+        self.items.push(item);
+    }
+
+    /// Adds a module that exports nothing yet, and gives its index.
+    pub fn add_module(&mut self, path: String, unit: usize) -> usize {
+        let (index, exports) = (self.modules.len(), Vec::new());
+        let namesakes = self.module_namesakes.entry(last_part(&path).into());
+        namesakes.or_default().push(index);
+        self.modules.push(Module {
+            path,
+            unit,
+            exports,
+        });
+        index
+    }
+
     /// The entries under `key` that are in scope at `point`, latest first.
     pub fn in_scope(&self, key: &Key, point: Point) -> impl Iterator<Item = usize> {
         let prelude = (point.unit != PRELUDE).then_some(Point::end_of(PRELUDE));
@@ -129,15 +158,20 @@ impl Library {
 
     /// The items whose path ends in `name`, in scope or not.
     pub fn with_suffix(&self, name: &str) -> impl Iterator<Item = usize> {
-        let namesakes = self.namesakes.get(last_part(name)).into_iter().flatten();
+        let namesakes = match name.contains('.') {
+            true => self.qualified_namesakes.get(last_two_parts(name)),
+            false => self.namesakes.get(name),
+        };
         namesakes
+            .into_iter()
+            .flatten()
             .copied()
             .filter(move |&index| ends_with(&self.items[index].path, name))
     }
 
     pub fn resolve_module(&self, name: &str, unit: usize) -> Option<usize> {
-        let modules = 0..self.modules.len();
-        let named = modules.filter(|&index| {
+        let namesakes = self.module_namesakes.get(last_part(name));
+        let named = namesakes.into_iter().flatten().copied().filter(|&index| {
             index != self.units[unit].module && ends_with(&self.modules[index].path, name)
         });
         self.latest(named, unit, |index| self.modules[index].unit)
@@ -185,6 +219,12 @@ impl Library {
             self.modules[module].exports.push(Export::Module(opened));
         }
     }
+}
+
+/// `spin_lock.acquire`, of `lib.spin_lock.acquire`.
+fn last_two_parts(path: &str) -> &str {
+    let dot = path.rmatch_indices('.').nth(1);
+    &path[dot.map_or(0, |(offset, _)| offset + 1)..]
 }
 
 /// Whether the dotted name `path` ends in the whole parts `suffix`.

@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::command::{Command, Declaration, Opening, Sentence, last_part, sentence};
 use super::lexer::Tokens;
-use super::library::{Binding, Export, Item, Key, Library, Module, Notation, Point, Unit};
+use super::library::{Binding, Export, Item, Key, Library, Notation, Point, Unit};
 use super::standard;
-use crate::{Diagnostic, FileId, Files, Sources, deep};
+use crate::{Diagnostic, FileId, Files, NameMap, Sources, deep};
 
 /// Reads `file` and what it requires. Gives the library and the file's unit in it.
 pub(super) fn load(
@@ -92,12 +92,12 @@ impl Loader<'_> {
         self.units.insert(name.clone(), None);
         let tokens = Tokens::of(self.sources, file)?;
         let unit = self.library.units.len();
-        let module = self.module(path, unit);
+        let module = self.library.add_module(path, unit);
         self.library.units.push(Unit {
             tokens: tokens.clone(),
             module,
             required: Vec::new(),
-            bindings: FxHashMap::default(),
+            bindings: NameMap::default(),
         });
         let mut cursor = Cursor {
             tokens: tokens.clone(),
@@ -112,16 +112,6 @@ impl Loader<'_> {
         }
         self.units.insert(name, Some(unit));
         Ok(unit)
-    }
-
-    fn module(&mut self, path: String, unit: usize) -> usize {
-        let exports = Vec::new();
-        self.library.modules.push(Module {
-            path,
-            unit,
-            exports,
-        });
-        self.library.modules.len() - 1
     }
 
     fn perform(&mut self, cursor: &mut Cursor, sentence: Sentence) -> Result<(), Diagnostic> {
@@ -160,7 +150,7 @@ impl Loader<'_> {
             }),
             Command::Module(name, opening) => {
                 let path = self.path_of(cursor, name)?;
-                let block = Block::of(self.module(path, unit));
+                let block = Block::of(self.library.add_module(path, unit));
                 cursor.blocks.push(Block { opening, ..block });
             }
             Command::End => self.end(cursor),
@@ -222,17 +212,12 @@ impl Loader<'_> {
         }
         let path = self.path_of(cursor, name)?;
         let short: crate::Name = last_part(&path).into();
-        self.library.items.push(Item {
+        self.library.add_item(Item {
             path,
             point: cursor.point,
             span: cursor.tokens.span(name..name),
             declaration,
         });
-        self.library
-            .namesakes
-            .entry(short.clone())
-            .or_default()
-            .push(item);
         self.bind(cursor, Key::Name(short), item, reach);
         Ok(())
     }
