@@ -68,10 +68,7 @@ impl Checker<'_> {
                 self.expect(span, expected, &ty)?;
                 self.check(inner, &ty)
             }
-            ExprKind::Let(pattern, value, body) => {
-                let bound = self.definition(pattern, value)?;
-                self.check_under(bound, body, expected)
-            }
+            ExprKind::Let(..) | ExprKind::Seq(..) => self.chain(expr, expected),
             ExprKind::Alias(alias, body) => {
                 let definition = self.define(alias)?;
                 self.types.push(&alias.name, definition);
@@ -99,10 +96,6 @@ impl Checker<'_> {
                 }
                 self.exhaustive(arms.iter().map(|(pattern, _)| pattern), scrutinee.span())
             }
-            ExprKind::Seq(first, second) => {
-                self.infer(first)?;
-                self.check(second, expected)
-            }
             ExprKind::If(condition, then, otherwise) => {
                 self.check(condition, &Type::bool())?;
                 let Some(otherwise) = otherwise else {
@@ -127,6 +120,31 @@ impl Checker<'_> {
                 self.expect(span, expected, &found)
             }
         }
+    }
+
+    /// A chain of `let`s and `;`s is checked in a loop, as it is no nesting.
+    fn chain(&mut self, mut rest: &Expr, expected: &Type) -> Checked {
+        let mut names = Vec::new();
+        loop {
+            rest = match rest.kind() {
+                ExprKind::Let(pattern, value, body) => {
+                    for (name, scheme) in self.definition(pattern, value)? {
+                        self.values.push(&name, scheme);
+                        names.push(name);
+                    }
+                    body
+                }
+                ExprKind::Seq(first, second) => {
+                    self.infer(first)?;
+                    second
+                }
+                _ => break,
+            };
+            self.solver.refuel();
+        }
+        self.check(rest, expected)?;
+        names.iter().for_each(|name| self.values.pop(name));
+        Ok(())
     }
 
     /// The type of a form that has no use for an expected type, and `None` for the others.
