@@ -3,13 +3,9 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use crate::claim::Sides;
-use crate::decide::decide;
 use crate::error::Error;
-use crate::input::Input;
-use crate::query::{Query, Terms};
-use crate::report::Report;
-use crate::search::Effort;
+use crate::input::{Input, Query, Terms};
+use crate::query::{Effort, Report, Sides, decide};
 
 /// What a query may spend. The default is a budget in work, which gives the same result on every
 /// machine.

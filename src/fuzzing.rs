@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::decide::decide_in;
+use crate::query::decide_in;
 use crate::report::Palette;
-use crate::{Budget, Error, Report, campaign, witness};
+use crate::store::witness;
+use crate::{Budget, Error, Report, campaign};
 
 /// What `replay` reports.
 pub fn replay(folder: &Path, budget: &Budget) -> Result<Report, Error> {

@@ -25,36 +25,25 @@
 mod api;
 mod campaign;
 mod check;
-mod claim;
 mod commands;
-mod confirm;
-mod decide;
 mod error;
 #[cfg(feature = "fuzzing")]
 #[doc(hidden)]
 pub mod fuzzing;
-mod html;
 mod input;
-mod output;
-mod proof;
 mod query;
 mod report;
-mod rocq;
-mod search;
+mod store;
 mod suite;
-mod timeline;
-mod verdict;
-mod witness;
 mod wording;
 
 pub use api::Budget;
 #[doc(hidden)]
 pub use commands::command_line;
 pub use error::Error;
-pub use query::Query;
-pub use report::Report;
+pub use input::Query;
+pub use query::{Report, Verdict};
 pub use suite::Case;
-pub use verdict::Verdict;
 
 /// Runs the Rust example of the manual.
 #[cfg(doctest)]

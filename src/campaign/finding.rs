@@ -7,9 +7,8 @@ use ficus_machine::Stack;
 use ficus_syntax::Expr;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::claim::{Claim, direction_name};
-use crate::confirm::Refutation;
-use crate::query::DEFAULT_STACK;
+use crate::input::DEFAULT_STACK;
+use crate::query::{Claim, Refutation, direction_name};
 use crate::suite::CASE_FILE_VERSION;
 
 pub(super) struct Finding {

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::ledger::{Ledger, VERSION};
 use crate::error::{Error, Result};
 use crate::input::Input;
-use crate::output::write_file;
+use crate::store::write_file;
 
 const LEDGER: &str = "campaign.json";
 const FINDINGS: &str = "findings";

@@ -11,8 +11,8 @@ use ficus_typechecker::{Scope, Shape, Type};
 use super::finding::{Finding, key};
 use super::tally::Sample;
 use super::trials::{Outcome, SHRINK_ATTEMPTS, Trials, Turn, term_scope, with_terms};
-use crate::claim::{Claim, Sides, direction_name};
 use crate::error::{Error, Result};
+use crate::query::{Claim, Sides, direction_name};
 
 pub(crate) struct Law {
     /// The law as a function of its metavariables, then of its free variables.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::tally::Tally;
-use crate::claim::Claim;
+use crate::query::Claim;
 
 pub(super) const VERSION: u64 = 1;
 

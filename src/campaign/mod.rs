@@ -6,6 +6,7 @@ mod law;
 mod ledger;
 mod merge;
 mod mutants;
+mod page;
 mod pair;
 mod preemption;
 mod runner;

@@ -5,11 +5,8 @@ use ficus_generators::{Mutant, mutants};
 use super::finding::Finding;
 use super::tally::Sample;
 use super::trials::{Outcome, Trials, Turn, term_scope, with_terms};
-use crate::claim::{Claim, Sides};
-use crate::decide::decide;
 use crate::error::{Error, Result};
-use crate::search::Effort;
-use crate::verdict::Verdict;
+use crate::query::{Claim, Effort, Sides, Verdict, decide};
 
 pub(crate) struct Mutants {
     claim: Claim,

@@ -5,9 +5,8 @@ use ficus_generators::{TrialResult, random_trial};
 use super::finding::{Finding, key};
 use super::tally::Sample;
 use super::trials::{Outcome, Trials, Turn};
-use crate::claim::{Claim, direction_name};
-use crate::decide::decide;
 use crate::error::Result;
+use crate::query::{Claim, decide, direction_name};
 
 /// Every so many trials, one also makes a whole search. It is prime, so that those fall evenly on
 /// any likely number of shards.

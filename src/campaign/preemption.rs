@@ -10,8 +10,8 @@ use ficus_typechecker::Scope;
 use super::finding::{Finding, key};
 use super::tally::Sample;
 use super::trials::{Outcome, SHRINK_ATTEMPTS, Trials, Turn, term_scope, with_terms};
-use crate::claim::{Claim, Sides};
 use crate::error::{Locate, Result};
+use crate::query::{Claim, Sides};
 
 /// The work that each side of a trial may take.
 const STATES: u64 = 3_000;

@@ -13,7 +13,7 @@ use super::ledger::{Entry, Identity, Ledger, Shard};
 use super::summary::progress_line;
 use super::trials::{Outcome, Trials, Turn};
 use crate::error::{Error, Result};
-use crate::search::Progress;
+use crate::query::Progress;
 
 /// A round takes no new trial after this long. It is what a kill can cost, beside running trials.
 const ROUND_TIME: Duration = Duration::from_secs(1);

@@ -12,9 +12,8 @@ use ficus_typechecker::Scope;
 use super::finding::Finding;
 use super::tally::Sample;
 use super::trials::{Outcome, SHRINK_ATTEMPTS, Trials, Turn, term_scope, with_terms};
-use crate::claim::{Claim, Sides};
 use crate::error::{Locate, Result};
-use crate::proof::{self, Attempt};
+use crate::query::{Attempt, Claim, Sides, attempt};
 
 /// The work that each search may take.
 const STATES: u64 = 2_000;
@@ -162,7 +161,7 @@ impl SelfCheck {
         )?
         .towards(direction);
         let limits = turn.limits_for(STATES);
-        let is_proved = matches!(proof::attempt(&claim, &limits), Attempt::Proved(_));
+        let is_proved = matches!(attempt(&claim, &limits), Attempt::Proved(_));
         let trial = random_trial(&claim.problem, turn.seed_for(3), 0, &limits);
         let mut sample = Sample::of_context(&trial).generated(&expr);
         sample.differed &= is_proved;

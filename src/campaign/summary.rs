@@ -9,8 +9,8 @@ use serde_json::{Value, json};
 use super::folder::{case_in, findings_in};
 use super::ledger::{Ledger, Shard};
 use super::tally::Tally;
+use crate::query::Verdict;
 use crate::report::{Palette, SCHEMA};
-use crate::verdict::Verdict;
 use crate::wording::{columns, counted, grouped, indented};
 
 pub(super) fn progress_line(ledger: &Ledger) -> String {

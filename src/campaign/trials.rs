@@ -7,12 +7,9 @@ use ficus_typechecker::{Scope, Type};
 
 use super::finding::Finding;
 use super::tally::Sample;
-use crate::claim::{Claim, Sides};
-use crate::confirm::{Confirmation, Context, Refutation, confirm};
 use crate::error::{Locate, Result};
-use crate::input::Input;
-use crate::query::{Query, Terms};
-use crate::search::Effort;
+use crate::input::{Input, Query, Terms};
+use crate::query::{Claim, Confirmation, Context, Effort, Refutation, Sides, confirm};
 
 /// How many smaller terms are tried in place of one that leads to a finding.
 pub(super) const SHRINK_ATTEMPTS: usize = 300;

@@ -11,11 +11,10 @@ use ficus_machine::{
 };
 use ficus_syntax::{Expr, Sources};
 
-use crate::confirm::cut_by;
 use crate::error::{Error, Locate, Result};
 use crate::input::{Input, Reader, term_of};
-use crate::timeline::Timeline;
-use crate::verdict::Verdict;
+use crate::query::{Verdict, cut_by};
+use crate::report::timeline::Timeline;
 use failure::Failure;
 use post::Postcondition;
 

@@ -6,9 +6,9 @@ use ficus_syntax::build::{apply, binary, bind, boolean, call, fun, hole, if_, in
 use ficus_syntax::build::{unary, unit, var, wildcard};
 use ficus_syntax::{BinaryOp, Expr, ExprKind, Literal, UnaryOp, deep};
 
-use crate::confirm::cut_by;
 use crate::error::{Error, Locate, Result};
 use crate::input::{Input, Reader};
+use crate::query::cut_by;
 use crate::wording::abbreviate;
 
 const WIDEST_RESULT: usize = 200;

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{Checked, Conclusion};
+use crate::report::html::Account;
 use crate::report::{Palette, SCHEMA, advice, draw, explored, outcome_set};
 use crate::wording::{counted, indented};
 
@@ -82,5 +83,21 @@ impl Checked {
             }
         };
         object
+    }
+}
+
+impl Account {
+    pub fn of_check(checked: &Checked) -> Account {
+        let verdict = checked.verdict();
+        let account = Account::new(
+            verdict,
+            verdict.into(),
+            checked.headline(),
+            checked.evidence(),
+        );
+        match checked.timeline() {
+            Some(timeline) => account.showing(timeline, &checked.check.sources, None),
+            None => account,
+        }
     }
 }

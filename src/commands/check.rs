@@ -10,10 +10,10 @@ use super::program::OneProgram;
 use super::resources::{self, DEFAULT_TIMEOUT};
 use crate::check::Check;
 use crate::error::Result;
-use crate::html::{Account, Page};
-use crate::output::check_writable;
+use crate::query::Verdict;
+use crate::report::html::{Account, Page};
 use crate::report::{SCHEMA, advice};
-use crate::verdict::Verdict;
+use crate::store::check_writable;
 
 #[derive(clap::Args)]
 pub(super) struct Options {

@@ -9,19 +9,14 @@ use serde_json::json;
 
 use super::console::{self, Exit};
 use super::resources::{self, DEFAULT_TIMEOUT, Resources};
-use crate::claim::Sides;
-use crate::confirm::Context;
-use crate::decide::{decide, decide_in};
 use crate::error::{Error, Result};
-use crate::html::{Account, Page};
-use crate::input::{Input, Reader};
-use crate::output::check_writable;
-use crate::query::{Query, Terms};
-use crate::report::{self, Report, SCHEMA};
-use crate::rocq::LoadPath;
-use crate::search::{Effort, Strategy};
-use crate::verdict::Verdict;
-use crate::{suite, witness};
+use crate::input::rocq::LoadPath;
+use crate::input::{Input, Query, Reader, Terms};
+use crate::query::{Effort, Report, Sides, Strategy, Verdict, decide, decide_in};
+use crate::report::html::{Account, Page};
+use crate::report::{self, SCHEMA};
+use crate::store::{check_writable, witness};
+use crate::suite;
 
 /// The flags that only say where results go, each with whether it takes a value. The command that
 /// reproduces a report leaves them out.
@@ -181,7 +176,7 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     options.html.as_deref().map_or(Ok(()), check_writable)?;
     let report = match &options.context {
         Some(path) => {
-            let context = Context::read(&Input::Path(path.clone()), Reader::default())?;
+            let context = Reader::default().context(&Input::Path(path.clone()))?;
             decide_in(&claim, &context, &effort)?
         }
         None => decide(&claim, &effort)?,

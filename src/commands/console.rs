@@ -9,9 +9,8 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::error::{Error, Result};
+use crate::query::{Progress, Verdict};
 use crate::report::Palette;
-use crate::search::Progress;
-use crate::verdict::Verdict;
 
 /// The exit codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,17 +7,16 @@ use serde_json::json;
 use super::compare::{ClaimOptions, reproduction};
 use super::console::{self, Exit};
 use super::resources::{self, DEFAULT_TIMEOUT, Resources};
-use crate::campaign::{self, Identity, Law, Ledger, Mutants, Pair, Plan, Preemption, SelfCheck};
-use crate::campaign::{Shard, Trials, blank_claim};
-use crate::claim::{Claim, Sides};
+use crate::campaign::{
+    self, Identity, Law, Ledger, Mutants, Pair, Plan, Preemption, SelfCheck, Shard, Trials,
+    blank_claim,
+};
 use crate::error::Result;
-use crate::html::Page;
-use crate::input::Input;
-use crate::output::check_writable;
-use crate::query::{DEFAULT_STACK, Query, Terms};
+use crate::input::{DEFAULT_STACK, Input, Query, Terms};
+use crate::query::{Claim, Effort, Sides, Verdict};
 use crate::report::SCHEMA;
-use crate::search::Effort;
-use crate::verdict::Verdict;
+use crate::report::html::Page;
+use crate::store::check_writable;
 
 /// A broken law has findings without end, and the first few say what there is to say.
 const DEFAULT_MOST_FINDINGS: u64 = 20;

@@ -6,9 +6,8 @@ use ficus_machine::Stack;
 
 use super::resources::Resources;
 use crate::error::Result;
-use crate::input::{Input, Reader};
-use crate::query::DEFAULT_STACK;
-use crate::rocq::{self, LoadPath};
+use crate::input::rocq::{self, LoadPath};
+use crate::input::{DEFAULT_STACK, Input, Reader};
 
 #[derive(clap::Args)]
 pub(super) struct OneProgram {

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::console::{self, Exit};
 use crate::error::{Error, Result};
+use crate::input::rocq::{self, LoadPath};
 use crate::input::{Input, Reader};
-use crate::rocq::{self, LoadPath};
 
 #[derive(clap::Args)]
 pub(super) struct Options {

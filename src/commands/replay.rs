@@ -5,10 +5,9 @@ use std::path::PathBuf;
 use super::compare::{print_report, reproduction, watch_query};
 use super::console::Exit;
 use super::resources::{DEFAULT_TIMEOUT, Resources};
-use crate::decide::decide_in;
 use crate::error::Result;
-use crate::search::Effort;
-use crate::witness;
+use crate::query::{Effort, decide_in};
+use crate::store::witness;
 
 #[derive(clap::Args)]
 pub(super) struct Options {

@@ -8,10 +8,9 @@ use serde_json::json;
 use super::console::{self, Exit};
 use super::program::OneProgram;
 use super::resources::{self, DEFAULT_TIMEOUT};
-use crate::confirm::cut_by;
 use crate::error::{Locate, Result};
+use crate::query::{Effort, cut_by};
 use crate::report::{self, SCHEMA, advice};
-use crate::search::Effort;
 use crate::wording::counted;
 
 #[derive(clap::Args)]

@@ -8,10 +8,10 @@ use super::compare::{SearchOptions, reproduction};
 use super::console::{self, Exit};
 use super::resources::{self, Resources};
 use crate::error::{Error, Result};
-use crate::html::Page;
-use crate::output::{check_writable, write_file};
+use crate::query::Effort;
 use crate::report::SCHEMA;
-use crate::search::Effort;
+use crate::report::html::Page;
+use crate::store::{check_writable, write_file};
 use crate::suite::{self, Case, Judgement, Status};
 
 #[derive(clap::Args)]

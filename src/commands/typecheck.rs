@@ -7,8 +7,7 @@ use ficus_typechecker::{Scope, check_library, infer};
 
 use super::console::{self, Exit};
 use crate::error::{Locate, Result};
-use crate::input::{Input, Reader, term_of};
-use crate::query::DEFAULT_STACK;
+use crate::input::{DEFAULT_STACK, Input, Reader, term_of};
 
 #[derive(clap::Args)]
 pub(super) struct Options {

@@ -3,13 +3,9 @@
 use ficus_machine::Exploration;
 use serde_json::{Value, json};
 
-use super::Report;
 use super::text::{type_on_one_line, warnings};
-use crate::claim::{Sides, direction_name};
-use crate::confirm::{Comparison, Difference};
-use crate::proof::Proof;
-use crate::timeline::Timeline;
-use crate::verdict::Finding;
+use crate::query::{Comparison, Difference, Finding, Proof, Report, Sides, direction_name};
+use crate::report::timeline::Timeline;
 
 /// The version of every object that `--json` prints. Adding a key does not change it.
 pub(crate) const SCHEMA: u64 = 1;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::timeline::{Line, LineKind, Timeline};
+use crate::report::timeline::{Line, LineKind, Timeline};
 use crate::wording::{columns, counted};
 
 /// A longer run shows this many lines from its start and as many from its end.

@@ -3,9 +3,8 @@
 use ficus_machine::{Datum, Limits, Search};
 use ficus_syntax::heaplang;
 
-use crate::claim::Claim;
-use crate::confirm::Refutation;
 use crate::error::{Locate, Result};
+use crate::query::{Claim, Refutation};
 
 /// The refuting context in HeapLang's notation, under a comment that says what it shows.
 pub(crate) fn to_rocq(claim: &Claim, refutation: &Refutation, limits: &Limits) -> Result<String> {

@@ -3,7 +3,7 @@
 use clap::builder::styling::{AnsiColor, Style};
 use ficus_machine::Exploration;
 
-use crate::verdict::Verdict;
+use crate::query::Verdict;
 use crate::wording::{grouped, shortened};
 
 /// The most outcomes that a set shows, and the most characters of each.

@@ -5,14 +5,10 @@ use std::fmt;
 use ficus_generators::Direction;
 use ficus_machine::{Exploration, Limit};
 
-use super::Report;
 use super::lanes;
 use super::style::{Palette, outcome_set};
-use crate::claim::{Claim, Sides};
-use crate::confirm::{Comparison, Doubt, cut_by};
-use crate::proof::Proof;
-use crate::timeline::Timeline;
-use crate::verdict::Finding;
+use crate::query::{Claim, Comparison, Doubt, Finding, Proof, Report, Sides, cut_by};
+use crate::report::timeline::Timeline;
 use crate::wording::{columns, counted, indented};
 
 /// The report's paragraphs, with no final newline.

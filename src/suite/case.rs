@@ -8,11 +8,9 @@ use ficus_generators::Direction;
 use ficus_syntax::Span;
 
 use super::file::{CaseFile, Entry, Label, Text};
-use crate::claim::{Claim, Sides};
-use crate::confirm::Context;
 use crate::error::{Error, Result};
-use crate::input::{Input, Reader};
-use crate::query::{Query, Terms};
+use crate::input::{Input, Query, Reader, Terms};
+use crate::query::{Claim, Context, Sides};
 
 /// A pair of terms from a case file, with the truth that it claims in each direction.
 #[derive(Clone, Debug)]
@@ -100,7 +98,7 @@ impl Case {
             Direction::Backward => ("backward_witness", &self.entry.backward_witness),
         };
         let input = text.as_ref().map(|text| Input::text(name, text.get_ref()));
-        let read = |input| Context::read(&input, Reader::relative_to(self.folder()));
+        let read = |input| Reader::relative_to(self.folder()).context(&input);
         input.map(read).transpose()
     }
 

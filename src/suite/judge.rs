@@ -11,12 +11,10 @@ use ficus_generators::Direction;
 use super::case::Case;
 use super::file::Label;
 use crate::api::Budget;
-use crate::claim::{Claim, direction_name};
-use crate::decide::{decide, decide_in};
 use crate::error::{Error, Result};
-use crate::report::Report;
-use crate::search::{Effort, Progress};
-use crate::verdict::{Finding, Verdict};
+use crate::query::{
+    Claim, Effort, Finding, Progress, Report, Verdict, decide, decide_in, direction_name,
+};
 
 /// How a case or one of its labels fared, from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

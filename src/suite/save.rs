@@ -7,13 +7,10 @@ use ficus_machine::{Stack, Subject};
 use ficus_syntax::Span;
 
 use super::file::{CaseFile, Entry, Label, VERSION};
-use crate::claim::{Claim, direction_name};
 use crate::error::{Error, Result};
-use crate::input::Input;
-use crate::output::{check_writable, folder_of, write_file};
-use crate::query::DEFAULT_STACK;
-use crate::report::Report;
-use crate::verdict::Finding;
+use crate::input::{DEFAULT_STACK, Input};
+use crate::query::{Claim, Finding, Report, direction_name};
+use crate::store::{check_writable, folder_of, write_file};
 
 /// Fails unless the path is free or holds a case file.
 pub(crate) fn check_destination(path: &Path) -> Result<()> {

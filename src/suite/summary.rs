@@ -6,9 +6,8 @@ use tabled::builder::Builder;
 use tabled::settings::Style;
 
 use super::judge::{Check, Judgement, Status, StoredWitness};
-use crate::claim::direction_name;
+use crate::query::{Verdict, direction_name};
 use crate::report::{self, Palette, SCHEMA};
-use crate::verdict::Verdict;
 use crate::wording::counted;
 
 pub(crate) const COLUMNS: [&str; 5] = ["case", "family", "forward", "backward", "status"];

@@ -5,10 +5,10 @@ use ficus_machine::{Limit, Limits};
 use ficus_syntax::Expr;
 
 use super::effort::Effort;
-use crate::claim::Claim;
-use crate::confirm::{Confirmation, Context, Doubt, Refutation, confirm};
 use crate::error::Result;
-use crate::verdict::Finding;
+use crate::query::claim::Claim;
+use crate::query::confirm::{Confirmation, Context, Doubt, Refutation, confirm};
+use crate::query::verdict::Finding;
 
 /// The work that a suspect gets at once. The rest must wait for the end of the search.
 const RETRY_STATES: u64 = 200_000;

@@ -4,8 +4,8 @@ use std::fmt;
 
 use ficus_machine::Limit;
 
-use crate::confirm::{Comparison, Confirmation, Doubt, Refutation};
-use crate::proof::Proof;
+use super::confirm::{Comparison, Confirmation, Doubt, Refutation};
+use super::proof::Proof;
 
 /// The answer to a query.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,9 +6,9 @@ use ficus_syntax::{FileId, Sources};
 use super::Tone;
 use super::listing::{Listing, Listings};
 use super::schedule::{HUES, Schedule};
-use crate::check::Checked;
-use crate::report::{self, Outcomes, Report};
-use crate::timeline::Timeline;
+use crate::query::Report;
+use crate::report::timeline::Timeline;
+use crate::report::{self, Outcomes};
 
 #[derive(Template)]
 #[template(path = "account.html")]
@@ -26,7 +26,7 @@ pub(crate) struct Account {
 }
 
 impl Account {
-    pub(super) fn new(
+    pub fn new(
         verdict: impl ToString,
         tone: Tone,
         headline: String,
@@ -72,22 +72,8 @@ impl Account {
         )
     }
 
-    pub fn of_check(checked: &Checked) -> Account {
-        let verdict = checked.verdict();
-        let account = Account::new(
-            verdict,
-            verdict.into(),
-            checked.headline(),
-            checked.evidence(),
-        );
-        match checked.timeline() {
-            Some(timeline) => account.showing(timeline, &checked.check.sources, None),
-            None => account,
-        }
-    }
-
     /// Adds a run, and the source that it goes through.
-    fn showing(
+    pub fn showing(
         mut self,
         timeline: &Timeline,
         sources: &Sources,

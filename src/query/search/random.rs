@@ -9,8 +9,8 @@ use rayon::prelude::*;
 
 use super::pursuit::Pursuit;
 use super::statistics::Statistics;
-use crate::confirm::Refutation;
 use crate::error::Result;
+use crate::query::confirm::Refutation;
 
 /// Tries the contexts of these indices, up to the first that probably ends the search.
 pub(super) fn try_contexts(

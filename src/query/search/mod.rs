@@ -13,10 +13,10 @@ pub(crate) use statistics::Statistics;
 use ficus_generators::{Coverage, Proposal};
 use ficus_machine::Limit;
 
-use crate::claim::Claim;
-use crate::confirm::Refutation;
 use crate::error::Result;
-use crate::verdict::Finding;
+use crate::query::claim::Claim;
+use crate::query::confirm::Refutation;
+use crate::query::verdict::Finding;
 use covered::Covered;
 use pursuit::Pursuit;
 use rounds::Rounds;

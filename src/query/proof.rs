@@ -4,8 +4,8 @@ use ficus_generators::literal;
 use ficus_machine::{Exploration, Limits, Program};
 use ficus_syntax::{BinaryOp, Expr, build};
 
-use crate::claim::{Claim, Sides};
-use crate::confirm::search_for_verdict;
+use super::claim::{Claim, Sides};
+use super::confirm::search_for_verdict;
 
 /// The work of a first look at each term's values. It ends early where one has endlessly many.
 const FIRST_STATES: u64 = 100_000;

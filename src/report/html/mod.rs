@@ -1,11 +1,9 @@
 //! One page that shows a result, and needs nothing but a browser.
 
 mod account;
-mod campaign;
 mod listing;
 mod schedule;
 mod stores;
-mod suite;
 
 use std::fmt;
 use std::path::Path;
@@ -13,39 +11,40 @@ use std::path::Path;
 use askama::Template;
 
 pub(crate) use account::Account;
+pub(crate) use listing::Listing;
 
 use crate::error::{Error, Result};
-use crate::output::write_file;
-use crate::verdict::Verdict;
+use crate::query::Verdict;
+use crate::store::write_file;
 
 #[derive(Template)]
 #[template(path = "page.html")]
 pub(crate) struct Page<'a> {
-    summary: Account,
-    table: Option<Table>,
+    pub summary: Account,
+    pub table: Option<Table>,
     /// The command that gives the result again.
-    command: &'a str,
+    pub command: &'a str,
 }
 
 /// Rows that open onto their evidence.
-struct Table {
+pub(crate) struct Table {
     /// The last is that of the status.
-    columns: &'static [&'static str],
-    rows: Vec<Row>,
+    pub columns: &'static [&'static str],
+    pub rows: Vec<Row>,
 }
 
-struct Row {
-    cells: Vec<String>,
-    status: String,
-    tone: Tone,
-    about: Option<String>,
-    terms: Vec<listing::Listing>,
-    accounts: Vec<Account>,
+pub(crate) struct Row {
+    pub cells: Vec<String>,
+    pub status: String,
+    pub tone: Tone,
+    pub about: Option<String>,
+    pub terms: Vec<listing::Listing>,
+    pub accounts: Vec<Account>,
 }
 
 /// The colour of a result.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Tone {
+pub(crate) enum Tone {
     Good,
     Bad,
     Unsure,

@@ -6,8 +6,8 @@ use ficus_machine::Limits;
 
 use super::effort::{Effort, Strategy};
 use super::random;
-use crate::claim::Claim;
 use crate::error::{Error, Result};
+use crate::query::claim::Claim;
 
 /// The budget is counted in contexts. In the time of one, each player does this much work.
 const PLAYER_WORK: u64 = 3_500;

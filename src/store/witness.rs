@@ -9,12 +9,10 @@ use ficus_machine::{Stack, Step};
 use ficus_syntax::{Audience, Definition, Diagnostic, Expr, ExprKind, TypeExpr, build, deep};
 use serde::{Deserialize, Serialize};
 
-use crate::claim::{Claim, Sides, direction_name};
-use crate::confirm::{Context, Refutation};
 use crate::error::{Error, Locate, Result};
-use crate::input::{Input, Reader};
-use crate::output::write_file;
-use crate::query::Draft;
+use crate::input::{Draft, Input, Reader};
+use crate::query::{Claim, Context, Refutation, Sides, direction_name};
+use crate::store::write_file;
 use crate::wording::indented;
 
 const FORMAT: &str = "ficus-refine witness";
@@ -210,7 +208,7 @@ pub(crate) fn read(folder: &Path) -> Result<(Claim, Context)> {
         StoredStep::Effect(thread) => Step::Effect(thread),
         StoredStep::Pick(thread, choice) => Step::Pick(thread, choice),
     });
-    let context = Context::read(&context_file, Reader::default())?;
+    let context = Reader::default().context(&context_file)?;
     let context = context.following(manifest.outcome, steps.collect());
     Ok((draft.check(reader)?, context))
 }

@@ -6,7 +6,7 @@ use ficus_machine::Datum;
 
 use super::listing::{Citation, Listings};
 use super::stores::{Store, Stores};
-use crate::timeline::{Change, Line, LineKind, Timeline};
+use crate::report::timeline::{Change, Line, LineKind, Timeline};
 
 /// The number of colours that the style sheet has for lanes.
 pub(super) const HUES: usize = 5;

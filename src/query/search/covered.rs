@@ -3,8 +3,7 @@
 use ficus_generators::{Bounds, Coverage};
 use serde::Serialize;
 
-use crate::claim::Claim;
-use crate::input::is_bundled;
+use crate::query::claim::{Claim, is_bundled};
 use crate::wording::{abbreviate, counted, grouped};
 
 /// The most unreached branches that the text lists.

@@ -1,6 +1,7 @@
 //! The page of a suite: a row for each case.
 
-use super::{Account, Page, Row, Table, Tone};
+use super::Case;
+use crate::report::html::{Account, Listing, Page, Row, Table, Tone};
 use crate::suite::{self, COLUMNS, Judgement, Status};
 
 impl<'a> Page<'a> {
@@ -42,7 +43,7 @@ fn row(judgement: &Judgement) -> Row {
         status: status.to_string(),
         tone: tone(status),
         about: judgement.case.entry.about.clone(),
-        terms: super::listing::terms_of(&judgement.case),
+        terms: terms_of(&judgement.case),
         accounts,
     }
 }
@@ -53,4 +54,13 @@ fn tone(status: Status) -> Tone {
         Status::Inconclusive => Tone::Unsure,
         Status::Failed | Status::Broken => Tone::Bad,
     }
+}
+
+/// The terms that a case holds in its own text.
+pub(crate) fn terms_of(case: &Case) -> Vec<Listing> {
+    let sides = [("left", &case.entry.left), ("right", &case.entry.right)].into_iter();
+    let inline = sides.filter_map(|(side, text)| Some((side, text.as_ref()?.get_ref())));
+    inline
+        .map(|(side, text)| Listing::new(side, text, |_| true))
+        .collect()
 }

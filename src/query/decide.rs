@@ -2,13 +2,46 @@
 
 use ficus_machine::Limit;
 
-use crate::claim::Claim;
-use crate::confirm::{Confirmation, Context, confirm};
+use super::claim::Claim;
+use super::confirm::{Confirmation, Context, Refutation, confirm};
+use super::proof::{self, Attempt};
+use super::search::{self, Effort, Statistics};
+use super::verdict::{Finding, Verdict};
 use crate::error::Result;
-use crate::proof::{self, Attempt};
-use crate::report::Report;
-use crate::search::{self, Effort};
-use crate::verdict::Finding;
+
+/// A verdict and its evidence. It prints as the command line's report does.
+#[derive(Clone)]
+pub struct Report {
+    pub(crate) claim: Claim,
+    pub(crate) finding: Finding,
+    /// What the search did, if one was needed.
+    pub(crate) statistics: Option<Statistics>,
+    pub(crate) seed: u64,
+}
+
+impl Report {
+    /// The answer.
+    pub fn verdict(&self) -> Verdict {
+        match self.finding {
+            Finding::Proved(_) => Verdict::Proved,
+            Finding::NoCounterexample | Finding::Agrees(_) => Verdict::Passed,
+            Finding::Refuted(_) => Verdict::Refuted,
+            Finding::Open(_) | Finding::NothingRan | Finding::CutShort(_) => Verdict::Inconclusive,
+        }
+    }
+
+    /// The source of the context that refutes the claim, if one does.
+    pub fn witness(&self) -> Option<&str> {
+        Some(&self.refutation()?.comparison().text)
+    }
+
+    pub(crate) fn refutation(&self) -> Option<&Refutation> {
+        match &self.finding {
+            Finding::Refuted(refutation) => Some(refutation),
+            _ => None,
+        }
+    }
+}
 
 /// Decides a claim as far as the effort allows.
 pub(crate) fn decide(claim: &Claim, effort: &Effort) -> Result<Report> {

@@ -11,9 +11,8 @@ use ficus_machine::{
 use ficus_syntax::{Diagnostic, Expr, Sources};
 use ficus_typechecker::Rules;
 
-use crate::claim::{Claim, Sides};
+use super::claim::{Claim, Sides};
 use crate::error::{Error, Locate, Result};
-use crate::input::{Input, Reader};
 
 /// The work that a side gets at first. It grows by rounds, so that an endless side cannot take
 /// the time that the other needs.
@@ -43,22 +42,13 @@ impl Context {
     }
 
     /// A user's context, which may use any typed form.
-    pub fn read(input: &Input, mut reader: Reader) -> Result<Context> {
-        let name = input.name();
-        let mut text = input.read()?;
-        let input = Input::text(&name, &text);
-        let whole = reader.term(&input)?;
-        let file = reader.add(&input)?;
-        // A witness stands alone, so a context with imports is printed with them spliced in.
-        if ficus_syntax::parse_expr(&reader.sources, file).is_err() {
-            text = whole.to_string();
-        }
-        Ok(Context {
+    pub fn written(name: String, text: String) -> Context {
+        Context {
             name,
             text,
             rules: Rules::Any,
             stored: None,
-        })
+        }
     }
 
     /// Has a refutation with this outcome follow this schedule.

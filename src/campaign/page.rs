@@ -5,10 +5,10 @@ use std::path::Path;
 use ficus_machine::Limits;
 use rayon::prelude::*;
 
-use super::{Account, Page, Row, Table, Tone};
 use crate::campaign::{self, Entry, Ledger};
 use crate::error::Result;
-use crate::search::Effort;
+use crate::query::Effort;
+use crate::report::html::{Account, Page, Row, Table, Tone};
 use crate::suite::Case;
 
 /// A campaign stores no schedules, so each witness is run again. The campaign has used up its
@@ -50,7 +50,7 @@ fn row(entry: &Entry, folder: &Path) -> Result<Row> {
         status: verdict.map_or("no witness".to_owned(), |verdict| verdict.to_string()),
         tone: verdict.map_or(Tone::Unsure, Tone::from),
         about: None,
-        terms: super::listing::terms_of(&case),
+        terms: crate::suite::terms_of(&case),
         accounts: reports.iter().map(Account::of_report).collect(),
     })
 }

@@ -5,9 +5,8 @@ use std::collections::BTreeSet;
 use askama::Template;
 use ficus_syntax::{FileId, Sources};
 
-use crate::input::is_bundled;
-use crate::suite::Case;
-use crate::timeline::Place;
+use crate::query::is_bundled;
+use crate::report::timeline::Place;
 use crate::wording::shortened;
 
 /// A file this short is shown whole. A longer one is shown near the lines that are cited.
@@ -17,7 +16,7 @@ const WIDEST_LINE: usize = 2_000;
 
 #[derive(Template)]
 #[template(path = "listing.html")]
-pub(super) struct Listing {
+pub(crate) struct Listing {
     title: String,
     /// Whether it is bundled, and so of less interest than the user's own files.
     is_library: bool,
@@ -25,7 +24,7 @@ pub(super) struct Listing {
 }
 
 impl Listing {
-    fn new(title: &str, text: &str, is_shown: impl Fn(usize) -> bool) -> Listing {
+    pub fn new(title: &str, text: &str, is_shown: impl Fn(usize) -> bool) -> Listing {
         let shown = (1..)
             .zip(text.trim_end().lines())
             .filter(|(number, _)| is_shown(*number));
@@ -40,15 +39,6 @@ impl Listing {
             lines: lines.collect(),
         }
     }
-}
-
-/// The terms that a case holds in its own text.
-pub(super) fn terms_of(case: &Case) -> Vec<Listing> {
-    let sides = [("left", &case.entry.left), ("right", &case.entry.right)].into_iter();
-    let inline = sides.filter_map(|(side, text)| Some((side, text.as_ref()?.get_ref())));
-    inline
-        .map(|(side, text)| Listing::new(side, text, |_| true))
-        .collect()
 }
 
 struct SourceLine {

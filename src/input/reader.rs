@@ -8,10 +8,9 @@ use ficus_machine::{Stack, bundled_library};
 use ficus_syntax::heaplang::{self, Host, Listing, RocqLibrary};
 use ficus_syntax::{Diagnostic, Expr, FileId, Files, Module, Sources, TypeExpr};
 
+use super::rocq::{self, LoadPath};
 use crate::error::{Error, Locate, Result, cause};
-use crate::rocq::{self, LoadPath};
-
-const STDIN: &str = "<stdin>";
+use crate::query::{Context, STDIN};
 
 /// Where some source text comes from.
 #[derive(Clone, Debug)]
@@ -51,11 +50,6 @@ impl Input {
         };
         text.map_err(|cause| Error::new(format!("cannot read {}: {cause}", self.name())))
     }
-}
-
-/// Whether the source of this name came with the tool, and is not the user's.
-pub(crate) fn is_bundled(name: &str) -> bool {
-    name.starts_with('<') && name != STDIN
 }
 
 fn read_file(path: &Path) -> std::result::Result<String, String> {
@@ -145,6 +139,18 @@ impl Reader {
     /// The expression that an input stands for. Every command reads its terms here.
     pub fn term(&mut self, input: &Input) -> Result<Expr> {
         term_of(&self.module(input)?, input)
+    }
+
+    /// A user's context, as text that stands alone: its imports are spliced in.
+    pub fn context(mut self, input: &Input) -> Result<Context> {
+        let (name, text) = (input.name(), input.read()?);
+        let input = Input::text(&name, &text);
+        let whole = self.term(&input)?;
+        let file = self.add(&input)?;
+        Ok(match ficus_syntax::parse_expr(&self.sources, file) {
+            Ok(_) => Context::written(name, text),
+            Err(_) => Context::written(name, whole.to_string()),
+        })
     }
 
     pub fn type_expr(&mut self, input: &Input) -> Result<TypeExpr> {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use ficus_machine::Datum;
 
-use crate::timeline::{Change, Line, LineKind, Timeline};
+use crate::report::timeline::{Change, Line, LineKind, Timeline};
 
 const HEAP: usize = 0;
 const DISK: usize = 1;

@@ -13,8 +13,7 @@ use ficus_machine::{Datum, Run};
 use ficus_syntax::{Expr, Sources, Span};
 use serde::Serialize;
 
-use crate::claim::Claim;
-use crate::confirm::Refutation;
+use crate::query::{Claim, Refutation};
 
 /// The lines of one run, in order.
 #[derive(Clone, Debug, Default, Serialize)]

@@ -79,3 +79,11 @@ pub(crate) fn direction_name(direction: Direction) -> &'static str {
         Direction::Backward => "backward",
     }
 }
+
+/// The name of the source that was read from standard input.
+pub(crate) const STDIN: &str = "<stdin>";
+
+/// Whether the source of this name came with the tool, and is not the user's.
+pub(crate) fn is_bundled(name: &str) -> bool {
+    name.starts_with('<') && name != STDIN
+}

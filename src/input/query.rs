@@ -11,10 +11,10 @@ use ficus_syntax::{
 };
 use ficus_typechecker::{Scope, Type, check, infer, infer_common, resolve};
 
-use crate::claim::{Claim, Sides};
 use crate::error::{Error, Locate, Result};
+use crate::input::rocq::{self, LoadPath};
 use crate::input::{Input, Reader};
-use crate::rocq::{self, LoadPath};
+use crate::query::{Claim, Sides};
 
 /// The stack that terms run under when none is named: the paper's H_CONC.
 pub(crate) const DEFAULT_STACK: &str = "conc";

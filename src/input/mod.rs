@@ -1,0 +1,9 @@
+//! Reads what a user gives, from files, pipes and strings.
+
+mod query;
+mod reader;
+pub(crate) mod rocq;
+
+pub use query::Query;
+pub(crate) use query::{DEFAULT_STACK, Draft, Terms};
+pub(crate) use reader::{Input, Reader, term_of};
