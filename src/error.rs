@@ -13,7 +13,7 @@ pub struct Error {
     pub(crate) sources: Sources,
 }
 
-pub(crate) type Result<T> = std::result::Result<T, Error>;
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     /// An error that stands in no source file.

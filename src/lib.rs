@@ -22,7 +22,6 @@
 //!
 //! [`Case`] runs the entries of a case file as tests.
 
-mod api;
 mod campaign;
 mod check;
 mod commands;
@@ -37,12 +36,11 @@ mod store;
 mod suite;
 mod wording;
 
-pub use api::Budget;
 #[doc(hidden)]
 pub use commands::command_line;
 pub use error::Error;
 pub use input::Query;
-pub use query::{Report, Verdict};
+pub use query::{Budget, Report, Verdict};
 pub use suite::Case;
 
 /// Runs the Rust example of the manual.

@@ -46,11 +46,14 @@ impl Preemption {
             return None;
         }
         self.claim.problem.directions.iter().find_map(|&direction| {
-            let (refining, refined) = found.ordered(direction);
-            let value = refining.outcomes.difference(&refined.outcomes).next()?;
+            let (implementation, specification) = found.ordered(direction);
+            let value = implementation
+                .outcomes
+                .difference(&specification.outcomes)
+                .next()?;
             let context = binary(BinaryOp::Eq, hole(), literal(value, &program.ty)?);
             let outcome = true;
-            refined.is_complete().then_some(Proposal {
+            specification.is_complete().then_some(Proposal {
                 context,
                 direction,
                 outcome,

@@ -1,9 +1,10 @@
 //! Reads what a user gives, from files, pipes and strings.
 
+mod api;
 mod query;
 mod reader;
 pub(crate) mod rocq;
 
 pub use query::Query;
-pub(crate) use query::{DEFAULT_STACK, Draft, Terms};
+pub(crate) use query::{DEFAULT_STACK, Terms};
 pub(crate) use reader::{Input, Reader, term_of};

@@ -26,7 +26,7 @@ pub(crate) struct Sides<T> {
 }
 
 impl<T> Sides<T> {
-    /// That of the refining term, then that of the refined one.
+    /// That of the implementation, then that of the specification.
     pub fn ordered(&self, direction: Direction) -> (&T, &T) {
         direction.order(&self.left, &self.right)
     }

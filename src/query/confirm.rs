@@ -64,7 +64,7 @@ pub(crate) enum Confirmation {
     /// It does not refute the claim, however far the searches go.
     Agrees(Box<Comparison>),
     /// A limit left the question open.
-    Open(Box<Doubt>),
+    Open(Box<CutComparison>),
 }
 
 /// A typed context, and what each term can make it return.
@@ -77,7 +77,7 @@ pub(crate) struct Comparison {
     pub found: Sides<Exploration>,
 }
 
-/// An outcome that the refining side has reached and the refined side has not.
+/// An outcome that the implementation has reached and the specification has not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Difference {
     pub direction: Direction,
@@ -86,15 +86,15 @@ pub(crate) struct Difference {
 
 /// A comparison that a limit cut short.
 #[derive(Clone)]
-pub(crate) struct Doubt {
+pub(crate) struct CutComparison {
     pub comparison: Comparison,
     /// What would refute the claim, had the other side been searched to the end.
     pub difference: Option<Difference>,
     pub limit: Limit,
 }
 
-impl Doubt {
-    /// Whether the refined side was seen to reach this outcome after all.
+impl CutComparison {
+    /// Whether the specification was seen to reach this outcome after all.
     pub fn clears(&self, direction: Direction, outcome: bool) -> bool {
         reaches(self.comparison.found.ordered(direction).1, outcome)
     }
@@ -147,7 +147,7 @@ pub(crate) fn confirm(claim: &Claim, context: &Context, limits: &Limits) -> Resu
         found,
     };
     let open = |comparison, difference, limit| {
-        Ok(Confirmation::Open(Box::new(Doubt {
+        Ok(Confirmation::Open(Box::new(CutComparison {
             comparison,
             difference,
             limit,
@@ -249,18 +249,18 @@ enum Standing {
 fn standing(found: &Sides<Exploration>, directions: &[Direction]) -> Standing {
     let mut standing = Standing::Agree;
     for &direction in directions {
-        let (refining, refined) = found.ordered(direction);
+        let (implementation, specification) = found.ordered(direction);
         for outcome in [true, false] {
-            if reaches(refined, outcome) {
+            if reaches(specification, outcome) {
                 continue;
             }
             let difference = Difference { direction, outcome };
-            if reaches(refining, outcome) {
-                match cut_by(refined) {
+            if reaches(implementation, outcome) {
+                match cut_by(specification) {
                     None => return Standing::Differ(difference),
                     Some(limit) => standing = Standing::Open(Some(difference), limit),
                 }
-            } else if let (Some(limit), Standing::Agree) = (cut_by(refining), &standing) {
+            } else if let (Some(limit), Standing::Agree) = (cut_by(implementation), &standing) {
                 standing = Standing::Open(None, limit);
             }
         }

@@ -6,14 +6,14 @@ use super::claim::Claim;
 use super::confirm::{Confirmation, Context, Refutation, confirm};
 use super::proof::{self, Attempt};
 use super::search::{self, Effort, Statistics};
-use super::verdict::{Finding, Verdict};
+use super::verdict::{Evidence, Verdict};
 use crate::error::Result;
 
 /// A verdict and its evidence. It prints as the command line's report does.
 #[derive(Clone)]
 pub struct Report {
     pub(crate) claim: Claim,
-    pub(crate) finding: Finding,
+    pub(crate) evidence: Evidence,
     /// What the search did, if one was needed.
     pub(crate) statistics: Option<Statistics>,
     pub(crate) seed: u64,
@@ -22,11 +22,13 @@ pub struct Report {
 impl Report {
     /// The answer.
     pub fn verdict(&self) -> Verdict {
-        match self.finding {
-            Finding::Proved(_) => Verdict::Proved,
-            Finding::NoCounterexample | Finding::Agrees(_) => Verdict::Passed,
-            Finding::Refuted(_) => Verdict::Refuted,
-            Finding::Open(_) | Finding::NothingRan | Finding::CutShort(_) => Verdict::Inconclusive,
+        match self.evidence {
+            Evidence::Proved(_) => Verdict::Proved,
+            Evidence::NoCounterexample | Evidence::Agrees(_) => Verdict::Passed,
+            Evidence::Refuted(_) => Verdict::Refuted,
+            Evidence::Open(_) | Evidence::NothingRan | Evidence::CutShort(_) => {
+                Verdict::Inconclusive
+            }
         }
     }
 
@@ -36,8 +38,8 @@ impl Report {
     }
 
     pub(crate) fn refutation(&self) -> Option<&Refutation> {
-        match &self.finding {
-            Finding::Refuted(refutation) => Some(refutation),
+        match &self.evidence {
+            Evidence::Refuted(refutation) => Some(refutation),
             _ => None,
         }
     }
@@ -47,24 +49,24 @@ impl Report {
 pub(crate) fn decide(claim: &Claim, effort: &Effort) -> Result<Report> {
     let limits = effort.share_of_time(0.5);
     match proof::attempt(claim, &limits) {
-        Attempt::Proved(proof) => return Ok(report(claim, effort, Finding::Proved(proof))),
+        Attempt::Proved(proof) => return Ok(report(claim, effort, Evidence::Proved(proof))),
         Attempt::Separating(context) => {
             match confirm(claim, &Context::generated(&context), &effort.to_confirm())? {
                 Confirmation::Agrees(_) => {}
-                Confirmation::Open(doubt) if doubt.difference.is_none() => {}
+                Confirmation::Open(cut) if cut.difference.is_none() => {}
                 settled => return Ok(report(claim, effort, settled.into())),
             }
         }
         Attempt::Undecided => {}
     }
-    let (mut finding, statistics) = search::search(claim, effort)?;
-    let unrefuted = matches!(finding, Finding::NoCounterexample | Finding::NothingRan);
+    let (mut evidence, statistics) = search::search(claim, effort)?;
+    let unrefuted = matches!(evidence, Evidence::NoCounterexample | Evidence::NothingRan);
     if unrefuted && effort.limits.check_clock() == Err(Limit::Interrupt) {
-        finding = Finding::CutShort(Limit::Interrupt);
+        evidence = Evidence::CutShort(Limit::Interrupt);
     }
     Ok(Report {
         statistics: Some(statistics),
-        ..report(claim, effort, finding)
+        ..report(claim, effort, evidence)
     })
 }
 
@@ -74,10 +76,10 @@ pub(crate) fn decide_in(claim: &Claim, context: &Context, effort: &Effort) -> Re
     Ok(report(claim, effort, confirmation.into()))
 }
 
-fn report(claim: &Claim, effort: &Effort, finding: Finding) -> Report {
+fn report(claim: &Claim, effort: &Effort, evidence: Evidence) -> Report {
     Report {
         claim: claim.clone(),
-        finding,
+        evidence,
         statistics: None,
         seed: effort.seed,
     }

@@ -57,9 +57,12 @@ fn compare_values(claim: &Claim, limits: Limits, is_last: bool) -> Attempt {
         return Attempt::Undecided;
     };
     for &direction in &problem.directions {
-        let (refining, refined) = values.ordered(direction);
-        let missing = refining.outcomes.difference(&refined.outcomes).next();
-        if let Some(value) = missing.filter(|_| is_last || refined.is_complete()) {
+        let (implementation, specification) = values.ordered(direction);
+        let missing = implementation
+            .outcomes
+            .difference(&specification.outcomes)
+            .next();
+        if let Some(value) = missing.filter(|_| is_last || specification.is_complete()) {
             let test = |value| build::binary(BinaryOp::Eq, build::hole(), value);
             let context = literal(value, &problem.ty).map(test);
             return context.map_or(Attempt::Undecided, Attempt::Separating);

@@ -4,7 +4,7 @@ use std::fmt;
 
 use ficus_machine::Limit;
 
-use super::confirm::{Comparison, Confirmation, Doubt, Refutation};
+use super::confirm::{Comparison, Confirmation, CutComparison, Refutation};
 use super::proof::Proof;
 
 /// The answer to a query.
@@ -41,26 +41,26 @@ impl fmt::Display for Verdict {
 
 /// The evidence for a verdict.
 #[derive(Clone)]
-pub(crate) enum Finding {
+pub(crate) enum Evidence {
     Proved(Proof),
     /// A search ran contexts, and none refutes the claim.
     NoCounterexample,
     /// The one context that was given does not refute the claim.
     Agrees(Box<Comparison>),
     Refuted(Box<Refutation>),
-    Open(Box<Doubt>),
+    Open(Box<CutComparison>),
     /// No context could be searched to the end.
     NothingRan,
     /// This limit ended the search before its budget was spent.
     CutShort(Limit),
 }
 
-impl From<Confirmation> for Finding {
-    fn from(confirmation: Confirmation) -> Finding {
+impl From<Confirmation> for Evidence {
+    fn from(confirmation: Confirmation) -> Evidence {
         match confirmation {
-            Confirmation::Refuted(refutation) => Finding::Refuted(refutation),
-            Confirmation::Agrees(comparison) => Finding::Agrees(comparison),
-            Confirmation::Open(doubt) => Finding::Open(doubt),
+            Confirmation::Refuted(refutation) => Evidence::Refuted(refutation),
+            Confirmation::Agrees(comparison) => Evidence::Agrees(comparison),
+            Confirmation::Open(cut) => Evidence::Open(cut),
         }
     }
 }

@@ -4,7 +4,7 @@ use ficus_machine::Exploration;
 use serde_json::{Value, json};
 
 use super::text::{type_on_one_line, warnings};
-use crate::query::{Comparison, Difference, Finding, Proof, Report, Sides, direction_name};
+use crate::query::{Comparison, Difference, Evidence, Proof, Report, Sides, direction_name};
 use crate::report::timeline::Timeline;
 
 /// The version of every object that `--json` prints. Adding a key does not change it.
@@ -29,22 +29,22 @@ pub(crate) fn to_json(report: &Report) -> Value {
         "witness": null,
         "search": report.statistics,
     });
-    match &report.finding {
-        Finding::Proved(Proof::SameTerm) => object["proof"] = json!({ "by": "alpha-equality" }),
-        Finding::Proved(Proof::Values(values)) => {
+    match &report.evidence {
+        Evidence::Proved(Proof::SameTerm) => object["proof"] = json!({ "by": "alpha-equality" }),
+        Evidence::Proved(Proof::Values(values)) => {
             object["proof"] = sides(values);
             object["proof"]["by"] = json!("value-sets");
         }
-        Finding::Agrees(comparison) => object["comparison"] = compared(comparison, None),
-        Finding::Refuted(refutation) => {
+        Evidence::Agrees(comparison) => object["comparison"] = compared(comparison, None),
+        Evidence::Refuted(refutation) => {
             object["witness"] = compared(refutation.comparison(), Some(refutation.difference()));
             object["witness"]["timeline"] = json!(Timeline::of_refutation(claim, refutation));
         }
-        Finding::Open(doubt) => {
-            object["suspect"] = compared(&doubt.comparison, doubt.difference);
-            object["suspect"]["limit"] = json!(doubt.limit.to_string());
+        Evidence::Open(cut) => {
+            object["suspect"] = compared(&cut.comparison, cut.difference);
+            object["suspect"]["limit"] = json!(cut.limit.to_string());
         }
-        Finding::NoCounterexample | Finding::NothingRan | Finding::CutShort(_) => {}
+        Evidence::NoCounterexample | Evidence::NothingRan | Evidence::CutShort(_) => {}
     }
     object
 }

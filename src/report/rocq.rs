@@ -19,10 +19,15 @@ pub(crate) fn to_rocq(claim: &Claim, refutation: &Refutation, limits: &Limits) -
     let found = programs
         .within(&sources)?
         .map(|program| program.explore(&search));
-    let (refining, refined) = found.ordered(difference.direction);
+    let (implementation, specification) = found.ordered(difference.direction);
     let outcome = Datum::Bool(difference.outcome);
-    let separates = refining.outcomes.contains(&outcome) && !refined.outcomes.contains(&outcome);
-    let check = match (separates, refining.is_complete(), refined.is_complete()) {
+    let separates =
+        implementation.outcomes.contains(&outcome) && !specification.outcomes.contains(&outcome);
+    let check = match (
+        separates,
+        implementation.is_complete(),
+        specification.is_complete(),
+    ) {
         (true, _, true) => {
             "This text was run again on both terms, by HeapLang's rules, with that result."
         }

@@ -7,7 +7,7 @@ use ficus_machine::{Exploration, Limit};
 
 use super::lanes;
 use super::style::{Palette, outcome_set};
-use crate::query::{Claim, Comparison, Doubt, Finding, Proof, Report, Sides, cut_by};
+use crate::query::{Claim, Comparison, CutComparison, Evidence, Proof, Report, Sides, cut_by};
 use crate::report::timeline::Timeline;
 use crate::wording::{columns, counted, indented};
 
@@ -58,18 +58,18 @@ pub(crate) fn headline(report: &Report) -> String {
             claim.problem.directions.len() > 1,
         ),
     };
-    let (refining, refined) = claim.names.ordered(direction);
+    let (implementation, specification) = claim.names.ordered(direction);
     let statement = if both_ways {
-        format!("{refining} is equivalent to {refined}")
+        format!("{implementation} is equivalent to {specification}")
     } else {
-        format!("{refining} refines {refined}")
+        format!("{implementation} refines {specification}")
     };
-    let statement = match report.finding {
-        Finding::Proved(_) => statement,
-        Finding::Refuted(_) => format!("{refining} does not refine {refined}"),
-        Finding::NoCounterexample => format!("no context tried refutes that {statement}"),
-        Finding::Agrees(_) => format!("this context does not refute that {statement}"),
-        Finding::Open(_) | Finding::NothingRan | Finding::CutShort(_) => {
+    let statement = match report.evidence {
+        Evidence::Proved(_) => statement,
+        Evidence::Refuted(_) => format!("{implementation} does not refine {specification}"),
+        Evidence::NoCounterexample => format!("no context tried refutes that {statement}"),
+        Evidence::Agrees(_) => format!("this context does not refute that {statement}"),
+        Evidence::Open(_) | Evidence::NothingRan | Evidence::CutShort(_) => {
             format!("could not tell whether {statement}")
         }
     };
@@ -96,35 +96,35 @@ pub(crate) fn evidence(report: &Report) -> Vec<String> {
         ]
     };
     let searched = report.statistics.iter().map(|search| search.summary());
-    match &report.finding {
-        Finding::Proved(Proof::SameTerm) => {
+    match &report.evidence {
+        Evidence::Proved(Proof::SameTerm) => {
             vec!["The two terms are the same, up to the names of their variables.".to_owned()]
         }
-        Finding::Proved(Proof::Values(values)) => vec![
+        Evidence::Proved(Proof::Values(values)) => vec![
             outcomes(claim, values, None),
             "Both terms are closed and typed, and return plain data, so these sets decide it."
                 .to_owned(),
         ],
-        Finding::NoCounterexample => searched.collect(),
-        Finding::Agrees(comparison) => compared(comparison, None),
-        Finding::Refuted(refutation) => {
+        Evidence::NoCounterexample => searched.collect(),
+        Evidence::Agrees(comparison) => compared(comparison, None),
+        Evidence::Refuted(refutation) => {
             let direction = refutation.difference().direction;
             let mut paragraphs = compared(refutation.comparison(), Some(direction));
             paragraphs.extend(lanes::draw(&Timeline::of_refutation(claim, refutation)));
             paragraphs
         }
-        Finding::Open(doubt) => {
-            let direction = doubt.difference.map(|difference| difference.direction);
-            let mut paragraphs = compared(&doubt.comparison, direction);
-            paragraphs.push(explain(claim, doubt));
+        Evidence::Open(cut) => {
+            let direction = cut.difference.map(|difference| difference.direction);
+            let mut paragraphs = compared(&cut.comparison, direction);
+            paragraphs.push(explain(claim, cut));
             paragraphs.extend(searched);
             paragraphs
         }
-        Finding::CutShort(limit) => {
+        Evidence::CutShort(limit) => {
             let reason = format!("No counterexample was found before {limit} ended the search.");
             [reason].into_iter().chain(searched).collect()
         }
-        Finding::NothingRan => {
+        Evidence::NothingRan => {
             let limit = report
                 .statistics
                 .as_ref()
@@ -178,14 +178,14 @@ pub(crate) fn outcomes_of(
     ]
 }
 
-fn explain(claim: &Claim, doubt: &Doubt) -> String {
-    let Doubt { limit, .. } = *doubt;
-    let question = match doubt.difference {
+fn explain(claim: &Claim, cut: &CutComparison) -> String {
+    let CutComparison { limit, .. } = *cut;
+    let question = match cut.difference {
         Some(difference) => {
-            let (refining, refined) = claim.names.ordered(difference.direction);
+            let (implementation, specification) = claim.names.ordered(difference.direction);
             let outcome = difference.outcome;
             format!(
-                "With {refining} this context can return {outcome}. With {refined} it was not seen to,\n\
+                "With {implementation} this context can return {outcome}. With {specification} it was not seen to,\n\
                  but {limit} ended the check."
             )
         }
@@ -209,9 +209,9 @@ pub(crate) fn advice(limit: Limit) -> &'static str {
 /// What is worth knowing but changes no verdict.
 pub(super) fn warnings(report: &Report) -> Vec<String> {
     let claim = &report.claim;
-    let found = match &report.finding {
-        Finding::Proved(Proof::Values(values)) => Some(&**values),
-        Finding::Agrees(comparison) => Some(&comparison.found),
+    let found = match &report.evidence {
+        Evidence::Proved(Proof::Values(values)) => Some(&**values),
+        Evidence::Agrees(comparison) => Some(&comparison.found),
         _ => None,
     };
     let gets_stuck = |direction: &&Direction| {
@@ -222,8 +222,10 @@ pub(super) fn warnings(report: &Report) -> Vec<String> {
     };
     let stuck = claim.problem.directions.iter().filter(gets_stuck);
     let warn = |&direction| {
-        let (refining, refined) = claim.names.ordered(direction);
-        format!("{refining} can get stuck where {refined} cannot; a stuck run has no outcome")
+        let (implementation, specification) = claim.names.ordered(direction);
+        format!(
+            "{implementation} can get stuck where {specification} cannot; a stuck run has no outcome"
+        )
     };
     stuck.map(warn).collect()
 }

@@ -10,8 +10,8 @@ use ficus_syntax::{Audience, Definition, Diagnostic, Expr, ExprKind, TypeExpr, b
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Locate, Result};
-use crate::input::{Draft, Input, Reader};
-use crate::query::{Claim, Context, Refutation, Sides, direction_name};
+use crate::input::{Input, Reader};
+use crate::query::{Claim, Context, ParsedClaim, Refutation, Sides, direction_name};
 use crate::store::write_file;
 use crate::wording::indented;
 
@@ -196,7 +196,7 @@ pub(crate) fn read(folder: &Path) -> Result<(Claim, Context)> {
     let programs = inputs.try_map(|input| read_program(&mut reader, input, &client))?;
     let left = reader.stack(&manifest.handlers)?;
     let right = reader.stack(&manifest.right_handlers)?;
-    let draft = Draft {
+    let parsed = ParsedClaim {
         names: inputs.map(Input::name),
         terms: programs.map(|(term, _)| term.clone()),
         stacks: Sides { left, right },
@@ -210,7 +210,7 @@ pub(crate) fn read(folder: &Path) -> Result<(Claim, Context)> {
     });
     let context = Reader::default().context(&context_file)?;
     let context = context.following(manifest.outcome, steps.collect());
-    Ok((draft.check(reader)?, context))
+    Ok((parsed.check(&reader.sources)?, context))
 }
 
 /// The term in a plugged program, and its type.

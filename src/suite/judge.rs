@@ -10,10 +10,9 @@ use ficus_generators::Direction;
 
 use super::case::Case;
 use super::file::Label;
-use crate::api::Budget;
 use crate::error::{Error, Result};
 use crate::query::{
-    Claim, Effort, Finding, Progress, Report, Verdict, decide, decide_in, direction_name,
+    Budget, Claim, Effort, Evidence, Progress, Report, Verdict, decide, decide_in, direction_name,
 };
 
 /// How a case or one of its labels fared, from best to worst.
@@ -170,9 +169,10 @@ fn test(
     }
     let mut report = decide(claim, effort)?;
     // A label is held to the whole budget, so a search that the clock ended does not pass.
-    if let (Finding::NoCounterexample, Err(limit)) = (&report.finding, effort.limits.check_clock())
+    if let (Evidence::NoCounterexample, Err(limit)) =
+        (&report.evidence, effort.limits.check_clock())
     {
-        report.finding = Finding::CutShort(limit);
+        report.evidence = Evidence::CutShort(limit);
     }
     Ok((report, stored))
 }

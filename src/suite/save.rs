@@ -9,7 +9,7 @@ use ficus_syntax::Span;
 use super::file::{CaseFile, Entry, Label, VERSION};
 use crate::error::{Error, Result};
 use crate::input::{DEFAULT_STACK, Input};
-use crate::query::{Claim, Finding, Report, direction_name};
+use crate::query::{Claim, Evidence, Report, direction_name};
 use crate::store::{check_writable, folder_of, write_file};
 
 /// Fails unless the path is free or holds a case file.
@@ -78,10 +78,10 @@ fn fields(report: &Report, folder: &Path) -> Option<String> {
     let claim = &report.claim;
     let mut lines = Vec::new();
     let mut field = |key: &str, value: String| lines.push(format!("{key} = {value}\n"));
-    let basis = match report.finding {
-        Finding::Refuted(_) => "witness",
-        Finding::Proved(_) => "proved by ficus-refine",
-        Finding::NoCounterexample => "tested",
+    let basis = match report.evidence {
+        Evidence::Refuted(_) => "witness",
+        Evidence::Proved(_) => "proved by ficus-refine",
+        Evidence::NoCounterexample => "tested",
         _ => return None,
     };
     field("basis", quoted(basis));

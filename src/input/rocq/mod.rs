@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use ficus_machine::Stack;
 use ficus_syntax::heaplang::is_rocq_file;
-use ficus_syntax::{Definition, Expr, Sources, TypeExpr, TypeKind, deep};
+use ficus_syntax::{Definition, TypeExpr, TypeKind, deep};
 use ficus_typechecker::{Scope, resolve};
 
 pub(crate) use load_path::LoadPath;
@@ -23,12 +23,6 @@ pub(crate) fn split(path: &Path) -> Option<(PathBuf, Option<String>)> {
         file.into(),
         (!name.trim().is_empty()).then(|| name.to_owned()),
     ))
-}
-
-/// Whether a term holds HeapLang code, which has no types to check.
-pub(crate) fn is_imported(term: &Expr, sources: &Sources) -> bool {
-    let mut files = term.descendants().map(|expr| expr.span().file);
-    files.any(|file| is_rocq_file(sources.name(file)))
 }
 
 pub(crate) fn has_prophecies(stack: &Stack) -> bool {

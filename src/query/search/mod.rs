@@ -16,7 +16,7 @@ use ficus_machine::Limit;
 use crate::error::Result;
 use crate::query::claim::Claim;
 use crate::query::confirm::Refutation;
-use crate::query::verdict::Finding;
+use crate::query::verdict::Evidence;
 use covered::Covered;
 use pursuit::Pursuit;
 use rounds::Rounds;
@@ -35,7 +35,7 @@ struct Search<'a> {
 }
 
 /// Searches until a context refutes the claim, or the effort is spent, or nothing is left to try.
-pub(crate) fn search(claim: &Claim, effort: &Effort) -> Result<(Finding, Statistics)> {
+pub(crate) fn search(claim: &Claim, effort: &Effort) -> Result<(Evidence, Statistics)> {
     let pursuit = Pursuit::new(claim, effort);
     let mut search = Search {
         rounds: Rounds::new(claim, effort, &pursuit.search_limits())?,
@@ -54,16 +54,16 @@ pub(crate) fn search(claim: &Claim, effort: &Effort) -> Result<(Finding, Statist
     } = search;
     // Freeing the players' tables takes long enough to overrun the deadline.
     rayon::spawn(move || drop(rounds.players));
-    let finding = match refutation {
-        Some(refutation) => Finding::Refuted(refutation),
+    let evidence = match refutation {
+        Some(refutation) => Evidence::Refuted(refutation),
         None => pursuit.settle_suspects()?.unwrap_or(match coverage {
-            Some(coverage) if coverage.is_starved => Finding::CutShort(Limit::Fuel),
-            Some(coverage) if !coverage.exhausted.is_empty() => Finding::NoCounterexample,
-            _ if statistics.decided == 0 => Finding::NothingRan,
-            _ => Finding::NoCounterexample,
+            Some(coverage) if coverage.is_starved => Evidence::CutShort(Limit::Fuel),
+            Some(coverage) if !coverage.exhausted.is_empty() => Evidence::NoCounterexample,
+            _ if statistics.decided == 0 => Evidence::NothingRan,
+            _ => Evidence::NoCounterexample,
         }),
     };
-    Ok((finding, statistics))
+    Ok((evidence, statistics))
 }
 
 impl Search<'_> {

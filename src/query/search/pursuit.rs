@@ -7,8 +7,8 @@ use ficus_syntax::Expr;
 use super::effort::Effort;
 use crate::error::Result;
 use crate::query::claim::Claim;
-use crate::query::confirm::{Confirmation, Context, Doubt, Refutation, confirm};
-use crate::query::verdict::Finding;
+use crate::query::confirm::{Confirmation, Context, CutComparison, Refutation, confirm};
+use crate::query::verdict::Evidence;
 
 /// The work that a suspect gets at once. The rest must wait for the end of the search.
 const RETRY_STATES: u64 = 200_000;
@@ -34,7 +34,7 @@ pub(super) struct Pursuit<'a> {
     pub effort: &'a Effort,
     search_limits: Limits,
     /// The contexts that a limit left undecided.
-    standing: Vec<(Proposal, Box<Doubt>)>,
+    standing: Vec<(Proposal, Box<CutComparison>)>,
     suspects_seen: u64,
 }
 
@@ -93,11 +93,11 @@ impl<'a> Pursuit<'a> {
         let claim = self.claim.towards(suspect.direction);
         match confirm(&claim, &Context::generated(&suspect.context), &limits)? {
             Confirmation::Refuted(unshrunk) => return Ok(self.follow(suspect)?.or(Some(unshrunk))),
-            Confirmation::Open(doubt) => {
-                let (_, refined) = doubt.comparison.found.ordered(suspect.direction);
-                let is_wide = refined.fuel / WIDE_CALLS_PER_STATE < refined.states;
+            Confirmation::Open(cut) => {
+                let (_, specification) = cut.comparison.found.ordered(suspect.direction);
+                let is_wide = specification.fuel / WIDE_CALLS_PER_STATE < specification.states;
                 if !(is_large && is_wide) {
-                    self.keep(suspect, doubt);
+                    self.keep(suspect, cut);
                 }
             }
             Confirmation::Agrees(_) => {}
@@ -117,7 +117,7 @@ impl<'a> Pursuit<'a> {
     }
 
     /// Gives the standing suspects all that is left, smallest first. None if each is cleared.
-    pub fn settle_suspects(mut self) -> Result<Option<Finding>> {
+    pub fn settle_suspects(mut self) -> Result<Option<Evidence>> {
         let mut standing = std::mem::take(&mut self.standing);
         standing.sort_by_key(|(suspect, _)| suspect.context.size());
         let limits = self.effort.scaled(
@@ -127,14 +127,14 @@ impl<'a> Pursuit<'a> {
         );
         for (suspect, earlier) in standing {
             if let Some(refutation) = self.examine(suspect, &limits)? {
-                return Ok(Some(Finding::Refuted(refutation)));
+                return Ok(Some(Evidence::Refuted(refutation)));
             }
             match self.standing.pop() {
                 Some((_, later)) if later.difference.is_some() => {
-                    return Ok(Some(Finding::Open(later)));
+                    return Ok(Some(Evidence::Open(later)));
                 }
                 // The clock ended this search before it got as far as the earlier one.
-                Some(_) => return Ok(Some(Finding::Open(earlier))),
+                Some(_) => return Ok(Some(Evidence::Open(earlier))),
                 None => {}
             }
         }
@@ -146,19 +146,19 @@ impl<'a> Pursuit<'a> {
         let claim = self.claim.towards(proposal.direction);
         match confirm(&claim, &Context::generated(&proposal.context), limits)? {
             Confirmation::Refuted(refutation) => return Ok(Some(refutation)),
-            Confirmation::Open(doubt) => self.keep(proposal, doubt),
+            Confirmation::Open(cut) => self.keep(proposal, cut),
             Confirmation::Agrees(_) => {}
         }
         Ok(None)
     }
 
-    fn keep(&mut self, suspect: Proposal, doubt: Box<Doubt>) {
-        if doubt.clears(suspect.direction, suspect.outcome) {
+    fn keep(&mut self, suspect: Proposal, cut: Box<CutComparison>) {
+        if cut.clears(suspect.direction, suspect.outcome) {
             return;
         }
         if self.standing.is_empty() {
             self.search_limits = self.effort.share_of_time(SHARE_WITH_SUSPECTS);
         }
-        self.standing.push((suspect, doubt));
+        self.standing.push((suspect, cut));
     }
 }

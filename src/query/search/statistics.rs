@@ -27,7 +27,7 @@ pub(crate) struct Statistics {
     pub interaction: Option<Covered>,
     #[serde(skip)]
     cut_by: BTreeMap<Limit, u64>,
-    /// The directions in which the refining term got stuck where the other could not.
+    /// The directions in which the implementation got stuck where the other could not.
     #[serde(skip)]
     pub stuck_only: BTreeSet<Direction>,
 }

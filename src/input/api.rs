@@ -1,62 +1,11 @@
 //! The library's way to build and run a query.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
 
+use super::query::{Query, Terms};
+use super::reader::Input;
 use crate::error::Error;
-use crate::input::{Input, Query, Terms};
-use crate::query::{Effort, Report, Sides, decide};
-
-/// What a query may spend. The default is a budget in work, which gives the same result on every
-/// machine.
-#[derive(Clone, Debug)]
-pub struct Budget {
-    contexts: Option<u64>,
-    time: Option<Duration>,
-    seed: u64,
-}
-
-impl Budget {
-    /// The budget of `--contexts`.
-    pub fn contexts(contexts: u64) -> Budget {
-        Budget {
-            contexts: Some(contexts),
-            time: None,
-            seed: 0,
-        }
-    }
-
-    /// The budget of `--timeout`.
-    pub fn time(time: Duration) -> Budget {
-        Budget {
-            contexts: None,
-            time: Some(time),
-            seed: 0,
-        }
-    }
-
-    /// Draws other contexts.
-    pub fn seed(self, seed: u64) -> Budget {
-        Budget { seed, ..self }
-    }
-
-    /// Starts the clock.
-    pub(crate) fn effort(&self) -> Effort {
-        let mut effort = Effort {
-            seed: self.seed,
-            contexts: self.contexts,
-            ..Effort::default()
-        };
-        effort.limits.deadline = self.time.and_then(|time| Instant::now().checked_add(time));
-        effort
-    }
-}
-
-impl Default for Budget {
-    fn default() -> Budget {
-        Budget::contexts(Effort::DEFAULT_CONTEXTS)
-    }
-}
+use crate::query::{Budget, Report, Sides, decide};
 
 impl Query {
     /// Does the term `left` refine the term `right`? Both are source text.
