@@ -1,35 +1,48 @@
-//! Runs the `console` blocks of the manual, and holds the output to what they show.
+//! Runs the `console` blocks of the README and the manual, and holds the output to what they show.
 //!
 //! A page's commands run in order in one folder. In the output, a line `...` stands for any lines,
 //! and `[..]` for any text within a line. Runs of blanks count as one.
 
 use std::fs;
+use std::path::Path;
 
 use crate::sandbox::{Sandbox, project};
 
 macro_rules! pages {
     ($($test:ident: $page:literal,)*) => {
+        const PAGES_WITH_EXAMPLES: &[&str] = &[$($page),*];
         $(#[test] fn $test() { run_page($page) })*
     };
 }
 
 pages! {
+    readme: "README.md",
     tutorial: "docs/tutorial.md",
-    command_line: "docs/command-line.md",
-    verdicts: "docs/verdicts.md",
     suites: "docs/suites.md",
+    other_languages: "docs/other-languages.md",
     stacks: "docs/stacks.md",
     check: "docs/check.md",
-    campaigns: "docs/campaigns.md",
-    formats: "docs/formats.md",
-    heaplang: "docs/heaplang.md",
-    html: "docs/html.md",
+    command_line: "docs/command-line.md",
     language: "docs/language.md",
-    bils: "docs/bils.md",
+    verdicts: "docs/verdicts.md",
+    formats: "docs/formats.md",
+    search: "docs/search.md",
 }
 
-fn read(page: &str) -> String {
+fn read(page: impl AsRef<Path>) -> String {
     fs::read_to_string(project().join(page)).unwrap()
+}
+
+/// The Markdown files of a folder, by their paths from the root.
+fn pages_in(folder: &str) -> Vec<String> {
+    let entries = fs::read_dir(project().join(folder)).unwrap();
+    let names = entries.map(|entry| entry.unwrap().file_name());
+    let paths = names.map(|name| Path::new(folder).join(name).display().to_string());
+    paths.filter(|path| path.ends_with(".md")).collect()
+}
+
+fn all_pages() -> Vec<String> {
+    [pages_in(""), pages_in("docs")].concat()
 }
 
 /// The contents of a page's blocks in this language, each from the end of its opening fence.
@@ -91,48 +104,70 @@ fn line_matches(pattern: &str, line: &str) -> bool {
 }
 
 #[test]
-fn every_link_leads_to_a_file_and_every_page_is_in_the_index() {
-    let readme = read("README.md");
-    let pages = fs::read_dir(project().join("docs")).unwrap();
-    let pages = pages.map(|entry| entry.unwrap().path());
-    let pages: Vec<_> = pages
-        .filter(|path| path.extension() == Some("md".as_ref()))
-        .collect();
-    for page in &pages {
-        let link = format!("(docs/{})", page.file_name().unwrap().display());
-        assert!(readme.contains(&link), "README.md does not link {link}");
+fn every_page_with_an_example_is_run() {
+    for page in all_pages() {
+        let has_examples = !blocks(&read(&page), "console").is_empty();
+        let is_run = PAGES_WITH_EXAMPLES.contains(&page.as_str());
+        assert_eq!(has_examples, is_run, "{page}");
     }
-    for page in pages.into_iter().chain([project().join("README.md")]) {
-        let text = fs::read_to_string(&page).unwrap();
-        let prose = text.split('`').step_by(2).collect::<String>();
-        let targets = prose
-            .split("](")
-            .skip(1)
-            .filter_map(|rest| rest.split([')', '#']).next());
-        for target in targets.filter(|target| !target.contains("://")) {
+}
+
+#[test]
+fn every_page_is_in_the_index() {
+    let linked = links(&read("README.md"));
+    for page in pages_in("docs") {
+        assert!(linked.contains(&page), "README.md does not link {page}");
+    }
+}
+
+#[test]
+fn every_relative_link_leads_to_a_file_and_a_heading() {
+    for page in all_pages() {
+        for link in links(&read(&page)) {
+            let (file, anchor) = link.split_once('#').unwrap_or((&link, ""));
+            let target = match file {
+                "" => project().join(&page),
+                _ => project().join(&page).with_file_name(file),
+            };
+            assert!(target.exists(), "{page} links {link}: no such file");
             assert!(
-                page.with_file_name(target).exists(),
-                "{} links {target}",
-                page.display()
+                anchor.is_empty() || anchors(&read(target)).iter().any(|known| known == anchor),
+                "{page} links {link}: no such heading"
             );
         }
     }
 }
 
+/// The relative targets of a page's links and images, outside code.
+fn links(text: &str) -> Vec<String> {
+    let prose: String = text.split('`').step_by(2).collect();
+    let enclosed = [("](", ')'), ("src=\"", '"')].map(|(open, close)| {
+        let rests = prose.split(open).skip(1);
+        rests.filter_map(move |rest| rest.split(close).next())
+    });
+    let targets = enclosed.into_iter().flatten();
+    let relative = targets.filter(|target| !target.contains("://"));
+    relative.map(str::to_owned).collect()
+}
+
+/// The anchors that GitHub gives a page's headings.
+fn anchors(text: &str) -> Vec<String> {
+    let lines = text.split("```").step_by(2).flat_map(str::lines);
+    let headings = lines.filter(|line| line.starts_with('#'));
+    let anchor = |heading: &str| {
+        let title = heading.trim_start_matches('#').trim().to_lowercase();
+        let is_dropped = |letter: char| !(letter.is_alphanumeric() || "-_ ".contains(letter));
+        title.replace(is_dropped, "").replace(' ', "-")
+    };
+    headings.map(anchor).collect()
+}
+
 #[test]
-fn the_readme_proves_one_claim_and_refutes_another() {
+fn the_first_command_of_the_readme_proves_its_claim() {
     let (readme, sandbox) = (read("README.md"), Sandbox::new());
     let mut commands = readme.lines();
     let first = commands.find_map(|line| line.strip_prefix("cargo run --release -- "));
     sandbox.run(first.unwrap()).exits(0).prints("proved: ");
-
-    // A search may come to find another client, so the one that is shown is given to it.
-    let mut paragraphs = blocks(&readme, "text")[0].trim().split("\n\n");
-    let (command, headline) = paragraphs.next().unwrap().split_once('\n').unwrap();
-    let (client, schedule) = (paragraphs.next().unwrap(), paragraphs.nth(1).unwrap());
-    sandbox.write("client.fl", client);
-    let ran = sandbox.shell(&format!("{} --context client.fl", &command[2..]));
-    ran.exits(1).prints(headline).prints(schedule);
 }
 
 #[test]
@@ -150,9 +185,7 @@ fn the_case_file_in_the_manual_runs() {
 
 #[test]
 fn every_command_and_flag_is_in_the_manual() {
-    let pages = fs::read_dir(project().join("docs")).unwrap();
-    let pages = pages.filter_map(|entry| fs::read_to_string(entry.unwrap().path()).ok());
-    let manual: String = pages.collect();
+    let manual: String = pages_in("docs").iter().map(read).collect();
     let sandbox = Sandbox::new();
     let help = sandbox.run("-h").exits(0).stdout;
     let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
