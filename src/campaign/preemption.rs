@@ -1,17 +1,16 @@
 //! The paper's theorem at scale: a random program against itself with `yield`s put in.
 
 use ficus_generators::{Effects, Proposal, Typed, Yields};
-use ficus_generators::{literal, programs, sample, shrink_term, with_yields};
+use ficus_generators::{programs, sample, shrink_term, with_yields};
 use ficus_machine::{Exploration, Program, Search};
-use ficus_syntax::build::{binary, hole};
-use ficus_syntax::{BinaryOp, Expr};
+use ficus_syntax::Expr;
 use ficus_typechecker::Scope;
 
 use super::finding::{Finding, key};
 use super::tally::Sample;
 use super::trials::{Outcome, SHRINK_ATTEMPTS, Trials, Turn, term_scope, with_terms};
 use crate::error::{Locate, Result};
-use crate::query::{Claim, Sides};
+use crate::query::{Claim, Sides, value_test};
 
 /// The work that each side of a trial may take.
 const STATES: u64 = 3_000;
@@ -46,12 +45,8 @@ impl Preemption {
             return None;
         }
         self.claim.problem.directions.iter().find_map(|&direction| {
-            let (implementation, specification) = found.ordered(direction);
-            let value = implementation
-                .outcomes
-                .difference(&specification.outcomes)
-                .next()?;
-            let context = binary(BinaryOp::Eq, hole(), literal(value, &program.ty)?);
+            let (_, specification) = found.ordered(direction);
+            let context = value_test(found, direction, &program.ty)?;
             let outcome = true;
             specification.is_complete().then_some(Proposal {
                 context,

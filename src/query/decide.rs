@@ -3,7 +3,8 @@
 use ficus_machine::Limit;
 
 use super::claim::Claim;
-use super::confirm::{Confirmation, Context, Refutation, confirm};
+use super::confirm::{Confirmation, Refutation, confirm};
+use super::context::Context;
 use super::proof::{self, Attempt};
 use super::search::{self, Effort, Statistics};
 use super::verdict::{Evidence, Verdict};

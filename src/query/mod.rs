@@ -1,9 +1,14 @@
 //! The path from two terms to a verdict. It does no I/O.
+//!
+//! `typecheck` makes a `Claim` of the terms. `decide` tries `proof`, and then `search`, which
+//! proposes contexts to `confirm`. Only `proof` can give `proved`, and only `confirm` `refuted`.
 
 mod budget;
 mod claim;
 mod confirm;
+mod context;
 mod decide;
+mod explore;
 mod proof;
 mod search;
 mod typecheck;
@@ -12,11 +17,13 @@ mod verdict;
 pub use budget::Budget;
 pub(crate) use claim::{Claim, STDIN, Sides, direction_name, is_bundled};
 pub(crate) use confirm::{
-    Comparison, Confirmation, Context, CutComparison, Difference, Refutation, confirm, cut_by,
+    Comparison, Confirmation, CutComparison, Difference, Refutation, confirm,
 };
+pub(crate) use context::Context;
 pub use decide::Report;
 pub(crate) use decide::{decide, decide_in};
-pub(crate) use proof::{Attempt, Proof, attempt};
+pub(crate) use explore::cut_by;
+pub(crate) use proof::{Attempt, Basis, attempt, value_test};
 pub(crate) use search::{Effort, Progress, Strategy};
 pub(crate) use typecheck::ParsedClaim;
 pub(crate) use verdict::Evidence;

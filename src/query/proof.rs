@@ -1,24 +1,57 @@
-//! The two cases in which a claim can be decided for every context.
+//! What makes `proved` safe. A [`Proof`] has a private field, so only [`Proof::check`] can build
+//! one, and that states every condition.
 
-use ficus_generators::literal;
+use ficus_generators::{Direction, literal};
 use ficus_machine::{Exploration, Limits, Program};
 use ficus_syntax::{BinaryOp, Expr, build};
+use ficus_typechecker::Type;
 
 use super::claim::{Claim, Sides};
-use super::confirm::search_for_verdict;
+use super::explore::search_for_verdict;
 
 /// The work of a first look at each term's values. It ends early where one has endlessly many.
 const FIRST_STATES: u64 = 100_000;
 const FIRST_FUEL: u64 = 10_000_000;
 
-/// Why a claim holds in every context.
+/// A claim holds in every context.
 #[derive(Clone)]
-pub(crate) enum Proof {
+pub(crate) struct Proof(Basis);
+
+/// Why it does.
+#[derive(Clone)]
+pub(crate) enum Basis {
     /// The terms differ only in the names of their variables.
     SameTerm,
     /// The terms are closed and typed, so they share nothing with a context but their result, and
     /// that is plain data. These complete searches show the inclusion.
     Values(Box<Sides<Exploration>>),
+}
+
+impl Proof {
+    fn check(claim: &Claim, basis: Basis) -> Option<Proof> {
+        let problem = &claim.problem;
+        let follows = match &basis {
+            Basis::SameTerm => problem.left.term().alpha_eq(problem.right.term()),
+            Basis::Values(values) => {
+                let is_included = |&direction| {
+                    let (implementation, specification) = values.ordered(direction);
+                    implementation.outcomes.is_subset(&specification.outcomes)
+                };
+                shares_only_its_result(claim)
+                    && values.both().iter().all(|side| side.is_complete())
+                    && problem.directions.iter().all(is_included)
+            }
+        };
+        (follows && claim.common_stack().is_some()).then_some(Proof(basis))
+    }
+
+    pub fn basis(&self) -> &Basis {
+        &self.0
+    }
+}
+
+fn shares_only_its_result(claim: &Claim) -> bool {
+    claim.well_typed && claim.problem.left.stack().is_native() && claim.problem.ty.is_plain()
 }
 
 /// What looking at the terms alone shows.
@@ -30,14 +63,10 @@ pub(crate) enum Attempt {
 }
 
 pub(crate) fn attempt(claim: &Claim, limits: &Limits) -> Attempt {
-    let problem = &claim.problem;
-    if claim.common_stack().is_none() {
-        return Attempt::Undecided;
+    if let Some(proof) = Proof::check(claim, Basis::SameTerm) {
+        return Attempt::Proved(proof);
     }
-    if problem.left.term().alpha_eq(problem.right.term()) {
-        return Attempt::Proved(Proof::SameTerm);
-    }
-    if !(claim.well_typed && problem.left.stack().is_native() && problem.ty.is_plain()) {
+    if claim.common_stack().is_none() || !shares_only_its_result(claim) {
         return Attempt::Undecided;
     }
     match compare_values(claim, limits.capped(FIRST_STATES, FIRST_FUEL), false) {
@@ -48,7 +77,6 @@ pub(crate) fn attempt(claim: &Claim, limits: &Limits) -> Attempt {
 
 /// Until the last look, a value is only said to separate when the other side is complete.
 fn compare_values(claim: &Claim, limits: Limits, is_last: bool) -> Attempt {
-    let problem = &claim.problem;
     let search = search_for_verdict(limits);
     let values = claim.subjects().try_map(|subject| {
         Program::closed(subject.stack(), subject.term()).map(|program| program.explore(&search))
@@ -56,21 +84,25 @@ fn compare_values(claim: &Claim, limits: Limits, is_last: bool) -> Attempt {
     let Ok(values) = values else {
         return Attempt::Undecided;
     };
-    for &direction in &problem.directions {
-        let (implementation, specification) = values.ordered(direction);
-        let missing = implementation
-            .outcomes
-            .difference(&specification.outcomes)
-            .next();
-        if let Some(value) = missing.filter(|_| is_last || specification.is_complete()) {
-            let test = |value| build::binary(BinaryOp::Eq, build::hole(), value);
-            let context = literal(value, &problem.ty).map(test);
-            return context.map_or(Attempt::Undecided, Attempt::Separating);
-        }
+    let directions = claim.problem.directions.iter().copied();
+    let test = directions
+        .filter(|&direction| is_last || values.ordered(direction).1.is_complete())
+        .find_map(|direction| value_test(&values, direction, &claim.problem.ty));
+    if let Some(context) = test {
+        return Attempt::Separating(context);
     }
-    if values.both().iter().all(|side| side.is_complete()) {
-        Attempt::Proved(Proof::Values(Box::new(values)))
-    } else {
-        Attempt::Undecided
-    }
+    Proof::check(claim, Basis::Values(Box::new(values))).map_or(Attempt::Undecided, Attempt::Proved)
+}
+
+/// The context `hole = v`, for a value that the implementation returns and the specification was
+/// not seen to.
+pub(crate) fn value_test(
+    values: &Sides<Exploration>,
+    direction: Direction,
+    ty: &Type,
+) -> Option<Expr> {
+    let (implementation, specification) = values.ordered(direction);
+    let mut missing = implementation.outcomes.difference(&specification.outcomes);
+    let value = literal(missing.next()?, ty)?;
+    Some(build::binary(BinaryOp::Eq, build::hole(), value))
 }

@@ -4,7 +4,7 @@ use ficus_machine::Exploration;
 use serde_json::{Value, json};
 
 use super::text::{type_on_one_line, warnings};
-use crate::query::{Comparison, Difference, Evidence, Proof, Report, Sides, direction_name};
+use crate::query::{Basis, Comparison, Difference, Evidence, Report, Sides, direction_name};
 use crate::report::timeline::Timeline;
 
 /// The version of every object that `--json` prints. Adding a key does not change it.
@@ -30,11 +30,13 @@ pub(crate) fn to_json(report: &Report) -> Value {
         "search": report.statistics,
     });
     match &report.evidence {
-        Evidence::Proved(Proof::SameTerm) => object["proof"] = json!({ "by": "alpha-equality" }),
-        Evidence::Proved(Proof::Values(values)) => {
-            object["proof"] = sides(values);
-            object["proof"]["by"] = json!("value-sets");
-        }
+        Evidence::Proved(proof) => match proof.basis() {
+            Basis::SameTerm => object["proof"] = json!({ "by": "alpha-equality" }),
+            Basis::Values(values) => {
+                object["proof"] = sides(values);
+                object["proof"]["by"] = json!("value-sets");
+            }
+        },
         Evidence::Agrees(comparison) => object["comparison"] = compared(comparison, None),
         Evidence::Refuted(refutation) => {
             object["witness"] = compared(refutation.comparison(), Some(refutation.difference()));

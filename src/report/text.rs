@@ -7,7 +7,7 @@ use ficus_machine::{Exploration, Limit};
 
 use super::lanes;
 use super::style::{Palette, outcome_set};
-use crate::query::{Claim, Comparison, CutComparison, Evidence, Proof, Report, Sides, cut_by};
+use crate::query::{Basis, Claim, Comparison, CutComparison, Evidence, Report, Sides, cut_by};
 use crate::report::timeline::Timeline;
 use crate::wording::{columns, counted, indented};
 
@@ -97,14 +97,16 @@ pub(crate) fn evidence(report: &Report) -> Vec<String> {
     };
     let searched = report.statistics.iter().map(|search| search.summary());
     match &report.evidence {
-        Evidence::Proved(Proof::SameTerm) => {
-            vec!["The two terms are the same, up to the names of their variables.".to_owned()]
-        }
-        Evidence::Proved(Proof::Values(values)) => vec![
-            outcomes(claim, values, None),
-            "Both terms are closed and typed, and return plain data, so these sets decide it."
-                .to_owned(),
-        ],
+        Evidence::Proved(proof) => match proof.basis() {
+            Basis::SameTerm => {
+                vec!["The two terms are the same, up to the names of their variables.".to_owned()]
+            }
+            Basis::Values(values) => vec![
+                outcomes(claim, values, None),
+                "Both terms are closed and typed, and return plain data, so these sets decide it."
+                    .to_owned(),
+            ],
+        },
         Evidence::NoCounterexample => searched.collect(),
         Evidence::Agrees(comparison) => compared(comparison, None),
         Evidence::Refuted(refutation) => {
@@ -210,7 +212,7 @@ pub(crate) fn advice(limit: Limit) -> &'static str {
 pub(super) fn warnings(report: &Report) -> Vec<String> {
     let claim = &report.claim;
     let found = match &report.evidence {
-        Evidence::Proved(Proof::Values(values)) => Some(&**values),
+        Evidence::Proved(proof) if let Basis::Values(values) = proof.basis() => Some(&**values),
         Evidence::Agrees(comparison) => Some(&comparison.found),
         _ => None,
     };

@@ -7,7 +7,8 @@ use ficus_syntax::Expr;
 use super::effort::Effort;
 use crate::error::Result;
 use crate::query::claim::Claim;
-use crate::query::confirm::{Confirmation, Context, CutComparison, Refutation, confirm};
+use crate::query::confirm::{Confirmation, CutComparison, Refutation, confirm};
+use crate::query::context::Context;
 use crate::query::verdict::Evidence;
 
 /// The work that a suspect gets at once. The rest must wait for the end of the search.
