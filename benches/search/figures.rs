@@ -1,4 +1,5 @@
-//! The figures. Each function prints its own, and says whether no true claim was refuted.
+//! The figures. Each function prints its own, and says whether every labelled claim got its
+//! verdict.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -17,6 +18,7 @@ type Answers = Vec<(String, Answer)>;
 
 pub fn fails(options: &Options) -> bool {
     let claims = pair::claims(&options.data, "fails");
+    let mut is_all_refuted = true;
     for seed in SEEDS {
         let query = |case: &Case| {
             (
@@ -25,7 +27,7 @@ pub fn fails(options: &Options) -> bool {
             )
         };
         let answers: Answers = claims.iter().map(query).collect();
-        print_refuted(&format!("fails, seed {seed}"), &answers);
+        is_all_refuted &= print_refuted(&format!("fails, seed {seed}"), &answers);
         let sizes = claims
             .iter()
             .zip(&answers)
@@ -39,12 +41,11 @@ pub fn fails(options: &Options) -> bool {
             median(sizes.collect())
         );
     }
-    true
+    is_all_refuted
 }
 
 pub fn hobbit_fails(options: &Options) -> bool {
-    print_refuted("Hobbit's inequiv/", &hobbit(options, "inequiv"));
-    true
+    print_refuted("Hobbit's inequiv/", &hobbit(options, "inequiv"))
 }
 
 pub fn holds(options: &Options) -> bool {
@@ -122,7 +123,8 @@ fn hobbit(options: &Options, folder: &str) -> Answers {
     files.iter().map(query).collect()
 }
 
-fn print_refuted(title: &str, answers: &Answers) {
+/// Says whether there were claims, and all were refuted.
+fn print_refuted(title: &str, answers: &Answers) -> bool {
     let missed: Vec<_> = answers
         .iter()
         .filter(|(_, answer)| answer.witness.is_none())
@@ -147,9 +149,10 @@ fn print_refuted(title: &str, answers: &Answers) {
     if let Some((tokens, name)) = sizes.max() {
         println!("  longest witness: {tokens} tokens, {name}");
     }
-    for (name, answer) in missed {
+    for (name, answer) in &missed {
         println!("  {}: {name}", answer.verdict);
     }
+    missed.is_empty() && !answers.is_empty()
 }
 
 fn print_unrefuted(title: &str, answers: &Answers, may_be_refuted: &[&str]) -> bool {

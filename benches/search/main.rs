@@ -33,9 +33,9 @@ struct Options {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
-    /// False claims: time and witness size, for five seeds
+    /// False claims, for five seeds: all must be refuted
     Fails,
-    /// Hobbit's inequivalent pairs
+    /// Hobbit's inequivalent pairs: all must be refuted
     HobbitFails,
     /// True claims: none may be refuted
     Holds,
@@ -48,9 +48,9 @@ enum Part {
 fn main() -> ExitCode {
     let options = Options::parse();
     let wanted = |part: &&Part| options.parts.is_empty() || options.parts.contains(part);
-    let mut is_sound = true;
+    let mut is_as_labelled = true;
     for part in Part::value_variants().iter().filter(wanted) {
-        is_sound &= match part {
+        is_as_labelled &= match part {
             Part::Fails => figures::fails(&options),
             Part::HobbitFails => figures::hobbit_fails(&options),
             Part::Holds => figures::holds(&options),
@@ -58,7 +58,7 @@ fn main() -> ExitCode {
             Part::Mutants => figures::mutants(&options),
         };
     }
-    if is_sound {
+    if is_as_labelled {
         ExitCode::SUCCESS
     } else {
         ExitCode::FAILURE

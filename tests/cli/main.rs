@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod campaign;
 mod check;
+mod covered;
 mod docs;
 mod heaplang;
 mod inputs;

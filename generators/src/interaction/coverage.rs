@@ -15,6 +15,8 @@ pub struct Coverage {
     pub is_sample: bool,
     /// How many runs in the exhaustive part were too long or too wide to follow.
     pub cuts: u64,
+    /// How many of those were wins for which no client could be written.
+    pub lost_wins: u64,
     /// Whether those hid every reply of a refining term.
     pub is_starved: bool,
     /// The pairs of states visited.
@@ -41,6 +43,7 @@ impl Coverage {
         for player in players {
             coverage.add(&player.role);
             coverage.cuts += player.lost_wins;
+            coverage.lost_wins += player.lost_wins;
         }
         // A handler in a term can catch the effects of a callback, which the game does not play.
         let has_handler = |term: &Expr| {

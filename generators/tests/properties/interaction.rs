@@ -180,6 +180,32 @@ fn long_repetitions_and_deep_nestings_are_reached() {
     );
 }
 
+/// Every call changes `history`, so a search of all sequences gets only a few calls deep.
+#[test]
+fn a_pattern_of_two_calls_is_repeated() {
+    let rally = |result| {
+        format!(
+            "let length = ref 0 in let history = ref 0 in
+            let hit side () =
+              history <- (3 * !history + side + 1) mod 1000003;
+              length <- (if !length mod 2 = side then !length + 1 else 0);
+              {result} in
+            (hit 0, hit 1)"
+        )
+    };
+    let hole = "(unit -> bool) * (unit -> bool)";
+    assert_found("heap", hole, &rally("!length < 60"), &rally("true"));
+}
+
+#[test]
+fn races_of_two_and_of_three_threads_are_found() {
+    for others in [1, 2] {
+        let crowded =
+            format!("let inside = ref 0 in fun () -> faa inside 1; faa inside (-1) <= {others}");
+        assert_found("conc", "unit -> bool", &crowded, "fun () -> true");
+    }
+}
+
 #[test]
 fn coverage_says_what_was_exhausted_and_what_never_ran() {
     let toggle = "let b = ref false in fun () -> b <- not !b; !b";
@@ -214,8 +240,10 @@ fn the_game_finds_no_win_against_the_same_term_with_yields() {
     let terms = terms_of_any_type(Effects::of(&stack), 2);
     holds(60, terms, |term| {
         let yielding = with_yields(&term.expr, Yields::Everywhere);
-        let (found, _) = play(&problem(&stack, &term.ty, &term.expr, &yielding), 2);
+        let (found, coverage) = play(&problem(&stack, &term.ty, &term.expr, &yielding), 2);
         prop_assert_eq!(found, None);
+        // No client bears out a false win, so it shows only here.
+        prop_assert_eq!(coverage.lost_wins, 0);
         Ok(())
     });
 }
