@@ -3,11 +3,11 @@
 #![no_main]
 
 use ficus_fuzz::{exercise, read};
-use ficus_syntax::read_bils;
+use ficus_readers::bils;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     read("input.bils", bytes, |sources, file| {
-        let pair = read_bils(sources, file)?;
+        let pair = bils::read(sources, file)?;
         assert_eq!(exercise(&pair.left).and(exercise(&pair.right)), Ok(()));
         Ok(())
     });

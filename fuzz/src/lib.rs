@@ -3,6 +3,7 @@
 use std::fs;
 
 use ficus_machine::{Limits, Program, Search, Stack, bundled_library};
+use ficus_readers::Environment;
 use ficus_syntax::{Diagnostic, Expr, FileId, Files, Sources, decode, parse_expr};
 use tempfile::TempDir;
 
@@ -13,11 +14,9 @@ impl Files for Bundled {
     fn library(&self, name: &str) -> Option<&'static str> {
         bundled_library(name)
     }
-
-    fn read(&self, _importer: &str, _path: &str) -> Result<(String, String), String> {
-        Err("no such file".to_owned())
-    }
 }
+
+impl Environment for Bundled {}
 
 /// Gives the bytes to a reader as a file of this name, and renders its error if it has one.
 pub fn read(

@@ -72,8 +72,4 @@ impl Files for BundledFiles {
     fn library(&self, name: &str) -> Option<&'static str> {
         bundled_library(name)
     }
-
-    fn read(&self, _importer: &str, _path: &str) -> Result<(String, String), String> {
-        Err("only bundled libraries can be imported here".into())
-    }
 }

@@ -91,11 +91,10 @@ fn is_from(definition: &Definition, library: &str, sources: &Sources) -> bool {
 }
 
 fn mentions(module: &Module, name: &str) -> bool {
-    let values = module.definitions.iter().filter_map(|each| match each {
-        Definition::Let(_, value) => Some(value),
-        Definition::Operation(operation) => Some(&operation.body),
-        Definition::Alias(_) => None,
-    });
+    let values = module
+        .definitions
+        .iter()
+        .filter_map(|each| Some(each.binding()?.1));
     let name = Name::from(name);
     let uses = |expr: &Expr| expr.free_variables().contains(&name);
     values.chain(&module.body).any(uses)

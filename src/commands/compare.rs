@@ -291,21 +291,19 @@ impl Options {
             return Err(Error::new("standard input can stand for only one file")
                 .hint("give the other as a file, or as a pipe: <(echo 'yield')"));
         }
-        let is_pair = left
-            .extension()
-            .is_some_and(|end| end.eq_ignore_ascii_case("bils"));
-        let terms = match (&self.right, is_pair) {
-            (None, true) => Terms::Bils(Input::Path(left)),
-            (Some(right), false) => Terms::Apart(Sides {
+        let pair = ficus_readers::language_of(&left.to_string_lossy())
+            .and_then(|language| Some((language.extension, language.pair()?)));
+        let terms = match (&self.right, pair) {
+            (None, Some((_, reader))) => Terms::Together(Input::Path(left), reader),
+            (Some(right), None) => Terms::Apart(Sides {
                 left: Input::Path(left),
                 right: Input::Path(right.clone()),
             }),
-            (Some(_), true) => {
-                return Err(Error::new(
-                    "a .bils file holds both terms, so it comes alone",
-                ));
+            (Some(_), Some((extension, _))) => {
+                let message = format!("a .{extension} file holds both terms, so it comes alone");
+                return Err(Error::new(message));
             }
-            (None, false) => {
+            (None, None) => {
                 let message = format!("there is no term to compare {} with", left.display());
                 return Err(Error::new(message)
                     .hint("give two files; `ficus-refine run FILE` runs a single program"));

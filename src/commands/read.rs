@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
+use ficus_readers::heaplang;
+
 use super::console::{self, Exit};
 use crate::error::{Error, Result};
-use crate::input::rocq::{self, LoadPath};
-use crate::input::{Input, Reader};
+use crate::input::rocq::LoadPath;
+use crate::input::{Input, ProgramPath, Reader};
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -20,7 +22,8 @@ pub(super) struct Options {
 }
 
 pub(super) fn execute(options: &Options) -> Result<Exit> {
-    let Some((file, name)) = rocq::split(&options.program) else {
+    let program = ProgramPath::parse(&options.program);
+    let Some(program) = program.filter(|its| its.language == heaplang::LANGUAGE.name) else {
         let path = options.program.display();
         return Err(Error::new(format!(
             "{path} is not a Rocq file: its name must end in .v"
@@ -36,7 +39,7 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
         )?;
         return Ok(Exit::Success);
     }
-    let listing = reader.rocq_listing(&file, name.as_deref())?;
+    let listing = reader.rocq_listing(program.file, program.name)?;
     console::print(listing.text.trim_end())?;
     for refusal in listing.refusals {
         console::print_error(&reader.error(refusal));

@@ -7,4 +7,4 @@ pub(crate) mod rocq;
 
 pub use query::Query;
 pub(crate) use query::{DEFAULT_STACK, Terms};
-pub(crate) use reader::{Input, Reader, term_of};
+pub(crate) use reader::{Input, ProgramPath, Reader, term_of};

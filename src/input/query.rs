@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use ficus_generators::Direction;
-use ficus_syntax::heaplang::Host;
+use ficus_readers::{Host, PairReader};
 use ficus_syntax::{Expr, ExprKind, Pattern, PatternKind, TypeExpr, TypeKind, build};
 
 use super::reader::{Input, Reader};
@@ -34,20 +34,23 @@ pub struct Query {
 #[derive(Clone, Debug)]
 pub(crate) enum Terms {
     Apart(Sides<Input>),
-    /// One file in Hobbit's format.
-    Bils(Input),
+    /// One file, in a language whose files hold a pair.
+    Together(Input, PairReader),
 }
 
 impl Query {
     /// A query with the command line's defaults.
     pub(crate) fn about(terms: Terms) -> Query {
-        let bils = matches!(terms, Terms::Bils(_));
+        let (both_ways, handlers) = match &terms {
+            Terms::Apart(_) => (false, DEFAULT_STACK),
+            Terms::Together(_, reader) => (true, reader.stack),
+        };
         Query {
             terms,
             ty: None,
-            both_ways: bils,
+            both_ways,
             env: Vec::new(),
-            handlers: if bils { "heap" } else { DEFAULT_STACK }.to_owned(),
+            handlers: handlers.to_owned(),
             right_handlers: None,
             unchecked: false,
             base: PathBuf::new(),
@@ -107,9 +110,9 @@ impl Query {
                 let terms = inputs.try_map(|input| reader.term(input))?;
                 Ok((inputs.map(Input::name), terms, None))
             }
-            Terms::Bils(input) => {
+            Terms::Together(input, language) => {
                 let file = reader.add(input)?;
-                let pair = ficus_syntax::read_bils(&reader.sources, file);
+                let pair = (language.read)(&reader.sources, file);
                 let pair = pair.within(&reader.sources)?;
                 let sides = Sides {
                     left: "left",

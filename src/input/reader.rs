@@ -5,10 +5,11 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use ficus_machine::{Stack, bundled_library};
-use ficus_syntax::heaplang::{self, Host, Listing, RocqLibrary};
+use ficus_readers::heaplang::{self, Listing};
+use ficus_readers::{Definitions, Environment, Host, RocqLibrary, language_of};
 use ficus_syntax::{Diagnostic, Expr, FileId, Files, Module, Sources, TypeExpr};
 
-use super::rocq::{self, LoadPath};
+use super::rocq::LoadPath;
 use crate::error::{Error, Locate, Result, cause};
 use crate::query::{Context, STDIN};
 
@@ -52,6 +53,32 @@ impl Input {
     }
 }
 
+/// A program in a file of definitions in another language: `FILE.v:NAME`, or `FILE.v` alone.
+pub(crate) struct ProgramPath<'a> {
+    pub file: &'a Path,
+    pub name: Option<&'a str>,
+    /// The name of the language.
+    pub language: &'static str,
+    reader: &'static dyn Definitions,
+}
+
+impl<'a> ProgramPath<'a> {
+    pub fn parse(path: &'a Path) -> Option<Self> {
+        let text = path.to_str()?;
+        let colons = text.match_indices(':').filter(|_| !path.exists());
+        let splits = colons.map(|(colon, _)| (&text[..colon], &text[colon + 1..]));
+        splits.chain([(text, "")]).find_map(|(file, name)| {
+            let language = language_of(file)?;
+            Some(ProgramPath {
+                file: Path::new(file),
+                name: Some(name).filter(|name| !name.trim().is_empty()),
+                language: language.name,
+                reader: language.definitions()?,
+            })
+        })
+    }
+}
+
 fn read_file(path: &Path) -> std::result::Result<String, String> {
     decode(File::open(path).map_err(|error| cause(&error))?)
 }
@@ -87,34 +114,35 @@ impl Reader {
         Ok(self.sources.add(input.name(), input.read()?))
     }
 
-    /// A file with its imports, or a program in a Rocq file.
+    /// A file with its imports, or a program in a file of another language.
     pub fn module(&mut self, input: &Input) -> Result<Module> {
         if let Input::Path(path) = input
-            && let Some((path, name)) = rocq::split(path)
+            && let Some(program) = ProgramPath::parse(path)
         {
-            return self.rocq_program(&path, name.as_deref());
+            return self.foreign_program(&program);
         }
         let file = self.add(input)?;
-        self.on_disk(|sources, disk| ficus_syntax::load(sources, file, disk))
+        self.on_disk(|sources, disk| ficus_readers::load(sources, file, disk))
     }
 
-    fn rocq_program(&mut self, path: &Path, name: Option<&str>) -> Result<Module> {
+    fn foreign_program(&mut self, program: &ProgramPath) -> Result<Module> {
         const MOST_NAMES: usize = 20;
-        let Some(name) = name else {
-            let (mut names, path) = (self.rocq_listing(path, None)?.names, path.display());
-            names.truncate(MOST_NAMES);
-            return Err(
-                Error::new(format!("name a program in {path}, as in {path}:NAME")).hint(
-                    match names[..] {
-                        [] => "it has no definition that can be read as HeapLang".to_owned(),
-                        _ => format!("its programs include {}", names.join(", ")),
-                    },
-                ),
-            );
+        let file = self.add(&Input::Path(program.file.to_owned()))?;
+        if let Some(name) = program.name {
+            let name = self.sources.add("NAME", name);
+            return self.on_disk(|sources, disk| program.reader.read(sources, file, name, disk));
+        }
+        let mut names = self.on_disk(|sources, disk| program.reader.names(sources, file, disk))?;
+        names.truncate(MOST_NAMES);
+        let hint = match names[..] {
+            [] => format!(
+                "it has no definition that can be read as {}",
+                program.language
+            ),
+            _ => format!("its programs include {}", names.join(", ")),
         };
-        let file = self.add(&Input::Path(path.to_owned()))?;
-        let name = self.sources.add("NAME", name);
-        self.on_disk(|sources, disk| heaplang::read(sources, file, name, disk))
+        let path = program.file.display();
+        Err(Error::new(format!("name a program in {path}, as in {path}:NAME")).hint(hint))
     }
 
     /// One program of a Rocq file, or all of them, printed back.
@@ -210,7 +238,9 @@ impl Files for Disk<'_> {
         let text = read_file(&path)?;
         Ok((canonical_name(&path), text))
     }
+}
 
+impl Environment for Disk<'_> {
     fn rocq_library(
         &self,
         importer: &str,
@@ -230,7 +260,7 @@ impl Files for Disk<'_> {
         }))
     }
 
-    fn heaplang_host(&self) -> Host {
+    fn host(&self) -> Host {
         self.host
     }
 }

@@ -2,7 +2,7 @@
 
 use ficus_generators::{Direction, Problem};
 use ficus_machine::{Stack, Subject};
-use ficus_syntax::heaplang::is_rocq_file;
+use ficus_readers::language_of;
 use ficus_syntax::{Audience, Definition, Diagnostic, Expr, ExprKind, Sources, TypeExpr, build};
 use ficus_typechecker::{Scope, Type, check, infer, infer_common, resolve};
 
@@ -28,12 +28,10 @@ impl ParsedClaim {
     fn into_claim(self, sources: &Sources) -> Result<Claim, Diagnostic> {
         let ParsedClaim { terms, stacks, .. } = &self;
         let scopes = stacks.try_map(|stack| Scope::of_stack(stack.module(), Audience::Terms))?;
-        let imported = terms.map(|term| is_imported(term, sources));
-        if self.ty.is_none() && (imported.left || imported.right) {
-            return Err(
-                Diagnostic::new("HeapLang has no types, so the type cannot be inferred")
-                    .hint("give the type of the interface with --type"),
-            );
+        let imported = terms.map(|term| untyped_language(term, sources));
+        if let (None, Some(language)) = (&self.ty, imported.left.or(imported.right)) {
+            let message = format!("{language} has no types, so the type cannot be inferred");
+            return Err(Diagnostic::new(message).hint("give the type of the interface with --type"));
         }
         let (ty, assumed) = self.common_type(&scopes.left)?;
         let mut well_typed = true;
@@ -42,7 +40,7 @@ impl ParsedClaim {
             (&terms.right, &scopes.right, imported.right),
         ] {
             match check(term, &ty, scope) {
-                Err(diagnostic) if !self.unchecked && !imported => return Err(diagnostic),
+                Err(diagnostic) if !self.unchecked && imported.is_none() => return Err(diagnostic),
                 typed => well_typed &= typed.is_ok(),
             }
         }
@@ -103,10 +101,11 @@ impl ParsedClaim {
     }
 }
 
-/// Whether a term holds HeapLang code, which has no types to check.
-fn is_imported(term: &Expr, sources: &Sources) -> bool {
-    let mut files = term.descendants().map(|expr| expr.span().file);
-    files.any(|file| is_rocq_file(sources.name(file)))
+/// The language of a part of the term that has no types to check, such as HeapLang.
+fn untyped_language(term: &Expr, sources: &Sources) -> Option<&'static str> {
+    let files = term.descendants().map(|expr| expr.span().file);
+    let mut languages = files.filter_map(|file| language_of(sources.name(file)));
+    Some(languages.find(|language| !language.is_typed)?.name)
 }
 
 /// The scope, with the aliases that a term defines at its top.

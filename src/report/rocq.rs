@@ -1,7 +1,7 @@
 //! A witness as a Rocq file.
 
 use ficus_machine::{Datum, Limits, Search};
-use ficus_syntax::heaplang;
+use ficus_readers::heaplang;
 
 use crate::error::{Locate, Result};
 use crate::query::{Claim, Refutation};

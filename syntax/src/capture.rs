@@ -30,10 +30,8 @@ impl Captures {
         definition: &Definition,
         is_imported: bool,
     ) -> Result<(), Diagnostic> {
-        let (names, value) = match definition {
-            Definition::Let(pattern, value) => (pattern.variables(), value),
-            Definition::Operation(operation) => (vec![operation.name.clone()], &operation.body),
-            Definition::Alias(_) => return Ok(()),
+        let Some((pattern, value)) = definition.binding() else {
+            return Ok(());
         };
         if is_imported {
             value
@@ -41,7 +39,7 @@ impl Captures {
                 .iter()
                 .try_for_each(|name| self.check(name, place))?;
         }
-        for name in names {
+        for name in pattern.variables() {
             self.definitions.entry(name).or_default().push(place);
         }
         Ok(())

@@ -10,10 +10,11 @@ use crate::{Diagnostic, FileId, Node, Span, deep};
 /// How many tokens back an error looks for the habit that caused it.
 const HINT_REACH: usize = 100;
 
-pub(crate) type Parsed<Tree> = Result<Tree, Diagnostic>;
+/// What was read, or why it could not be.
+pub type Parsed<Tree> = Result<Tree, Diagnostic>;
 
 /// The tokens of a grammar.
-pub(crate) trait Lexeme: Copy + PartialEq {
+pub trait Lexeme: Copy + PartialEq {
     /// Follows the last token.
     const END: Self;
     /// A character that starts no token.
@@ -28,16 +29,15 @@ pub(crate) trait Lexeme: Copy + PartialEq {
     ) -> Option<&'static str>;
 }
 
-pub(crate) struct Cursor<'a, T, State = ()> {
-    /// What the grammar keeps besides its position.
-    pub state: State,
+/// The tokens of a file, and how many have been read.
+pub struct Cursor<'a, T> {
     text: &'a str,
     tokens: Vec<(T, Span)>,
     position: usize,
     depth: usize,
 }
 
-impl<'a, T: Lexeme, State: Default> Cursor<'a, T, State> {
+impl<'a, T: Lexeme> Cursor<'a, T> {
     /// Starts before the first of these tokens of `text`.
     pub fn over(
         text: &'a str,
@@ -65,7 +65,6 @@ impl<'a, T: Lexeme, State: Default> Cursor<'a, T, State> {
         }
         tokens.push((T::END, Span::new(file, end..end)));
         Ok(Cursor {
-            state: State::default(),
             text,
             tokens,
             position: 0,
@@ -73,10 +72,12 @@ impl<'a, T: Lexeme, State: Default> Cursor<'a, T, State> {
         })
     }
 
+    /// The next token.
     pub fn peek(&self) -> T {
         self.tokens[self.position].0
     }
 
+    /// The token after the next.
     pub fn peek_second(&self) -> T {
         self.tokens
             .get(self.position + 1)
@@ -99,12 +100,14 @@ impl<'a, T: Lexeme, State: Default> Cursor<'a, T, State> {
         read.map(|(token, span)| (*token, &self.text[span.range()]))
     }
 
+    /// Reads the next token, and gives its span.
     pub fn advance(&mut self) -> Span {
         let span = self.span();
         self.position = (self.position + 1).min(self.tokens.len() - 1);
         span
     }
 
+    /// Reads this token if it is next.
     pub fn eat(&mut self, token: T) -> bool {
         let found = self.peek() == token;
         if found {
@@ -113,6 +116,7 @@ impl<'a, T: Lexeme, State: Default> Cursor<'a, T, State> {
         found
     }
 
+    /// Reads this token, which an error calls `expected`.
     pub fn expect(&mut self, token: T, expected: &str) -> Parsed<()> {
         if self.eat(token) {
             Ok(())
@@ -136,16 +140,26 @@ impl<'a, T: Lexeme, State: Default> Cursor<'a, T, State> {
         start.to(self.tokens[self.position.saturating_sub(1)].1)
     }
 
+    /// A node that reaches from `start` to the last token read.
     pub fn node<Kind>(&self, start: Span, kind: Kind) -> Node<Kind> {
         Node::new(kind, self.since(start))
     }
 
     /// Reads something one level down, and forgets the levels that it adds by [`Self::deepen`].
     pub fn nested<Tree>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<Tree>) -> Parsed<Tree> {
-        let depth = self.depth;
-        self.deepen()?;
-        let result = deep(|| read(self));
-        self.depth = depth;
+        Self::nested_in(self, |itself| itself, read)
+    }
+
+    /// [`Self::nested`], for a parser that holds its cursor among other things.
+    pub fn nested_in<Parser, Tree>(
+        parser: &mut Parser,
+        cursor: impl Fn(&mut Parser) -> &mut Self,
+        read: impl FnOnce(&mut Parser) -> Parsed<Tree>,
+    ) -> Parsed<Tree> {
+        let depth = cursor(parser).depth;
+        cursor(parser).deepen()?;
+        let result = deep(|| read(parser));
+        cursor(parser).depth = depth;
         result
     }
 
@@ -155,6 +169,7 @@ impl<'a, T: Lexeme, State: Default> Cursor<'a, T, State> {
         limits::check_nesting(self.depth, self.span())
     }
 
+    /// The error for the next token.
     pub fn unexpected(&self, expected: &str) -> Diagnostic {
         let found = match self.word().chars().next() {
             Some(odd) if self.peek() == T::UNKNOWN && !odd.is_ascii_graphic() => {
@@ -182,7 +197,7 @@ impl<'a, T: Lexeme, State: Default> Cursor<'a, T, State> {
 }
 
 /// A word, cut short if a message has no room for it.
-pub(crate) fn abridged(word: &str) -> String {
+pub fn abridged(word: &str) -> String {
     match word.char_indices().nth(40) {
         Some((offset, _)) => format!("{}…", &word[..offset]),
         None => word.to_owned(),

@@ -3,41 +3,84 @@
 use rustc_hash::FxHashMap;
 
 use crate::capture::Captures;
-use crate::heaplang;
 use crate::limits::{self, MAX_IMPORT_DEPTH};
 use crate::parser::{Import, Item, parse_file};
-use crate::{Definition, Diagnostic, Expr, FileId, Files, Module, Sources, Span, deep};
+use crate::{Definition, Diagnostic, Expr, FileId, Module, Sources, Span, deep};
+
+/// Where imports come from. This crate does no I/O of its own. By default there is none.
+pub trait Files {
+    /// The text of the bundled library that `import name` asks for.
+    fn library(&self, _name: &str) -> Option<&'static str> {
+        None
+    }
+
+    /// The canonical name and the text of the file that `import "path"` asks for in the file
+    /// named `importer`, or else the cause of the failure.
+    fn read(&self, _importer: &str, _path: &str) -> Result<(String, String), String> {
+        Err("only bundled libraries can be imported here".into())
+    }
+}
+
+/// Tells the imports that are in other languages.
+pub struct Foreign {
+    /// Whether the file of this name is in one.
+    pub is_file: fn(&str) -> bool,
+    /// The name and the text of such a file, if `import name` asks for one.
+    pub library: fn(&str) -> Option<(String, String)>,
+}
+
+/// An import that is left for the reader of its language.
+#[derive(Clone, Copy)]
+pub struct ForeignImport {
+    /// The imported file.
+    pub file: FileId,
+    /// Where it is named.
+    pub span: Span,
+    /// How many of the module's definitions come before it.
+    pub position: usize,
+}
 
 /// Reads a file, and splices in the definitions of what it imports, each file once.
 pub fn load(sources: &mut Sources, file: FileId, files: &dyn Files) -> Result<Module, Diagnostic> {
+    let foreign = Foreign {
+        is_file: |_| false,
+        library: |_| None,
+    };
+    Ok(load_mixed(sources, file, files, foreign)?.0)
+}
+
+/// As [`load`], but the imports in other languages are only listed.
+pub fn load_mixed(
+    sources: &mut Sources,
+    file: FileId,
+    files: &dyn Files,
+    foreign: Foreign,
+) -> Result<(Module, Vec<ForeignImport>), Diagnostic> {
     let mut loader = Loader {
         open: vec![sources.name(file).to_owned()],
         sources,
         files,
+        foreign,
         finished: FxHashMap::default(),
         captures: Captures::default(),
         definitions: Vec::new(),
-        rocq_imports: Vec::new(),
+        foreign_imports: Vec::new(),
     };
     let body = loader.splice(file)?;
-    let mut module = Module {
-        definitions: loader.definitions,
-        body,
-    };
-    let host = files.heaplang_host();
-    heaplang::link(&mut module, &loader.rocq_imports, loader.sources, host)?;
-    Ok(module)
+    let definitions = loader.definitions;
+    Ok((Module { definitions, body }, loader.foreign_imports))
 }
 
 struct Loader<'a> {
     sources: &'a mut Sources,
     files: &'a dyn Files,
+    foreign: Foreign,
     /// The files being read, each imported by the one before it.
     open: Vec<String>,
     finished: FxHashMap<String, FileId>,
     captures: Captures,
     definitions: Vec<Definition>,
-    rocq_imports: Vec<heaplang::Import>,
+    foreign_imports: Vec<ForeignImport>,
 }
 
 impl Loader<'_> {
@@ -80,10 +123,12 @@ impl Loader<'_> {
         }
         limits::check(self.open.len(), MAX_IMPORT_DEPTH, "nested imports", span)?;
         let file = self.sources.add(name.as_str(), text);
-        if heaplang::is_rocq_file(&name) {
-            let position = self.definitions.len();
-            let import = heaplang::Import::new(self.sources, file, self.files, span, position)?;
-            self.rocq_imports.push(import);
+        if (self.foreign.is_file)(&name) {
+            self.foreign_imports.push(ForeignImport {
+                file,
+                span,
+                position: self.definitions.len(),
+            });
             self.finished.insert(name, file);
             return Ok(file);
         }
@@ -104,9 +149,7 @@ impl Loader<'_> {
 
     fn fetch(&self, span: Span, import: &Import) -> Result<(String, String), Diagnostic> {
         match import {
-            Import::Library(name) if let Some(library) = heaplang::bundled(name) => {
-                Ok((library.file_name, library.text))
-            }
+            Import::Library(name) if let Some(file) = (self.foreign.library)(name) => Ok(file),
             Import::Library(name) => match self.files.library(name) {
                 Some(text) => Ok((format!("<{name}>"), text.to_owned())),
                 None => Err(

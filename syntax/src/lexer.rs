@@ -162,7 +162,7 @@ pub(crate) fn tokens(text: &str) -> impl Iterator<Item = (Token, std::ops::Range
 }
 
 /// Spaces of every width, and the invisible marks that a paste leaves behind.
-pub(crate) fn is_blank(character: char) -> bool {
+pub fn is_blank(character: char) -> bool {
     character.is_whitespace()
         || matches!(
             character,

@@ -1,4 +1,4 @@
-//! FicusLang trees, their parser and printer, and readers of other formats.
+//! FicusLang trees, their parser and printer, and the core that they are lowered to.
 //!
 //! ```
 //! use ficus_syntax::{Sources, parse_expr};
@@ -10,17 +10,15 @@
 //! ```
 
 mod alpha;
-mod bils;
 pub mod build;
 mod builtin;
 mod capture;
-mod cursor;
+pub mod cursor;
 mod decode;
 mod diagnostic;
-mod files;
 mod habits;
-pub mod heaplang;
 mod imports;
+pub mod layout;
 mod lexer;
 pub mod limits;
 mod module;
@@ -31,14 +29,12 @@ mod source;
 mod traverse;
 mod tree;
 
-pub use bils::{BilsPair, read_bils};
 pub use builtin::Builtin;
 pub use decode::decode;
 pub use diagnostic::Diagnostic;
-pub use files::Files;
 pub use habits::spelling_hint;
-pub use imports::load;
-pub use lexer::{count_tokens, is_name};
+pub use imports::{Files, Foreign, ForeignImport, load, load_mixed};
+pub use lexer::{count_tokens, is_blank, is_name};
 pub use parser::{parse_expr, parse_type};
 pub use source::{FileId, Place, Sources, Span};
 pub use tree::*;

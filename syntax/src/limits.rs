@@ -27,19 +27,21 @@ pub(crate) fn check_file_size(bytes: usize) -> Result<(), Diagnostic> {
 }
 
 /// Fails when `count` things, which `what` names, are more than `limit`.
-pub(crate) fn check(count: usize, limit: usize, what: &str, span: Span) -> Result<(), Diagnostic> {
+pub fn check(count: usize, limit: usize, what: &str, span: Span) -> Result<(), Diagnostic> {
     if count <= limit {
         return Ok(());
     }
     Err(Diagnostic::new(format!("past the limit of {limit} {what}")).at(span, "reached here"))
 }
 
-pub(crate) fn check_nesting(depth: usize, span: Span) -> Result<(), Diagnostic> {
+/// Fails past [`MAX_NESTING`].
+pub fn check_nesting(depth: usize, span: Span) -> Result<(), Diagnostic> {
     check(depth, MAX_NESTING, "levels of nesting", span).map_err(|error| {
         error.hint("each bracket, operator and argument is a level; name the parts with `let`")
     })
 }
 
-pub(crate) fn check_statements(count: usize, span: Span) -> Result<(), Diagnostic> {
+/// Fails past [`MAX_STATEMENTS`].
+pub fn check_statements(count: usize, span: Span) -> Result<(), Diagnostic> {
     check(count, MAX_STATEMENTS, "`let`s and `;`s in a row", span)
 }

@@ -4,17 +4,30 @@ use rustc_hash::FxHashSet;
 
 use crate::{Definition, Expr, ExprKind, Module, Operation, Pattern, PatternKind};
 
+impl Definition {
+    /// It as a `let`, unless it defines a type.
+    pub fn binding(&self) -> Option<(Pattern, &Expr)> {
+        match self {
+            Definition::Let(pattern, value) => Some((pattern.clone(), value)),
+            Definition::Operation(Operation { name, body, .. }) => {
+                let name = PatternKind::Var(name.clone());
+                Some((Pattern::new(name, body.span()), body))
+            }
+            Definition::Alias(_) => None,
+        }
+    }
+}
+
 impl Module {
     /// The final expression under its definitions. Imported values that it does not need are
     /// left out, so that a witness holds only the part of a library that it uses.
     pub fn to_expr(&self) -> Option<Expr> {
         let mut whole = self.body.clone()?;
         let home = whole.span();
-        let is_imported = |definition: &Definition| match definition {
-            Definition::Let(_, value) | Definition::Operation(Operation { body: value, .. }) => {
-                value.span().file != home.file
-            }
-            Definition::Alias(_) => false,
+        let is_imported = |definition: &Definition| {
+            definition
+                .binding()
+                .is_some_and(|(_, value)| value.span().file != home.file)
         };
         // With nothing to leave out, there is no need to know what is used.
         let has_imports = self.definitions.iter().any(is_imported);
@@ -26,19 +39,12 @@ impl Module {
         };
         let mut needed = uses(&whole).collect::<FxHashSet<_>>();
         for definition in self.definitions.iter().rev() {
-            let (pattern, value) = match definition {
-                Definition::Let(pattern, value) => (pattern.clone(), value),
-                Definition::Operation(operation) => {
-                    let name = PatternKind::Var(operation.name.clone());
-                    (Pattern::new(name, operation.body.span()), &operation.body)
-                }
-                Definition::Alias(alias) => {
-                    whole = Expr::new(
-                        ExprKind::Alias(alias.clone(), whole),
-                        alias.body.span().to(home),
-                    );
-                    continue;
-                }
+            if let Definition::Alias(alias) = definition {
+                let span = alias.body.span().to(home);
+                whole = Expr::new(ExprKind::Alias(alias.clone(), whole), span);
+            }
+            let Some((pattern, value)) = definition.binding() else {
+                continue;
             };
             let names = pattern.variables();
             let is_needed = names.iter().filter(|name| needed.remove(*name)).count() > 0;

@@ -1,29 +1,12 @@
-//! What the reader of Rocq files needs from outside: names on the command line, and libraries.
+//! What the reader of Rocq files needs from outside: libraries, and facts about the host.
 
 mod load_path;
 
-use std::path::{Path, PathBuf};
-
 use ficus_machine::Stack;
-use ficus_syntax::heaplang::is_rocq_file;
 use ficus_syntax::{Definition, TypeExpr, TypeKind, deep};
 use ficus_typechecker::{Scope, resolve};
 
 pub(crate) use load_path::LoadPath;
-
-/// The parts of `FILE.v:NAME` or `FILE.v`, if the path is one of those.
-pub(crate) fn split(path: &Path) -> Option<(PathBuf, Option<String>)> {
-    let text = path.to_str()?;
-    let mut colons = text
-        .match_indices(':')
-        .map(|(colon, _)| (&text[..colon], &text[colon + 1..]));
-    let parts = colons.find(|(file, _)| is_rocq_file(file) && !path.exists());
-    let (file, name) = parts.or(is_rocq_file(text).then_some((text, "")))?;
-    Some((
-        file.into(),
-        (!name.trim().is_empty()).then(|| name.to_owned()),
-    ))
-}
 
 pub(crate) fn has_prophecies(stack: &Stack) -> bool {
     let mut definitions = stack.module().definitions.iter();

@@ -2,15 +2,15 @@
 
 use pretty::DocAllocator;
 
-use super::layout::{Doc, Printer};
 use super::pattern::parameter;
+use crate::layout::{Doc, Printer};
 use crate::precedence::Level;
 use crate::{Expr, ExprKind, Handler, Pattern, PatternKind};
 
 impl<'a> Printer<'a> {
     /// A chain of `let`s and `;`s. A definition always ends its line; a `;` does when the
     /// enclosing group breaks.
-    pub fn statements(&self, mut rest: &'a Expr, before_arm: bool) -> Doc<'a> {
+    pub(super) fn statements(&self, mut rest: &'a Expr, before_arm: bool) -> Doc<'a> {
         let mut doc = self.arena.nil();
         loop {
             let (definition, body) = match rest.kind() {
@@ -77,7 +77,7 @@ impl<'a> Printer<'a> {
         self.hanging(|| self.statements(body, before_arm))
     }
 
-    pub fn function(&self, function: &'a Expr, before_arm: bool) -> Doc<'a> {
+    pub(super) fn function(&self, function: &'a Expr, before_arm: bool) -> Doc<'a> {
         let (head, body) = if let ExprKind::Fun(name, ..) = function.kind() {
             let keyword = name
                 .as_ref()
@@ -99,7 +99,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    pub fn matching(&self, scrutinee: &'a Expr, arms: &'a [(Pattern, Expr)]) -> Doc<'a> {
+    pub(super) fn matching(&self, scrutinee: &'a Expr, arms: &'a [(Pattern, Expr)]) -> Doc<'a> {
         let head =
             self.text("match ") + self.indented(2, || self.expr(scrutinee, Level::Store)) + " with";
         self.arms(
@@ -110,7 +110,7 @@ impl<'a> Printer<'a> {
         )
     }
 
-    pub fn handling(&self, body: &'a Expr, handler: &'a Handler) -> Doc<'a> {
+    pub(super) fn handling(&self, body: &'a Expr, handler: &'a Handler) -> Doc<'a> {
         let keyword = if handler.deep { "deep-try" } else { "try" };
         let head = (self.text(keyword) + self.body(body, true) + self.line() + "with").group();
         let effect = format!(

@@ -3,8 +3,8 @@
 use num_traits::Signed;
 use pretty::DocAllocator;
 
-use super::layout::{Doc, Printer};
 use super::types;
+use crate::layout::{Doc, Printer};
 use crate::precedence::Level;
 use crate::{BinaryOp, Expr, ExprKind, Literal, UnaryOp, deep};
 
@@ -29,7 +29,7 @@ impl Level {
 
 impl<'a> Printer<'a> {
     /// An expression, in brackets if it is looser than `loosest`.
-    pub fn expr(&self, expr: &'a Expr, loosest: Level) -> Doc<'a> {
+    pub(super) fn expr(&self, expr: &'a Expr, loosest: Level) -> Doc<'a> {
         if Level::of(expr) < loosest {
             self.bracketed(expr)
         } else {
@@ -53,7 +53,7 @@ impl<'a> Printer<'a> {
     }
 
     /// `before_arm` says that another arm follows, which a final `match` or `try` would take.
-    pub fn bare(&self, expr: &'a Expr, before_arm: bool) -> Doc<'a> {
+    pub(super) fn bare(&self, expr: &'a Expr, before_arm: bool) -> Doc<'a> {
         use ExprKind::*;
         deep(|| match expr.kind() {
             Match(..) | Try(..) if before_arm => self.bracketed(expr),

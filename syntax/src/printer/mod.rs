@@ -2,7 +2,6 @@
 
 mod binding;
 mod expression;
-pub(crate) mod layout;
 mod pattern;
 mod types;
 
@@ -10,11 +9,9 @@ use std::fmt;
 
 use pretty::Arena;
 
+use crate::layout::{Printer, WIDTH};
 use crate::precedence::Level;
 use crate::{Expr, Literal, Pattern, TypeExpr};
-use layout::Printer;
-
-pub(crate) const WIDTH: usize = 80;
 
 /// Lines are 80 columns wide, or as wide as the format asks: `{:120}`.
 impl fmt::Display for Expr {

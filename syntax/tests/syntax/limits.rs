@@ -1,9 +1,9 @@
 //! Long programs are ordinary, and past a limit comes a refusal that names it.
 
+use ficus_syntax::decode;
 use ficus_syntax::limits::{MAX_FILE_BYTES, MAX_NESTING, MAX_STATEMENTS, MAX_TOKEN_BYTES};
-use ficus_syntax::{decode, read_bils};
 
-use crate::{error, parse, read};
+use crate::{error, parse};
 
 #[test]
 fn a_long_chain_of_lets_is_ordinary() {
@@ -61,8 +61,6 @@ fn nesting_past_the_limit_is_refused_in_a_short_message() {
         );
         assert!(message.len() < 1_000, "{piece}: {} bytes", message.len());
     }
-    let message = read("a.bils", &"(".repeat(MAX_NESTING + 1), read_bils).unwrap_err();
-    assert!(message.contains("levels of nesting"), "{message}");
 }
 
 #[test]
@@ -75,11 +73,4 @@ fn sizes_past_their_limits_are_refused() {
             .message
             .contains("16 MiB")
     );
-}
-
-#[test]
-fn a_bils_type_that_doubles_is_refused() {
-    let program = format!("let x = 1 in {} x", "let x = (x, x) in ".repeat(100));
-    let message = read("a.bils", &format!("{program} ||| {program}"), read_bils).unwrap_err();
-    assert!(message.contains("parts in the programs' type"), "{message}");
 }

@@ -1,6 +1,5 @@
-//! Tests of the readers and the printer, through the crate's public API.
+//! Tests of the parser and the printer, through the crate's public API.
 
-mod bils;
 mod errors;
 mod grammar;
 mod imports;

@@ -1,0 +1,185 @@
+//! Joins translated HeapLang to the FicusLang that uses it.
+
+use std::collections::BTreeSet;
+
+use ficus_syntax::{
+    BinaryOp, Builtin, Definition, Diagnostic, Expr, ExprKind, ForeignImport, Module, Name,
+    Pattern, PatternKind, Sources, UnaryOp, build,
+};
+
+use super::elaborate::Elaborator;
+use super::expand::Closure;
+use super::library::{Key, Library, Point};
+use super::loader;
+use super::parser::{Phrase, PhraseKind};
+use super::runtime::Needs;
+use super::term::{Program, Sort, Term};
+use super::translate::Translator;
+use crate::{Environment, Host};
+
+/// The names of the programs that a unit defines or exports.
+fn offers(library: &Library, unit: usize) -> BTreeSet<Name> {
+    let exported = library.entries_of(library.units[unit].module).into_iter();
+    let exported = exported.filter_map(|(key, item)| matches!(key, Key::Name(_)).then_some(item));
+    let items = exported
+        .chain(library.items_of(unit))
+        .map(|item| &library.items[item]);
+    let programs = items.filter(|item| item.declaration.may_be_program());
+    let can_be_bound = |name: &&str| Builtin::named(name).is_none_or(Builtin::can_be_shadowed);
+    programs
+        .map(|item| item.name())
+        .filter(can_be_bound)
+        .map(Name::from)
+        .collect()
+}
+
+/// Defines what `module` uses of its Rocq imports, each name where its import stands.
+pub(super) fn link(
+    module: &Module,
+    imports: &[ForeignImport],
+    sources: &mut Sources,
+    environment: &dyn Environment,
+) -> Result<Vec<(usize, Definition)>, Diagnostic> {
+    let mut code: Vec<&Expr> = module.body.iter().collect();
+    let mut free: BTreeSet<Name> = module.body.iter().flat_map(Expr::free_variables).collect();
+    let mut taken = BTreeSet::new();
+    let mut program = Program::default();
+    let mut uses: Vec<(&ForeignImport, Name, Term)> = Vec::new();
+    let mut earlier = &module.definitions[..];
+    for import in imports.iter().rev().map(Some).chain([None]) {
+        let later;
+        (earlier, later) = earlier.split_at(import.map_or(0, |import| import.position));
+        for (pattern, value) in later.iter().rev().filter_map(Definition::binding) {
+            for name in pattern.variables() {
+                free.remove(&name);
+                taken.insert(name);
+            }
+            free.extend(value.free_variables());
+            code.push(value);
+        }
+        let Some(import) = import else { break };
+        let (library, unit) = loader::load(sources, import.file, environment)?;
+        let mut elaborator = Elaborator::new(&library, &mut program);
+        for name in offers(&library, unit)
+            .into_iter()
+            .filter(|name| free.remove(name))
+        {
+            let phrase = Phrase::new(PhraseKind::Name(name.clone()), import.span);
+            let closure = Closure::at(Point::end_of(unit), phrase);
+            taken.insert(name.clone());
+            uses.push((import, name, elaborator.term(&closure, Sort::Expr)?));
+        }
+    }
+    let mut host = environment.host();
+    host.shares_cells |= code
+        .into_iter()
+        .flat_map(Expr::descendants)
+        .any(follows_pointers);
+    taken.extend(free);
+
+    // Translated code comes first, where nothing has yet shadowed a built-in function.
+    let terms: Vec<&Term> = uses.iter().map(|(.., term)| term).collect();
+    let mut translation = Translation::of(&program, &terms, host, taken)?;
+    let mut placed = Vec::new();
+    for (import, name, term) in &uses {
+        let mut value = translation.translator.expr(term)?;
+        if !matches!(value.kind(), ExprKind::Var(_)) {
+            let thunk = ExprKind::Fun(None, build::wildcard(), value);
+            let thunk_name = translation.translator.fresh(name);
+            translation.define(thunk_name.clone(), Expr::new(thunk, term.span()));
+            value = Expr::new(
+                ExprKind::Apply(build::var(thunk_name), build::unit()),
+                import.span,
+            );
+        }
+        let pattern = Pattern::new(PatternKind::Var(name.clone()), import.span);
+        placed.push((import.position, Definition::Let(pattern, value)));
+    }
+    let first = translation.finish(None, sources)?.into_iter();
+    Ok(first
+        .map(|each| (0, each))
+        .chain(placed.into_iter().rev())
+        .collect())
+}
+
+/// A module whose body is `term`.
+pub(super) fn module(
+    program: &Program,
+    term: &Term,
+    host: Host,
+    sources: &mut Sources,
+) -> Result<Module, Diagnostic> {
+    let mut translation = Translation::of(program, &[term], host, BTreeSet::new())?;
+    let body = translation.translator.expr(term)?;
+    Ok(Module {
+        definitions: translation.finish(Some(&body), sources)?,
+        body: Some(body),
+    })
+}
+
+struct Translation {
+    translator: Translator,
+    needs: Needs,
+    definitions: Vec<Definition>,
+}
+
+impl Translation {
+    /// Translates the globals of a program, which `terms` go on to use.
+    fn of(
+        program: &Program,
+        terms: &[&Term],
+        host: Host,
+        taken: BTreeSet<Name>,
+    ) -> Result<Translation, Diagnostic> {
+        let values = program.globals.iter().map(|global| &global.value);
+        let needs = Needs::of(
+            &values.chain(terms.iter().copied()).collect::<Vec<_>>(),
+            host,
+        );
+        let mut translation = Translation {
+            translator: Translator::new(needs, taken),
+            needs,
+            definitions: Vec::new(),
+        };
+        for global in &program.globals {
+            let (name, value) = translation.translator.global(&global.name, &global.value)?;
+            translation.define(name, value);
+        }
+        Ok(translation)
+    }
+
+    fn define(&mut self, name: Name, value: Expr) {
+        let pattern = Pattern::new(PatternKind::Var(name), value.span());
+        self.definitions.push(Definition::Let(pattern, value));
+    }
+
+    /// The definitions, after those of the functions that they and `body` call.
+    fn finish(
+        self,
+        body: Option<&Expr>,
+        sources: &mut Sources,
+    ) -> Result<Vec<Definition>, Diagnostic> {
+        let values = self
+            .definitions
+            .iter()
+            .filter_map(|each| Some(each.binding()?.1));
+        let free = values.chain(body).flat_map(Expr::free_variables).collect();
+        let mut definitions = self.needs.definitions(free, sources)?;
+        definitions.extend(self.definitions);
+        Ok(definitions)
+    }
+}
+
+fn follows_pointers(expr: &Expr) -> bool {
+    use Builtin::{Cas, Cmpxchg, Faa, Free, Xchg};
+    match expr.kind() {
+        ExprKind::Unary(UnaryOp::Load | UnaryOp::Do, _) | ExprKind::Binary(BinaryOp::Store, ..) => {
+            true
+        }
+        ExprKind::Var(name) => matches!(
+            Builtin::named(name),
+            Some(Cas | Cmpxchg | Faa | Free | Xchg)
+        ),
+        _ => false,
+    }
+}

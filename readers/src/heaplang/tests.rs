@@ -1,0 +1,326 @@
+//! How files are read. What the programs then do is tested where there is a machine to run them.
+
+use ficus_syntax::Files;
+
+use super::*;
+use crate::RocqLibrary;
+
+/// Files by logical name.
+struct Project<'a>(&'a [(&'a str, &'a str)]);
+
+impl Files for Project<'_> {
+    fn read(&self, _: &str, path: &str) -> Result<(String, String), String> {
+        let found = self.rocq_library("", None, path.trim_end_matches(".v"))?;
+        found
+            .map(|file| (file.file_name, file.text))
+            .ok_or("absent".into())
+    }
+}
+
+impl Environment for Project<'_> {
+    fn rocq_library(
+        &self,
+        _: &str,
+        _: Option<&str>,
+        name: &str,
+    ) -> Result<Option<RocqLibrary>, String> {
+        let found = self
+            .0
+            .iter()
+            .find(|(logical, _)| library::ends_with(logical, name));
+        Ok(found.map(|&(logical, text)| RocqLibrary {
+            logical_name: logical.into(),
+            file_name: format!("{logical}.v"),
+            text: text.into(),
+        }))
+    }
+}
+
+/// The listing of `term`, on one line and without its header, or the error.
+fn listed_in(project: &[(&str, &str)], text: &str, term: &str) -> String {
+    let mut sources = Sources::default();
+    let (file, term) = (sources.add("test.v", text), sources.add("NAME", term));
+    match list(&mut sources, file, Some(term), &Project(project)) {
+        Ok(listing) => listing.text[HEADER.len()..]
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" "),
+        Err(error) => format!("error: {}", error.message),
+    }
+}
+
+fn listed(text: &str, term: &str) -> String {
+    listed_in(&[], text, term)
+}
+
+#[test]
+fn notations_bind_as_in_rocq() {
+    for (written, bracketed) in [
+        (
+            r#"if: "a" then "b" else "c";; "d""#,
+            r#"If "a" "b" (Seq "c" "d")"#,
+        ),
+        (
+            r#"(λ: "x", "x", "y", "z")"#,
+            r#"Pair (Pair (Lam "x" "x") "y") "z""#,
+        ),
+        (r#"!"f" "x""#, r#"App (Load "f") "x""#),
+        (r#"ref "f" "x""#, r#"App (Alloc "f") "x""#),
+        (
+            r#""f" !"x" - #1"#,
+            r#"BinOp MinusOp (App "f" (Load "x")) #1"#,
+        ),
+        (r#"~ "a" = "b""#, r#"UnOp NegOp ("a" = "b")"#),
+        (r#""a" = "b" && "c""#, r#""a" = (If "b" "c" #false)"#),
+        (
+            r#""l" +ₗ "i" <- "a" * "b" `rem` #2"#,
+            r#"Store ("l" +ₗ "i") ("a" * ("b" `rem` #2))"#,
+        ),
+        (
+            r#""l" <- if: "a" then #1 else #2;; #3"#,
+            r#"Store "l" (If "a" #1 (#2;; #3))"#,
+        ),
+        (
+            r#"resolve_proph: "p" to: "v";; #()"#,
+            r#"Seq (Resolve Skip "p" "v") #()"#,
+        ),
+        (
+            r#"match: "s" with SOME "x" => "x" | NONE => #0 end"#,
+            r#"Case "s" (λ: <>, #0) (λ: "x", "x")"#,
+        ),
+        (r#"SOME $ Fst $ "p""#, r#"InjR (Fst "p")"#),
+        (
+            r#"unpack: "x" := "p" in TApp "x""#,
+            r#"unpack "p" (λ: "x", "x" #())"#,
+        ),
+        (
+            r#"Λ: #(2 * 3 + -7)"#,
+            r#"Rec BAnon BAnon (Val (LitV (LitInt (-1))))"#,
+        ),
+    ] {
+        assert!(!listed("", written).starts_with("error"), "{written}");
+        assert_eq!(listed("", written), listed("", bracketed));
+    }
+}
+
+#[test]
+fn proofs_comments_and_other_scopes_are_skipped() {
+    let text = r#"
+        (* nested (* "*)" *) Definition f : val := #0. *)
+        Notation "(*)" := TProd (only parsing) : FType_scope.
+        Infix "+" := TSum : FType_scope.
+        Lemma easy : True. Proof. iIntros "(* . ". - by auto. { done. } Qed.
+        #[local] Program Definition f : val := λ: "x", "x" + #1.
+    "#;
+    assert_eq!(
+        listed(text, "f"),
+        r#"Definition f : val := λ: "x", "x" + #1."#
+    );
+}
+
+#[test]
+fn the_latest_import_wins_and_qualified_names_reach_the_rest() {
+    let project = [
+        (
+            "p.one",
+            "Definition x : val := #1. Local Definition y : val := #1.",
+        ),
+        ("p.two", "Definition x : val := #2."),
+        ("p.both", "Require Export two one."),
+        ("p.hidden", "Require Import two."),
+    ];
+    for (text, term, expected) in [
+        ("Require Import one two.", "x", "#2"),
+        ("Require Import two one.", "x", "#1"),
+        ("Require Import one. Require two.", "x", "#1"),
+        ("Require Import one two.", "one.x", "#1"),
+        ("Require Import two both.", "x", "#1"),
+        ("Require Import one hidden.", "x", "#1"),
+        ("Require Import one.", "p.one.y", "#1"),
+        (
+            "Require Import one. Definition z := y.",
+            "z",
+            "`y` is not defined",
+        ),
+        (
+            "Require Import one. Definition z := x. Definition x : val := #3.",
+            "z",
+            "#1",
+        ),
+        (
+            "Require Import one. Require two. Section s. Import two. End s.",
+            "x",
+            "#1",
+        ),
+        (
+            "Require Import one. Module M. Definition x : val := #3. End M.",
+            "x",
+            "#1",
+        ),
+        (
+            "Require Import one. Module M. Definition x : val := #3. End M. Import M.",
+            "x",
+            "#3",
+        ),
+        (
+            "Section s. Let x : val := #4. Definition z := x. End s.",
+            "z",
+            "#4",
+        ),
+    ] {
+        let listing = listed_in(&project, text, term);
+        assert!(listing.contains(expected), "{text} gave {listing}");
+    }
+}
+
+#[test]
+fn a_projects_own_notations_and_parameters_unfold() {
+    let text = r#"
+        Notation CONS h t := (SOME (Pair h t)).
+        Definition or : val := #0.
+        Notation "a ⊕ b" := (or (λ: <>, a)%E (λ: <>, b)%E) (at level 60) : expr_scope.
+        Notation "a '<[[' i ']]>'" := (!(a +ₗ i))%E (at level 20) : expr_scope.
+        Definition size : Z := 3.
+        Definition bump (by_ : nat) (e : expr) : expr := e + #(by_ + size) + "free".
+    "#;
+    for (written, unfolded) in [
+        (r#"CONS #1 NONE"#, r#"InjR (#1, NONE)"#),
+        (
+            r#""a" ⊕ "b" + #1;; #2"#,
+            r#"or (λ: <>, "a") (λ: <>, "b" + #1);; #2"#,
+        ),
+        (r#""f" "a" <[[ #1 ]]>"#, r#"!("f" "a" +ₗ #1)"#),
+        (r#"λ: "free", bump 2 #0"#, r#"λ: "free", #0 + #5 + "free""#),
+    ] {
+        assert!(!listed(text, written).starts_with("error"), "{written}");
+        assert_eq!(listed(text, written), listed(text, unfolded));
+    }
+}
+
+#[test]
+fn a_class_field_is_that_of_the_instance_in_scope() {
+    let text = r#"
+        From iris.heap_lang.lib Require Import spin_lock ticket_lock lock.
+        Section any. Context `{!lock}. Definition make : val := λ: <>, newlock #(). End any.
+        Section spin. Local Existing Instance spin_lock. Definition a : val := make. End spin.
+        Section ticket. Local Existing Instance ticket_lock. Definition b : val := make. End ticket.
+    "#;
+    assert!(listed(text, "a").contains("held"));
+    assert!(listed(text, "b").contains("serving"));
+    assert!(listed(text, "ticket_lock.(newlock)").contains("serving"));
+    assert!(listed(text, "make").contains("no `lock` is chosen"));
+}
+
+#[test]
+fn a_field_that_is_its_own_value_is_refused_at_once() {
+    let text = "
+        From iris.heap_lang.lib Require Import lock.
+        Definition mine : lock := {| newlock := acquire; acquire := newlock |}.
+    ";
+    assert!(listed(text, "newlock").contains("`newlock` is defined by itself"));
+}
+
+#[test]
+fn the_sides_of_a_lemma_are_programs() {
+    let text = r#"
+        Definition v : val := #0.
+        Lemma rel : ⊢ REL (let: "x" := #1 in λ: <>, "x") << (λ: <>, #1)%V : () → lrel_int.
+        Theorem ctx : ∅ ⊨ v ≤ctx≤ #2 : TNat.
+        Lemma open (v : val) : ⊢ REL v << v @ E : A.
+    "#;
+    assert_eq!(
+        listed(text, "rel.left"),
+        listed(text, r#"let: "x" := #1 in λ: <>, "x""#)
+    );
+    assert_eq!(
+        listed(text, "rel.right"),
+        "Definition main : val := λ: <>, #1."
+    );
+    assert_eq!(listed(text, "ctx.left"), "Definition v : val := #0.");
+    assert!(listed(text, "open.left").contains("variable of the lemma"));
+}
+
+#[test]
+fn a_refusal_names_the_construct_and_comes_only_on_use() {
+    let text = r#"
+        Fixpoint eq (t : type) : val := match t with _ => #0 end.
+        Definition sized (n : nat) : val := #n.
+        Definition chosen : val := if true then #0 else #1.
+        Definition by_tactics : val. Proof. exact #0. Defined.
+        Section s. Variable b : bag. Definition uses_b : val := λ: <>, b. End s.
+        Definition strange : val := λ: "x", "x" ⊗ "x".
+        Definition fine : val := #0.
+    "#;
+    assert_eq!(listed(text, "fine"), "Definition fine : val := #0.");
+    for (name, cause) in [
+        ("eq", "`Fixpoint`"),
+        ("sized", "Rocq parameter `n`"),
+        ("chosen", "Rocq's own `if`"),
+        ("by_tactics", "tactics"),
+        ("uses_b", "`b` is a variable of a section"),
+        ("strange", "found `⊗`"),
+        ("absent", "`absent` is not defined"),
+    ] {
+        assert!(listed(text, name).contains(cause), "{}", listed(text, name));
+    }
+    assert!(listed("(* open", "x").contains("never closed"));
+    let cycle = [("a", "Require b."), ("b", "Require a.")];
+    assert!(listed_in(&cycle, "Require a.", "x").contains("requires itself"));
+}
+
+#[test]
+fn every_stand_in_reads_back_from_its_own_listing() {
+    for (name, text) in standard::IRIS_STAND_INS {
+        let relist = |text: &str| {
+            let mut sources = Sources::default();
+            let file = sources.add("test.v", text);
+            let listing = list(&mut sources, file, None, &Project(&[])).unwrap();
+            assert_eq!(listing.refusals, [], "{name}");
+            listing.text
+        };
+        let once = relist(text);
+        assert_eq!(once, relist(&once), "{name}");
+        assert!(once.contains("Definition") || *name == "lock");
+    }
+}
+
+#[test]
+fn an_import_reads_only_what_is_used_and_captures_nothing() {
+    let project = [(
+        "lib",
+        r#"Fixpoint bad := x. Definition first : val := λ: "ref", Fst "ref"."#,
+    )];
+    let load = |text: &str| {
+        let mut sources = Sources::default();
+        let file = sources.add("main.fl", text);
+        crate::load(&mut sources, file, &Project(&project)).map(|module| module.to_expr().unwrap())
+    };
+    let expr = load("let fst = 1 import \"lib.v\" let bad = 2 in (first, bad, fst)").unwrap();
+    let expected = "let first_1 ref_1 = fst ref_1 in\nlet fst = 1 in\nlet first = first_1 in\n\
+                    let bad = 2 in\n(first, bad, fst)";
+    assert_eq!(expr.to_string(), expected);
+    assert!(
+        load("import \"lib.v\" in bad")
+            .unwrap_err()
+            .message
+            .contains("Fixpoint")
+    );
+}
+
+#[test]
+fn long_programs_are_read_and_endless_ones_refused() {
+    let chain = r#"let: "x" := #1 in "#.repeat(20_000);
+    let mut sources = Sources::default();
+    let file = sources.add(
+        "long.v",
+        format!("Definition long : expr := {chain} \"x\"."),
+    );
+    let name = sources.add("NAME", "long");
+    let module = Rocq.read(&mut sources, file, name, &Project(&[])).unwrap();
+    assert_eq!(module.to_expr().unwrap().size(), 40_001);
+
+    assert!(listed("", &"(".repeat(1_000_000)).contains("nested more than"));
+    assert!(listed("", &format!("#0{}", " + #1".repeat(150_000))).contains("nested more than"));
+    let doubling = format!("{}#0{}", "D (".repeat(60), ")".repeat(60));
+    assert!(listed("Notation D x := (x, x).", &doubling).contains("unfolding"));
+}
