@@ -34,15 +34,6 @@ impl Error {
         Error::new(format!("cannot {action} {path}: {}", cause(error)))
     }
 
-    /// A stored file that a later release wrote.
-    pub(crate) fn newer_format(format: &str, path: &Path, found: u64, known: u64) -> Error {
-        let path = path.display();
-        Error::new(format!(
-            "{path} is in version {found} of the {format} format, and this ficus-refine reads up to version {known}"
-        ))
-        .hint("install a newer ficus-refine")
-    }
-
     pub(crate) fn hint(mut self, hint: impl Into<String>) -> Error {
         self.diagnostic.hint = Some(hint.into());
         self

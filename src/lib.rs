@@ -26,9 +26,6 @@ mod campaign;
 mod check;
 mod commands;
 mod error;
-#[cfg(feature = "fuzzing")]
-#[doc(hidden)]
-pub mod fuzzing;
 mod input;
 mod query;
 mod report;
@@ -38,10 +35,13 @@ mod wording;
 
 #[doc(hidden)]
 pub use commands::command_line;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub use commands::fuzzing;
 pub use error::Error;
 pub use input::Query;
 pub use query::{Budget, Report, Verdict};
-pub use suite::Case;
+pub use store::cases::Case;
 
 /// Runs the Rust example of the manual.
 #[cfg(doctest)]

@@ -8,9 +8,8 @@ use ficus_generators::{
 use ficus_syntax::{Builtin, Diagnostic, Expr, ExprKind, Name};
 use ficus_typechecker::{Scope, Shape, Type};
 
-use super::finding::{Finding, key};
-use super::tally::Sample;
-use super::trials::{Outcome, SHRINK_ATTEMPTS, Trials, Turn, term_scope, with_terms};
+use super::sample::Sample;
+use super::trials::{SHRINK_ATTEMPTS, TrialInput, TrialOutput, Trials, term_scope, with_terms};
 use crate::error::{Error, Result};
 use crate::query::{Claim, Sides, direction_name};
 
@@ -56,13 +55,13 @@ impl Law {
     /// metavariable again.
     fn check_hygiene(&self, body: &Expr) -> Result<()> {
         let is_meta = |name: &Name| self.metavariables.iter().any(|(meta, _)| meta == name);
-        let is_offered = |name: &Name| self.scope.values().any(|(value, _)| value == name);
+        let is_offered = |name: &Name| {
+            self.scope.values().any(|(value, _)| value == name) || Builtin::named(name).is_some()
+        };
         for part in body.descendants() {
             for (index, child) in part.children().into_iter().enumerate() {
                 let bound = part.bound_in_child(index).into_iter();
-                let mut taken = bound.filter(|name| {
-                    is_meta(name) || is_offered(name) || Builtin::named(name).is_some()
-                });
+                let mut taken = bound.filter(|name| is_meta(name) || is_offered(name));
                 if let Some(name) = taken.next()
                     && child.free_variables().iter().any(is_meta)
                 {
@@ -77,9 +76,7 @@ impl Law {
         }
         let mut names = BTreeSet::new();
         let mut metas = self.metavariables.iter().map(|(name, _)| name);
-        match metas
-            .find(|name| !names.insert(*name) || is_offered(name) || Builtin::named(name).is_some())
-        {
+        match metas.find(|name| !names.insert(*name) || is_offered(name)) {
             Some(name) => Err(Error::new(format!(
                 "the metavariable `{name}` has the name of something else"
             ))),
@@ -89,7 +86,7 @@ impl Law {
 
     fn instance(&self, fillings: &[Expr]) -> Result<Claim> {
         let filled = self.bodies.map(|body| self.fill(body, fillings));
-        with_terms(&self.claim, filled.map(|term| term), &self.ty)
+        with_terms(&self.claim, &filled.left, &filled.right, &self.ty)
     }
 
     fn fill(&self, expr: &Expr, fillings: &[Expr]) -> Expr {
@@ -105,11 +102,11 @@ impl Law {
 }
 
 impl Trials for Law {
-    fn run(&self, turn: &Turn) -> Result<Outcome> {
+    fn run(&self, input: &TrialInput) -> Result<TrialOutput> {
         let effects = Effects::of(self.claim.problem.left.stack());
         let mut fillings = Vec::new();
         for (choice, (_, ty)) in (0..).zip(&self.metavariables) {
-            let seed = turn.seed_for(choice);
+            let seed = input.seed_for(choice);
             let strategy = terms(
                 ty.clone(),
                 self.scope.clone(),
@@ -120,19 +117,19 @@ impl Trials for Law {
         }
         let attempt = |fillings: &[Expr]| {
             let claim = self.instance(fillings)?;
-            let trial = random_trial(&claim.problem, turn.seed, turn.index, turn.limits);
+            let trial = random_trial(&claim.problem, input.seed, input.index, input.limits);
             Ok::<_, Error>((claim, trial))
         };
         let (_, trial) = attempt(&fillings)?;
         let sample = fillings
             .iter()
             .fold(Sample::of_context(&trial), Sample::generated);
-        let mut outcome = Outcome {
+        let mut output = TrialOutput {
             sample,
             finding: None,
         };
-        if !outcome.sample.differed {
-            return Ok(outcome);
+        if !output.sample.differed {
+            return Ok(output);
         }
         for (place, (_, ty)) in self.metavariables.iter().enumerate() {
             let mut candidate = fillings.clone();
@@ -149,14 +146,11 @@ impl Trials for Law {
             );
         }
         let (claim, trial) = attempt(&fillings)?;
-        if let TrialResult::Proposal(proposal) = trial.result
-            && !(turn.is_known)(&key(&claim, proposal.direction))
-        {
+        if let TrialResult::Proposal(proposal) = trial.result {
             let about = format!("the law fails {}", direction_name(proposal.direction));
-            let refutation = turn.confirmed(&claim, proposal)?;
-            outcome.finding = refutation.map(|found| Finding::refuted(&claim, &found, &about));
+            output.finding = input.finding(&claim, proposal, &about)?;
         }
-        Ok(outcome)
+        Ok(output)
     }
 
     fn claim(&self) -> &Claim {

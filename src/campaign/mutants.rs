@@ -2,11 +2,11 @@
 
 use ficus_generators::{Mutant, mutants};
 
-use super::finding::Finding;
-use super::tally::Sample;
-use super::trials::{Outcome, Trials, Turn, term_scope, with_terms};
+use super::sample::Sample;
+use super::trials::{TrialInput, TrialOutput, Trials, term_scope, with_terms};
 use crate::error::{Error, Result};
-use crate::query::{Claim, Effort, Sides, Verdict, decide};
+use crate::query::{Claim, Effort, Verdict, decide};
+use crate::store::campaign::Finding;
 
 pub(crate) struct Mutants {
     claim: Claim,
@@ -48,14 +48,10 @@ impl Mutants {
 }
 
 impl Trials for Mutants {
-    fn run(&self, turn: &Turn) -> Result<Outcome> {
-        let (mutant, problem) = (&self.mutants[turn.index as usize], &self.claim.problem);
-        let terms = Sides {
-            left: &mutant.term,
-            right: problem.right.term(),
-        };
-        let claim = with_terms(&self.claim, terms, &problem.ty)?;
-        let report = decide(&claim, &turn.effort(self.contexts))?;
+    fn run(&self, input: &TrialInput) -> Result<TrialOutput> {
+        let (mutant, problem) = (&self.mutants[input.index as usize], &self.claim.problem);
+        let claim = with_terms(&self.claim, &mutant.term, problem.right.term(), &problem.ty)?;
+        let report = decide(&claim, &input.effort(self.contexts))?;
         let verdict = report.verdict();
         let mut sample = Sample::default().generated(&mutant.term);
         let statistics = report.statistics.as_ref();
@@ -71,12 +67,10 @@ impl Trials for Mutants {
             let place = place
                 .map(|at| format!(" at {}:{}", at.file, at.line))
                 .unwrap_or_default();
-            Finding::unrefuted(
-                &claim,
-                &format!("survivor ({verdict}): {}{place}", mutant.description),
-            )
+            let about = format!("survivor ({verdict}): {}{place}", mutant.description);
+            Finding::new(&claim, None, &about)
         });
-        Ok(Outcome { sample, finding })
+        Ok(TrialOutput { sample, finding })
     }
 
     fn claim(&self) -> &Claim {

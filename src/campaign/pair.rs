@@ -2,11 +2,11 @@
 
 use ficus_generators::{TrialResult, random_trial};
 
-use super::finding::{Finding, key};
-use super::tally::Sample;
-use super::trials::{Outcome, Trials, Turn};
+use super::sample::Sample;
+use super::trials::{TrialInput, TrialOutput, Trials};
 use crate::error::Result;
 use crate::query::{Claim, decide, direction_name};
+use crate::store::campaign::{Finding, key};
 
 /// Every so many trials, one also makes a whole search. It is prime, so that those fall evenly on
 /// any likely number of shards.
@@ -17,27 +17,27 @@ const LEAST_BUDGET: u64 = 256;
 pub(crate) struct Pair(pub Claim);
 
 impl Trials for Pair {
-    fn run(&self, turn: &Turn) -> Result<Outcome> {
+    fn run(&self, input: &TrialInput) -> Result<TrialOutput> {
         // Each direction has trials of its own, so that an easy one cannot hide the other.
         let directions = &self.0.problem.directions;
-        let choice = turn.seed_for(0) as usize % directions.len();
+        let choice = input.seed_for(0) as usize % directions.len();
         let claim = self.0.towards(directions[choice]);
-        let trial = random_trial(&claim.problem, turn.seed, turn.index, turn.limits);
+        let trial = random_trial(&claim.problem, input.seed, input.index, input.limits);
         let sample = Sample::of_context(&trial);
-        let refutation = match trial.result {
-            _ if (turn.is_known)(&key(&claim, directions[choice])) => None,
-            TrialResult::Proposal(proposal) => turn.confirmed(&claim, proposal)?,
-            _ if turn.index % SEARCH_INTERVAL == SEARCH_INTERVAL - 1 => {
+        let about = format!("the pair fails {}", direction_name(directions[choice]));
+        let finding = match trial.result {
+            _ if (input.is_known)(&key(&claim, directions[choice])) => None,
+            TrialResult::Proposal(proposal) => input.finding(&claim, proposal, &about)?,
+            _ if input.index % SEARCH_INTERVAL == SEARCH_INTERVAL - 1 => {
                 // The budgets go 1, 2, 1, 4, 1, 2, 1, 8, …
-                let depth = (turn.index / SEARCH_INTERVAL + 1).trailing_zeros();
-                let effort = turn.effort(LEAST_BUDGET << depth.min(32));
-                decide(&claim, &effort)?.refutation().cloned()
+                let depth = (input.index / SEARCH_INTERVAL + 1).trailing_zeros();
+                let report = decide(&claim, &input.effort(LEAST_BUDGET << depth.min(32)))?;
+                let refutation = report.refutation();
+                refutation.map(|_| Finding::new(&claim, refutation, &about))
             }
             _ => None,
         };
-        let about = format!("the pair fails {}", direction_name(directions[choice]));
-        let finding = refutation.map(|found| Finding::refuted(&claim, &found, &about));
-        Ok(Outcome { sample, finding })
+        Ok(TrialOutput { sample, finding })
     }
 
     fn claim(&self) -> &Claim {

@@ -8,12 +8,11 @@ use std::time::{Duration, Instant};
 use ficus_machine::{Limit, Limits};
 use rayon::prelude::*;
 
-use super::folder::Folder;
-use super::ledger::{Entry, Identity, Ledger, Shard};
-use super::summary::progress_line;
-use super::trials::{Outcome, Trials, Turn};
+use super::trials::{TrialInput, TrialOutput, Trials};
 use crate::error::{Error, Result};
 use crate::query::Progress;
+use crate::report::campaign::progress_line;
+use crate::store::campaign::{Entry, Folder, Identity, Ledger, Shard};
 
 /// A round takes no new trial after this long. It is what a kill can cost, beside running trials.
 const ROUND_TIME: Duration = Duration::from_secs(1);
@@ -60,9 +59,9 @@ pub(crate) fn run(trials: &dyn Trials, plan: &Plan) -> Result<Ledger> {
         let started = Instant::now();
         let done = ledger.tally.trials;
         let positions = done..share.min(done.saturating_add(ROUND_TRIALS));
-        for outcome in round(trials, plan, &ledger, positions) {
+        for output in round(trials, plan, &ledger, positions) {
             if !ledger.has_enough() {
-                record(outcome?, plan.shard, &mut ledger, &folder).map_err(resume_hint)?;
+                record(output?, plan.shard, &mut ledger, &folder).map_err(resume_hint)?;
             }
         }
         ledger.seconds += started.elapsed().as_secs_f64();
@@ -86,43 +85,43 @@ fn resume_hint(error: Error) -> Error {
     error.hint("nothing is lost: mend this, and the same command resumes the campaign")
 }
 
-/// The outcomes of the first few of these positions, in order and with no gap.
+/// The outputs of the first few of these positions, in order and with no gap.
 fn round(
     trials: &dyn Trials,
     plan: &Plan,
     ledger: &Ledger,
     positions: Range<u64>,
-) -> Vec<Result<Outcome>> {
+) -> Vec<Result<TrialOutput>> {
     let end = Instant::now() + ROUND_TIME;
     let has_news = AtomicBool::new(false);
     let goes_on = || plan.limits.check_clock().is_ok();
-    let mut outcomes: Vec<_> = positions
+    let mut outputs: Vec<_> = positions
         .take_while(|_| !has_news.load(Ordering::Relaxed) && Instant::now() < end && goes_on())
         .par_bridge()
         .map(|position| {
-            let outcome = trials.run(&Turn {
+            let output = trials.run(&TrialInput {
                 seed: plan.campaign.seed,
                 index: plan.shard.trial(position),
                 limits: &plan.limits,
                 is_known: &|key| ledger.has(key),
             });
-            let finding = outcome.as_ref().map(|outcome| outcome.finding.as_ref());
+            let finding = output.as_ref().map(|output| output.finding.as_ref());
             let is_news =
                 finding.map_or(true, |found| found.is_some_and(|it| !ledger.has(&it.key)));
             has_news.fetch_or(is_news, Ordering::Relaxed);
             // The clock may have cut this trial short, so it is left for the next run.
-            (position, goes_on().then_some(outcome))
+            (position, goes_on().then_some(output))
         })
         .collect();
-    outcomes.sort_unstable_by_key(|(position, _)| *position);
-    outcomes
+    outputs.sort_unstable_by_key(|(position, _)| *position);
+    outputs
         .into_iter()
-        .map_while(|(_, outcome)| outcome)
+        .map_while(|(_, output)| output)
         .collect()
 }
 
-fn record(outcome: Outcome, shard: Shard, ledger: &mut Ledger, folder: &Folder) -> Result<()> {
-    if let Some(finding) = outcome.finding.filter(|finding| !ledger.has(&finding.key)) {
+fn record(output: TrialOutput, shard: Shard, ledger: &mut Ledger, folder: &Folder) -> Result<()> {
+    if let Some(finding) = output.finding.filter(|finding| !ledger.has(&finding.key)) {
         folder.save_case(&finding.key, &finding.case)?;
         ledger.findings.push(Entry {
             key: finding.key,
@@ -130,6 +129,6 @@ fn record(outcome: Outcome, shard: Shard, ledger: &mut Ledger, folder: &Folder) 
             about: finding.about,
         });
     }
-    ledger.tally.record(&outcome.sample);
+    ledger.tally.add(&output.sample.tally());
     Ok(())
 }

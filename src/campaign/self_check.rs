@@ -1,19 +1,17 @@
 //! The tool against itself: the engines against each other, and `proved` against the search.
 
 use ficus_generators::{Direction, Effects, TrialResult, Typed};
-use ficus_generators::{
-    contradiction, literal, mutants, programs, random_trial, sample, shrink_term,
-};
-use ficus_machine::{Engine, Exploration, Program, Search};
+use ficus_generators::{contradiction, literal, mutants, random_trial};
+use ficus_machine::{Engine, Exploration, Search};
 use ficus_syntax::build::{call, if_, unit};
 use ficus_syntax::{Expr, ExprKind};
-use ficus_typechecker::Scope;
 
-use super::finding::Finding;
-use super::tally::Sample;
-use super::trials::{Outcome, SHRINK_ATTEMPTS, Trials, Turn, term_scope, with_terms};
-use crate::error::{Locate, Result};
-use crate::query::{Attempt, Claim, Sides, attempt};
+use super::programs::Programs;
+use super::sample::Sample;
+use super::trials::{TrialInput, TrialOutput, Trials, with_terms};
+use crate::error::Result;
+use crate::query::{Attempt, Claim, attempt};
+use crate::store::campaign::Finding;
 
 /// The work that each search may take.
 const STATES: u64 = 2_000;
@@ -21,14 +19,11 @@ const STATES: u64 = 2_000;
 const LARGE_SIZE: usize = 4;
 const LARGE_STATES: u64 = 10_000;
 
-pub(crate) struct SelfCheck {
-    claim: Claim,
-    scope: Scope,
-}
+pub(crate) struct SelfCheck(pub Programs);
 
 /// What the default search is held against.
 #[derive(Clone, Copy)]
-enum Rival {
+enum Oracle {
     Machine,
     Reference,
     /// The native engine with one of its reductions turned off.
@@ -39,39 +34,33 @@ enum Rival {
 }
 
 impl SelfCheck {
-    pub fn new(claim: Claim) -> Result<SelfCheck> {
-        let scope = term_scope(&claim)?;
-        Ok(SelfCheck { claim, scope })
-    }
-
-    fn program(&self, turn: &Turn, handlers: bool, size: usize) -> Typed {
-        let typed = Effects::of(self.claim.problem.left.stack());
+    fn program(&self, input: &TrialInput, handlers: bool, size: usize) -> Typed {
         let effects = Effects {
             handlers,
             assertions: true,
-            ..typed
+            ..Effects::of(self.0.stack())
         };
-        sample(
-            &programs(self.scope.clone(), effects, size),
-            turn.seed,
-            turn.index,
-        )
+        self.0.draw(input, effects, size)
     }
 
-    /// The default search, then the rival's.
-    fn searches(&self, turn: &Turn, program: &Expr, rival: Rival) -> Result<[Exploration; 2]> {
-        let program = Program::closed(self.claim.problem.left.stack(), program);
-        let program = program.within(&self.claim.sources)?;
-        let states = match rival {
-            Rival::Unreduced { states, .. } => states,
-            Rival::Machine | Rival::Reference => STATES,
+    /// The default search, then the oracle's.
+    fn searches(
+        &self,
+        input: &TrialInput,
+        program: &Expr,
+        oracle: Oracle,
+    ) -> Result<[Exploration; 2]> {
+        let program = self.0.compile(program)?;
+        let states = match oracle {
+            Oracle::Unreduced { states, .. } => states,
+            Oracle::Machine | Oracle::Reference => STATES,
         };
-        let usual = Search::within(turn.limits_for(states));
+        let usual = Search::within(input.limits_for(states));
         let mut other = usual.clone();
-        match rival {
-            Rival::Machine => other.engine = Engine::Machine,
-            Rival::Reference => other.engine = Engine::Reference,
-            Rival::Unreduced { choice, .. } => {
+        match oracle {
+            Oracle::Machine => other.engine = Engine::Machine,
+            Oracle::Reference => other.engine = Engine::Reference,
+            Oracle::Unreduced { choice, .. } => {
                 let on = &mut other.reductions;
                 let switches = [
                     &mut on.symmetry,
@@ -85,112 +74,90 @@ impl SelfCheck {
         Ok([usual, other].map(|search| program.explore(&search)))
     }
 
-    fn engines(&self, turn: &Turn, rival: Rival, size: usize) -> Result<Outcome> {
+    fn engines(&self, input: &TrialInput, oracle: Oracle, size: usize) -> Result<TrialOutput> {
         let handlers =
-            !matches!(rival, Rival::Unreduced { .. }) && turn.seed_for(1).is_multiple_of(4);
-        let program = self.program(turn, handlers, size);
-        let [usual, other] = self.searches(turn, &program.expr, rival)?;
+            !matches!(oracle, Oracle::Unreduced { .. }) && input.seed_for(1).is_multiple_of(4);
+        let program = self.program(input, handlers, size);
+        let [usual, other] = self.searches(input, &program.expr, oracle)?;
         let mut sample = Sample::of_searches([&usual, &other]).generated(&program.expr);
         sample.differed = contradiction(&usual, &other).is_some();
         let finding = sample
             .differed
-            .then(|| self.disagreement(turn, &program, rival, handlers));
-        Ok(Outcome {
+            .then(|| self.disagreement(input, &program, oracle, handlers));
+        Ok(TrialOutput {
             sample,
             finding: finding.transpose()?,
         })
     }
 
-    /// The case says that the program is a choice among the values that the rival finds.
+    /// The case says that the program is a choice among the values that the oracle finds.
     fn disagreement(
         &self,
-        turn: &Turn,
+        input: &TrialInput,
         program: &Typed,
-        rival: Rival,
+        oracle: Oracle,
         untyped: bool,
     ) -> Result<Finding> {
-        let small = shrink_term(
-            &program.expr,
-            &program.ty,
-            &self.scope,
-            SHRINK_ATTEMPTS,
-            |smaller| {
-                let searches = self.searches(turn, smaller, rival);
-                searches.is_ok_and(|[usual, other]| contradiction(&usual, &other).is_some())
-            },
-        );
-        let [usual, other] = self.searches(turn, &small, rival)?;
+        let small = self.0.shrink(program, |smaller| {
+            let searches = self.searches(input, smaller, oracle);
+            searches.is_ok_and(|[usual, other]| contradiction(&usual, &other).is_some())
+        });
+        let [usual, other] = self.searches(input, &small, oracle)?;
         let values = other
             .outcomes
             .iter()
             .filter_map(|value| literal(value, &program.ty));
         let choice = values.reduce(|rest, value| if_(ExprKind::Pick.into(), value, rest));
         let choice = choice.unwrap_or_else(|| call("diverge", [unit()]));
-        let mut claim = with_terms(
-            &self.claim,
-            Sides {
-                left: &small,
-                right: &choice,
-            },
-            &program.ty,
-        )?;
+        let mut claim = with_terms(self.claim(), &small, &choice, &program.ty)?;
         claim.well_typed = !untyped;
-        Ok(Finding::unrefuted(
-            &claim,
-            &contradiction(&usual, &other).unwrap_or_default(),
-        ))
+        let about = contradiction(&usual, &other).unwrap_or_default();
+        Ok(Finding::new(&claim, None, &about))
     }
 
     /// A program against a mutant of it: if that is proved, no context may refute it.
-    fn proof(&self, turn: &Turn) -> Result<Outcome> {
+    fn proof(&self, input: &TrialInput) -> Result<TrialOutput> {
         const EARLY_MUTANTS: u64 = 4;
-        let Typed { expr, ty } = self.program(turn, false, 1);
-        let early =
-            mutants(&expr, &ty, &self.scope).take(1 + (turn.seed_for(1) % EARLY_MUTANTS) as usize);
+        let Typed { expr, ty } = self.program(input, false, 1);
+        let early = mutants(&expr, &ty, &self.0.scope)
+            .take(1 + (input.seed_for(1) % EARLY_MUTANTS) as usize);
         let mutant = early
             .last()
             .map_or_else(|| expr.clone(), |mutant| mutant.term);
-        let direction = [Direction::Forward, Direction::Backward][turn.seed_for(2) as usize % 2];
-        let claim = with_terms(
-            &self.claim,
-            Sides {
-                left: &expr,
-                right: &mutant,
-            },
-            &ty,
-        )?
-        .towards(direction);
-        let limits = turn.limits_for(STATES);
+        let direction = [Direction::Forward, Direction::Backward][input.seed_for(2) as usize % 2];
+        let claim = with_terms(self.claim(), &expr, &mutant, &ty)?.towards(direction);
+        let limits = input.limits_for(STATES);
         let is_proved = matches!(attempt(&claim, &limits), Attempt::Proved(_));
-        let trial = random_trial(&claim.problem, turn.seed_for(3), 0, &limits);
+        let trial = random_trial(&claim.problem, input.seed_for(3), 0, &limits);
         let mut sample = Sample::of_context(&trial).generated(&expr);
         sample.differed &= is_proved;
-        let refutation = match trial.result {
-            TrialResult::Proposal(proposal) if is_proved => turn.confirmed(&claim, proposal)?,
+        let about = "a claim that is proved is also refuted";
+        let finding = match trial.result {
+            TrialResult::Proposal(proposal) if is_proved => {
+                input.finding(&claim, proposal, about)?
+            }
             _ => None,
         };
-        let about = "a claim that is proved is also refuted";
-        let finding = refutation.map(|found| Finding::refuted(&claim, &found, about));
-        Ok(Outcome { sample, finding })
+        Ok(TrialOutput { sample, finding })
     }
 }
 
 impl Trials for SelfCheck {
     /// The slower a check is, the fewer trials make it.
-    fn run(&self, turn: &Turn) -> Result<Outcome> {
-        let choice = turn.seed_for(2);
-        let unreduced = |states| Rival::Unreduced { choice, states };
-        match turn.seed_for(0) % 400 {
-            0 => self.engines(turn, Rival::Reference, 1),
-            1..41 => self.engines(turn, Rival::Machine, 1),
-            41..101 => self.proof(turn),
-            101..103 => self.engines(turn, unreduced(LARGE_STATES), LARGE_SIZE),
-            103..133 => self.engines(turn, unreduced(STATES), 2),
-            _ => self.engines(turn, unreduced(STATES), 1),
+    fn run(&self, input: &TrialInput) -> Result<TrialOutput> {
+        let choice = input.seed_for(2);
+        let unreduced = |states| Oracle::Unreduced { choice, states };
+        match input.seed_for(0) % 400 {
+            0 => self.engines(input, Oracle::Reference, 1),
+            1..41 => self.engines(input, Oracle::Machine, 1),
+            41..101 => self.proof(input),
+            101..103 => self.engines(input, unreduced(LARGE_STATES), LARGE_SIZE),
+            103..133 => self.engines(input, unreduced(STATES), 2),
+            _ => self.engines(input, unreduced(STATES), 1),
         }
     }
 
     fn claim(&self) -> &Claim {
-        &self.claim
+        &self.0.claim
     }
 }

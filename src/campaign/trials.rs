@@ -5,11 +5,10 @@ use ficus_machine::{Limits, Subject};
 use ficus_syntax::{Audience, Expr};
 use ficus_typechecker::{Scope, Type};
 
-use super::finding::Finding;
-use super::tally::Sample;
+use super::sample::Sample;
 use crate::error::{Locate, Result};
-use crate::input::{Input, Query, Terms};
-use crate::query::{Claim, Confirmation, Context, Effort, Refutation, Sides, confirm};
+use crate::query::{Claim, Confirmation, Context, Effort, confirm};
+use crate::store::campaign::{Finding, key};
 
 /// How many smaller terms are tried in place of one that leads to a finding.
 pub(super) const SHRINK_ATTEMPTS: usize = 300;
@@ -21,7 +20,7 @@ const CONFIRM_FUEL: u64 = 100_000_000;
 /// The trials of one kind of campaign.
 pub(crate) trait Trials: Sync {
     /// Runs one trial. Unless the clock ends it, it is a function of the seed and the index.
-    fn run(&self, turn: &Turn) -> Result<Outcome>;
+    fn run(&self, input: &TrialInput) -> Result<TrialOutput>;
 
     /// The terms and stacks that the trials are about.
     fn claim(&self) -> &Claim;
@@ -38,7 +37,7 @@ pub(crate) trait Trials: Sync {
 }
 
 /// One trial's place in its campaign.
-pub(crate) struct Turn<'a> {
+pub(crate) struct TrialInput<'a> {
     pub seed: u64,
     pub index: u64,
     pub limits: &'a Limits,
@@ -47,12 +46,12 @@ pub(crate) struct Turn<'a> {
 }
 
 /// What one trial generated and found.
-pub(crate) struct Outcome {
+pub(crate) struct TrialOutput {
     pub(super) sample: Sample,
     pub(super) finding: Option<Finding>,
 }
 
-impl Turn<'_> {
+impl TrialInput<'_> {
     /// A seed for one of the trial's own random choices.
     pub(super) fn seed_for(&self, choice: u64) -> u64 {
         let bytes = [self.index, choice].map(u64::to_le_bytes);
@@ -79,42 +78,35 @@ impl Turn<'_> {
         }
     }
 
-    /// Shrinks a proposal and confirms it. If the shrunk one fails, the original is tried.
-    pub(super) fn confirmed(
+    /// The finding that a proposal leads to, unless it is known. The proposal is shrunk and
+    /// confirmed, and if that fails it is confirmed as it came.
+    pub(super) fn finding(
         &self,
         claim: &Claim,
         proposal: Proposal,
-    ) -> Result<Option<Refutation>> {
+        about: &str,
+    ) -> Result<Option<Finding>> {
+        if (self.is_known)(&key(claim, proposal.direction)) {
+            return Ok(None);
+        }
         let limits = self.limits.capped(CONFIRM_STATES, CONFIRM_FUEL);
         let claim = claim.towards(proposal.direction);
         for proposal in [shrink(&claim.problem, proposal.clone(), &limits), proposal] {
             let context = Context::generated(&proposal.context);
             if let Confirmation::Refuted(refutation) = confirm(&claim, &context, &limits)? {
-                return Ok(Some(*refutation));
+                return Ok(Some(Finding::new(&claim, Some(&refutation), about)));
             }
         }
         Ok(None)
     }
 }
 
-/// An equivalence under these handlers, for generated terms to be put in.
-pub(crate) fn blank_claim(handlers: &str) -> Result<Claim> {
-    let terms = Sides {
-        left: "left",
-        right: "right",
-    }
-    .map(|name| Input::text(name, "()"));
-    let mut query = Query::about(Terms::Apart(terms));
-    (query.handlers, query.both_ways) = (handlers.to_owned(), true);
-    query.load()
-}
-
 /// The claim about other terms, which must be as well typed as its own.
-pub(super) fn with_terms(claim: &Claim, terms: Sides<&Expr>, ty: &Type) -> Result<Claim> {
+pub(super) fn with_terms(claim: &Claim, left: &Expr, right: &Expr, ty: &Type) -> Result<Claim> {
     let mut changed = claim.clone();
     let problem = &mut changed.problem;
-    problem.left = Subject::new(problem.left.stack(), terms.left).within(&claim.sources)?;
-    problem.right = Subject::new(problem.right.stack(), terms.right).within(&claim.sources)?;
+    problem.left = Subject::new(problem.left.stack(), left).within(&claim.sources)?;
+    problem.right = Subject::new(problem.right.stack(), right).within(&claim.sources)?;
     problem.ty = ty.clone();
     Ok(changed)
 }

@@ -3,7 +3,6 @@
 
 mod failure;
 mod post;
-mod report;
 
 use ficus_machine::{
     Completeness, Engine, Exploration, Goal, Limit, Limits, NoRun, Program, Run, Search, Stack,
@@ -13,7 +12,8 @@ use ficus_syntax::{Expr, Sources};
 
 use crate::error::{Error, Locate, Result};
 use crate::input::{Input, Reader, term_of};
-use crate::query::{Verdict, cut_by};
+use crate::query::cut_by;
+use crate::report::check::{CheckReport, Conclusion};
 use crate::report::timeline::Timeline;
 use failure::Failure;
 use post::Postcondition;
@@ -23,32 +23,17 @@ const FIRST_STATES: u64 = 5_000;
 const FUEL_PER_STATE: u64 = 500;
 const GROWTH: u64 = 24;
 /// The most failures whose runs are compared for length.
-const MOST_RIVALS: usize = 16;
+const MOST_FAILURES: usize = 16;
 
 /// A program that is ready to be checked.
 pub(crate) struct Check {
-    pub name: String,
-    pub handlers: String,
-    pub sources: Sources,
+    name: String,
+    handlers: String,
+    sources: Sources,
     term: Expr,
     program: Program,
     post: Option<Postcondition>,
     has_ghosts: bool,
-}
-
-/// What checking found.
-pub(crate) struct Checked {
-    pub check: Check,
-    exploration: Exploration,
-    conclusion: Conclusion,
-}
-
-enum Conclusion {
-    Holds,
-    /// A run that fails, replayed under the handlers as written.
-    Fails(Failure, Timeline),
-    /// This limit ended the search, or came before a run to the failure was found.
-    Open(Limit, Option<Failure>),
 }
 
 impl Check {
@@ -79,7 +64,7 @@ impl Check {
         })
     }
 
-    pub fn run(self, limits: &Limits) -> Result<Checked> {
+    pub fn run(self, limits: &Limits) -> Result<CheckReport> {
         let mut states = FIRST_STATES;
         let (exploration, conclusion) = loop {
             let exploration = self.program.explore(&Search {
@@ -96,8 +81,12 @@ impl Check {
             }
             states = states.saturating_mul(GROWTH);
         };
-        Ok(Checked {
-            check: self,
+        Ok(CheckReport {
+            name: self.name,
+            handlers: self.handlers,
+            sources: self.sources,
+            post: self.post.map(|post| post.text),
+            has_ghosts: self.has_ghosts,
             exploration,
             conclusion,
         })
@@ -121,13 +110,13 @@ impl Check {
             }
         }
         let mut shortest: Option<(Failure, Run)> = None;
-        for failure in failures.into_iter().take(MOST_RIVALS) {
+        for failure in failures.into_iter().take(MOST_FAILURES) {
             match (self.run_to(&failure.goal(), limits), &shortest) {
                 (Ok(run), Some((_, best))) if best.schedule.len() <= run.schedule.len() => {}
                 (Ok(run), _) => shortest = Some((failure, run)),
                 (Err(NoRun::Cut(_)), Some(_)) => break,
                 (Err(NoRun::Cut(limit)), None) => {
-                    return Ok(Conclusion::Open(limit, Some(failure)));
+                    return Ok(Conclusion::Open(limit, Some(failure.to_string())));
                 }
                 (Err(NoRun::Unreachable), _) => {
                     let message = format!("the engines disagree on whether {failure}");
@@ -140,7 +129,12 @@ impl Check {
             (Some((failure, run)), _) => {
                 let run = failure::in_plain_terms(run, &self.sources);
                 let timeline = Timeline::new(&run, &self.term, None, &self.sources);
-                Conclusion::Fails(failure, timeline)
+                let (kind, message) = (failure.kind(), failure.to_string());
+                Conclusion::Fails {
+                    kind,
+                    message,
+                    timeline,
+                }
             }
             (None, Some(limit)) => Conclusion::Open(limit, None),
             (None, None) => Conclusion::Holds,
@@ -149,30 +143,12 @@ impl Check {
 
     /// A shortest run. Where the handlers as written take too long to find it, the native engine's
     /// will do, which is shortest in the steps that other threads can see.
-    fn run_to(&self, goal: &Goal, limits: &Limits) -> std::result::Result<Run, NoRun> {
+    fn run_to(&self, goal: &Goal, limits: &Limits) -> Result<Run, NoRun> {
         let exact = Search {
             engine: Engine::Machine,
             ..Search::within(limits.capped(FIRST_STATES, FIRST_STATES * FUEL_PER_STATE))
         };
         let found = self.program.find_run(goal, &exact);
         found.or_else(|_| self.program.find_run(goal, &Search::within(limits.clone())))
-    }
-}
-
-impl Checked {
-    pub fn verdict(&self) -> Verdict {
-        match self.conclusion {
-            Conclusion::Holds => Verdict::Proved,
-            Conclusion::Fails(..) => Verdict::Refuted,
-            Conclusion::Open(..) => Verdict::Inconclusive,
-        }
-    }
-
-    /// The run that fails, if one does.
-    pub fn timeline(&self) -> Option<&Timeline> {
-        match &self.conclusion {
-            Conclusion::Fails(_, timeline) => Some(timeline),
-            Conclusion::Holds | Conclusion::Open(..) => None,
-        }
     }
 }

@@ -33,11 +33,7 @@ impl Postcondition {
     }
 
     /// Whether a result satisfies it, or the limit that hid the answer.
-    pub fn judge(
-        &self,
-        result: &Datum,
-        limits: &Limits,
-    ) -> Result<std::result::Result<bool, Limit>> {
+    pub fn judge(&self, result: &Datum, limits: &Limits) -> Result<Result<bool, Limit>> {
         let program = self.predicate.plug(&apply(hole(), source_of(result)));
         let program = program.expect("a value has no free variables");
         let found = program.explore(&Search::within(limits.clone()));

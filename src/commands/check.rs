@@ -2,18 +2,15 @@
 
 use std::path::PathBuf;
 
-use serde_json::json;
-
-use super::compare::reproduction;
 use super::console::{self, Exit};
-use super::program::OneProgram;
+use super::options::OneProgram;
+use super::reproduce::reproduction;
 use super::resources::{self, DEFAULT_TIMEOUT};
 use crate::check::Check;
 use crate::error::Result;
-use crate::query::Verdict;
-use crate::report::html::{Account, Page};
-use crate::report::{SCHEMA, advice};
-use crate::store::check_writable;
+use crate::report::Unanswered;
+use crate::report::html::Page;
+use crate::store::{check_writable, write_file};
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -30,16 +27,8 @@ pub(super) struct Options {
 
 pub(super) fn execute(options: &Options) -> Result<Exit> {
     let limits = options.program.resources.start(Some(DEFAULT_TIMEOUT))?;
-    let (json, verdict) = (options.program.json, Verdict::Inconclusive.to_string());
-    resources::watch(&limits, move |limit| match json {
-        true => {
-            json!({ "schema": SCHEMA, "verdict": verdict, "limit": limit.to_string() }).to_string()
-        }
-        false => format!(
-            "{verdict}: {limit} came before any result. {}",
-            advice(limit)
-        ),
-    });
+    let json = options.program.json;
+    resources::watch(&limits, Unanswered::Check, json);
 
     options.html.as_deref().map_or(Ok(()), check_writable)?;
     let (stack, input, reader) = options.program.open()?;
@@ -47,16 +36,19 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     if let Some(progress) = console::progress() {
         progress("checking".to_owned());
     }
-    let checked = check.run(&limits)?;
+    let report = check.run(&limits)?;
     console::print(&match json {
-        true => checked.to_json().to_string(),
+        true => report.to_json().to_string(),
         false => {
-            let report = checked.to_text(console::palette());
-            format!("{report}\n\nreproduce: {}", reproduction(None))
+            let text = report.to_text(console::palette());
+            format!("{text}\n\nreproduce: {}", reproduction(None))
         }
     })?;
     if let Some(path) = &options.html {
-        Page::of(Account::of_check(&checked), &reproduction(None)).write(path)?;
+        write_file(
+            path,
+            &Page::of_check(&report).into_html(reproduction(None))?,
+        )?;
     }
-    Ok(checked.verdict().into())
+    Ok(report.verdict().into())
 }

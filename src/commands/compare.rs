@@ -1,34 +1,19 @@
 //! `ficus-refine LEFT RIGHT`: the main job.
 
-use std::env;
 use std::path::{Path, PathBuf};
 
-use ficus_generators::Bounds;
-use ficus_machine::Limits;
 use serde_json::json;
 
 use super::console::{self, Exit};
+use super::options::{ClaimOptions, SearchOptions};
+use super::reproduce::reproduction;
 use super::resources::{self, DEFAULT_TIMEOUT, Resources};
 use crate::error::{Error, Result};
-use crate::input::rocq::LoadPath;
 use crate::input::{Input, Query, Reader, Terms};
-use crate::query::{Effort, Report, Sides, Strategy, Verdict, decide, decide_in};
-use crate::report::html::{Account, Page};
-use crate::report::{self, SCHEMA};
-use crate::store::{check_writable, witness};
-use crate::suite;
-
-/// The flags that only say where results go, each with whether it takes a value. The command that
-/// reproduces a report leaves them out.
-const OUTPUT_FLAGS: &[(&str, bool)] = &[
-    ("--json", false),
-    ("--heaplang", false),
-    ("--html", true),
-    ("--junit", true),
-    ("--witness", true),
-    ("--save", true),
-    ("--name", true),
-];
+use crate::query::{Effort, Report, Sides, decide, decide_in};
+use crate::report::html::Page;
+use crate::report::{self, Unanswered};
+use crate::store::{cases, check_writable, witness, write_file};
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -71,92 +56,6 @@ pub(super) struct Options {
     name: Option<String>,
 }
 
-/// The flags that say what is claimed of two terms.
-#[derive(clap::Args)]
-pub(super) struct ClaimOptions {
-    /// The type to compare them at [default: inferred]
-    #[arg(long = "type", short, value_name = "T")]
-    ty: Option<String>,
-    /// Test both directions
-    #[arg(long)]
-    equiv: bool,
-    /// Declare a free variable of both terms; may be repeated
-    #[arg(long, value_name = "'x : T'")]
-    env: Vec<String>,
-    /// The stack of handlers: a bundled one such as heap, or a .fl file [default: conc]
-    #[arg(long, value_name = "STACK")]
-    handlers: Option<String>,
-    /// Run RIGHT under another stack
-    #[arg(long, value_name = "STACK")]
-    right_handlers: Option<String>,
-    /// Let the terms be untyped; contexts are still typed
-    #[arg(long)]
-    unchecked: bool,
-    #[command(flatten)]
-    load_path: LoadPath,
-}
-
-impl ClaimOptions {
-    pub fn query(&self, terms: Terms) -> Query {
-        let mut query = Query::about(terms);
-        query.ty = self.ty.as_ref().map(|ty| Input::text("--type", ty));
-        query.both_ways |= self.equiv;
-        query.env = self
-            .env
-            .iter()
-            .map(|text| Input::text("--env", text))
-            .collect();
-        query.handlers = self.handlers.clone().unwrap_or(query.handlers);
-        query.right_handlers.clone_from(&self.right_handlers);
-        query.unchecked = self.unchecked;
-        query.load_path = self.load_path.clone();
-        query
-    }
-}
-
-/// The flags that shape a search for contexts.
-#[derive(clap::Args)]
-#[command(next_help_heading = "Search")]
-pub(super) struct SearchOptions {
-    /// Where contexts come from
-    #[arg(long, value_enum, default_value_t)]
-    strategy: Strategy,
-    /// Chooses the contexts that are sampled
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
-    /// A budget in work: with it, one seed gives one result on any machine
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
-    contexts: Option<u64>,
-    /// The most threads of a client
-    #[arg(long, value_name = "N", default_value_t = Bounds::default().threads as u16,
-          value_parser = clap::value_parser!(u16).range(1..=16))]
-    threads: u16,
-    /// The most calls, accesses and callback returns of a client that is covered exhaustively
-    #[arg(long, value_name = "N", default_value_t = Bounds::default().moves)]
-    calls: usize,
-    /// The integers that such a client gives
-    #[arg(long, value_name = "N,…", default_values_t = Bounds::default().integers,
-          value_delimiter = ',', allow_hyphen_values = true)]
-    integers: Vec<i64>,
-}
-
-impl SearchOptions {
-    pub fn effort(&self, limits: Limits) -> Effort {
-        Effort {
-            strategy: self.strategy,
-            seed: self.seed,
-            contexts: self.contexts,
-            bounds: Bounds {
-                threads: self.threads.into(),
-                moves: self.calls,
-                integers: self.integers.clone(),
-            },
-            limits,
-            progress: None,
-        }
-    }
-}
-
 pub(super) fn execute(options: &Options) -> Result<Exit> {
     let query = options.query()?;
     let timeout = options.search.contexts.is_none().then_some(DEFAULT_TIMEOUT);
@@ -164,14 +63,14 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
         progress: console::progress(),
         ..options.search.effort(options.resources.start(timeout)?)
     };
-    watch_query(&effort.limits, options.json);
+    resources::watch(&effort.limits, Unanswered::Query, options.json);
 
     let claim = query.load()?;
     if let Some(folder) = &options.witness {
         witness::check_destination(folder, &claim)?;
     }
     if let Some(path) = &options.save {
-        suite::check_destination(path)?;
+        cases::check_destination(path)?;
     }
     options.html.as_deref().map_or(Ok(()), check_writable)?;
     let report = match &options.context {
@@ -193,14 +92,14 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
         console::print_error(error);
     }
     if let Some(path) = &options.html {
-        Page::of(Account::of_report(&report), &command).write(path)?;
+        write_file(path, &Page::of_report(&report).into_html(command)?)?;
     }
     if let (Some(folder), Some(refutation)) = (&options.witness, report.refutation()) {
         witness::write(folder, &claim, refutation)?;
         console::note(&format!("witness written to {}", folder.display()));
     }
     if let Some(path) = &options.save {
-        console::note(&suite::save(path, options.name.as_deref(), &report)?);
+        console::note(&cases::save(path, options.name.as_deref(), &report)?);
     }
     Ok(report.verdict().into())
 }
@@ -224,51 +123,6 @@ pub(super) fn print_report(
         let heaplang = heaplang.map(|text| format!("{text}\n")).unwrap_or_default();
         console::print(&format!("{text}\n\n{heaplang}reproduce: {command}"))
     }
-}
-
-/// Answers `inconclusive` if the query has no report soon after its limits are reached.
-pub(super) fn watch_query(limits: &Limits, json: bool) {
-    resources::watch(limits, move |limit| {
-        let verdict = Verdict::Inconclusive;
-        let reason = format!("{limit} came before any result");
-        if json {
-            let verdict = verdict.to_string();
-            json!({ "schema": SCHEMA, "verdict": verdict, "witness": null, "reason": reason })
-                .to_string()
-        } else {
-            format!("{verdict}: {reason}. {}", report::advice(limit))
-        }
-    });
-}
-
-/// This process's command, less its output flags, and with the seed if a search used one.
-pub(super) fn reproduction(seed: Option<u64>) -> String {
-    let mut words = vec!["ficus-refine".to_owned()];
-    let arguments = env::args_os().skip(1);
-    let mut arguments = arguments.map(|word| word.to_string_lossy().into_owned());
-    while let Some(word) = arguments.next().filter(|word| word != "--") {
-        let flag = word.split('=').next();
-        match OUTPUT_FLAGS.iter().find(|(name, _)| Some(*name) == flag) {
-            Some((name, true)) if *name == word => drop(arguments.next()),
-            Some(_) => {}
-            None => words.push(word),
-        }
-    }
-    let has_seed = words
-        .iter()
-        .any(|word| word.split('=').next() == Some("--seed"));
-    if let Some(seed) = seed.filter(|_| !has_seed) {
-        words.extend(["--seed".to_owned(), seed.to_string()]);
-    }
-    // What follows `--` is file names, whatever they look like.
-    let files: Vec<String> = arguments.collect();
-    if !files.is_empty() {
-        words.push("--".to_owned());
-        words.extend(files);
-    }
-    let quoter = shlex::Quoter::new().allow_nul(true);
-    let command = quoter.join(words.iter().map(String::as_str));
-    command.unwrap_or_default()
 }
 
 impl Options {

@@ -2,21 +2,19 @@
 
 use std::path::PathBuf;
 
-use serde_json::json;
-
-use super::compare::{ClaimOptions, reproduction};
 use super::console::{self, Exit};
+use super::options::ClaimOptions;
+use super::reproduce::reproduction;
 use super::resources::{self, DEFAULT_TIMEOUT, Resources};
-use crate::campaign::{
-    self, Identity, Law, Ledger, Mutants, Pair, Plan, Preemption, SelfCheck, Shard, Trials,
-    blank_claim,
-};
+use crate::campaign::{self, Law, Mutants, Pair, Plan, Preemption, Programs, SelfCheck, Trials};
 use crate::error::Result;
 use crate::input::{DEFAULT_STACK, Input, Query, Terms};
-use crate::query::{Claim, Effort, Sides, Verdict};
-use crate::report::SCHEMA;
+use crate::query::{Effort, Sides};
+use crate::report::Unanswered;
+use crate::report::campaign::{to_json, to_text};
 use crate::report::html::Page;
-use crate::store::check_writable;
+use crate::store::campaign::{Identity, Ledger, Shard, merge};
+use crate::store::{check_writable, write_file};
 
 /// A broken law has findings without end, and the first few say what there is to say.
 const DEFAULT_MOST_FINDINGS: u64 = 20;
@@ -134,9 +132,7 @@ pub(super) fn execute(kind: &Kind) -> Result<Exit> {
                 .splice(0..0, meta.iter().map(|text| Input::text("--meta", text)));
             Law::new(query.load()?, meta.len(), variables)
         }),
-        Kind::Preemption(options) => options
-            .campaign
-            .run("preemption", 0, |_| Preemption::new(options.claim()?)),
+        Kind::Preemption(options) => options.run("preemption", Preemption),
         Kind::Pair { terms, campaign } => {
             campaign.run("pair", 0, |_| terms.query().load().map(Pair))
         }
@@ -148,10 +144,8 @@ pub(super) fn execute(kind: &Kind) -> Result<Exit> {
             let contexts = Some(*contexts);
             Mutants::new(terms.query().load()?, &Effort { contexts, ..effort })
         }),
-        Kind::Itself(options) => options
-            .campaign
-            .run("self", 0, |_| SelfCheck::new(options.claim()?)),
-        Kind::Merge { shards, output } => output.report(&campaign::merge(shards, &output.out)?),
+        Kind::Itself(options) => options.run("self", SelfCheck),
+        Kind::Merge { shards, output } => output.report(&merge(shards, &output.out)?),
     }
 }
 
@@ -173,24 +167,14 @@ impl CampaignOptions {
         let is_endless = kind != MUTANTS;
         let timeout = (is_endless && self.trials.is_none()).then_some(DEFAULT_TIMEOUT);
         let limits = self.resources.start(timeout)?;
-        let (json, status) = (self.output.json, Verdict::Inconclusive.to_string());
-        let watch = resources::watch(&limits, move |limit| {
-            let reason = format!("{limit} came before any trial");
-            match json {
-                true => {
-                    json!({ "schema": SCHEMA, "status": status, "findings": [], "reason": reason })
-                        .to_string()
-                }
-                false => format!("{status}: {reason}"),
-            }
-        });
+        let watchdog = resources::watch(&limits, Unanswered::Campaign, self.output.json);
         let trials = prepare(Effort {
             seed: self.seed,
             limits: limits.clone(),
             ..Effort::default()
         })?;
         // A slow disk must not cost a night's campaign its last save and its summary.
-        watch.dismiss();
+        watchdog.dismiss();
         let plan = Plan {
             folder: self.output.out.clone(),
             campaign: Identity::new(kind, self.seed, trials.claim(), setting),
@@ -218,24 +202,22 @@ impl TermOptions {
 }
 
 impl GeneratedOptions {
-    fn claim(&self) -> Result<Claim> {
-        blank_claim(&self.handlers)
+    fn run<T: Trials>(&self, kind: &str, trials: fn(Programs) -> T) -> Result<Exit> {
+        let prepare = |_| Programs::under(&self.handlers).map(trials);
+        self.campaign.run(kind, 0, prepare)
     }
 }
 
 impl OutputOptions {
     fn report(&self, ledger: &Ledger) -> Result<Exit> {
         console::print(&match self.json {
-            true => campaign::to_json(ledger, &self.out).to_string(),
-            false => campaign::to_text(ledger, &self.out, console::palette()),
+            true => to_json(ledger, &self.out).to_string(),
+            false => to_text(ledger, &self.out, console::palette()),
         })?;
         if let Some(path) = &self.html {
-            Page::of_campaign(ledger, &self.out, &reproduction(None))?.write(path)?;
+            let page = Page::of_campaign(ledger, &campaign::replay(ledger, &self.out)?);
+            write_file(path, &page.into_html(reproduction(None))?)?;
         }
-        Ok(match ledger.findings.is_empty() {
-            true if ledger.is_conclusive() => Exit::Success,
-            true => Exit::Inconclusive,
-            false => Exit::Refuted,
-        })
+        Ok(ledger.verdict().into())
     }
 }

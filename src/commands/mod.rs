@@ -4,9 +4,12 @@ mod check;
 mod compare;
 mod console;
 mod fuzz;
-mod program;
+#[cfg(feature = "fuzzing")]
+pub mod fuzzing;
+mod options;
 mod read;
 mod replay;
+mod reproduce;
 mod resources;
 mod run;
 mod suite;

@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::compare::{print_report, reproduction, watch_query};
+use super::compare::print_report;
 use super::console::Exit;
-use super::resources::{DEFAULT_TIMEOUT, Resources};
+use super::reproduce::reproduction;
+use super::resources::{self, DEFAULT_TIMEOUT, Resources};
 use crate::error::Result;
 use crate::query::{Effort, decide_in};
+use crate::report::Unanswered;
 use crate::store::witness;
 
 #[derive(clap::Args)]
@@ -21,11 +23,8 @@ pub(super) struct Options {
 }
 
 pub(super) fn execute(options: &Options) -> Result<Exit> {
-    let effort = Effort {
-        limits: options.resources.start(Some(DEFAULT_TIMEOUT))?,
-        ..Effort::default()
-    };
-    watch_query(&effort.limits, options.json);
+    let effort = Effort::within(options.resources.start(Some(DEFAULT_TIMEOUT))?);
+    resources::watch(&effort.limits, Unanswered::Query, options.json);
     let (claim, context) = witness::read(&options.dir)?;
     let report = decide_in(&claim, &context, &effort)?;
     print_report(&report, options.json, &reproduction(None), None)?;

@@ -6,10 +6,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use ficus_machine::{Limit, Limits};
+use ficus_machine::Limits;
 
 use super::console;
 use crate::error::{Error, Result};
+use crate::report::Unanswered;
 
 pub(super) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -67,15 +68,12 @@ pub(super) fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
     }
 }
 
-/// Ends the process with these last words if the command overruns its limits. Searches watch the
-/// clock themselves; this covers the rest, such as a pipe that never ends.
-pub(super) fn watch(
-    limits: &Limits,
-    last_words: impl FnOnce(Limit) -> String + Send + 'static,
-) -> Watch {
+/// Ends the process as unanswered if the command overruns its limits. Searches watch the clock
+/// themselves; this covers the rest, such as a pipe that never ends.
+pub(super) fn watch(limits: &Limits, command: Unanswered, json: bool) -> Watchdog {
     let limits = limits.clone();
     let is_dismissed = Arc::new(AtomicBool::new(false));
-    let watch = Watch(Arc::clone(&is_dismissed));
+    let watch = Watchdog(Arc::clone(&is_dismissed));
     // A process that cannot start this thread still has the searches' own checks.
     let _ = thread::Builder::new().spawn(move || {
         let limit = loop {
@@ -86,22 +84,25 @@ pub(super) fn watch(
         };
         thread::sleep(OVERTIME);
         if !is_dismissed.load(Ordering::Relaxed) {
-            console::give_up(&last_words(limit));
+            console::give_up(&match json {
+                true => command.to_json(limit).to_string(),
+                false => command.to_text(limit),
+            });
         }
     });
     watch
 }
 
 /// Goes on when dropped, until the command answers.
-pub(super) struct Watch(Arc<AtomicBool>);
+pub(super) struct Watchdog(Arc<AtomicBool>);
 
-impl Watch {
+impl Watchdog {
     pub fn dismiss(self) {
         self.0.store(true, Ordering::Relaxed);
     }
 }
 
-fn parse_seconds(text: &str) -> std::result::Result<Duration, String> {
+fn parse_seconds(text: &str) -> Result<Duration, String> {
     const CENTURY: f64 = 3e9;
     match text.trim().trim_end_matches('s').parse::<f64>() {
         Ok(seconds) if seconds > 0.0 => Ok(Duration::from_secs_f64(seconds.min(CENTURY))),
@@ -109,7 +110,7 @@ fn parse_seconds(text: &str) -> std::result::Result<Duration, String> {
     }
 }
 
-fn parse_size(text: &str) -> std::result::Result<usize, String> {
+fn parse_size(text: &str) -> Result<usize, String> {
     let text = text.trim().to_ascii_uppercase();
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let shift = match unit.trim_end_matches('B').trim_end_matches('I') {

@@ -2,17 +2,18 @@
 
 use std::path::PathBuf;
 
-use serde_json::json;
-
-use super::compare::{SearchOptions, reproduction};
 use super::console::{self, Exit};
+use super::options::SearchOptions;
+use super::reproduce::reproduction;
 use super::resources::{self, Resources};
 use crate::error::{Error, Result};
 use crate::query::Effort;
-use crate::report::SCHEMA;
+use crate::report::Unanswered;
 use crate::report::html::Page;
+use crate::report::suite::{Status, to_json, to_junit, to_text, worst};
+use crate::store::cases::Case;
 use crate::store::{check_writable, write_file};
-use crate::suite::{self, Case, Judgement, Status};
+use crate::suite;
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -43,46 +44,32 @@ pub(super) struct Options {
 pub(super) fn execute(options: &Options) -> Result<Exit> {
     let mut effort = options.search.effort(options.resources.start(None)?);
     effort.contexts.get_or_insert(Effort::DEFAULT_CONTEXTS);
-    let json = options.json;
-    resources::watch(&effort.limits, move |limit| {
-        let (status, reason) = (
-            Status::Inconclusive,
-            format!("{limit} came before any result"),
-        );
-        if json {
-            json!({ "schema": SCHEMA, "status": status.to_string(), "cases": [], "reason": reason })
-                .to_string()
-        } else {
-            format!("{status}: {reason}")
-        }
-    });
+    resources::watch(&effort.limits, Unanswered::Suite, options.json);
     for path in options.junit.iter().chain(&options.html) {
         check_writable(path)?;
     }
     let cases = options.cases()?;
 
-    let judgements = Judgement::of_all(&cases, &effort, options.afresh, console::progress());
+    let results = suite::run(&cases, &effort, options.afresh, console::progress());
 
-    if json {
-        console::print(&suite::to_json(&judgements).to_string())?;
-    } else {
-        console::print(&suite::to_text(&judgements, console::palette()))?;
-    }
-    let errors = judgements
-        .iter()
-        .filter_map(|case| case.checks.as_ref().err());
+    console::print(&match options.json {
+        true => to_json(&results).to_string(),
+        false => to_text(&results, console::palette()),
+    })?;
+    let errors = results.iter().filter_map(|case| case.checks.as_ref().err());
     errors.for_each(console::print_error);
     if let Some(path) = &options.junit {
-        write_file(path, &suite::to_junit(&judgements))?;
+        write_file(path, &to_junit(&results))?;
     }
     if let Some(path) = &options.html {
-        Page::of_suite(&judgements, &reproduction(None)).write(path)?;
+        write_file(
+            path,
+            &Page::of_suite(&results).into_html(reproduction(None))?,
+        )?;
     }
-    Ok(match suite::worst(&judgements) {
-        Status::Ok => Exit::Success,
-        Status::Inconclusive => Exit::Inconclusive,
-        Status::Failed => Exit::Refuted,
+    Ok(match worst(&results) {
         Status::Broken => Exit::BadInput,
+        status => status.color().into(),
     })
 }
 

@@ -8,7 +8,7 @@ use crate::query::{Basis, Comparison, Difference, Evidence, Report, Sides, direc
 use crate::report::timeline::Timeline;
 
 /// The version of every object that `--json` prints. Adding a key does not change it.
-pub(crate) const SCHEMA: u64 = 1;
+pub(super) const SCHEMA: u64 = 1;
 
 pub(crate) fn to_json(report: &Report) -> Value {
     let claim = &report.claim;
@@ -66,7 +66,7 @@ fn sides(found: &Sides<Exploration>) -> Value {
 }
 
 /// What one search found, as `run --json` prints it.
-pub(crate) fn explored(exploration: &Exploration) -> Value {
+pub(super) fn explored(exploration: &Exploration) -> Value {
     let outcomes = exploration.outcomes.iter().map(ToString::to_string);
     json!({
         "outcomes": outcomes.collect::<Vec<_>>(),

@@ -13,7 +13,7 @@ const DEEPEST_INDENT: usize = 8;
 const MOST_COLUMNS: usize = 5;
 
 /// The lines that matter, or nothing if there are none.
-pub(crate) fn draw(timeline: &Timeline) -> Option<String> {
+pub(super) fn draw(timeline: &Timeline) -> Option<String> {
     let mut lines: Vec<&Line> = timeline.lines.iter().filter(|line| !line.minor).collect();
     let hidden = lines.len().saturating_sub(2 * LINES_AT_EACH_END + 1);
     if hidden > 0 {

@@ -1,18 +1,23 @@
 //! Every way to show a result, to a person or to a script.
+//!
+//! `text`, `json` and `rocq` show the answer to a query. The other commands have a module each,
+//! and `html` has their pages. Every run is drawn from a `timeline`.
 
+pub(crate) mod campaign;
+pub(crate) mod check;
 pub(crate) mod html;
 mod json;
 mod lanes;
 mod rocq;
+pub(crate) mod run;
 mod style;
+pub(crate) mod suite;
 mod text;
 pub(crate) mod timeline;
-pub(crate) mod traces;
+mod unanswered;
 
-pub(crate) use json::{SCHEMA, explored, to_json};
-pub(crate) use lanes::draw;
+pub(crate) use json::to_json;
 pub(crate) use rocq::to_rocq;
-pub(crate) use style::{Palette, outcome_set};
-pub(crate) use text::{
-    Outcomes, advice, evidence, headline, notes, outcomes_of, to_text, type_on_one_line,
-};
+pub(crate) use style::Palette;
+pub(crate) use text::to_text;
+pub(crate) use unanswered::Unanswered;

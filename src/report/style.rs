@@ -1,10 +1,12 @@
-//! How verdicts and outcomes look in a terminal.
+//! How reports, verdicts and outcomes look in a terminal.
+
+use std::fmt::Display;
 
 use clap::builder::styling::{AnsiColor, Style};
 use ficus_machine::Exploration;
 
 use crate::query::Verdict;
-use crate::wording::{grouped, shortened};
+use crate::wording::{grouped, indented, shortened};
 
 /// The most outcomes that a set shows, and the most characters of each.
 const MOST_OUTCOMES: usize = 12;
@@ -18,9 +20,9 @@ pub(crate) struct Palette {
 
 impl Palette {
     /// The text in the colour of a verdict.
-    pub fn paint(self, verdict: Verdict, text: &str) -> String {
+    pub fn paint(self, verdict: Verdict, text: impl Display) -> String {
         if !self.color {
-            return text.to_owned();
+            return text.to_string();
         }
         let color = match verdict {
             Verdict::Proved | Verdict::Passed => AnsiColor::Green,
@@ -30,14 +32,20 @@ impl Palette {
         let style = Style::new().bold().fg_color(Some(color.into()));
         format!("{style}{text}{style:#}")
     }
+}
 
-    pub fn verdict(self, verdict: Verdict) -> String {
-        self.paint(verdict, &verdict.to_string())
-    }
+/// The shape of every text report, with no final newline: a heading, indented paragraphs of
+/// evidence, and groups of notes.
+pub(super) fn layout(heading: String, evidence: &[String], notes: &[Vec<String>]) -> String {
+    let mut paragraphs = vec![heading];
+    paragraphs.extend(evidence.iter().map(|text| indented(text)));
+    let notes = notes.iter().filter(|lines| !lines.is_empty());
+    paragraphs.extend(notes.map(|lines| lines.join("\n")));
+    paragraphs.join("\n\n")
 }
 
 /// `{false, true}`
-pub(crate) fn outcome_set(exploration: &Exploration) -> String {
+pub(super) fn outcome_set(exploration: &Exploration) -> String {
     let outcomes = &exploration.outcomes;
     let shown = outcomes
         .iter()

@@ -6,25 +6,19 @@ use ficus_generators::Direction;
 use ficus_machine::{Exploration, Limit};
 
 use super::lanes;
-use super::style::{Palette, outcome_set};
+use super::style::{Palette, layout, outcome_set};
 use crate::query::{Basis, Claim, Comparison, CutComparison, Evidence, Report, Sides, cut_by};
 use crate::report::timeline::Timeline;
-use crate::wording::{columns, counted, indented};
+use crate::wording::{columns, counted};
 
-/// The report's paragraphs, with no final newline.
 pub(crate) fn to_text(report: &Report, palette: Palette) -> String {
-    let verdict = palette.verdict(report.verdict());
-    let mut paragraphs = vec![format!("{verdict}: {}", headline(report))];
-    paragraphs.extend(evidence(report).iter().map(|text| indented(text)));
-    let notes = notes(report);
-    if !notes.is_empty() {
-        paragraphs.push(notes.join("\n"));
-    }
-    paragraphs.join("\n\n")
+    let verdict = palette.paint(report.verdict(), report.verdict());
+    let heading = format!("{verdict}: {} {}", headline(report), setting(report));
+    layout(heading, &evidence(report), &[notes(report)])
 }
 
 /// The assumptions and the warnings.
-pub(crate) fn notes(report: &Report) -> Vec<String> {
+pub(super) fn notes(report: &Report) -> Vec<String> {
     let assumptions = report.claim.assumed.iter();
     assumptions
         .map(|assumption| format!("note: assumed {assumption}; --type chooses another"))
@@ -48,23 +42,23 @@ impl fmt::Debug for Report {
     }
 }
 
-pub(crate) fn headline(report: &Report) -> String {
+/// The direction that was refuted, or else the first that was tested.
+fn direction(report: &Report) -> Direction {
+    let refuted = report.refutation().map(|it| it.difference().direction);
+    let first = report.claim.problem.directions.first().copied();
+    refuted.or(first).unwrap_or(Direction::Forward)
+}
+
+/// What was found, in one sentence.
+pub(super) fn headline(report: &Report) -> String {
     let claim = &report.claim;
-    let first = claim.problem.directions.first().copied();
-    let (direction, both_ways) = match report.refutation() {
-        Some(refutation) => (refutation.difference().direction, false),
-        None => (
-            first.unwrap_or(Direction::Forward),
-            claim.problem.directions.len() > 1,
-        ),
-    };
-    let (implementation, specification) = claim.names.ordered(direction);
-    let statement = if both_ways {
+    let (implementation, specification) = claim.names.ordered(direction(report));
+    let statement = if claim.problem.directions.len() > 1 {
         format!("{implementation} is equivalent to {specification}")
     } else {
         format!("{implementation} refines {specification}")
     };
-    let statement = match report.evidence {
+    match report.evidence {
         Evidence::Proved(_) => statement,
         Evidence::Refuted(_) => format!("{implementation} does not refine {specification}"),
         Evidence::NoCounterexample => format!("no context tried refutes that {statement}"),
@@ -72,21 +66,26 @@ pub(crate) fn headline(report: &Report) -> String {
         Evidence::Open(_) | Evidence::NothingRan | Evidence::CutShort(_) => {
             format!("could not tell whether {statement}")
         }
-    };
+    }
+}
+
+/// The end of that sentence, which names the type and the stack.
+pub(super) fn setting(report: &Report) -> String {
+    let claim = &report.claim;
     let stacks = claim.subjects().map(|subject| subject.stack().name());
-    let stacks = match (claim.common_stack(), stacks.ordered(direction)) {
+    let stacks = match (claim.common_stack(), stacks.ordered(direction(report))) {
         (Some(stack), _) => stack.to_owned(),
         (None, (first, second)) => format!("{first} and {second}"),
     };
-    format!("{statement} at {} under {stacks}", type_on_one_line(claim))
+    format!("at {} under {stacks}", type_on_one_line(claim))
 }
 
-pub(crate) fn type_on_one_line(claim: &Claim) -> String {
+pub(super) fn type_on_one_line(claim: &Claim) -> String {
     let ty = claim.problem.ty.to_string();
     ty.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-pub(crate) fn evidence(report: &Report) -> Vec<String> {
+pub(super) fn evidence(report: &Report) -> Vec<String> {
     let claim = &report.claim;
     let compared = |comparison: &Comparison, direction| {
         let context = comparison.text.trim_start_matches(['\r', '\n']);
@@ -140,7 +139,7 @@ pub(crate) fn evidence(report: &Report) -> Vec<String> {
 }
 
 /// What one term was seen to return.
-pub(crate) struct Outcomes {
+pub(super) struct Outcomes {
     pub name: String,
     pub set: String,
     /// How far its search went, where that matters.
@@ -153,7 +152,7 @@ fn outcomes(claim: &Claim, found: &Sides<Exploration>, direction: Option<Directi
 }
 
 /// Both outcome sets. In a refutation, only the second needs to be complete.
-pub(crate) fn outcomes_of(
+pub(super) fn outcomes_of(
     claim: &Claim,
     found: &Sides<Exploration>,
     direction: Option<Direction>,
@@ -197,7 +196,7 @@ fn explain(claim: &Claim, cut: &CutComparison) -> String {
 }
 
 /// What a user can do about a limit.
-pub(crate) fn advice(limit: Limit) -> &'static str {
+pub(super) fn advice(limit: Limit) -> &'static str {
     match limit {
         Limit::Time | Limit::States | Limit::Fuel => "Raise --timeout to search further.",
         Limit::Memory => "Raise --memory to search further.",

@@ -11,6 +11,11 @@ pub(crate) fn write_file(path: &Path, text: &str) -> Result<()> {
     replace(path, text).map_err(|error| Error::io("write", path, &error))
 }
 
+pub(super) fn write_json(path: &Path, value: &impl serde::Serialize) -> Result<()> {
+    let text = serde_json::to_string_pretty(value).expect("what is stored is plain data");
+    write_file(path, &(text + "\n"))
+}
+
 fn replace(path: &Path, text: &str) -> io::Result<()> {
     let old = fs::metadata(path).ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {
@@ -29,7 +34,7 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
 }
 
 /// The folder that holds a file, never the empty path.
-pub(crate) fn folder_of(path: &Path) -> &Path {
+pub(super) fn folder_of(path: &Path) -> &Path {
     let parent = path.parent().filter(|parent| *parent != Path::new(""));
     parent.unwrap_or(Path::new("."))
 }

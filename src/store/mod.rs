@@ -1,6 +1,9 @@
-//! Every stored format.
+//! Every stored format. Each has a version, and each file is replaced in one step.
 
 mod atomic;
+pub(crate) mod campaign;
+pub(crate) mod cases;
+mod version;
 pub(crate) mod witness;
 
-pub(crate) use atomic::{check_writable, folder_of, write_file};
+pub(crate) use atomic::{check_writable, write_file};

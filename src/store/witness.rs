@@ -9,10 +9,11 @@ use ficus_machine::{Stack, Step};
 use ficus_syntax::{Audience, Definition, Diagnostic, Expr, ExprKind, TypeExpr, build, deep};
 use serde::{Deserialize, Serialize};
 
+use super::atomic::{write_file, write_json};
+use super::version::check_version;
 use crate::error::{Error, Locate, Result};
 use crate::input::{Input, Reader};
 use crate::query::{Claim, Context, ParsedClaim, Refutation, Sides, direction_name};
-use crate::store::write_file;
 use crate::wording::indented;
 
 const FORMAT: &str = "ficus-refine witness";
@@ -117,8 +118,7 @@ pub(crate) fn write(folder: &Path, claim: &Claim, refutation: &Refutation) -> Re
         schedule: steps.collect(),
     };
     // The manifest goes first: it marks the folder as ours, so a failed write can be repeated.
-    let manifest = serde_json::to_string_pretty(&manifest).expect("a manifest is plain data");
-    write_file(&folder.join(MANIFEST), &(manifest + "\n"))?;
+    write_json(&folder.join(MANIFEST), &manifest)?;
     let context = comparison.text.trim_end();
     write_file(&folder.join(CONTEXT), &format!("{context}\n"))?;
 
@@ -241,12 +241,9 @@ fn read_manifest(folder: &Path) -> Result<Manifest> {
     if object["format"] != FORMAT {
         return Err(not_a_manifest(folder, "its `format` is not ours"));
     }
-    match object["version"].as_u64() {
-        Some(found) if found > VERSION => {
-            Err(Error::newer_format("witness", &path, found, VERSION))
-        }
-        _ => serde_json::from_value(object).map_err(malformed),
-    }
+    let version = object["version"].as_u64().unwrap_or(VERSION);
+    check_version("witness", &path, version, VERSION)?;
+    serde_json::from_value(object).map_err(malformed)
 }
 
 fn not_a_manifest(folder: &Path, reason: &str) -> Error {

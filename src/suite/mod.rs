@@ -1,17 +1,112 @@
-//! Files of labelled claims, and the check that each label still holds.
+//! Holds the labels of cases against what the tool finds.
 
-mod case;
-mod file;
-mod judge;
-mod junit;
-mod page;
-mod save;
-mod summary;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+use std::time::Instant;
 
-pub use case::Case;
-pub(crate) use file::VERSION as CASE_FILE_VERSION;
-pub(crate) use judge::{Judgement, Status};
-pub(crate) use junit::to_junit;
-pub(crate) use page::terms_of;
-pub(crate) use save::{check_destination, save};
-pub(crate) use summary::{COLUMNS, row, to_json, to_text, totals, worst};
+use ficus_generators::Direction;
+
+use crate::error::{Error, Result};
+use crate::query::{Budget, Claim, Effort, Evidence, Progress, Report, Verdict, decide, decide_in};
+use crate::report::suite::{CaseResult, LabelResult, Status, StoredWitness};
+use crate::store::cases::{Case, Label};
+
+/// Runs several cases at a time, and gives the results in the cases' order.
+pub(crate) fn run(
+    cases: &[Case],
+    effort: &Effort,
+    afresh: bool,
+    progress: Option<Progress>,
+) -> Vec<CaseResult> {
+    let next = AtomicUsize::new(0);
+    let results: Vec<OnceLock<CaseResult>> = cases.iter().map(|_| OnceLock::new()).collect();
+    let work = || loop {
+        let index = next.fetch_add(1, Ordering::Relaxed);
+        let Some(case) = cases.get(index) else { break };
+        if let Some(progress) = &progress {
+            let (number, count) = (index + 1, cases.len());
+            progress(format!("case {number} of {count}: {}", case.name()));
+        }
+        results[index].get_or_init(|| run_case(case, effort, afresh));
+    };
+    // These threads only feed the pool. A thread of the pool would take up other cases while it
+    // waited for a search, and charge their time to its own.
+    thread::scope(|scope| {
+        for _ in 1..rayon::current_num_threads().min(cases.len()) {
+            scope.spawn(work);
+        }
+        work();
+    });
+    results
+        .into_iter()
+        .filter_map(OnceLock::into_inner)
+        .collect()
+}
+
+fn run_case(case: &Case, effort: &Effort, afresh: bool) -> CaseResult {
+    let started = Instant::now();
+    let checks = case.claim().and_then(|claim| {
+        let check = |label| check_label(case, &claim, label, effort, afresh);
+        case.labels().map(check).collect()
+    });
+    CaseResult {
+        case: case.clone(),
+        checks: checks.map_err(|error| case.locate(error)),
+        time: started.elapsed(),
+    }
+}
+
+/// A stored witness is tried first, unless the search is to start afresh.
+fn check_label(
+    case: &Case,
+    claim: &Claim,
+    (direction, label): (Direction, Label),
+    effort: &Effort,
+    afresh: bool,
+) -> Result<LabelResult> {
+    let claim = claim.towards(direction);
+    let witness = if afresh {
+        None
+    } else {
+        case.witness(direction)?
+    };
+    let tried = witness.map(|context| decide_in(&claim, &context, effort));
+    let (stored, report) = match tried.transpose()? {
+        Some(report) if report.verdict() == Verdict::Refuted => (StoredWitness::Refutes, report),
+        Some(_) => (StoredWitness::Stale, search(&claim, effort)?),
+        None => (StoredWitness::Untried, search(&claim, effort)?),
+    };
+    Ok(LabelResult {
+        direction,
+        label,
+        report,
+        stored,
+    })
+}
+
+/// A label is held to the whole budget, so a search that the clock ended does not pass.
+fn search(claim: &Claim, effort: &Effort) -> Result<Report> {
+    let mut report = decide(claim, effort)?;
+    if let (Evidence::NoCounterexample, Err(limit)) =
+        (&report.evidence, effort.limits.check_clock())
+    {
+        report.evidence = Evidence::CutShort(limit);
+    }
+    Ok(report)
+}
+
+impl Case {
+    /// Checks the case's labels, each within the budget. A stored witness is tried first.
+    ///
+    /// # Errors
+    ///
+    /// When the case is ill-formed, or a verdict is not the one that its label calls for.
+    pub fn verify(&self, budget: &Budget) -> Result<(), Error> {
+        let result = run_case(self, &budget.effort(), false);
+        match result.status() {
+            Status::Ok | Status::Broken => result.checks.map(drop),
+            Status::Inconclusive | Status::Failed => Err(Error::new(result.explanation())),
+        }
+    }
+}

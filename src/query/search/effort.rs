@@ -51,6 +51,14 @@ impl Effort {
     /// The budget in work of a suite's claims and of the library's.
     pub const DEFAULT_CONTEXTS: u64 = 200;
 
+    /// The default search, within these limits.
+    pub fn within(limits: Limits) -> Effort {
+        Effort {
+            limits,
+            ..Effort::default()
+        }
+    }
+
     /// The limits of a stage that may use this share of the time that is left.
     pub fn share_of_time(&self, share: f64) -> Limits {
         let mut limits = match self.contexts {

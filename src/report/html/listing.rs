@@ -16,7 +16,7 @@ const WIDEST_LINE: usize = 2_000;
 
 #[derive(Template)]
 #[template(path = "listing.html")]
-pub(crate) struct Listing {
+pub(super) struct Listing {
     title: String,
     /// Whether it is bundled, and so of less interest than the user's own files.
     is_library: bool,

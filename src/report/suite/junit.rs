@@ -1,23 +1,20 @@
 //! The results of a suite as JUnit XML, which CI services display.
 
-use super::judge::{Judgement, Status};
+use super::result::{CaseResult, Status};
 use super::summary::count;
 
 /// A `testsuite` for each file, and a `testcase` for each case.
-pub(crate) fn to_junit(judgements: &[Judgement]) -> String {
+pub(crate) fn to_junit(results: &[CaseResult]) -> String {
     let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
-    xml += &format!(
-        "<testsuites name=\"ficus-refine\" {}>\n",
-        totals(judgements)
-    );
-    for file in judgements.chunk_by(|one, next| one.case.path() == next.case.path()) {
+    xml += &format!("<testsuites name=\"ficus-refine\" {}>\n", totals(results));
+    for file in results.chunk_by(|one, next| one.case.path() == next.case.path()) {
         let path = escape(&file[0].case.path().display().to_string());
         xml += &format!("  <testsuite name=\"{path}\" {}>\n", totals(file));
-        for judgement in file {
-            let (name, time) = (escape(judgement.case.name()), judgement.time.as_secs_f64());
+        for result in file {
+            let (name, time) = (escape(result.case.name()), result.time.as_secs_f64());
             xml +=
                 &format!("    <testcase name=\"{name}\" classname=\"{path}\" time=\"{time:.3}\"");
-            let status = judgement.status();
+            let status = result.status();
             let element = match status {
                 Status::Ok => {
                     xml += "/>\n";
@@ -26,7 +23,7 @@ pub(crate) fn to_junit(judgements: &[Judgement]) -> String {
                 Status::Failed => "failure",
                 Status::Inconclusive | Status::Broken => "error",
             };
-            let text = escape(&judgement.explanation());
+            let text = escape(&result.explanation());
             xml += &format!(">\n      <{element} message=\"{status}\">{text}</{element}>\n");
             xml += "    </testcase>\n";
         }
@@ -35,10 +32,10 @@ pub(crate) fn to_junit(judgements: &[Judgement]) -> String {
     xml + "</testsuites>\n"
 }
 
-fn totals(judgements: &[Judgement]) -> String {
-    let failures = count(judgements, Status::Failed);
-    let errors = count(judgements, Status::Inconclusive) + count(judgements, Status::Broken);
-    let tests = judgements.len();
+fn totals(results: &[CaseResult]) -> String {
+    let failures = count(results, Status::Failed);
+    let errors = count(results, Status::Inconclusive) + count(results, Status::Broken);
+    let tests = results.len();
     format!("tests=\"{tests}\" failures=\"{failures}\" errors=\"{errors}\"")
 }
 

@@ -1,12 +1,54 @@
-//! Shows what the runs of a program observe, whole and sliced by prophecy.
+//! Shows what a closed program returns, and what its runs observe, whole and sliced by prophecy.
 
-use ficus_machine::{Completeness, Datum, Trace, TraceEnd, Traces};
+use ficus_machine::{Completeness, Datum, Exploration, Trace, TraceEnd, Traces};
 use serde_json::{Map, Value, json};
 
+use super::json::{SCHEMA, explored};
 use super::text::advice;
+use crate::query::cut_by;
 use crate::wording::{columns, counted, indented};
 
-pub(crate) fn describe(traces: &Traces) -> String {
+pub(crate) fn to_text(exploration: &Exploration, traces: Option<&Traces>) -> String {
+    let mut sections = vec![describe(exploration)];
+    sections.extend(traces.map(describe_traces));
+    sections.join("\n\n")
+}
+
+pub(crate) fn to_json(exploration: &Exploration, traces: Option<&Traces>) -> Value {
+    let mut object = explored(exploration);
+    object["schema"] = json!(SCHEMA);
+    object["faults"] = json!(texts(&exploration.faults));
+    object["limit"] = json!(cut_by(exploration).map(|limit| limit.to_string()));
+    if let Some(traces) = traces {
+        object["traces"] = traces_json(traces);
+    }
+    object
+}
+
+/// An outcome a line, and then how far the search went.
+fn describe(exploration: &Exploration) -> String {
+    let mut lines = texts(&exploration.outcomes);
+    let outcomes = counted(lines.len() as u64, "outcome");
+    let states = counted(exploration.states, "state");
+    if !lines.is_empty() {
+        lines.push(String::new());
+    }
+    lines.push(match cut_by(exploration) {
+        None => format!("complete: {outcomes}, {states}"),
+        Some(limit) => format!(
+            "incomplete: {outcomes} in {states}, cut by {limit}. {}",
+            advice(limit)
+        ),
+    });
+    if exploration.stuck {
+        lines.push("some run gets stuck".to_owned());
+    }
+    let faults = exploration.faults.iter();
+    lines.extend(faults.map(|fault| format!("some run reaches `fault` with {fault}")));
+    lines.join("\n")
+}
+
+fn describe_traces(traces: &Traces) -> String {
     let count = counted(traces.found.len() as u64, "trace");
     let extent = match traces.completeness {
         Completeness::Complete => format!("complete: {count}"),
@@ -37,7 +79,7 @@ fn paragraph(trace: &Trace) -> String {
     format!("{start} that {end}\n{}", indented(&rows))
 }
 
-pub(crate) fn to_json(traces: &Traces) -> Value {
+fn traces_json(traces: &Traces) -> Value {
     let one = |trace: &Trace| {
         let slices = trace.slices().into_iter();
         let slices = slices.map(|(prophecy, slice)| (prophecy.to_string(), json!(texts(&slice))));
@@ -65,6 +107,6 @@ fn ending(end: &TraceEnd) -> (&'static str, Option<&Datum>) {
     }
 }
 
-fn texts(values: &[Datum]) -> Vec<String> {
-    values.iter().map(ToString::to_string).collect()
+fn texts<'a>(values: impl IntoIterator<Item = &'a Datum>) -> Vec<String> {
+    values.into_iter().map(ToString::to_string).collect()
 }

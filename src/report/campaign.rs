@@ -6,14 +6,13 @@ use std::path::Path;
 use ficus_generators::TYPING_RULES;
 use serde_json::{Value, json};
 
-use super::folder::{case_in, findings_in};
-use super::ledger::{Ledger, Shard};
-use super::tally::Tally;
+use super::json::SCHEMA;
+use super::style::{Palette, layout};
 use crate::query::Verdict;
-use crate::report::{Palette, SCHEMA};
-use crate::wording::{columns, counted, grouped, indented};
+use crate::store::campaign::{Ledger, Shard, Tally, case_in, findings_in};
+use crate::wording::{columns, counted, grouped};
 
-pub(super) fn progress_line(ledger: &Ledger) -> String {
+pub(crate) fn progress_line(ledger: &Ledger) -> String {
     let tally = &ledger.tally;
     format!(
         "{}, {} a second; {} decided, {} racy, {} of {} rules; {}",
@@ -23,20 +22,24 @@ pub(super) fn progress_line(ledger: &Ledger) -> String {
         share(tally.contended, tally),
         tally.rules.len(),
         TYPING_RULES.len(),
-        counted(ledger.findings.len() as u64, "finding"),
+        findings(ledger),
     )
 }
 
-/// The first words of a summary, and the verdict whose colour they have.
-pub(crate) fn status(ledger: &Ledger) -> (Verdict, String) {
-    match ledger.findings.len() {
-        0 if ledger.is_conclusive() => (Verdict::Passed, "no findings".to_owned()),
-        0 => (Verdict::Inconclusive, Verdict::Inconclusive.to_string()),
-        count => (Verdict::Refuted, counted(count as u64, "finding")),
+/// The first words of a summary.
+pub(super) fn status(ledger: &Ledger) -> String {
+    match ledger.verdict() {
+        Verdict::Proved | Verdict::Passed => "no findings".to_owned(),
+        Verdict::Inconclusive => Verdict::Inconclusive.to_string(),
+        Verdict::Refuted => findings(ledger),
     }
 }
 
-pub(crate) fn title(ledger: &Ledger) -> String {
+fn findings(ledger: &Ledger) -> String {
+    counted(ledger.findings.len() as u64, "finding")
+}
+
+pub(super) fn title(ledger: &Ledger) -> String {
     let campaign = &ledger.campaign;
     let part = match ledger.shard {
         None => ", merged".to_owned(),
@@ -50,31 +53,31 @@ pub(crate) fn title(ledger: &Ledger) -> String {
 }
 
 pub(crate) fn to_text(ledger: &Ledger, folder: &Path, palette: Palette) -> String {
-    let (color, status) = status(ledger);
-    let headline = format!("{}: {}", palette.paint(color, &status), title(ledger));
-    let mut paragraphs = vec![headline, indented(&coverage(ledger))];
+    let status = palette.paint(ledger.verdict(), status(ledger));
+    let (mut evidence, mut notes) = (vec![coverage(ledger)], Vec::new());
     if !ledger.findings.is_empty() {
         let rows = ledger.findings.iter().map(|entry| {
             let path = case_in(folder, &entry.key).display().to_string();
             vec![path, format!("trial {}", entry.trial), entry.about.clone()]
         });
-        paragraphs.push(indented(&columns(rows, 2)));
+        evidence.push(columns(rows, 2));
         let findings = findings_in(folder).display().to_string();
         let findings = shlex::try_quote(&findings).unwrap_or_default();
-        paragraphs.push(format!("check them again: ficus-refine suite {findings}"));
+        notes.push(vec![format!(
+            "check them again: ficus-refine suite {findings}"
+        )]);
     }
-    let notes = shortfalls(ledger);
-    paragraphs.extend((!notes.is_empty()).then(|| notes.join("\n")));
-    paragraphs.join("\n\n")
+    notes.push(shortfalls(ledger));
+    layout(format!("{status}: {}", title(ledger)), &evidence, &notes)
 }
 
 pub(crate) fn to_json(ledger: &Ledger, folder: &Path) -> Value {
     let mut object = json!(ledger);
     object["schema"] = json!(SCHEMA);
-    object["status"] = json!(match ledger.findings.is_empty() {
-        true if ledger.is_conclusive() => "clean",
-        true => "inconclusive",
-        false => "findings",
+    object["status"] = json!(match ledger.verdict() {
+        Verdict::Proved | Verdict::Passed => "clean",
+        Verdict::Inconclusive => "inconclusive",
+        Verdict::Refuted => "findings",
     });
     for (index, entry) in ledger.findings.iter().enumerate() {
         object["findings"][index]["file"] =
@@ -83,7 +86,7 @@ pub(crate) fn to_json(ledger: &Ledger, folder: &Path) -> Value {
     object
 }
 
-pub(crate) fn coverage(ledger: &Ledger) -> String {
+pub(super) fn coverage(ledger: &Ledger) -> String {
     let tally = &ledger.tally;
     let trials = format!(
         "{} in {:.1} s, {} a second; {}",
@@ -140,7 +143,7 @@ fn rules(tally: &Tally) -> String {
 }
 
 /// Why the campaign says less than it seems to.
-pub(crate) fn shortfalls(ledger: &Ledger) -> Vec<String> {
+pub(super) fn shortfalls(ledger: &Ledger) -> Vec<String> {
     let list = |what: &str, shards: &[Shard]| {
         let names: Vec<_> = shards.iter().map(Shard::to_string).collect();
         (!shards.is_empty()).then(|| format!("{what} shards: {}", names.join(", ")))
@@ -150,12 +153,7 @@ pub(crate) fn shortfalls(ledger: &Ledger) -> Vec<String> {
         list("missing", &ledger.missing),
         list("unfinished", &ledger.unfinished),
         (is_own && !ledger.finished).then(|| "unfinished: the same command resumes it".to_owned()),
-        (ledger.has_enough()).then(|| {
-            format!(
-                "it stopped at {}",
-                counted(ledger.findings.len() as u64, "finding")
-            )
-        }),
+        (ledger.has_enough()).then(|| format!("it stopped at {}", findings(ledger))),
         (ledger.finished && !ledger.is_conclusive())
             .then(|| "no trial ran the term and was searched to the end".to_owned()),
     ];

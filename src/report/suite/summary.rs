@@ -5,83 +5,79 @@ use serde_json::{Value, json};
 use tabled::builder::Builder;
 use tabled::settings::Style;
 
-use super::judge::{Check, Judgement, Status, StoredWitness};
-use crate::query::{Verdict, direction_name};
-use crate::report::{self, Palette, SCHEMA};
+use super::result::{CaseResult, LabelResult, Status, StoredWitness};
+use crate::query::direction_name;
+use crate::report::json::{self, SCHEMA};
+use crate::report::style::Palette;
 use crate::wording::counted;
 
 pub(crate) const COLUMNS: [&str; 5] = ["case", "family", "forward", "backward", "status"];
 
 /// The status of a whole suite.
-pub(crate) fn worst(judgements: &[Judgement]) -> Status {
-    let statuses = judgements.iter().map(Judgement::status);
+pub(crate) fn worst(results: &[CaseResult]) -> Status {
+    let statuses = results.iter().map(CaseResult::status);
     statuses.max().unwrap_or(Status::Ok)
 }
 
-pub(super) fn count(judgements: &[Judgement], status: Status) -> usize {
-    let matching = judgements.iter().filter(|case| case.status() == status);
+pub(super) fn count(results: &[CaseResult], status: Status) -> usize {
+    let matching = results.iter().filter(|case| case.status() == status);
     matching.count()
 }
 
 /// A row for each case, the report of each label that did not hold, and the totals.
-pub(crate) fn to_text(judgements: &[Judgement], palette: Palette) -> String {
+pub(crate) fn to_text(results: &[CaseResult], palette: Palette) -> String {
     let mut table = Builder::new();
     table.push_record(COLUMNS);
-    for judgement in judgements {
-        table.push_record(row(judgement));
+    for result in results {
+        table.push_record(row(result));
     }
     let table = table.build().with(Style::psql()).to_string();
     let rows: Vec<&str> = table.lines().map(str::trim_end).collect();
     let mut paragraphs = vec![rows.join("\n")];
 
     let unsettled = [Status::Failed, Status::Inconclusive];
-    let explained = judgements
+    let explained = results
         .iter()
         .filter(|case| unsettled.contains(&case.status()));
-    paragraphs.extend(explained.map(Judgement::explanation));
+    paragraphs.extend(explained.map(CaseResult::explanation));
 
-    let color = match worst(judgements) {
-        Status::Ok => Verdict::Passed,
-        Status::Inconclusive => Verdict::Inconclusive,
-        Status::Failed | Status::Broken => Verdict::Refuted,
-    };
-    paragraphs.push(palette.paint(color, &totals(judgements)));
+    paragraphs.push(palette.paint(worst(results).color(), totals(results)));
     paragraphs.join("\n\n")
 }
 
-pub(crate) fn row(judgement: &Judgement) -> [String; COLUMNS.len()] {
+pub(crate) fn row(result: &CaseResult) -> [String; COLUMNS.len()] {
     let cell = |direction| {
-        let mut checks = judgement.checks.iter().flatten();
+        let mut checks = result.checks.iter().flatten();
         let check = checks.find(|check| check.direction == direction);
         check.map(describe).unwrap_or_default()
     };
     [
-        judgement.case.name().to_owned(),
-        judgement.case.family().unwrap_or_default().to_owned(),
+        result.case.name().to_owned(),
+        result.case.family().unwrap_or_default().to_owned(),
         cell(Direction::Forward),
         cell(Direction::Backward),
-        judgement.status().to_string(),
+        result.status().to_string(),
     ]
 }
 
 /// Such as `12 cases: 11 ok, 1 failed`.
-pub(crate) fn totals(judgements: &[Judgement]) -> String {
+pub(crate) fn totals(results: &[CaseResult]) -> String {
     let statuses = [
         Status::Ok,
         Status::Failed,
         Status::Inconclusive,
         Status::Broken,
     ];
-    let totals = statuses.map(|status| (count(judgements, status), status));
+    let totals = statuses.map(|status| (count(results, status), status));
     let totals = totals.iter().filter(|(count, _)| *count > 0);
     let totals: Vec<String> = totals
         .map(|(count, status)| format!("{count} {status}"))
         .collect();
-    let cases = counted(judgements.len() as u64, "case");
+    let cases = counted(results.len() as u64, "case");
     format!("{cases}: {}", totals.join(", "))
 }
 
-fn describe(check: &Check) -> String {
+fn describe(check: &LabelResult) -> String {
     let stale = match check.stored {
         StoredWitness::Stale => " (stale witness)",
         StoredWitness::Untried | StoredWitness::Refutes => "",
@@ -89,21 +85,21 @@ fn describe(check: &Check) -> String {
     format!("{}: {}{stale}", check.label, check.report.verdict())
 }
 
-pub(crate) fn to_json(judgements: &[Judgement]) -> Value {
-    let cases = judgements.iter().map(|judgement| {
-        let case = &judgement.case;
+pub(crate) fn to_json(results: &[CaseResult]) -> Value {
+    let cases = results.iter().map(|result| {
+        let case = &result.case;
         let mut object = json!({
             "name": case.name(),
             "file": case.path().display().to_string(),
             "family": case.entry.family,
             "about": case.entry.about,
             "basis": case.entry.basis,
-            "status": judgement.status().to_string(),
-            "seconds": judgement.time.as_secs_f64(),
-            "error": judgement.checks.as_ref().err().map(ToString::to_string),
+            "status": result.status().to_string(),
+            "seconds": result.time.as_secs_f64(),
+            "error": result.checks.as_ref().err().map(ToString::to_string),
         });
-        for check in judgement.checks.iter().flatten() {
-            let mut report = report::to_json(&check.report);
+        for check in result.checks.iter().flatten() {
+            let mut report = json::to_json(&check.report);
             report["label"] = json!(check.label.to_string());
             report["stored_witness"] = json!(match check.stored {
                 StoredWitness::Untried => None,
@@ -116,7 +112,7 @@ pub(crate) fn to_json(judgements: &[Judgement]) -> Value {
     });
     json!({
         "schema": SCHEMA,
-        "status": worst(judgements).to_string(),
+        "status": worst(results).to_string(),
         "cases": cases.collect::<Vec<_>>(),
     })
 }

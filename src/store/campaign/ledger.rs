@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::tally::Tally;
-use crate::query::Claim;
+use crate::query::{Claim, Verdict};
 
 pub(super) const VERSION: u64 = 1;
 
@@ -64,7 +64,7 @@ pub(crate) struct Shard {
 }
 
 impl Ledger {
-    pub(super) fn new(campaign: Identity, shard: Option<Shard>) -> Ledger {
+    pub fn new(campaign: Identity, shard: Option<Shard>) -> Ledger {
         Ledger {
             version: VERSION,
             campaign,
@@ -80,13 +80,21 @@ impl Ledger {
         }
     }
 
-    pub(super) fn has(&self, key: &str) -> bool {
+    pub fn has(&self, key: &str) -> bool {
         self.findings.iter().any(|entry| entry.key == key)
     }
 
-    pub(super) fn has_enough(&self) -> bool {
+    pub fn has_enough(&self) -> bool {
         self.most_findings
             .is_some_and(|most| self.findings.len() as u64 >= most)
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        match self.findings.is_empty() {
+            true if self.is_conclusive() => Verdict::Passed,
+            true => Verdict::Inconclusive,
+            false => Verdict::Refuted,
+        }
     }
 
     /// Whether its lack of findings would mean anything.
@@ -119,7 +127,7 @@ impl Identity {
     }
 
     /// How this differs from what was expected, if it does.
-    pub(super) fn difference(&self, expected: &Identity) -> Option<String> {
+    pub fn difference(&self, expected: &Identity) -> Option<String> {
         let words = |of: &Identity| {
             [
                 format!("a {} campaign", of.kind),
@@ -140,14 +148,14 @@ impl Shard {
     const MOST: u64 = 1_000_000;
 
     /// The index of its trial at this position.
-    pub(super) fn trial(self, position: u64) -> u64 {
+    pub fn trial(self, position: u64) -> u64 {
         position
             .saturating_mul(self.count)
             .saturating_add(self.index)
     }
 
     /// How many of the first `trials` are its own.
-    pub(super) fn share_of(self, trials: u64) -> u64 {
+    pub fn share_of(self, trials: u64) -> u64 {
         trials.saturating_sub(self.index).div_ceil(self.count)
     }
 }

@@ -1,4 +1,4 @@
-//! The case file format: TOML with one `[[case]]` a pair.
+//! The keys of a case file, and how its text is parsed.
 
 use std::collections::HashSet;
 use std::fmt;
@@ -10,9 +10,10 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use crate::error::{Error, Result};
+use crate::store::version::check_version;
 
 /// A file with no `version` is in version 1.
-pub(crate) const VERSION: u64 = 1;
+pub(super) const VERSION: u64 = 1;
 
 /// What a case says of one direction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -106,9 +107,12 @@ impl CaseFile {
             self.error_at(error.span().unwrap_or(0..0), message)
         };
         let header: Header = toml::from_str(&self.text).map_err(malformed)?;
-        if let Some(found) = header.version.filter(|found| *found > VERSION) {
-            return Err(Error::newer_format("case file", &self.path, found, VERSION));
-        }
+        check_version(
+            "case file",
+            &self.path,
+            header.version.unwrap_or(1),
+            VERSION,
+        )?;
         let document: Document = toml::from_str(&self.text).map_err(malformed)?;
         let mut names = HashSet::new();
         let mut entries = document.case.iter();

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::query::decide_in;
+use crate::error::Error;
+use crate::query::{Budget, Report, decide_in};
 use crate::report::Palette;
-use crate::store::witness;
-use crate::{Budget, Error, Report, campaign};
+use crate::report::campaign::{to_json, to_text};
+use crate::store::{campaign, witness};
 
 /// What `replay` reports.
 pub fn replay(folder: &Path, budget: &Budget) -> Result<Report, Error> {
@@ -17,7 +18,7 @@ pub fn replay(folder: &Path, budget: &Budget) -> Result<Report, Error> {
 pub fn merge(shards: &[PathBuf], out: &Path) -> Result<[String; 2], Error> {
     let ledger = campaign::merge(shards, out)?;
     Ok([
-        campaign::to_text(&ledger, out, Palette { color: false }),
-        campaign::to_json(&ledger, out).to_string(),
+        to_text(&ledger, out, Palette { color: false }),
+        to_json(&ledger, out).to_string(),
     ])
 }

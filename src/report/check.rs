@@ -1,19 +1,63 @@
-//! Shows what checking found, to a person or to a script.
+//! Shows what checking a program found.
 
+use ficus_machine::{Exploration, Limit};
+use ficus_syntax::Sources;
 use serde_json::{Value, json};
 
-use super::{Checked, Conclusion};
-use crate::report::html::Account;
-use crate::report::{Palette, SCHEMA, advice, draw, explored, outcome_set};
-use crate::wording::{counted, indented};
+use super::json::{SCHEMA, explored};
+use super::lanes::draw;
+use super::style::{Palette, layout, outcome_set};
+use super::text::advice;
+use super::timeline::Timeline;
+use crate::query::Verdict;
+use crate::wording::counted;
 
-impl Checked {
+pub(crate) struct CheckReport {
+    pub name: String,
+    pub handlers: String,
+    pub sources: Sources,
+    /// The postcondition, as it was written.
+    pub post: Option<String>,
+    pub has_ghosts: bool,
+    pub exploration: Exploration,
+    pub conclusion: Conclusion,
+}
+
+pub(crate) enum Conclusion {
+    Holds,
+    /// A run that fails, replayed under the handlers as written.
+    Fails {
+        kind: &'static str,
+        message: String,
+        timeline: Timeline,
+    },
+    /// This limit ended the search, or came before a run to this failure was found.
+    Open(Limit, Option<String>),
+}
+
+impl CheckReport {
+    pub fn verdict(&self) -> Verdict {
+        match self.conclusion {
+            Conclusion::Holds => Verdict::Proved,
+            Conclusion::Fails { .. } => Verdict::Refuted,
+            Conclusion::Open(..) => Verdict::Inconclusive,
+        }
+    }
+
+    /// The run that fails, if one does.
+    pub fn timeline(&self) -> Option<&Timeline> {
+        match &self.conclusion {
+            Conclusion::Fails { timeline, .. } => Some(timeline),
+            Conclusion::Holds | Conclusion::Open(..) => None,
+        }
+    }
+
     /// What follows the verdict on the first line.
     pub fn headline(&self) -> String {
-        let (name, handlers) = (&self.check.name, &self.check.handlers);
+        let (name, handlers) = (&self.name, &self.handlers);
         match &self.conclusion {
             Conclusion::Holds => format!("no run of {name} under {handlers} fails"),
-            Conclusion::Fails(failure, _) => format!("in {name} under {handlers}, {failure}"),
+            Conclusion::Fails { message, .. } => format!("in {name} under {handlers}, {message}"),
             Conclusion::Open(..) => {
                 format!("could not tell whether a run of {name} under {handlers} fails")
             }
@@ -29,7 +73,7 @@ impl Checked {
                 format!("results {results}  complete, {states}"),
                 self.promise(),
             ],
-            Conclusion::Fails(..) => Vec::new(),
+            Conclusion::Fails { .. } => Vec::new(),
             Conclusion::Open(limit, None) => vec![format!(
                 "No failure was seen in {states}, but {limit} ended the search. {}",
                 advice(*limit)
@@ -43,61 +87,44 @@ impl Checked {
 
     fn promise(&self) -> String {
         let mut sentences = vec!["No run gets stuck.".to_owned()];
-        if self.check.has_ghosts {
+        if self.has_ghosts {
             sentences.push("Every invariant holds.".to_owned());
         }
-        match &self.check.post {
+        match &self.post {
             _ if self.exploration.outcomes.is_empty() => {
                 sentences.push("No run returns, so there is no result to check.".to_owned());
             }
-            Some(post) => sentences.push(format!("Every result satisfies {}", post.text.trim())),
+            Some(post) => sentences.push(format!("Every result satisfies {}", post.trim())),
             None => {}
         }
         sentences.join(" ")
     }
 
     pub fn to_text(&self, palette: Palette) -> String {
-        let verdict = palette.verdict(self.verdict());
-        let mut paragraphs = vec![format!("{verdict}: {}", self.headline())];
-        let body = self
-            .evidence()
-            .into_iter()
-            .chain(self.timeline().and_then(draw));
-        paragraphs.extend(body.map(|text| indented(&text)));
-        paragraphs.join("\n\n")
+        let verdict = palette.paint(self.verdict(), self.verdict());
+        let mut evidence = self.evidence();
+        evidence.extend(self.timeline().and_then(draw));
+        layout(format!("{verdict}: {}", self.headline()), &evidence, &[])
     }
 
     pub fn to_json(&self) -> Value {
         let mut object = explored(&self.exploration);
         object["schema"] = json!(SCHEMA);
         object["verdict"] = json!(self.verdict().to_string());
-        object["file"] = json!(self.check.name);
-        object["handlers"] = json!(self.check.handlers);
+        object["file"] = json!(self.name);
+        object["handlers"] = json!(self.handlers);
         (object["failure"], object["limit"]) = match &self.conclusion {
             Conclusion::Holds => (Value::Null, Value::Null),
             Conclusion::Open(limit, _) => (Value::Null, json!(limit.to_string())),
-            Conclusion::Fails(failure, timeline) => {
-                let (kind, message) = (failure.kind(), failure.to_string());
+            Conclusion::Fails {
+                kind,
+                message,
+                timeline,
+            } => {
                 let failure = json!({ "kind": kind, "message": message, "timeline": timeline });
                 (failure, Value::Null)
             }
         };
         object
-    }
-}
-
-impl Account {
-    pub fn of_check(checked: &Checked) -> Account {
-        let verdict = checked.verdict();
-        let account = Account::new(
-            verdict,
-            verdict.into(),
-            checked.headline(),
-            checked.evidence(),
-        );
-        match checked.timeline() {
-            Some(timeline) => account.showing(timeline, &checked.check.sources, None),
-            None => account,
-        }
     }
 }

@@ -25,7 +25,7 @@ impl Case {
     /// # Errors
     ///
     /// When a file cannot be read or is no case file, or when there is no case at all.
-    pub fn load_all(path: impl AsRef<Path>) -> std::result::Result<Vec<Case>, Error> {
+    pub fn load_all(path: impl AsRef<Path>) -> Result<Vec<Case>, Error> {
         let path = path.as_ref();
         let mut cases = Vec::new();
         for path in case_files(path)? {
@@ -57,7 +57,7 @@ impl Case {
         self.entry.family.as_deref()
     }
 
-    pub(super) fn labels(&self) -> impl Iterator<Item = (Direction, Label)> {
+    pub(crate) fn labels(&self) -> impl Iterator<Item = (Direction, Label)> {
         let forward = self.entry.forward.map(|label| (Direction::Forward, label));
         let backward = self
             .entry
@@ -66,7 +66,7 @@ impl Case {
         forward.into_iter().chain(backward)
     }
 
-    pub(super) fn claim(&self) -> Result<Claim> {
+    pub(crate) fn claim(&self) -> Result<Claim> {
         let entry = &self.entry;
         let text = |name, text: &Text| Input::text(name, text.get_ref());
         let term = |name, inline: &Option<Text>, path: &Option<Text>| match (inline, path) {
@@ -92,7 +92,7 @@ impl Case {
     }
 
     /// The context that the case gives as refuting this direction.
-    pub(super) fn witness(&self, direction: Direction) -> Result<Option<Context>> {
+    pub(crate) fn witness(&self, direction: Direction) -> Result<Option<Context>> {
         let (name, text) = match direction {
             Direction::Forward => ("forward_witness", &self.entry.forward_witness),
             Direction::Backward => ("backward_witness", &self.entry.backward_witness),
@@ -107,7 +107,7 @@ impl Case {
     }
 
     /// Makes an error about one of the case's strings point into the file.
-    pub(super) fn locate(&self, mut error: Error) -> Error {
+    pub(crate) fn locate(&self, mut error: Error) -> Error {
         let whole = self.file.span(&mut error.sources, self.entry.name.span());
         let labels = &mut error.diagnostic.labels;
         labels.retain(|(span, _)| *span != Span::NONE);

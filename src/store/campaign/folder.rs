@@ -1,5 +1,5 @@
-//! A campaign's folder. Every file is replaced in one step, and a finding's case is written before
-//! the ledger that lists it, so the folder is sound wherever a process dies.
+//! Writes a campaign's folder. A finding's case is written before the ledger that lists it, so the
+//! folder is sound wherever a process dies.
 
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
@@ -9,13 +9,14 @@ use serde::Deserialize;
 use super::ledger::{Ledger, VERSION};
 use crate::error::{Error, Result};
 use crate::input::Input;
-use crate::store::write_file;
+use crate::store::atomic::{write_file, write_json};
+use crate::store::version::check_version;
 
 const LEDGER: &str = "campaign.json";
 const FINDINGS: &str = "findings";
 
 /// A folder that this process alone may write.
-pub(super) struct Folder {
+pub(crate) struct Folder {
     path: PathBuf,
     _lock: Option<File>,
 }
@@ -50,8 +51,7 @@ impl Folder {
     }
 
     pub fn save(&self, ledger: &Ledger) -> Result<()> {
-        let text = serde_json::to_string_pretty(ledger).expect("a ledger is plain data");
-        write_file(&self.path.join(LEDGER), &(text + "\n"))
+        write_json(&self.path.join(LEDGER), ledger)
     }
 
     pub fn save_case(&self, key: &str, case: &str) -> Result<()> {
@@ -69,7 +69,7 @@ impl Folder {
     }
 }
 
-pub(super) fn findings_in(folder: &Path) -> PathBuf {
+pub(crate) fn findings_in(folder: &Path) -> PathBuf {
     folder.join(FINDINGS)
 }
 
@@ -92,9 +92,7 @@ pub(super) fn read_ledger(folder: &Path) -> Result<Option<Ledger>> {
         |cause: String| Error::new(format!("{} is no campaign ledger: {cause}", path.display()));
     let malformed = |error: serde_json::Error| damaged(error.to_string());
     let Header { version } = serde_json::from_str(&text).map_err(malformed)?;
-    if version > VERSION {
-        return Err(Error::newer_format("campaign", &path, version, VERSION));
-    }
+    check_version("campaign", &path, version, VERSION)?;
     let ledger: Ledger = serde_json::from_str(&text).map_err(malformed)?;
     // A key becomes the name of a file.
     let mut keys = ledger.findings.iter().map(|entry| &entry.key);

@@ -1,0 +1,125 @@
+//! The flags that several commands share.
+
+use std::path::PathBuf;
+
+use ficus_generators::Bounds;
+use ficus_machine::{Limits, Stack};
+
+use super::resources::Resources;
+use crate::error::Result;
+use crate::input::rocq::{self, LoadPath};
+use crate::input::{DEFAULT_STACK, Input, Query, Reader, Terms};
+use crate::query::{Effort, Strategy};
+
+/// The flags that say what is claimed of two terms.
+#[derive(clap::Args)]
+pub(super) struct ClaimOptions {
+    /// The type to compare them at [default: inferred]
+    #[arg(long = "type", short, value_name = "T")]
+    ty: Option<String>,
+    /// Test both directions
+    #[arg(long)]
+    equiv: bool,
+    /// Declare a free variable of both terms; may be repeated
+    #[arg(long, value_name = "'x : T'")]
+    env: Vec<String>,
+    /// The stack of handlers: a bundled one such as heap, or a .fl file [default: conc]
+    #[arg(long, value_name = "STACK")]
+    handlers: Option<String>,
+    /// Run RIGHT under another stack
+    #[arg(long, value_name = "STACK")]
+    right_handlers: Option<String>,
+    /// Let the terms be untyped; contexts are still typed
+    #[arg(long)]
+    unchecked: bool,
+    #[command(flatten)]
+    load_path: LoadPath,
+}
+
+impl ClaimOptions {
+    pub fn query(&self, terms: Terms) -> Query {
+        let mut query = Query::about(terms);
+        query.ty = self.ty.as_ref().map(|ty| Input::text("--type", ty));
+        query.both_ways |= self.equiv;
+        query.env = self
+            .env
+            .iter()
+            .map(|text| Input::text("--env", text))
+            .collect();
+        query.handlers = self.handlers.clone().unwrap_or(query.handlers);
+        query.right_handlers.clone_from(&self.right_handlers);
+        query.unchecked = self.unchecked;
+        query.load_path = self.load_path.clone();
+        query
+    }
+}
+
+/// The flags that shape a search for contexts.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Search")]
+pub(super) struct SearchOptions {
+    /// Where contexts come from
+    #[arg(long, value_enum, default_value_t)]
+    strategy: Strategy,
+    /// Chooses the contexts that are sampled
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// A budget in work: with it, one seed gives one result on any machine
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub contexts: Option<u64>,
+    /// The most threads of a client
+    #[arg(long, value_name = "N", default_value_t = Bounds::default().threads as u16,
+          value_parser = clap::value_parser!(u16).range(1..=16))]
+    threads: u16,
+    /// The most calls, accesses and callback returns of a client that is covered exhaustively
+    #[arg(long, value_name = "N", default_value_t = Bounds::default().moves)]
+    calls: usize,
+    /// The integers that such a client gives
+    #[arg(long, value_name = "N,…", default_values_t = Bounds::default().integers,
+          value_delimiter = ',', allow_hyphen_values = true)]
+    integers: Vec<i64>,
+}
+
+impl SearchOptions {
+    pub fn effort(&self, limits: Limits) -> Effort {
+        Effort {
+            strategy: self.strategy,
+            seed: self.seed,
+            contexts: self.contexts,
+            bounds: Bounds {
+                threads: self.threads.into(),
+                moves: self.calls,
+                integers: self.integers.clone(),
+            },
+            limits,
+            progress: None,
+        }
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct OneProgram {
+    /// The program: a .fl file, FILE.v:NAME, or - for standard input. It is not typechecked
+    file: PathBuf,
+    /// The stack of handlers: a bundled one such as heap, crash or distr, or a .fl file
+    #[arg(long, value_name = "STACK", default_value = DEFAULT_STACK)]
+    handlers: String,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub resources: Resources,
+    #[command(flatten)]
+    load_path: LoadPath,
+}
+
+impl OneProgram {
+    /// The stack, the program's file, and a reader that is set up to read it under that stack.
+    pub fn open(&self) -> Result<(Stack, Input, Reader)> {
+        let mut reader = Reader::default();
+        let stack = reader.stack(&self.handlers)?;
+        reader.load_path = self.load_path.clone();
+        reader.host.prophecies = rocq::has_prophecies(&stack);
+        Ok((stack, Input::Path(self.file.clone()), reader))
+    }
+}

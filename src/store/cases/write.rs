@@ -1,0 +1,108 @@
+//! Writes a claim as the text of a case.
+
+use std::path::{self, Path, PathBuf};
+
+use ficus_machine::{Stack, Subject};
+use ficus_syntax::Span;
+
+use super::file::{Label, VERSION};
+use crate::input::DEFAULT_STACK;
+use crate::query::{Claim, Refutation, direction_name};
+
+/// A file with this one case, which may be moved to any folder.
+pub(in crate::store) fn lone_case(
+    name: &str,
+    about: &str,
+    claim: &Claim,
+    refutation: Option<&Refutation>,
+) -> String {
+    let heading = field("name", name) + &field("about", about);
+    format!(
+        "version = {VERSION}\n[[case]]\n{heading}{}",
+        fields(claim, refutation, None)
+    )
+}
+
+/// The lines that state a claim, for a file in this folder. With a refutation they label that
+/// direction `fails`, and with none each direction `holds`.
+pub(super) fn fields(
+    claim: &Claim,
+    refutation: Option<&Refutation>,
+    folder: Option<&Path>,
+) -> String {
+    let mut text = field("type", &claim.problem.ty.to_string());
+    let stacks = claim
+        .subjects()
+        .map(|side| stack_name(side.stack(), folder));
+    if stacks.left != DEFAULT_STACK {
+        text += &field("handlers", &stacks.left);
+    }
+    if stacks.right != stacks.left {
+        text += &field("right_handlers", &stacks.right);
+    }
+    if !claim.well_typed {
+        text += "unchecked = true\n";
+    }
+    text += &source_field("left", &source(claim, &claim.problem.left));
+    text += &source_field("right", &source(claim, &claim.problem.right));
+    if let Some(refutation) = refutation {
+        let direction = direction_name(refutation.difference().direction);
+        text += &field(direction, &Label::Fails.to_string());
+        text += &source_field(
+            &format!("{direction}_witness"),
+            &refutation.comparison().text,
+        );
+    } else {
+        for &direction in &claim.problem.directions {
+            text += &field(direction_name(direction), &Label::Holds.to_string());
+        }
+    }
+    text
+}
+
+/// A term as its author wrote it, comments included, if that text stands alone.
+fn source(claim: &Claim, subject: &Subject) -> String {
+    let (term, file) = (subject.term(), subject.term().span().file);
+    let stands_alone = term.span() != Span::NONE
+        && ficus_syntax::parse_expr(&claim.sources, file).is_ok_and(|parsed| parsed == *term);
+    if stands_alone {
+        claim.sources.text(file).to_owned()
+    } else {
+        term.to_string()
+    }
+}
+
+/// A stack file goes by its path from the case's folder, or with no folder by its whole path.
+fn stack_name(stack: &Stack, folder: Option<&Path>) -> String {
+    let name = stack.name();
+    let path = match folder {
+        _ if stack.is_bundled() => None,
+        Some(folder) => path_from(folder, Path::new(name)),
+        None => path::absolute(name).ok(),
+    };
+    path.map_or(name.to_owned(), |path| path.display().to_string())
+}
+
+fn path_from(folder: &Path, file: &Path) -> Option<PathBuf> {
+    let (file, folder) = (file.canonicalize().ok()?, folder.canonicalize().ok()?);
+    let pairs = file.components().zip(folder.components());
+    let shared = pairs.take_while(|(one, other)| one == other).count();
+    let up = folder.components().skip(shared).map(|_| "..".as_ref());
+    let down = file.components().skip(shared).map(|part| part.as_os_str());
+    Some(up.chain(down).collect())
+}
+
+pub(super) fn field(key: &str, text: &str) -> String {
+    format!("{key} = {}\n", toml::Value::from(text))
+}
+
+/// Source text between triple quotes, unless it holds something that only an escape can write.
+fn source_field(key: &str, text: &str) -> String {
+    let text = format!("{}\n", text.trim_end());
+    let needs_escape = |character: char| character.is_control() && !"\n\t".contains(character);
+    if text.contains("'''") || text.contains(needs_escape) {
+        field(key, &text)
+    } else {
+        format!("{key} = '''\n{text}'''\n")
+    }
+}
