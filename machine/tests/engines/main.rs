@@ -9,5 +9,6 @@ mod racy;
 mod reductions;
 mod runs;
 mod stacks;
+mod state_counts;
 mod support;
 mod systems;
