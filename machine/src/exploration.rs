@@ -19,7 +19,7 @@ pub struct Search {
     /// Ends the search, as cut, once it has found this outcome.
     pub stop_at: Option<Datum>,
     /// Lets the native engine drop a run once its main thread has ended. The outcomes are the
-    /// same, but a child that gets stuck only later goes unseen.
+    /// same, but a child that gets stuck only later goes private.
     pub outcomes_only: bool,
 }
 
@@ -59,9 +59,9 @@ pub struct Reductions {
     pub constant_cells: bool,
     /// The cells that threads share from the start keep their numbers. With `symmetry`, so do all
     /// cells of a program that has few, and no two alike.
-    pub incremental: bool,
+    pub pinned_cells: bool,
     /// Past this many states a search starts again as a large one. Only that uses
-    /// `constant_cells`, `incremental` and several workers, and takes threads for twins when their
+    /// `constant_cells`, `pinned_cells` and several workers, and takes threads for symmetric when their
     /// code is written out twice.
     pub small_search: u64,
 }
@@ -72,7 +72,7 @@ impl Default for Reductions {
             symmetry: true,
             private_steps: true,
             constant_cells: true,
-            incremental: true,
+            pinned_cells: true,
             small_search: 1024,
         }
     }

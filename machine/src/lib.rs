@@ -1,4 +1,4 @@
-//! Runs erased FicusLang terms: three engines and a state-space explorer.
+//! Runs erased FicusLang terms: three engines, and the searches over their states.
 
 mod bundled;
 mod code;
@@ -7,6 +7,7 @@ mod datum;
 mod exploration;
 mod footprint;
 mod ghosts;
+mod graph;
 mod limits;
 mod native;
 mod open;
@@ -14,6 +15,7 @@ mod probe;
 mod program;
 mod reference;
 mod run;
+mod search;
 mod stack;
 mod store;
 mod trace;
@@ -28,6 +30,6 @@ pub use limits::{Limit, Limits};
 pub use open::{Access, Desk, Edge, Entry, Handle, OpenTerm, Source, State, View};
 pub use program::{Program, Subject};
 pub use run::{Event, EventKind, Goal, NoRun, Run, Schedule, Step};
+pub use search::traces::{Trace, TraceEnd, Traces};
 pub use stack::Stack;
-pub use trace::{Trace, TraceEnd, Traces};
 pub use vm::Comparison;

@@ -5,13 +5,16 @@ use std::sync::Arc;
 use ficus_syntax::{Audience, Diagnostic, Expr, Span};
 
 use crate::code::{Code, Unit};
-use crate::native::{self, BuiltIn, HandOver, Mover, Stepper};
+use crate::graph::Halt;
+use crate::native::{self, BuiltIn, Executor, Stepper};
+use crate::reference::ReferenceGraph;
+use crate::search::frontier::CheapestFirst;
+use crate::search::traversal::Traversal;
+use crate::search::{outcomes, path, traces};
+use crate::trace::{self, Guide, MachineGraph, Unmonitored};
 use crate::value::{FunctionId, Origin, Value};
-use crate::vm::{Control, Vm};
-use crate::{
-    Engine, Exploration, Goal, Limits, NoRun, Run, Search, Stack, Step, Traces, compile, reference,
-    trace,
-};
+use crate::vm::Vm;
+use crate::{Engine, Exploration, Goal, Limits, NoRun, Run, Search, Stack, Step, Traces, compile};
 
 /// A term under a stack, compiled once for all its contexts.
 #[derive(Clone)]
@@ -98,51 +101,65 @@ impl Program {
     pub fn explore(&self, search: &Search) -> Exploration {
         if search.engine == Engine::Reference {
             let Subject { stack, term, .. } = &self.subject;
-            return reference::explore(
-                stack,
-                &stack.translate(term),
-                self.context.as_ref(),
-                search,
-            );
+            let (term, context) = (stack.translate(term), self.context.as_ref());
+            let mut graph = ReferenceGraph::new(stack, &term, context, &search.limits);
+            return outcomes::explore(&mut graph, Engine::Reference, search);
         }
-        if let Some(mover) = self.native_mover(search)
-            && let Ok(exploration) = native::explore(mover, self.start_natively(), search)
-        {
-            return exploration;
-        }
-        let [run, main] = self.run_and_main();
-        let mover = self.mover(BuiltIn::Nothing, search);
-        native::explore(mover, Control::Apply(run, main), search)
-            .expect("with nothing built in there is nothing to hand over")
+        let executor = self.native_executor(search);
+        let natively = executor.and_then(|executor| native::explore(executor, search));
+        natively.unwrap_or_else(|| {
+            let vm = self.vm(&search.limits);
+            let mut graph = MachineGraph::new(vm, self.run_and_main(), Unmonitored);
+            let found = outcomes::explore(&mut graph, Engine::Machine, search);
+            Exploration {
+                ran_hole: graph.tracer.vm.covered[0],
+                ..found
+            }
+        })
     }
 
     /// Finds a short run that reaches the goal, and replays it under the handlers as written.
     pub fn find_run(&self, goal: &Goal, search: &Search) -> Result<Run, NoRun> {
         let limits = &search.limits;
-        let found = self.native_mover(search).map_or(Err(HandOver), |mover| {
-            native::find_schedule(mover, self.start_natively(), goal, limits)
-        });
-        match found {
-            Ok(schedule) => self.replay(&schedule?, goal, limits),
-            Err(HandOver) => self.trace(None, goal, limits),
+        let executor = self.native_executor(search).ok_or(Halt::HandOver);
+        match executor.and_then(|executor| native::find_schedule(executor, goal, limits)) {
+            Err(Halt::HandOver) => self.trace(Guide(None), goal, limits),
+            schedule => self.replay(&found(schedule)?, goal, limits),
         }
     }
 
     /// Follows a schedule under the handlers as written, to the goal.
     pub fn replay(&self, schedule: &[Step], goal: &Goal, limits: &Limits) -> Result<Run, NoRun> {
-        self.trace(Some(schedule), goal, limits)
+        // A schedule is followed whatever the work: a native step is many calls of the handlers.
+        let limits = Limits {
+            states: u64::MAX,
+            fuel: u64::MAX,
+            ..limits.clone()
+        };
+        self.trace(Guide(Some(schedule)), goal, &limits)
     }
 
     /// What each boot of each run observes. The search ends after `most` of them.
     pub fn traces(&self, most: usize, limits: &Limits) -> Traces {
-        let vm = Vm::new(Arc::clone(&self.code), false, limits);
         let [_, main] = self.run_and_main();
-        trace::observations(vm, [self.subject.stack.run_traced(), main], most, limits)
+        let program = [self.subject.stack.run_traced(), main];
+        traces::traces(self.vm(limits), program, most, limits)
     }
 
-    fn trace(&self, guide: Option<&[Step]>, goal: &Goal, limits: &Limits) -> Result<Run, NoRun> {
-        let vm = Vm::new(Arc::clone(&self.code), false, limits);
-        trace::trace(vm, self.run_and_main(), guide, goal, limits)
+    fn trace(&self, guide: Guide, goal: &Goal, limits: &Limits) -> Result<Run, NoRun> {
+        let (program, frontier) = (self.run_and_main(), CheapestFirst::new(guide.cost()));
+        let mut graph = MachineGraph::new(self.vm(limits), program, guide);
+        let moves = found(path::find(
+            Traversal::new(&mut graph, frontier, limits),
+            goal,
+        ))?;
+        let picks = moves.into_iter().flatten();
+        trace::record(&mut graph.tracer, program, picks, goal, limits)
+    }
+
+    /// A machine for the handlers as written.
+    fn vm(&self, limits: &Limits) -> Vm {
+        Vm::new(Arc::clone(&self.code), false, limits)
     }
 
     fn run_and_main(&self) -> [Value; 2] {
@@ -154,19 +171,21 @@ impl Program {
         [run, Value::Function(FunctionId::entry(origin))]
     }
 
-    fn start_natively(&self) -> Control {
-        Control::Apply(self.run_and_main()[1], Value::Unit)
-    }
-
-    fn native_mover(&self, search: &Search) -> Option<Mover> {
+    /// None unless the search and the stack allow the native engine.
+    pub(crate) fn native_executor(&self, search: &Search) -> Option<Executor> {
         let built_in = self.subject.stack.built_in();
-        (search.engine == Engine::Native && built_in != BuiltIn::Nothing)
-            .then(|| self.mover(built_in, search))
+        (search.engine == Engine::Native && built_in != BuiltIn::Nothing).then(|| {
+            let vm = Vm::new(Arc::clone(&self.code), true, &search.limits);
+            let [_, main] = self.run_and_main();
+            Executor::new(Stepper::new(vm, built_in), main, search.reductions)
+        })
     }
+}
 
-    pub(crate) fn mover(&self, built_in: BuiltIn, search: &Search) -> Mover {
-        let is_native = built_in != BuiltIn::Nothing;
-        let vm = Vm::new(Arc::clone(&self.code), is_native, &search.limits);
-        Mover::new(Stepper::new(vm, built_in), search.reductions)
+fn found<T>(searched: Result<Option<T>, Halt>) -> Result<T, NoRun> {
+    match searched {
+        Ok(found) => found.ok_or(NoRun::Unreachable),
+        Err(Halt::Limit(limit)) => Err(NoRun::Cut(limit)),
+        Err(halt) => unreachable!("the search for a run ended with {halt:?}"),
     }
 }

@@ -212,6 +212,12 @@ impl Store {
         self.intern(Kind::Template, start)
     }
 
+    /// Interns a lone value as a template, under a renaming of its own.
+    pub fn value_template(&mut self, value: Value) -> u32 {
+        self.begin_renaming(0);
+        self.template(&[value])
+    }
+
     /// Interns a value, under the current renaming.
     pub fn freeze(&mut self, value: Value) -> Value {
         let node = match value {

@@ -66,7 +66,7 @@ impl SelfCheck {
                     &mut on.symmetry,
                     &mut on.private_steps,
                     &mut on.constant_cells,
-                    &mut on.incremental,
+                    &mut on.pinned_cells,
                 ];
                 *switches[choice as usize % switches.len()] = false;
             }

@@ -1,17 +1,19 @@
-//! Writes a world as a canonical state: children in a fixed order, unreachable cells dropped, and
+//! Writes a configuration as a canonical state: children in a fixed order, unreachable cells dropped, and
 //! the rest numbered as they are reached. It also works out afresh which cells are shared.
 //!
-//! Equal states are always the same world up to renaming. The converse fails only where two
+//! Ordering the children is symmetry reduction by canonical representatives (Ip and Dill, *Better
+//! Verification Through Symmetry*, 1996), with a sort in place of trying every permutation.
+//! Equal states are always the same configuration up to renaming. The converse fails only where two
 //! children differ in nothing but cells far down, which costs a state and no outcome.
 
-use super::item::{FLAG, HEADER_WORDS, Item};
-use super::world::{Thread, World};
+use super::configuration::{Configuration, Thread};
+use super::item::{HEADER_WORDS, Item, SHARED};
 
 const UNREACHED: u32 = u32::MAX;
 
 #[derive(Default)]
 pub struct Canonicalizer {
-    /// For each cell of the world, its new number.
+    /// For each cell of the configuration, its new number.
     numbers: Vec<u32>,
     /// The cells reached, in order.
     reached: Vec<u32>,
@@ -21,57 +23,57 @@ pub struct Canonicalizer {
 }
 
 impl Canonicalizer {
-    /// Replaces `state`, and leaves the world's threads in the state's order.
-    pub fn encode(&mut self, world: &mut World, symmetry: bool, state: &mut Vec<u32>) {
+    /// Replaces `state`, and leaves the configuration's threads in the state's order.
+    pub fn encode(&mut self, config: &mut Configuration, symmetry: bool, state: &mut Vec<u32>) {
         self.numbers.clear();
-        self.numbers.resize(world.cells.len(), UNREACHED);
+        self.numbers.resize(config.cells.len(), UNREACHED);
         self.reached.clear();
-        for &at in &world.held {
-            self.reach(world, world.item(at));
+        for &at in &config.held {
+            self.reach(config, config.item(at));
         }
         self.shared.clone_from(&self.reached);
 
-        let mut threads = std::mem::take(&mut world.threads);
+        let mut threads = std::mem::take(&mut config.threads);
         let rank = |thread: &Thread| {
-            let item = world.item(thread.at);
-            (!item.is_flagged(), item.0[0], item.0[1])
+            let item = config.item(thread.at);
+            (!item.is_main(), item.0[0], item.0[1])
         };
         if symmetry {
             threads.sort_by_key(rank);
         }
         for alike in threads.chunk_by_mut(|a, b| symmetry && rank(a) == rank(b)) {
             if alike.len() > 1 {
-                alike.sort_by(|a, b| self.outlook(world, *a).cmp(self.outlook(world, *b)));
+                alike.sort_by(|a, b| self.outlook(config, *a).cmp(self.outlook(config, *b)));
             }
             for thread in alike {
-                self.reach(world, world.item(thread.at));
+                self.reach(config, config.item(thread.at));
             }
         }
-        world.threads = threads;
-        self.spread_sharing(world);
+        config.threads = threads;
+        self.spread_sharing(config);
 
         state.clear();
-        state.extend([world.held.len() as u32, world.threads.len() as u32]);
-        let threads = world.threads.iter().map(|thread| thread.at);
-        for at in world.held.iter().copied().chain(threads) {
-            self.write(world.item(at), state);
+        state.extend([config.held.len() as u32, config.threads.len() as u32]);
+        let threads = config.threads.iter().map(|thread| thread.at);
+        for at in config.held.iter().copied().chain(threads) {
+            self.write(config.item(at), state);
         }
         for &cell in &self.reached {
             let header = state.len() + 1;
-            self.write(world.cell(cell), state);
+            self.write(config.cell(cell), state);
             state[header] =
-                state[header] & !FLAG | (FLAG * u32::from(self.is_shared[cell as usize]));
+                state[header] & !SHARED | (SHARED * u32::from(self.is_shared[cell as usize]));
         }
     }
 
     /// What tells apart two threads of one template: the cells that they hold.
-    fn outlook(&self, world: &World, thread: Thread) -> impl Iterator<Item = (u32, u32)> {
-        let cells = world.item(thread.at).cells().iter();
-        cells.map(|&cell| (self.numbers[cell as usize], world.cell(cell).template()))
+    fn outlook(&self, config: &Configuration, thread: Thread) -> impl Iterator<Item = (u32, u32)> {
+        let cells = config.item(thread.at).cells().iter();
+        cells.map(|&cell| (self.numbers[cell as usize], config.cell(cell).template()))
     }
 
     /// Numbers the cells that one more owner reaches.
-    fn reach(&mut self, world: &World, owner: Item) {
+    fn reach(&mut self, config: &Configuration, owner: Item) {
         let first = self.reached.len();
         let (mut item, mut next) = (owner, first);
         loop {
@@ -87,16 +89,16 @@ impl Canonicalizer {
             let Some(&cell) = self.reached.get(next) else {
                 return;
             };
-            (item, next) = (world.cell(cell), next + 1);
+            (item, next) = (config.cell(cell), next + 1);
         }
     }
 
-    fn spread_sharing(&mut self, world: &World) {
+    fn spread_sharing(&mut self, config: &Configuration) {
         self.is_shared.clear();
-        self.is_shared.resize(world.cells.len(), false);
+        self.is_shared.resize(config.cells.len(), false);
         while let Some(cell) = self.shared.pop() {
             if !std::mem::replace(&mut self.is_shared[cell as usize], true) {
-                self.shared.extend(world.cell(cell).cells());
+                self.shared.extend(config.cell(cell).cells());
             }
         }
     }
@@ -145,12 +147,12 @@ mod tests {
 
     fn state(graph: &Graph, cell_keys: &[u8], thread_keys: &[u8]) -> Vec<u32> {
         let names = permutation(graph.cells.len(), cell_keys);
-        let mut world = World::default();
+        let mut config = Configuration::default();
         let mut write = |(template, cells): &(u32, Vec<usize>)| {
-            let at = world.words.len() as u32;
+            let at = config.words.len() as u32;
             let header = header(Request::Rest, 0, cells.len());
-            world.words.extend([*template, header]);
-            world
+            config.words.extend([*template, header]);
+            config
                 .words
                 .extend(cells.iter().map(|&cell| names[cell] as u32));
             at
@@ -162,9 +164,9 @@ mod tests {
         let order = permutation(graph.threads.len(), thread_keys).into_iter();
         let threads = order.map(|index| write(&graph.threads[index]));
         let threads = threads.map(|at| Thread { at, label: 0 }).collect();
-        (world.cells, world.threads) = (cells, threads);
+        (config.cells, config.threads) = (cells, threads);
         let mut state = Vec::new();
-        Canonicalizer::default().encode(&mut world, true, &mut state);
+        Canonicalizer::default().encode(&mut config, true, &mut state);
         state
     }
 
@@ -175,9 +177,9 @@ mod tests {
 
         fn a_state_is_its_own_canonical_form(graph: Graph) -> bool {
             let (first, mut second) = (state(&graph, &[], &[]), Vec::new());
-            let mut world = World::default();
-            world.decode(&first);
-            Canonicalizer::default().encode(&mut world, true, &mut second);
+            let mut config = Configuration::default();
+            config.decode(&first);
+            Canonicalizer::default().encode(&mut config, true, &mut second);
             first == second
         }
 

@@ -1,87 +1,50 @@
-//! Visits every state of a program: by a plain walk, which costs nothing to set up, and again on
-//! packed states if the search turns out to be large.
+//! Finds a program's outcomes: on plain states, and again on packed ones if there are many.
 
-use super::findings::{Findings, Halt};
-use super::mover::Mover;
-use super::stepper::BuiltIn;
-use super::walk::Walk;
-use super::world::World;
-use super::{HandOver, packed};
-use crate::vm::Control;
-use crate::{Completeness, Engine, Exploration, Limit, Search};
+use super::configuration::Configuration;
+use super::executor::Executor;
+use super::graph::{NativeGraph, Options};
+use super::packed;
+use crate::graph::Halt;
+use crate::search::outcomes::Outcomes;
+use crate::{Engine, Exploration, Search};
 
-pub fn explore(mut mover: Mover, main: Control, search: &Search) -> Result<Exploration, HandOver> {
-    let (engine, small) = match mover.stepper.built_in {
-        BuiltIn::Nothing => (Engine::Machine, u64::MAX),
-        _ => (Engine::Native, search.reductions.small_search),
-    };
-    let mut findings = Findings::new(search, engine);
-    match search_all(&mut mover, main, &mut findings, small) {
-        Ok(()) => {}
-        Err(Halt::Limit(limit)) => findings.cut(limit),
-        Err(Halt::Found) => findings.exploration.completeness = Completeness::Stopped,
-        Err(Halt::HandOver) => return Err(HandOver),
-    }
-    Ok(Exploration {
-        fuel: mover.fuel(),
-        ran_hole: mover.stepper.vm.covered[0],
-        ..findings.exploration
-    })
+/// None if the program must be handed over to the machine engine.
+pub fn explore(mut executor: Executor, search: &Search) -> Option<Exploration> {
+    let mut outcomes = Outcomes::new(search, Engine::Native);
+    let ended = search_all(&mut executor, &mut outcomes);
+    outcomes.exploration.ran_hole = executor.stepper.vm.covered[0];
+    (!matches!(ended, Err(Halt::HandOver))).then(|| outcomes.finish(ended, executor.fuel()))
 }
 
-fn search_all(
-    mover: &mut Mover,
-    main: Control,
-    findings: &mut Findings,
-    small: u64,
-) -> Result<(), Halt> {
-    if walk_until(small, mover, main, findings)?.is_none() {
+fn search_all(executor: &mut Executor, outcomes: &mut Outcomes<u32>) -> Result<(), Halt> {
+    if search_until(executor.reductions.small_search, executor, outcomes)?.is_none() {
         return Ok(());
     }
-    if mover.reductions.symmetry {
-        mover.stepper.merge_twin_functions();
+    if executor.reductions.symmetry {
+        executor.stepper.merge_twin_functions();
     }
-    match walk_until(0, mover, main, findings)? {
-        Some(first_branching) => packed::search(mover, first_branching, findings),
+    match search_until(0, executor, outcomes)? {
+        Some(first_choice) => packed::search(executor, first_choice, outcomes),
         None => Ok(()),
     }
 }
 
-/// Walks to the end, or else returns the first state with a choice after so many states.
-fn walk_until(
+/// Searches to the end, or else returns the first state with a choice after so many states.
+fn search_until(
     states: u64,
-    mover: &mut Mover,
-    main: Control,
-    findings: &mut Findings,
-) -> Result<Option<World>, Halt> {
-    let mut walk = Walk::new(mover, main, &findings.search.limits);
-    take_child(&mut walk, findings)?;
-    let mut moves = Vec::new();
-    while walk.expand(&mut moves) {
-        if moves.len() > 1 && walk.visited.count() > states {
-            return Ok(Some(walk.parent));
-        }
-        if !findings.exploration.contended {
-            findings.exploration.contended = walk.parent.is_contended();
-        }
-        for &chosen in &moves {
-            walk.make(chosen);
-            take_child(&mut walk, findings)?;
-            walk.check_limits(findings.bytes)?;
-        }
+    executor: &mut Executor,
+    outcomes: &mut Outcomes<u32>,
+) -> Result<Option<Configuration>, Halt> {
+    let options = Options {
+        needs_main: outcomes.search.outcomes_only,
+        large_after: Some(states),
+        ..Options::default()
+    };
+    let mut graph = NativeGraph::new(executor, options);
+    let ended = outcomes.collect(&mut graph);
+    outcomes.exploration.contended |= graph.contended;
+    match ended {
+        Err(Halt::Large) => Ok(Some(graph.source)),
+        _ => ended.map(|()| None),
     }
-    Ok(None)
-}
-
-fn take_child(walk: &mut Walk, findings: &mut Findings) -> Result<(), Halt> {
-    while let Some(ending) = walk.mover.endings.pop() {
-        findings.note(&walk.mover.stepper.vm, ending)?;
-    }
-    if walk.child.threads.len() > Limit::MAX_THREADS {
-        findings.cut(Limit::Threads);
-    } else if !findings.search.outcomes_only || walk.child.has_main_thread() {
-        walk.keep_child();
-        findings.exploration.states = walk.visited.count();
-    }
-    Ok(())
 }

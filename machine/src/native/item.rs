@@ -74,8 +74,11 @@ impl Request {
 }
 
 pub const HEADER_WORDS: usize = 2;
-/// On a thread: it is the main one. On a cell: more than one thread may reach it.
-pub const FLAG: u32 = 1 << 5;
+const REQUEST_BITS: u32 = 5;
+/// In a thread's header: it is the main one.
+pub const MAIN: u32 = 1 << REQUEST_BITS;
+/// In a cell's header, the same bit: more than one thread may reach it.
+pub const SHARED: u32 = MAIN;
 const SITE_SHIFT: u32 = 6;
 const COUNT_SHIFT: u32 = 12;
 /// Allocation sites are numbered from 1 to below this; 0 is any other.
@@ -101,11 +104,15 @@ impl<'a> Item<'a> {
     }
 
     pub fn request(self) -> Request {
-        REQUESTS[(self.0[1] % FLAG) as usize]
+        REQUESTS[(self.0[1] % (1 << REQUEST_BITS)) as usize]
     }
 
-    pub fn is_flagged(self) -> bool {
-        self.0[1] & FLAG != 0
+    pub fn is_main(self) -> bool {
+        self.0[1] & MAIN != 0
+    }
+
+    pub fn is_shared(self) -> bool {
+        self.0[1] & SHARED != 0
     }
 
     pub fn site(self) -> u32 {

@@ -1,23 +1,17 @@
-//! The search over states. With the heap and the threads built in it is the native engine; with
-//! nothing built in, a program and its handlers are one thread, and it is the machine engine.
+//! The native engine: the machine with the heap and the threads built in.
 
 pub mod canonical;
+pub mod configuration;
+pub mod executor;
 mod explore;
-mod findings;
+mod graph;
 pub mod item;
-pub mod mover;
 mod packed;
+mod reduction;
 mod schedule;
 pub mod stepper;
-mod visited;
-mod walk;
-pub mod world;
 
+pub use executor::Executor;
 pub use explore::explore;
-pub use mover::Mover;
 pub use schedule::find as find_schedule;
 pub use stepper::{BuiltIn, Stepper};
-
-/// The program could tell the built-in handlers from those written in FicusLang.
-#[derive(Debug)]
-pub struct HandOver;

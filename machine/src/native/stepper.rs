@@ -30,7 +30,7 @@ pub enum BuiltIn {
 
 pub struct Stepper {
     pub vm: Vm,
-    pub built_in: BuiltIn,
+    built_in: BuiltIn,
     /// How many steps were computed rather than remembered.
     pub computed: u64,
     known: HashTable<Entry>,
@@ -203,9 +203,7 @@ impl Stepper {
     /// The request that an effect makes of the built-in handlers, or how it ends the thread.
     fn classify(&self, effect: Value) -> Result<(Request, [Value; 3]), Request> {
         let store = &self.vm.store;
-        let (Some((Value::Tag(tag), argument)), true) =
-            (store.as_pair(effect), self.built_in != BuiltIn::Nothing)
-        else {
+        let Some((Value::Tag(tag), argument)) = store.as_pair(effect) else {
             return Err(Request::Unhandled);
         };
         let split = |value| store.as_pair(value).ok_or(Request::HandOver);
@@ -243,8 +241,7 @@ impl Stepper {
 
     /// Appends an item that is only a value.
     pub fn value(&mut self, request: Request, value: Value, out: &mut Vec<u32>) {
-        self.vm.store.begin_renaming(0);
-        let template = self.vm.store.template(&[value]);
+        let template = self.vm.store.value_template(value);
         self.item(request, template, out);
     }
 

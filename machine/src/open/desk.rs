@@ -4,17 +4,17 @@ use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 use crate::code::{Function, Op, Operand, Test};
-use crate::native::item::{FLAG, Item, Request};
+use crate::native::configuration::Configuration;
+use crate::native::item::{Item, Request, SHARED};
 use crate::native::stepper::Stepper;
-use crate::native::world::World;
 use crate::value::{FunctionId, Kind, Tag, Value};
 use crate::vm::{Control, Stop};
 
 /// The values of one move.
 pub struct Desk<'a> {
     stepper: &'a mut Stepper,
-    world: &'a mut World,
-    /// For each cell as the desk numbers it, the world's number.
+    config: &'a mut Configuration,
+    /// For each cell as the desk numbers it, the configuration's number.
     names: Vec<u32>,
     positions: FxHashMap<u32, u32>,
     /// The stack of the thread that is being answered.
@@ -79,10 +79,10 @@ pub enum Source {
 }
 
 impl<'a> Desk<'a> {
-    pub(super) fn new(stepper: &'a mut Stepper, world: &'a mut World) -> Desk<'a> {
+    pub(super) fn new(stepper: &'a mut Stepper, config: &'a mut Configuration) -> Desk<'a> {
         Desk {
             stepper,
-            world,
+            config,
             names: Vec::new(),
             positions: FxHashMap::default(),
             stack: Value::Unit,
@@ -127,26 +127,26 @@ impl<'a> Desk<'a> {
 
     /// A new cell.
     pub fn allocate(&mut self, content: Handle) -> Handle {
-        let at = self.write(content.0, FLAG);
-        self.world.cells.push(at);
-        Handle(Value::Cell(self.name(self.world.cells.len() as u32 - 1)))
+        let at = self.write(content.0, SHARED);
+        self.config.cells.push(at);
+        Handle(Value::Cell(self.name(self.config.cells.len() as u32 - 1)))
     }
 
     /// Keeps a value, after those that the context holds already.
     pub fn hold(&mut self, value: Handle) {
         let at = self.write(value.0, 0);
-        self.world.held.insert(self.first_parked(), at);
+        self.config.held.insert(self.first_parked(), at);
     }
 
     /// The held value at this position.
     pub fn held(&mut self, position: usize) -> Handle {
-        let at = self.world.held[position];
+        let at = self.config.held[position];
         let names = self.import(at);
         Handle(
             self.stepper
                 .vm
                 .store
-                .instantiate(self.world.item(at).template(), &names),
+                .instantiate(self.config.item(at).template(), &names),
         )
     }
 
@@ -158,13 +158,13 @@ impl<'a> Desk<'a> {
     /// Chooses the open callback to answer, by age. It must come before anything else on the desk,
     /// because a frozen stack needs its cells to have the first names.
     pub fn unpark(&mut self, position: usize) {
-        let at = self.world.held.remove(self.first_parked() + position);
+        let at = self.config.held.remove(self.first_parked() + position);
         self.stack = self.open_thread(at)[0];
     }
 
     /// Takes the value of a waiting thread, and parks the thread if it has called back.
     pub(super) fn take_thread(&mut self, at: u32) -> (Source, Handle) {
-        let request = self.world.item(at).request();
+        let request = self.config.item(at).request();
         let &[stack, Value::Int(number), value] = self.open_thread(at) else {
             unreachable!("a waiting thread holds a number and a value");
         };
@@ -174,8 +174,8 @@ impl<'a> Desk<'a> {
         let mut words = Vec::new();
         self.stepper.vm.load(stack);
         self.stepper.waiting(Request::Callback, &[], &mut words);
-        let parked = self.world.write(Item(&words), &self.names, 0, None);
-        self.world.held.push(parked);
+        let parked = self.config.write(Item(&words), &self.names, 0, None);
+        self.config.held.push(parked);
         (Source::Callback(number as u32), Handle(value))
     }
 
@@ -220,7 +220,7 @@ impl<'a> Desk<'a> {
                 self.stepper.run(Control::Raise(effect), &mut words);
             }
         }
-        self.world.write(Item(&words), &self.names, 0, None)
+        self.config.write(Item(&words), &self.names, 0, None)
     }
 
     fn open_thread(&mut self, at: u32) -> &[Value] {
@@ -228,12 +228,12 @@ impl<'a> Desk<'a> {
         self.stepper
             .vm
             .store
-            .fields(Value::Old(self.world.item(at).template()))
+            .fields(Value::Old(self.config.item(at).template()))
     }
 
     /// Gives the cells of an item names on the desk, and returns those.
     fn import(&mut self, at: u32) -> Vec<u32> {
-        let cells = self.world.item(at).names().to_vec();
+        let cells = self.config.item(at).names().to_vec();
         cells.into_iter().map(|cell| self.name(cell)).collect()
     }
 
@@ -247,13 +247,13 @@ impl<'a> Desk<'a> {
     fn write(&mut self, value: Value, bits: u32) -> u32 {
         let mut words = Vec::new();
         self.stepper.value(Request::Rest, value, &mut words);
-        self.world.write(Item(&words), &self.names, bits, None)
+        self.config.write(Item(&words), &self.names, bits, None)
     }
 
     fn first_parked(&self) -> usize {
-        self.world
+        self.config
             .held
-            .partition_point(|&at| self.world.item(at).request() == Request::Rest)
+            .partition_point(|&at| self.config.item(at).request() == Request::Rest)
     }
 }
 

@@ -13,9 +13,9 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use crate::native::canonical::Canonicalizer;
+use crate::native::configuration::{Configuration, Thread};
+use crate::native::executor::{Executor, Move};
 use crate::native::item::Request;
-use crate::native::mover::{Move, Mover};
-use crate::native::world::{Thread, World};
 use crate::value::{FunctionId, Origin, Value};
 use crate::vm::Comparison;
 use crate::{Limit, Limits, Search, Subject};
@@ -23,8 +23,8 @@ pub use desk::{Access, Desk, Entry, Handle, Source, View};
 
 /// A term under `heap` or `conc`, and the states that it has been in.
 pub struct OpenTerm {
-    mover: Mover,
-    world: World,
+    executor: Executor,
+    config: Configuration,
     canonicalizer: Canonicalizer,
     interned: HashTable<State>,
     states: Vec<Stored>,
@@ -75,14 +75,12 @@ impl OpenTerm {
     pub fn new(subject: &Subject, limits: &Limits) -> Option<OpenTerm> {
         let stack = subject.stack();
         let search = Search::within(limits.clone());
-        let mut mover = stack
-            .is_native()
-            .then(|| subject.alone().mover(stack.built_in(), &search))?;
-        mover.open_to_threads = stack.has_threads();
-        mover.pauses = 2;
+        let mut executor = subject.alone().native_executor(&search)?;
+        executor.open_to_threads = stack.has_threads();
+        executor.pauses = 2;
         Some(OpenTerm {
-            mover,
-            world: World::default(),
+            executor,
+            config: Configuration::default(),
             canonicalizer: Canonicalizer::default(),
             interned: HashTable::new(),
             states: Vec::new(),
@@ -97,8 +95,8 @@ impl OpenTerm {
 
     /// The state in which the context holds one value: a function of `()` that evaluates the term.
     pub fn start(&mut self) -> State {
-        self.world.clear();
-        let mut desk = Desk::new(&mut self.mover.stepper, &mut self.world);
+        self.config.clear();
+        let mut desk = Desk::new(&mut self.executor.stepper, &mut self.config);
         desk.hold(Handle(Value::Function(FunctionId::entry(Origin::Term))));
         self.intern()
     }
@@ -106,15 +104,15 @@ impl OpenTerm {
     /// The context calls, answers or accesses, with values that `build` makes.
     pub fn enter(&mut self, state: State, build: impl FnOnce(&mut Desk) -> Entry) -> Edge {
         self.decode(state);
-        let mut desk = Desk::new(&mut self.mover.stepper, &mut self.world);
+        let mut desk = Desk::new(&mut self.executor.stepper, &mut self.config);
         let entry = build(&mut desk);
         let at = desk.start_thread(entry);
-        let thread = self.world.threads.len();
-        self.world.threads.push(Thread {
+        let thread = self.config.threads.len();
+        self.config.threads.push(Thread {
             at,
             label: thread as u32,
         });
-        self.edge(thread, |mover, world| mover.settle(world, thread))
+        self.edge(thread, |executor, config| executor.settle(config, thread))
     }
 
     /// The moves that the term's threads can make. Of identical threads only the first moves.
@@ -136,7 +134,8 @@ impl OpenTerm {
         let (start, end) = self.states[state.0 as usize].edges.unwrap_or_else(|| {
             let start = self.edges.len() as u32;
             self.decode(state);
-            self.mover.moves(&self.world, &mut self.moves);
+            self.moves.clear();
+            self.executor.moves(&self.config, &mut self.moves);
             for chosen in &self.moves {
                 self.edges.push(Edge {
                     thread: chosen.thread as usize,
@@ -160,7 +159,8 @@ impl OpenTerm {
                     choice,
                 };
                 self.decode(state);
-                self.edges[index] = self.edge(thread, |mover, world| mover.make(world, chosen));
+                self.edges[index] =
+                    self.edge(thread, |executor, config| executor.make(config, chosen));
             }
         }
         &self.edges[range]
@@ -178,8 +178,8 @@ impl OpenTerm {
     }
 
     fn waiting_threads(&self) -> impl Iterator<Item = usize> {
-        let waits = |&thread: &usize| !self.world.thread(thread).request().is_runnable();
-        (0..self.world.threads.len()).filter(waits)
+        let waits = |&thread: &usize| !self.config.thread(thread).request().is_runnable();
+        (0..self.config.threads.len()).filter(waits)
     }
 
     /// The context takes what a waiting thread has. `read` looks at it, and holds what it keeps.
@@ -190,8 +190,8 @@ impl OpenTerm {
         read: impl FnOnce(&mut Desk, Source, Handle) -> T,
     ) -> (T, State) {
         self.decode(state);
-        let at = self.world.threads.remove(thread).at;
-        let mut desk = Desk::new(&mut self.mover.stepper, &mut self.world);
+        let at = self.config.threads.remove(thread).at;
+        let mut desk = Desk::new(&mut self.executor.stepper, &mut self.config);
         let (source, value) = desk.take_thread(at);
         let result = read(&mut desk, source, value);
         (result, self.intern())
@@ -199,13 +199,13 @@ impl OpenTerm {
 
     /// Which branches of the term have run, in the order of [`Subject::branches`].
     pub fn covered(&self) -> &[bool] {
-        &self.mover.stepper.vm.covered
+        &self.executor.stepper.vm.covered
     }
 
     /// The comparisons of integers since the last call. The first call starts the collecting, and a
     /// remembered step compares nothing.
     pub fn take_comparisons(&mut self) -> Vec<Comparison> {
-        self.mover
+        self.executor
             .stepper
             .vm
             .comparisons
@@ -215,71 +215,75 @@ impl OpenTerm {
 
     /// A repeatable measure of the effort so far.
     pub fn work(&self) -> u64 {
-        let stepper = &self.mover.stepper;
+        let stepper = &self.executor.stepper;
         self.handled_words / 4
-            + self.mover.fuel() * 2
+            + self.executor.fuel() * 2
             + stepper.computed * 30
             + stepper.vm.store.frozen_nodes() * 3
     }
 
     /// The memory that it holds.
     pub fn bytes(&self) -> usize {
-        self.mover.stepper.bytes()
+        self.executor.stepper.bytes()
             + self.states.capacity() * (size_of::<Stored>() + 8)
             + self.words.capacity() * size_of::<u32>()
             + self.edges.capacity() * size_of::<Edge>()
     }
 
-    fn edge(&mut self, thread: usize, make: impl FnOnce(&mut Mover, &mut World)) -> Edge {
-        let (threads, steps) = (self.world.threads.len() as u32, self.mover.steps);
-        self.mover.next_label = threads;
-        make(&mut self.mover, &mut self.world);
+    fn edge(
+        &mut self,
+        thread: usize,
+        make: impl FnOnce(&mut Executor, &mut Configuration),
+    ) -> Edge {
+        let (threads, steps) = (self.config.threads.len() as u32, self.executor.steps);
+        self.executor.next_label = threads;
+        make(&mut self.executor, &mut self.config);
         let hides = |request| matches!(request, Request::Cut | Request::HandOver | Request::Fault);
         let is_hidden = self
-            .mover
+            .executor
             .endings
             .iter()
             .any(|ending| hides(ending.request))
-            || self.world.threads.len() > Limit::MAX_THREADS;
-        self.mover.endings.clear();
+            || self.config.threads.len() > Limit::MAX_THREADS;
+        self.executor.endings.clear();
         let to = (!is_hidden).then(|| self.intern());
 
         // Each step copies the thread's cells.
-        self.handled_words += (self.mover.steps - steps) * self.world.cells.len() as u64;
+        self.handled_words += (self.executor.steps - steps) * self.config.cells.len() as u64;
 
-        let world = &self.world;
-        let moved = world
+        let config = &self.config;
+        let moved = config
             .threads
             .iter()
             .find(|each| each.label == thread as u32);
-        let moved = moved.map(|moved| world.item(moved.at));
-        let first_twin =
-            |moved| (0..world.threads.len()).find(|&index| world.thread(index) == moved);
+        let moved = moved.map(|moved| config.item(moved.at));
+        let first_copy =
+            |moved| (0..config.threads.len()).find(|&index| config.thread(index) == moved);
         let thread_after = moved
             .filter(|moved| moved.request().is_runnable())
-            .and_then(first_twin);
-        let is_paused = |index| world.thread(index).request() == Request::Pause;
+            .and_then(first_copy);
+        let is_paused = |index| config.thread(index).request() == Request::Pause;
         Edge {
             thread,
             to,
             thread_after,
             size: self.encoded.len() as u32,
-            forked: world.threads.iter().any(|each| each.label >= threads),
-            is_long: self.mover.steps - steps > LONG_MOVE
-                || (0..world.threads.len()).any(is_paused),
+            forked: config.threads.iter().any(|each| each.label >= threads),
+            is_long: self.executor.steps - steps > LONG_MOVE
+                || (0..config.threads.len()).any(is_paused),
         }
     }
 
     fn decode(&mut self, state: State) {
         let words = self.states[state.0 as usize].words(&self.words);
         self.handled_words += 8 + words.len() as u64;
-        self.world.decode(words);
+        self.config.decode(words);
     }
 
     fn intern(&mut self) -> State {
-        self.mover.stepper.vm.store.drop_young();
+        self.executor.stepper.vm.store.drop_young();
         self.canonicalizer
-            .encode(&mut self.world, true, &mut self.encoded);
+            .encode(&mut self.config, true, &mut self.encoded);
         self.handled_words += 32 + 2 * self.encoded.len() as u64;
         let words_of = |state: &State| self.states[state.0 as usize].words(&self.words);
         let hash = FxBuildHasher.hash_one(&self.encoded[..]);

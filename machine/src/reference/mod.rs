@@ -1,17 +1,15 @@
-//! The reference engine: the paper's small-step rules, by substitution. It shares no code with the
-//! machine, so that each checks the other.
+//! The reference engine: the paper's small-step rules, by substitution. It shares the searches with
+//! the other engines and nothing else, so that each checks the other.
 
 mod data;
 mod lower;
 mod step;
 mod term;
 
-use std::collections::VecDeque;
-
 use ficus_syntax::{Expr, deep};
-use rustc_hash::FxHashSet;
 
-use crate::{Completeness, Datum, Engine, Exploration, Limit, Search, Stack};
+use crate::graph::{self, End, Fingerprint, Graph};
+use crate::{Datum, Limit, Limits, Stack};
 use data::Halt;
 use term::{Head, Term};
 
@@ -20,93 +18,106 @@ const TURN: u64 = 1 << 12;
 /// A step costs time in proportion to the depth of the term.
 const TALLEST_TERM: usize = 200_000;
 
-/// Why a run's turn ended.
-enum Turn {
-    Value(Term),
-    Successors(Vec<Term>),
-    Halted(Halt),
+/// A state is a term that is at a `pick`, or whose turn ran out.
+pub struct ReferenceGraph<'a> {
+    source: Term,
+    target: Term,
+    steps: u64,
+    limits: &'a Limits,
 }
 
-pub fn explore(stack: &Stack, term: &Expr, context: Option<&Expr>, search: &Search) -> Exploration {
-    let mut found = Exploration::empty(Engine::Reference);
-    let mut queue = VecDeque::from([lower::program(stack, term, context)]);
-    let mut seen = FxHashSet::default();
-    while let Some(state) = queue.pop_front() {
-        if !seen.insert(state.fingerprint) {
-            continue;
-        }
-        found.states += 1;
-        let ended = take_turn(state, search, &mut found).map(|turn| match turn {
-            Turn::Value(value) => outcome(&value).map(|datum| _ = found.outcomes.insert(datum)),
-            Turn::Halted(Halt::Fault(value)) => {
-                outcome(&value).map(|datum| _ = found.faults.insert(datum))
-            }
-            Turn::Halted(Halt::Cut(limit)) => Err(limit),
-            Turn::Halted(Halt::Stuck | Halt::Pick) => {
-                found.stuck = true;
-                Ok(())
-            }
-            Turn::Successors(next) => {
-                queue.extend(next);
-                Ok(())
-            }
-        });
-        if let Err(limit) | Ok(Err(limit)) = ended {
-            found.completeness = Completeness::Cut(limit);
-        }
-        if search
-            .stop_at
-            .as_ref()
-            .is_some_and(|wanted| found.outcomes.contains(wanted))
-        {
-            found.completeness = Completeness::Stopped;
-            break;
-        }
-        if ended.is_err() {
-            break;
+impl<'a> ReferenceGraph<'a> {
+    pub fn new(stack: &Stack, term: &Expr, context: Option<&Expr>, limits: &'a Limits) -> Self {
+        let program = lower::program(stack, term, context);
+        ReferenceGraph {
+            source: program.clone(),
+            target: program,
+            steps: 0,
+            limits,
         }
     }
-    found
-}
 
-/// Fails when the whole search must end.
-fn take_turn(mut term: Term, search: &Search, found: &mut Exploration) -> Result<Turn, Limit> {
-    let limits = &search.limits;
-    if found.states > limits.states {
-        return Err(Limit::States);
-    }
-    let mut earlier = term.fingerprint;
-    for steps in 1..=TURN {
-        if term.is_value {
-            return Ok(Turn::Value(term));
-        }
-        found.fuel += 1;
-        if found.fuel > limits.fuel {
+    /// A term can grow fast, so this looks at every step.
+    fn take_step(&mut self, choice: Option<bool>) -> Result<Result<Term, Halt>, Limit> {
+        self.steps += 1;
+        if self.steps > self.limits.fuel {
             return Err(Limit::Fuel);
         }
-        if term::live_bytes() + 32 * found.states as usize > limits.memory {
+        if self.bytes() > self.limits.memory {
             return Err(Limit::Memory);
         }
-        limits.check_clock()?;
-        term = match step::step(&term, None) {
-            Ok(next) if next.height > TALLEST_TERM => {
-                return Ok(Turn::Halted(Halt::Cut(Limit::StackDepth)));
-            }
-            Ok(next) if next.fingerprint == earlier => return Ok(Turn::Successors(Vec::new())),
-            Ok(next) => next,
-            Err(Halt::Pick) => {
-                let choose = |choice| step::step(&term, Some(choice)).ok();
-                return Ok(Turn::Successors(
-                    [false, true].into_iter().filter_map(choose).collect(),
-                ));
-            }
-            Err(halt) => return Ok(Turn::Halted(halt)),
-        };
-        if steps.is_power_of_two() {
-            earlier = term.fingerprint;
-        }
+        self.limits.check_clock()?;
+        Ok(match step::step(&self.target, choice) {
+            Ok(next) if next.height > TALLEST_TERM => Err(Halt::Cut(Limit::StackDepth)),
+            stepped => stepped,
+        })
     }
-    Ok(Turn::Successors(vec![term]))
+}
+
+impl Graph for ReferenceGraph<'_> {
+    type State = Term;
+    /// The result of the `pick`, if the state is at one.
+    type Move = Option<bool>;
+    type Value = Datum;
+
+    fn start(&mut self, ends: &mut Vec<End<Datum>>) -> Result<Option<Fingerprint>, graph::Halt> {
+        self.make(None, ends)
+    }
+
+    fn load(&mut self, state: Term, moves: &mut Vec<Option<bool>>) -> Result<(), graph::Halt> {
+        match step::step(&state, None) {
+            Err(Halt::Pick) => moves.extend([Some(false), Some(true)]),
+            _ => moves.push(None),
+        }
+        self.source = state;
+        Ok(())
+    }
+
+    fn make(
+        &mut self,
+        mut choice: Option<bool>,
+        ends: &mut Vec<End<Datum>>,
+    ) -> Result<Option<Fingerprint>, graph::Halt> {
+        self.target = self.source.clone();
+        // Brent's method finds a term that comes back with no choice on the way.
+        let mut earlier = None;
+        for steps in 1..=TURN {
+            let end = match self.take_step(choice.take())? {
+                Ok(value) if value.is_value => outcome(&value).map_or_else(End::Cut, End::Outcome),
+                Ok(next) if Some(next.fingerprint) == earlier => return Ok(None),
+                Ok(next) => {
+                    if steps.is_power_of_two() {
+                        earlier = Some(next.fingerprint);
+                    }
+                    self.target = next;
+                    continue;
+                }
+                Err(Halt::Pick) => break,
+                Err(Halt::Fault(value)) => outcome(&value).map_or_else(End::Cut, End::Fault),
+                Err(Halt::Stuck) => End::Stuck,
+                Err(Halt::Cut(limit)) => End::Cut(limit),
+            };
+            ends.push(end);
+            return Ok(None);
+        }
+        Ok(Some(self.target.fingerprint))
+    }
+
+    fn target(&mut self) -> Term {
+        self.target.clone()
+    }
+
+    fn read(&self, value: &Datum) -> Result<Datum, Limit> {
+        Ok(value.clone())
+    }
+
+    fn fuel(&self) -> u64 {
+        self.steps
+    }
+
+    fn bytes(&self) -> usize {
+        term::live_bytes()
+    }
 }
 
 fn outcome(value: &Term) -> Result<Datum, Limit> {

@@ -1,29 +1,13 @@
-//! Single runs under the handlers as written. Every run that a user sees comes from here.
+//! The machine engine: a program under its handlers as written. Every run that a user sees is
+//! recorded here.
 
 mod answers;
-mod follow;
-mod observations;
+mod graph;
+mod guide;
 mod record;
-mod search;
+mod tracer;
 
-use crate::value::Value;
-use crate::vm::Vm;
-use crate::{Goal, Limits, NoRun, Run, Step};
-use follow::Follower;
-pub use observations::{Trace, TraceEnd, Traces, observations};
-use search::PickSearch;
-
-/// A run of `run main` that reaches the goal: one that follows `guide`, or else a shortest one.
-pub fn trace(
-    vm: Vm,
-    [run, main]: [Value; 2],
-    guide: Option<&[Step]>,
-    goal: &Goal,
-    limits: &Limits,
-) -> Result<Run, NoRun> {
-    let mut follower = Follower::new(vm);
-    follower.begin(run, main);
-    let picks = PickSearch::new(&mut follower, guide, goal).find(limits)?;
-    follower.begin(run, main);
-    record::record(&mut follower, &picks, goal, limits)
-}
+pub use graph::{MachineGraph, Monitor, Unmonitored};
+pub use guide::Guide;
+pub use record::record;
+pub use tracer::{Action, Tracer};

@@ -3,7 +3,7 @@
 use ficus_syntax::Span;
 use rustc_hash::FxHashMap;
 
-use super::follow::{Follower, Sight};
+use super::tracer::{Action, Tracer};
 use crate::value::Value;
 use crate::vm::{Control, Stop};
 use crate::{Event, EventKind, Goal, Limits, NoRun, Run, Step};
@@ -28,42 +28,39 @@ struct Lane {
     calls: Vec<Span>,
 }
 
-/// The follower must be at the start of the program.
+/// Runs `run main` with these results of all its `pick`s, the handlers' included.
 pub fn record(
-    follower: &mut Follower,
-    picks: &[bool],
+    tracer: &mut Tracer,
+    program: [Value; 2],
+    mut picks: impl Iterator<Item = bool>,
     goal: &Goal,
     limits: &Limits,
 ) -> Result<Run, NoRun> {
-    follower.sees_calls = true;
+    tracer.begin(program);
+    tracer.sees_calls = true;
     let mut recording = Recording::default();
-    let mut picks = picks.iter();
     loop {
-        let stop = match follower.advance() {
-            Sight::Stop(stop) => stop,
-            sight => {
-                recording.note(follower, sight);
+        let stop = match tracer.advance() {
+            Action::Stop(stop) => stop,
+            action => {
+                recording.note(tracer, action);
                 continue;
             }
         };
-        let (vm, span) = (&follower.vm, follower.span);
+        let (vm, span) = (&tracer.vm, tracer.span);
         match (stop, goal) {
             (Stop::Pick, _) => {
-                let &choice = picks.next().ok_or(NoRun::Unreachable)?;
-                if let Some(thread) = follower.thread() {
+                let choice = picks.next().ok_or(NoRun::Unreachable)?;
+                if let Some(thread) = tracer.thread() {
                     recording.schedule.push(Step::Pick(thread, choice));
                     recording.push(span, EventKind::Pick(choice));
                 }
-                follower.control = Control::Return(Value::Bool(choice));
+                tracer.control = Control::Return(Value::Bool(choice));
                 continue;
             }
             (Stop::Paused(callee, argument), _) => {
                 limits.check_clock().map_err(NoRun::Cut)?;
-                let template = follower
-                    .vm
-                    .suspend(&[callee, argument])
-                    .map_err(NoRun::Cut)?;
-                follower.wake(template, None);
+                tracer.go_past_pause(callee, argument).map_err(NoRun::Cut)?;
                 continue;
             }
             (Stop::Finished(value), Goal::Outcome(wanted))
@@ -85,15 +82,15 @@ pub fn record(
 }
 
 impl Recording {
-    fn note(&mut self, follower: &Follower, sight: Sight) {
-        let (vm, span) = (&follower.vm, follower.span);
-        match sight {
-            Sight::Restart => {
+    fn note(&mut self, tracer: &Tracer, action: Action) {
+        let (vm, span) = (&tracer.vm, tracer.span);
+        match action {
+            Action::Restart => {
                 self.current = 0;
                 self.push(Span::NONE, EventKind::Restart);
                 self.threads.clear();
             }
-            Sight::Enter(thread, answer) => {
+            Action::Enter(thread, answer) => {
                 self.current = thread;
                 if let (Some(index), Some(answer)) = (self.lane().waiting.take(), answer)
                     && let EventKind::Effect { result, .. } = &mut self.events[index].1.kind
@@ -101,7 +98,7 @@ impl Recording {
                     *result = Some(vm.glimpse(answer));
                 }
             }
-            Sight::Effect {
+            Action::Effect {
                 thread,
                 raised,
                 child,
@@ -113,7 +110,7 @@ impl Recording {
                 self.current = thread;
                 self.schedule.push(Step::Effect(thread));
                 self.lane().waiting = Some(self.events.len());
-                let (argument, binder) = (vm.glimpse(argument), follower.binder.clone());
+                let (argument, binder) = (vm.glimpse(argument), tracer.binder.clone());
                 self.push(
                     span,
                     EventKind::Effect {
@@ -127,16 +124,16 @@ impl Recording {
                     self.push(span, EventKind::Spawn(child));
                 }
             }
-            Sight::Call { argument, callback } => {
+            Action::Call { argument, callback } => {
                 self.lane().calls.push(span);
                 let argument = vm.glimpse(argument);
                 self.push(span, EventKind::Call { argument, callback });
             }
-            Sight::Return(value) => {
+            Action::Return(value) => {
                 let span = self.lane().calls.pop().unwrap_or(span);
                 self.push_early(span, EventKind::Return(vm.glimpse(value)));
             }
-            Sight::Finish(thread, value) => {
+            Action::Finish(thread, value) => {
                 self.current = thread;
                 // The main thread's end is the run's, so it stays last.
                 let push = if thread == 0 {
@@ -146,8 +143,8 @@ impl Recording {
                 };
                 push(self, span, EventKind::Finish(vm.glimpse(value)));
             }
-            Sight::Observe(value) => self.push(span, EventKind::Observe(vm.glimpse(value))),
-            Sight::Stop(_) => {}
+            Action::Observe(value) => self.push(span, EventKind::Observe(vm.glimpse(value))),
+            Action::Stop(_) => {}
         }
     }
 

@@ -27,6 +27,11 @@ impl Vm {
         (!reading.elided).then_some(datum).ok_or(Limit::OutcomeSize)
     }
 
+    /// The outcome that a template of a lone value stands for.
+    pub fn template_outcome(&self, template: u32) -> Result<Datum, Limit> {
+        self.outcome(self.store.fields(Value::Old(template))[0])
+    }
+
     /// As much of a value as an event shows.
     pub fn glimpse(&self, value: Value) -> Datum {
         let mut reading = Reading {

@@ -12,7 +12,7 @@ fn reductions(bits: u64) -> Reductions {
         symmetry: bits & 1 != 0,
         private_steps: bits & 2 != 0,
         constant_cells: bits & 4 != 0,
-        incremental: bits & 8 != 0,
+        pinned_cells: bits & 8 != 0,
         small_search: if bits & 16 != 0 { 0 } else { u64::MAX },
     }
 }
@@ -135,12 +135,12 @@ fn more_cells_than_can_be_pinned_and_long_contents_are_ordinary() {
 /// Large searches with pinning and without. They make sample runs, and take no content for final,
 /// since its class depends on the pinning.
 fn pinned_and_not(program: &Program) -> [Exploration; 2] {
-    [true, false].map(|incremental| {
+    [true, false].map(|pinned_cells| {
         let mut search = search(ALL - 4, 100_000);
         (
-            search.reductions.incremental,
+            search.reductions.pinned_cells,
             search.reductions.small_search,
-        ) = (incremental, 256);
+        ) = (pinned_cells, 256);
         program.explore(&search)
     })
 }

@@ -23,7 +23,7 @@ fn counts(source: &str) -> [u64; 6] {
             symmetry: off & 0b0001 == 0,
             private_steps: off & 0b0010 == 0,
             constant_cells: off & 0b0100 == 0,
-            incremental: off & 0b1000 == 0,
+            pinned_cells: off & 0b1000 == 0,
             small_search: 0,
         };
         let found = program.explore(&Search {

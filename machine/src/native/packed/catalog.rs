@@ -10,23 +10,24 @@ use rustc_hash::FxBuildHasher;
 
 use super::finality::Origin;
 use super::labels::Labels;
-use super::ledger::Ledger;
 use super::shape::{Answer, DEAD, Effect, MOST_PINNED, Product, Question, Shape};
+use super::usage::Usage;
 use crate::Limit;
 use crate::footprint::{table_bytes, with_gaps};
-use crate::native::findings::{Findings, Halt};
-use crate::native::item::{FLAG, HEADER_WORDS, Item, Request, header, site_bits};
-use crate::native::mover::{Ending, Mover};
-use crate::native::world::{Thread, World};
+use crate::graph::Halt;
+use crate::native::configuration::{Configuration, Thread};
+use crate::native::executor::{Ending, Executor};
+use crate::native::item::{HEADER_WORDS, Item, Request, SHARED, header, site_bits};
+use crate::search::outcomes::Outcomes;
 use crate::value::{Kind, Value};
 
 const NO_SHAPE: u32 = u32::MAX;
 
 pub struct Catalog<'a, 'search> {
     pub shapes: Vec<Shape>,
-    mover: &'a mut Mover,
-    findings: &'a mut Findings<'search>,
-    ledger: &'a Ledger<'search>,
+    executor: &'a mut Executor,
+    outcomes: &'a mut Outcomes<'search, u32>,
+    usage: &'a Usage<'search>,
     held: usize,
     pinned_cells: u32,
     /// When present, every cell is pinned.
@@ -38,25 +39,25 @@ pub struct Catalog<'a, 'search> {
     first_shapes: Vec<u32>,
     later_shapes: HashTable<u32>,
     /// Holds one thread and its target, for one step.
-    stage: World,
+    stage: Configuration,
     /// The pinned cells, then those that the target's content names on the stage.
     content_names: Vec<u32>,
 }
 
 impl<'a, 'search> Catalog<'a, 'search> {
     pub fn new(
-        mover: &'a mut Mover,
-        findings: &'a mut Findings<'search>,
-        ledger: &'a Ledger<'search>,
+        executor: &'a mut Executor,
+        outcomes: &'a mut Outcomes<'search, u32>,
+        usage: &'a Usage<'search>,
         pinned_cells: usize,
         labels: Option<Labels>,
     ) -> Self {
         let pinned_cells = labels.as_ref().map_or(pinned_cells, |_| MOST_PINNED) as u32;
         let mut catalog = Catalog {
             shapes: Vec::new(),
-            mover,
-            findings,
-            ledger,
+            executor,
+            outcomes,
+            usage,
             held: 0,
             pinned_cells,
             labels,
@@ -64,7 +65,7 @@ impl<'a, 'search> Catalog<'a, 'search> {
             starts: Vec::new(),
             first_shapes: Vec::new(),
             later_shapes: HashTable::new(),
-            stage: World::default(),
+            stage: Configuration::default(),
             content_names: (0..pinned_cells).collect(),
         };
         let dead = catalog.product(Item(&[0, header(Request::Diverged, 0, 0)]), 0);
@@ -78,11 +79,11 @@ impl<'a, 'search> Catalog<'a, 'search> {
         let thread = self.shapes[question.thread as usize];
         let mut stage = std::mem::take(&mut self.stage);
         let site = self.set_stage(&mut stage, question, content_sources);
-        self.mover.stepper.forget_if_seldom_recalled();
-        let calls = self.mover.stepper.vm.calls;
-        self.mover.step(&mut stage, 0, question.input != 0);
+        self.executor.stepper.forget_if_seldom_recalled();
+        let calls = self.executor.stepper.vm.calls;
+        self.executor.step(&mut stage, 0, question.input != 0);
         // An outcome is noted even if it took the last of the fuel.
-        let spent = self.ledger.burn(self.mover.stepper.vm.calls - calls);
+        let spent = self.usage.burn(self.executor.stepper.vm.calls - calls);
 
         if self.labels.is_some() && thread.request == Request::Alloc {
             stage.rename_in_thread(0, self.pinned_cells, thread.target);
@@ -117,7 +118,7 @@ impl<'a, 'search> Catalog<'a, 'search> {
 
         spent?;
         let bytes = with_gaps(self.bytes());
-        self.ledger.hold(&mut self.held, bytes)?;
+        self.usage.hold(&mut self.held, bytes)?;
         Ok(Answer {
             effect,
             thread: next,
@@ -126,15 +127,22 @@ impl<'a, 'search> Catalog<'a, 'search> {
     }
 
     pub fn cut(&mut self, limit: Limit) {
-        self.findings.cut(limit);
+        self.outcomes.cut(limit);
     }
 
     /// Returns the site of the cell that the step may write or allocate.
-    fn set_stage(&mut self, stage: &mut World, question: Question, content_sources: &[u32]) -> u32 {
+    fn set_stage(
+        &mut self,
+        stage: &mut Configuration,
+        question: Question,
+        content_sources: &[u32],
+    ) -> u32 {
         let shape = self.shapes[question.thread as usize];
         let pinned = self.pinned_cells;
         stage.clear();
-        stage.words.extend([0, header(Request::Rest, 0, 0) | FLAG]);
+        stage
+            .words
+            .extend([0, header(Request::Rest, 0, 0) | SHARED]);
         let cells = (pinned + shape.names) as usize + content_sources.len();
         stage.cells.resize(cells, 0);
         let thread = self.item(question.thread);
@@ -142,7 +150,7 @@ impl<'a, 'search> Catalog<'a, 'search> {
         stage.words.extend(thread.0);
         stage.threads.push(Thread { at, label: 0 });
         if !shape.request.touches_cell() {
-            return thread.site() * u32::from(self.mover.reductions.constant_cells);
+            return thread.site() * u32::from(self.executor.reductions.constant_cells);
         }
         if !shape.request.reads_cell() {
             let blank = Item(&[0, header(Request::Rest, 0, 0)]);
@@ -161,8 +169,7 @@ impl<'a, 'search> Catalog<'a, 'search> {
         if !item.request().has_ended() {
             return Ok(self.product(item, 0));
         }
-        let vm = &self.mover.stepper.vm;
-        self.findings.note(vm, Ending::of(item, 0, 0))?;
+        Ending::of(item, 0, 0).note(&self.executor.stepper.vm, self.outcomes)?;
         Ok(Product {
             shape: DEAD,
             sources: Vec::new(),
@@ -200,7 +207,7 @@ impl<'a, 'search> Catalog<'a, 'search> {
         let words = &self.words[start..];
         let mut shape = self.describe(Item(words));
         if let (Some(labels), Request::Alloc) = (&mut self.labels, shape.request) {
-            shape.target = labels.choose(Item(words), &self.mover.stepper.vm.store);
+            shape.target = labels.choose(Item(words), &self.executor.stepper.vm.store);
         }
         self.shapes.push(shape);
         self.starts.push(start);
@@ -229,7 +236,7 @@ impl<'a, 'search> Catalog<'a, 'search> {
     }
 
     fn describe(&self, item: Item) -> Shape {
-        let store = &self.mover.stepper.vm.store;
+        let store = &self.executor.stepper.vm.store;
         let template = Value::Old(item.template());
         let structure = (store.facts(template).hash, item.request() as u8);
         let hash = FxBuildHasher.hash_one((structure, item.cells()));
@@ -245,12 +252,12 @@ impl<'a, 'search> Catalog<'a, 'search> {
             _ => false,
         };
         Shape {
-            rank: (hash | 1) * u64::from(!item.is_flagged()),
+            rank: (hash | 1) * u64::from(!item.is_main()),
             pinned: pinned().fold(0, |set, cell| set | 1 << cell),
             names: (item.names().len() - pinned().count()) as u32,
             target: item.target().unwrap_or(0),
             request: item.request(),
-            is_main: item.is_flagged(),
+            is_main: item.is_main(),
             template: item.template(),
             origin: Origin::new(item.site(), is_set),
         }
@@ -261,8 +268,8 @@ impl<'a, 'search> Catalog<'a, 'search> {
     }
 
     fn bytes(&self) -> usize {
-        self.mover.stepper.bytes()
-            + self.findings.bytes
+        self.executor.stepper.bytes()
+            + self.outcomes.bytes
             + size_of_val(&self.shapes[..])
             + size_of_val(&self.words[..])
             + size_of_val(&self.starts[..])

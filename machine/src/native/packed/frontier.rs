@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use super::ledger::Ledger;
 use super::locking::lock;
 use super::units::Unit;
+use super::usage::Usage;
 use crate::Limit;
 use crate::footprint::with_gaps;
 
@@ -20,7 +20,7 @@ const WORTH_WAKING: usize = 1 << 11;
 pub struct Frontier<'a, Reason> {
     queue: Mutex<Queue<Reason>>,
     changed: Condvar,
-    ledger: &'a Ledger<'a>,
+    usage: &'a Usage<'a>,
 }
 
 struct Queue<Reason> {
@@ -34,7 +34,7 @@ struct Queue<Reason> {
 }
 
 impl<'a, Reason: Copy> Frontier<'a, Reason> {
-    pub fn new(ledger: &'a Ledger<'a>) -> Self {
+    pub fn new(usage: &'a Usage<'a>) -> Self {
         Frontier {
             queue: Mutex::new(Queue {
                 chunks: VecDeque::new(),
@@ -45,7 +45,7 @@ impl<'a, Reason: Copy> Frontier<'a, Reason> {
                 stopped: None,
             }),
             changed: Condvar::new(),
-            ledger,
+            usage,
         }
     }
 
@@ -57,7 +57,7 @@ impl<'a, Reason: Copy> Frontier<'a, Reason> {
             self.changed.notify_one();
         }
         let bytes = with_gaps(queue.units * size_of::<Unit>());
-        self.ledger.hold(&mut queue.held, bytes)
+        self.usage.hold(&mut queue.held, bytes)
     }
 
     /// Replaces a portion that is done, or empty, by the next. False once the search is over.
@@ -96,7 +96,7 @@ impl<'a, Reason: Copy> Frontier<'a, Reason> {
     /// Why the search was stopped, if it was.
     pub fn finish(&self) -> Option<Reason> {
         let mut queue = lock(&self.queue);
-        self.ledger.release(&mut queue.held);
+        self.usage.release(&mut queue.held);
         queue.stopped
     }
 }

@@ -1,13 +1,13 @@
-//! What the rules of a move need from a way to hold states.
+//! What the search needs from a way to hold states.
 
 use super::finality::{Class, Classes};
 use super::units::Unit;
-use crate::native::findings::Halt;
-use crate::native::item::Request;
+use crate::graph::Halt;
+use crate::native::reduction::Threads;
 
 /// Why an attempt at the search ends early.
 #[derive(Clone, Copy)]
-pub enum Setback {
+pub enum Abort {
     Halt(Halt),
     /// Some of these classes were wrongly taken for final.
     Overwritten(Classes),
@@ -15,15 +15,14 @@ pub enum Setback {
     Unsuited,
 }
 
-impl<Cause: Into<Halt>> From<Cause> for Setback {
-    fn from(cause: Cause) -> Setback {
-        Setback::Halt(cause.into())
+impl<Cause: Into<Halt>> From<Cause> for Abort {
+    fn from(cause: Cause) -> Abort {
+        Abort::Halt(cause.into())
     }
 }
 
 /// One worker's *current* state, the *parent* that it came from, and a *batch* of finished children.
-/// Threads are known by their positions in the current state.
-pub trait Layout: Send {
+pub trait Layout: Threads + Send {
     /// Learns the shapes that other workers have found, which queued states may hold.
     fn catch_up(&mut self);
 
@@ -42,31 +41,11 @@ pub trait Layout: Send {
     /// Whether a sample state shows that another layout would do better.
     fn is_unsuited(&self) -> bool;
 
-    fn threads(&self) -> usize;
-
-    fn cells(&self) -> usize;
-
-    /// The words that the names of dynamic cells take.
-    fn words(&self) -> usize;
-
-    fn request(&self, thread: usize) -> Request;
-
-    fn is_main(&self, thread: usize) -> bool;
-
-    /// Whether an earlier thread of the parent is the same in all.
-    fn is_twin(&self, thread: usize) -> bool;
-
-    /// The cell that a thread is about to touch, if its request is for one.
-    fn target(&self, thread: usize) -> usize;
-
-    /// Whether more than one thread may reach the cell.
-    fn is_shared(&self, cell: usize) -> bool;
-
     fn class(&self, cell: usize) -> Class;
 
     /// Takes one step, adds the class of any content that it replaces, and says whether anything
     /// changed.
-    fn step(&mut self, thread: usize, choice: u32, written: &mut Classes) -> Result<bool, Setback>;
+    fn step(&mut self, thread: usize, choice: u32, written: &mut Classes) -> Result<bool, Abort>;
 
     fn drop_ended_threads(&mut self);
 

@@ -6,105 +6,115 @@
 //!
 //! There are two layouts for the other cells. [`labelled`] pins those too, which is much the faster
 //! but does not suit every program. [`numbered`] numbers these *dynamic* cells afresh in each state.
+//!
+//! This is a second copy of [`crate::search::outcomes`], the only one, and it pays: `cargo bench
+//! --bench speed -- packing` times both. Its loop batches look-ups so that their cache misses overlap,
+//! and spreads over several workers, which [`crate::graph::Graph`] cannot express. Which steps make
+//! up a move is not copied: see [`super::reduction`].
 
 mod catalog;
+mod expander;
 mod finality;
 mod frontier;
 mod labelled;
 mod labels;
 mod layout;
-mod ledger;
 mod locking;
 mod memo;
 mod numbered;
-mod player;
 mod shape;
 mod start;
 mod table;
 mod units;
+mod usage;
 mod worker;
 
 use std::sync::Mutex;
 
 use super::canonical::Canonicalizer;
-use super::findings::{Findings, Halt};
-use super::mover::Mover;
-use super::world::World;
+use super::configuration::Configuration;
+use super::executor::Executor;
 use crate::Search;
+use crate::graph::Halt;
+use crate::search::outcomes::Outcomes;
 use catalog::Catalog;
+use expander::Expander;
 use finality::Classes;
 use labelled::Labelled;
 use labels::Labels;
-use layout::{Layout, Setback};
-use ledger::Ledger;
+use layout::{Abort, Layout};
 use numbered::Numbered;
-use player::Player;
 use start::Start;
+use usage::Usage;
 use worker::Attempt;
 
-/// Visits every state that `world` leads to.
-pub fn search(mover: &mut Mover, mut world: World, findings: &mut Findings) -> Result<(), Halt> {
-    settle_all(mover, &mut world, findings)?;
-    let search = findings.search;
-    let start = Start::new(&world, search.reductions.incremental);
+/// Visits every state that `configuration` leads to.
+pub fn search(
+    executor: &mut Executor,
+    mut config: Configuration,
+    outcomes: &mut Outcomes<u32>,
+) -> Result<(), Halt> {
+    settle_all(executor, &mut config, outcomes)?;
+    let search = outcomes.search;
+    let start = Start::new(&config, search.reductions.pinned_cells);
     let mut search_with = |labels: Option<Labels>| {
-        let ledger = Ledger::new(&search.limits, mover.fuel());
+        let usage = Usage::new(&search.limits, executor.fuel());
         let is_labelled = labels.is_some();
-        let mut catalog = Catalog::new(mover, findings, &ledger, start.pinned_cells, labels);
-        let opening = start.describe(&mut catalog);
+        let mut catalog = Catalog::new(executor, outcomes, &usage, start.pinned_cells, labels);
+        let initial = start.describe(&mut catalog);
         let catalog = Mutex::new(catalog);
         let tally = match is_labelled {
-            true => play_out(search, &ledger, || Labelled::new(&catalog, &opening)),
-            false => play_out(search, &ledger, || {
-                Numbered::new(&catalog, &opening, search.reductions.symmetry)
+            true => search_in(search, &usage, || Labelled::new(&catalog, &initial)),
+            false => search_in(search, &usage, || {
+                Numbered::new(&catalog, &initial, search.reductions.symmetry)
             }),
         };
-        findings.exploration.contended |= tally.contended;
-        findings.exploration.states = tally.states;
-        mover.steps = ledger.fuel() - mover.stepper.vm.calls;
+        outcomes.exploration.contended |= tally.contended;
+        outcomes.exploration.states = tally.states;
+        executor.steps = usage.fuel() - executor.stepper.vm.calls;
         tally.ended
     };
-    let mut ended = Err(Setback::Unsuited);
-    if search.reductions.incremental && search.reductions.symmetry && labelled::fits(&world) {
-        ended = search_with(Some(Labels::new(world.cells.len())));
+    let mut ended = Err(Abort::Unsuited);
+    if search.reductions.pinned_cells && search.reductions.symmetry && labelled::fits(&config) {
+        ended = search_with(Some(Labels::new(config.cells.len())));
     }
-    if let Err(Setback::Unsuited) = ended {
+    if let Err(Abort::Unsuited) = ended {
         ended = search_with(None);
     }
-    ended.map_err(|setback| match setback {
-        Setback::Halt(halt) => halt,
-        _ => unreachable!("numbering suits every program, and `play_out` drops wrong assumptions"),
+    ended.map_err(|abort| match abort {
+        Abort::Halt(halt) => halt,
+        _ => unreachable!("numbering suits every program, and `search_in` drops wrong assumptions"),
     })
 }
 
 struct Tally {
-    ended: Result<(), Setback>,
+    ended: Result<(), Abort>,
     states: u64,
     contended: bool,
 }
 
 /// Searches in one layout, as often as it takes to assume nothing that is false.
-fn play_out<L: Layout>(search: &Search, ledger: &Ledger, layout: impl Fn() -> L) -> Tally {
+fn search_in<L: Layout>(search: &Search, usage: &Usage, layout: impl Fn() -> L) -> Tally {
     let jobs = match search.parallel {
         true => rayon::current_num_threads(),
         false => 1,
     };
-    let new_player = |_| Player::new(layout(), ledger, search.reductions);
-    let mut players: Vec<Player<L>> = (0..jobs).map(new_player).collect();
+    let new_expander = |_| Expander::new(layout(), usage, search.reductions);
+    let mut expanders: Vec<Expander<L>> = (0..jobs).map(new_expander).collect();
 
     let mut states = 0;
     let mut attempts = || {
-        let overwritten = players[0].sample()?;
+        let overwritten = expanders[0].sample()?;
         let mut assumed = match search.reductions.constant_cells {
             true => Classes::ALL.without(overwritten),
             false => Classes::NONE,
         };
         loop {
-            let attempt = Attempt::new(search, ledger, jobs);
-            let ended = attempt.run(&mut players, assumed);
+            let attempt = Attempt::new(search, usage, jobs);
+            let ended = attempt.run(&mut expanders, assumed);
             states = attempt.states();
             match ended {
-                Err(Setback::Overwritten(classes)) => assumed = assumed.without(classes),
+                Err(Abort::Overwritten(classes)) => assumed = assumed.without(classes),
                 _ => return ended,
             }
         }
@@ -113,21 +123,25 @@ fn play_out<L: Layout>(search: &Search, ledger: &Ledger, layout: impl Fn() -> L)
     Tally {
         ended,
         states,
-        contended: players.iter().any(|player| player.contended),
+        contended: expanders.iter().any(|expander| expander.contended),
     }
 }
 
 /// A move takes a cell for shared once a child has been given it. Those that only the child kept
 /// are known to be private by now, so the steps on them need not branch.
-fn settle_all(mover: &mut Mover, world: &mut World, findings: &mut Findings) -> Result<(), Halt> {
-    for thread in (0..world.threads.len()).rev() {
-        mover.settle(world, thread);
+fn settle_all(
+    executor: &mut Executor,
+    config: &mut Configuration,
+    outcomes: &mut Outcomes<u32>,
+) -> Result<(), Halt> {
+    for thread in (0..config.threads.len()).rev() {
+        executor.settle(config, thread);
     }
-    while let Some(ending) = mover.endings.pop() {
-        findings.note(&mover.stepper.vm, ending)?;
+    while let Some(ending) = executor.endings.pop() {
+        ending.note(&executor.stepper.vm, outcomes)?;
     }
     let mut state = Vec::new();
-    Canonicalizer::default().encode(world, mover.reductions.symmetry, &mut state);
-    world.decode(&state);
+    Canonicalizer::default().encode(config, executor.reductions.symmetry, &mut state);
+    config.decode(&state);
     Ok(())
 }

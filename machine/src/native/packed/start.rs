@@ -2,18 +2,18 @@
 
 use super::catalog::Catalog;
 use super::shape::{MOST_PINNED, Product};
-use crate::native::item::{FLAG, Item};
-use crate::native::world::World;
+use crate::native::configuration::Configuration;
+use crate::native::item::{Item, SHARED};
 
 pub struct Start<'w> {
-    world: &'w World,
+    config: &'w Configuration,
     pub pinned_cells: usize,
-    /// The world's cells, the pinned ones first.
+    /// The configuration's cells, the pinned ones first.
     order: Vec<u32>,
 }
 
 /// The threads and the contents of the first state. Their sources count on from the pinned cells.
-pub struct Opening {
+pub struct InitialState {
     pub threads: Vec<Product>,
     pub cells: Vec<Product>,
     /// How many cells are pinned in any layout.
@@ -21,30 +21,30 @@ pub struct Opening {
 }
 
 impl<'w> Start<'w> {
-    /// Chooses the pinned cells. A private cell would tell its thread from its twins, and a node of
+    /// Chooses the pinned cells. A private cell would tell its thread from its copies, and a node of
     /// a linked structure from the nodes that replace it.
-    pub fn new(world: &'w World, may_pin: bool) -> Start<'w> {
-        let mut is_pinned = vec![false; world.cells.len()];
+    pub fn new(config: &'w Configuration, may_pin: bool) -> Start<'w> {
+        let mut is_pinned = vec![false; config.cells.len()];
         let mut pinned_cells = 0;
-        for &cell in (0..world.threads.len()).flat_map(|index| world.thread(index).cells()) {
+        for &cell in (0..config.threads.len()).flat_map(|index| config.thread(index).cells()) {
             if may_pin
                 && pinned_cells < MOST_PINNED
-                && world.cell(cell).is_flagged()
+                && config.cell(cell).is_shared()
                 && !std::mem::replace(&mut is_pinned[cell as usize], true)
             {
                 pinned_cells += 1;
             }
         }
-        let mut order: Vec<u32> = (0..world.cells.len() as u32).collect();
+        let mut order: Vec<u32> = (0..config.cells.len() as u32).collect();
         order.sort_by_key(|&cell| !is_pinned[cell as usize]);
         Start {
-            world,
+            config,
             pinned_cells,
             order,
         }
     }
 
-    pub fn describe(&self, catalog: &mut Catalog) -> Opening {
+    pub fn describe(&self, catalog: &mut Catalog) -> InitialState {
         let mut numbers = vec![0; self.order.len()];
         for (number, &cell) in self.order.iter().enumerate() {
             numbers[cell as usize] = number as u32;
@@ -54,13 +54,13 @@ impl<'w> Start<'w> {
             words.extend(item.cells().iter().map(|&cell| numbers[cell as usize]));
             catalog.product(Item(&words), 0)
         };
-        let world = self.world;
-        let threads = (0..world.threads.len()).map(|index| product(world.thread(index), 0));
+        let config = self.config;
+        let threads = (0..config.threads.len()).map(|index| product(config.thread(index), 0));
         let threads = threads.collect();
-        let cells = self.order.iter().map(|&cell| world.cell(cell));
-        Opening {
+        let cells = self.order.iter().map(|&cell| config.cell(cell));
+        InitialState {
             threads,
-            cells: cells.map(|cell| product(cell, FLAG)).collect(),
+            cells: cells.map(|cell| product(cell, SHARED)).collect(),
             pinned_cells: self.pinned_cells,
         }
     }

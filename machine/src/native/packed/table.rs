@@ -11,9 +11,9 @@ use std::sync::atomic::{AtomicPtr, AtomicUsize};
 
 use memmap2::MmapMut;
 
-use super::ledger::Ledger;
 use super::locking::lock;
 use super::shape::members;
+use super::usage::Usage;
 use crate::Limit;
 
 type Entry = [u8; 16];
@@ -29,7 +29,7 @@ pub struct Table<'a> {
     /// Where each shard's buckets were last seen, and how many. A prefetch needs no lock, since a
     /// stale address does no harm.
     whereabouts: Vec<(AtomicPtr<Bucket>, AtomicUsize)>,
-    ledger: &'a Ledger<'a>,
+    usage: &'a Usage<'a>,
 }
 
 /// Has its cache lines to itself.
@@ -45,7 +45,7 @@ struct Shard {
 }
 
 impl<'a> Table<'a> {
-    pub fn new(workers: usize, ledger: &'a Ledger<'a>) -> Table<'a> {
+    pub fn new(workers: usize, usage: &'a Usage<'a>) -> Table<'a> {
         let shards = (4 * workers).next_power_of_two().clamp(8, 64);
         // Shards start at different sizes and so double at different times: the memory that a state
         // takes stays level. But there is one of each size for each worker, to be doubled at once.
@@ -59,7 +59,7 @@ impl<'a> Table<'a> {
         Table {
             shards: (0..shards).map(shard).collect(),
             whereabouts: (0..shards).map(|_| Default::default()).collect(),
-            ledger,
+            usage,
         }
     }
 
@@ -117,7 +117,7 @@ impl<'a> Table<'a> {
     }
 
     fn double(&self, index: usize, shard: &mut Shard) -> Result<(), Limit> {
-        shard.double(self.ledger)?;
+        shard.double(self.usage)?;
         let (first, buckets) = &self.whereabouts[index];
         first.store(shard.memory.as_mut_ptr().cast(), Relaxed);
         buckets.store(shard.buckets, Relaxed);
@@ -128,7 +128,7 @@ impl<'a> Table<'a> {
 impl Drop for Table<'_> {
     fn drop(&mut self) {
         for shard in &self.shards {
-            self.ledger.release(&mut lock(&shard.0).held);
+            self.usage.release(&mut lock(&shard.0).held);
         }
     }
 }
@@ -203,9 +203,9 @@ impl Shard {
         self.len += kept;
     }
 
-    fn double(&mut self, ledger: &Ledger) -> Result<(), Limit> {
+    fn double(&mut self, usage: &Usage) -> Result<(), Limit> {
         let bytes = footprint(2 * self.buckets * size_of::<Bucket>());
-        ledger.hold(&mut self.held, self.memory.len() + bytes)?;
+        usage.hold(&mut self.held, self.memory.len() + bytes)?;
         let mut memory = zeroed(bytes).ok_or(Limit::Memory)?;
         // A page that is read before it is written would be faulted in twice.
         for byte in memory.iter_mut().step_by(PAGE) {
@@ -228,7 +228,7 @@ impl Shard {
             }
         }
         (self.memory, self.buckets) = (memory, 2 * self.buckets);
-        ledger.hold(&mut self.held, bytes)
+        usage.hold(&mut self.held, bytes)
     }
 }
 

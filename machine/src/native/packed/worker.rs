@@ -1,21 +1,21 @@
 //! One attempt at the whole search, by any number of workers.
 //!
-//! A state's children depend on nothing but the state, so a complete search visits the same states
-//! in whatever order the workers come to them.
+//! A state's children depend on nothing but the state, so one attempt, if it is complete, visits the
+//! same states in whatever order the workers come to them.
 
 use std::sync::Mutex;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::expander::Expander;
 use super::finality::{Classes, Evidence};
 use super::frontier::{Chunk, Frontier};
-use super::layout::{Layout, Setback};
-use super::ledger::Ledger;
+use super::layout::{Abort, Layout};
 use super::locking::lock;
-use super::player::Player;
 use super::shape::members;
 use super::table::Table;
 use super::units::Unit;
+use super::usage::Usage;
 use crate::{Limit, Search};
 
 /// The most children that wait to be looked up.
@@ -25,17 +25,17 @@ const CHUNK_UNITS: usize = 1 << 11;
 pub struct Attempt<'a> {
     search: &'a Search,
     table: Table<'a>,
-    frontier: Frontier<'a, Setback>,
+    frontier: Frontier<'a, Abort>,
     evidence: Mutex<Evidence>,
     states: AtomicU64,
 }
 
 impl<'a> Attempt<'a> {
-    pub fn new(search: &'a Search, ledger: &'a Ledger<'a>, jobs: usize) -> Attempt<'a> {
+    pub fn new(search: &'a Search, usage: &'a Usage<'a>, jobs: usize) -> Attempt<'a> {
         Attempt {
             search,
-            table: Table::new(jobs, ledger),
-            frontier: Frontier::new(ledger),
+            table: Table::new(jobs, usage),
+            frontier: Frontier::new(usage),
             evidence: Mutex::new(Evidence::NONE),
             states: AtomicU64::new(0),
         }
@@ -47,16 +47,16 @@ impl<'a> Attempt<'a> {
 
     pub fn run(
         &self,
-        players: &mut [Player<impl Layout>],
+        expanders: &mut [Expander<impl Layout>],
         assumed: Classes,
-    ) -> Result<(), Setback> {
-        for player in &mut *players {
-            player.layout.clear_batch();
-            (player.assumed, player.evidence) = (assumed, Evidence::NONE);
+    ) -> Result<(), Abort> {
+        for expander in &mut *expanders {
+            expander.layout.clear_batch();
+            (expander.assumed, expander.evidence) = (assumed, Evidence::NONE);
         }
-        let (first, others) = players.split_first_mut().expect("there is a worker");
+        let (first, others) = expanders.split_first_mut().expect("there is a worker");
         let mut first = Worker::new(self, first);
-        if let Some(start) = first.player.open() {
+        if let Some(start) = first.expander.open() {
             first.propose(start);
         }
         first.look_up()?;
@@ -64,8 +64,8 @@ impl<'a> Attempt<'a> {
             first.work();
         } else {
             rayon::in_place_scope(|scope| {
-                for player in others {
-                    scope.spawn(|_| Worker::new(self, player).work());
+                for expander in others {
+                    scope.spawn(|_| Worker::new(self, expander).work());
                 }
                 first.work();
             });
@@ -76,8 +76,8 @@ impl<'a> Attempt<'a> {
 
 struct Worker<'w, 'attempt, 'a, L> {
     attempt: &'w Attempt<'attempt>,
-    player: &'w mut Player<'a, L>,
-    /// How many children wait in the player's batch, and how many may.
+    expander: &'w mut Expander<'a, L>,
+    /// How many children wait in the expander's batch, and how many may.
     children: usize,
     room: usize,
     /// Their fingerprints and numbers, by shard.
@@ -88,10 +88,10 @@ struct Worker<'w, 'attempt, 'a, L> {
 }
 
 impl<'w, 'attempt, 'a, L: Layout> Worker<'w, 'attempt, 'a, L> {
-    fn new(attempt: &'w Attempt<'attempt>, player: &'w mut Player<'a, L>) -> Self {
+    fn new(attempt: &'w Attempt<'attempt>, expander: &'w mut Expander<'a, L>) -> Self {
         Worker {
             attempt,
-            player,
+            expander,
             candidates: vec![Vec::new(); attempt.table.shards()],
             children: 0,
             room: 1,
@@ -103,23 +103,23 @@ impl<'w, 'attempt, 'a, L: Layout> Worker<'w, 'attempt, 'a, L> {
     fn work(mut self) {
         let mut portion = Vec::new();
         while self.attempt.frontier.exchange(&mut portion) {
-            if let Err(setback) = self.expand(&portion) {
-                self.attempt.frontier.stop(setback);
+            if let Err(abort) = self.expand(&portion) {
+                self.attempt.frontier.stop(abort);
             }
         }
     }
 
-    fn expand(&mut self, portion: &[Chunk]) -> Result<(), Setback> {
-        self.player.layout.catch_up();
+    fn expand(&mut self, portion: &[Chunk]) -> Result<(), Abort> {
+        self.expander.layout.catch_up();
         let needs_main = self.attempt.search.outcomes_only;
         for chunk in portion {
-            self.player.layout.preview(chunk);
+            self.expander.layout.preview(chunk);
             let mut units = &chunk[..];
             while !units.is_empty() {
-                units = self.player.load(units);
-                for thread in 0..self.player.threads {
-                    for choice in 0..self.player.choices(thread) {
-                        if let Some(child) = self.player.play(thread, choice, needs_main)?
+                units = self.expander.load(units);
+                for thread in 0..self.expander.threads {
+                    for choice in 0..self.expander.choices(thread) {
+                        if let Some(child) = self.expander.make(thread, choice, needs_main)?
                             && !self.propose(child)
                         {
                             self.look_up()?;
@@ -137,7 +137,7 @@ impl<'w, 'attempt, 'a, L: Layout> Worker<'w, 'attempt, 'a, L> {
         let shard = self.attempt.table.announce(fingerprint);
         self.candidates[shard].push((fingerprint, self.children));
         self.children += 1;
-        self.children < self.room && self.player.layout.has_room()
+        self.children < self.room && self.expander.layout.has_room()
     }
 
     /// The children that are new, as bits.
@@ -159,12 +159,12 @@ impl<'w, 'attempt, 'a, L: Layout> Worker<'w, 'attempt, 'a, L> {
     /// Queues the states of the batch that are new, and checks the assumption and the limits.
     ///
     /// They keep their order, in which neighbours are alike. Caches and branch prediction live on that.
-    fn look_up(&mut self) -> Result<(), Setback> {
+    fn look_up(&mut self) -> Result<(), Abort> {
         let (attempt, mut new) = (self.attempt, 0);
         for (word, bits) in self.sift()?.into_iter().enumerate() {
             new += u64::from(bits.count_ones());
             for bit in members(bits) {
-                self.player.layout.write(word * 64 + bit, &mut self.chunk);
+                self.expander.layout.write(word * 64 + bit, &mut self.chunk);
             }
             if self.chunk.len() >= CHUNK_UNITS {
                 self.chunks.push(self.chunk[..].into());
@@ -176,19 +176,19 @@ impl<'w, 'attempt, 'a, L: Layout> Worker<'w, 'attempt, 'a, L> {
             self.chunk.clear();
         }
         self.children = 0;
-        self.player.layout.clear_batch();
+        self.expander.layout.clear_batch();
         let states = attempt.states.fetch_add(new, Relaxed) + new;
         attempt.frontier.add(&mut self.chunks)?;
 
         let mut evidence = lock(&attempt.evidence);
-        evidence.add(self.player.evidence);
+        evidence.add(self.expander.evidence);
         if evidence.is_contradictory() {
-            return Err(Setback::Overwritten(evidence.overwritten));
+            return Err(Abort::Overwritten(evidence.overwritten));
         }
         drop(evidence);
         let allowed = attempt.search.limits.states.checked_sub(states);
         self.room = allowed.ok_or(Limit::States)?.clamp(1, BATCH as u64) as usize;
-        Ok(self.player.report()?)
+        Ok(self.expander.report()?)
     }
 }
 

@@ -3,7 +3,7 @@
 //! Most are not new, so a child is only copied at first. A queued state is its fingerprint, its two
 //! sets of cells, the number of threads, the threads, and the contents of the live cells.
 
-use super::board::{Board, Head, MOST_THREADS};
+use super::state::{Head, LabelledState, MOST_THREADS};
 use crate::native::packed::shape::{MOST_PINNED, members};
 use crate::native::packed::units::{self, Unit, WIDEST};
 
@@ -15,19 +15,19 @@ const FIXED_UNITS: usize = 16;
 const RUN: usize = 16;
 
 pub struct Batch {
-    children: Vec<Board>,
+    children: Vec<LabelledState>,
     len: usize,
-    state: [Unit; FIXED_UNITS + 1 + WIDEST * (MOST_THREADS + MOST_PINNED)],
+    units: [Unit; FIXED_UNITS + 1 + WIDEST * (MOST_THREADS + MOST_PINNED)],
 }
 
 impl Batch {
-    pub const BYTES: usize = size_of::<[Board; MOST_CHILDREN]>();
+    pub const BYTES: usize = size_of::<[LabelledState; MOST_CHILDREN]>();
 
     pub fn new() -> Batch {
         Batch {
-            children: vec![Board::EMPTY; MOST_CHILDREN],
+            children: vec![LabelledState::EMPTY; MOST_CHILDREN],
             len: 0,
-            state: [[0; 2]; _],
+            units: [[0; 2]; _],
         }
     }
 
@@ -41,13 +41,13 @@ impl Batch {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, board: &Board) {
+    pub fn push(&mut self, state: &LabelledState) {
         let child = &mut self.children[self.len];
         self.len += 1;
-        child.head = board.head;
+        child.head = state.head;
         let runs = child.contents.as_chunks_mut::<RUN>().0.iter_mut();
-        let mut live = board.head.live;
-        for (copy, run) in runs.zip(board.contents.as_chunks().0) {
+        let mut live = state.head.live;
+        for (copy, run) in runs.zip(state.contents.as_chunks().0) {
             *copy = *run;
             live >>= RUN;
             if live == 0 {
@@ -58,29 +58,29 @@ impl Batch {
 
     #[inline(always)]
     pub fn write(&mut self, child: usize, out: &mut Vec<Unit>) {
-        let (board, state) = (&self.children[child], &mut self.state);
-        let sets = u128::from(board.head.live) << 64 | u128::from(board.head.pointing);
-        let fixed = [board.head.fingerprint, sets].map(u128::to_le_bytes);
-        state[..FIXED_UNITS].copy_from_slice(fixed.as_flattened().as_chunks().0);
+        let (state, written) = (&self.children[child], &mut self.units);
+        let sets = u128::from(state.head.live) << 64 | u128::from(state.head.pointing);
+        let fixed = [state.head.fingerprint, sets].map(u128::to_le_bytes);
+        written[..FIXED_UNITS].copy_from_slice(fixed.as_flattened().as_chunks().0);
         let mut at = FIXED_UNITS;
-        units::put(state, &mut at, board.threads().len() as u32);
-        for &thread in board.threads() {
-            units::put(state, &mut at, thread);
+        units::put(written, &mut at, state.threads().len() as u32);
+        for &thread in state.threads() {
+            units::put(written, &mut at, thread);
         }
-        for cell in members(board.head.live) {
-            units::put(state, &mut at, board.content(cell));
+        for cell in members(state.head.live) {
+            units::put(written, &mut at, state.content(cell));
         }
-        out.extend_from_slice(&state[..at]);
+        out.extend_from_slice(&written[..at]);
     }
 }
 
-/// Makes the board the queued state that `units` begin with, and returns the rest.
+/// Reads the queued state that `units` begin with, and returns the rest.
 #[inline(always)]
-pub fn read<'u>(board: &mut Board, units: &'u [Unit]) -> &'u [Unit] {
+pub fn read<'u>(state: &mut LabelledState, units: &'u [Unit]) -> &'u [Unit] {
     let (fixed, mut rest) = units.split_at(FIXED_UNITS);
     let words = fixed.as_flattened().as_chunks().0;
     let sets = u128::from_le_bytes(words[1]);
-    let head: &mut Head = &mut board.head;
+    let head: &mut Head = &mut state.head;
     head.fingerprint = u128::from_le_bytes(words[0]);
     (head.live, head.pointing) = ((sets >> 64) as u64, sets as u64);
     head.thread_count = units::take(&mut rest) as usize;
@@ -88,16 +88,16 @@ pub fn read<'u>(board: &mut Board, units: &'u [Unit]) -> &'u [Unit] {
         *thread = units::take(&mut rest);
     }
     for cell in members(head.live) {
-        board.contents[cell] = units::take(&mut rest);
+        state.contents[cell] = units::take(&mut rest);
     }
     rest
 }
 
 #[inline(always)]
-pub fn read_each(mut states: &[Unit], mut visit: impl FnMut(&Board)) {
-    let mut board = Board::EMPTY;
+pub fn read_each(mut states: &[Unit], mut visit: impl FnMut(&LabelledState)) {
+    let mut state = LabelledState::EMPTY;
     while !states.is_empty() {
-        states = read(&mut board, states);
-        visit(&board);
+        states = read(&mut state, states);
+        visit(&state);
     }
 }

@@ -5,37 +5,38 @@
 //! two cells alike, as it must on one that needs a label twice at once.
 
 mod batch;
-mod board;
 mod likeness;
+mod state;
 mod steps;
 
 use std::sync::Mutex;
 
 use super::catalog::Catalog;
 use super::finality::{Class, Classes};
-use super::layout::{Layout, Setback};
+use super::layout::{Abort, Layout};
 use super::shape::{DEAD, Effect, MOST_PINNED, members};
-use super::start::Opening;
+use super::start::InitialState;
 use super::units::Unit;
+use crate::native::configuration::Configuration;
 use crate::native::item::Request;
-use crate::native::world::World;
+use crate::native::reduction::Threads;
 use batch::Batch;
-use board::{Board, Head, MOST_THREADS};
-use steps::{Card, Steps};
+use state::{Head, LabelledState, MOST_THREADS};
+use steps::{Steps, Summary};
 
-pub fn fits(world: &World) -> bool {
-    world.cells.len() <= MOST_PINNED && world.threads.len() <= MOST_THREADS
+pub fn fits(config: &Configuration) -> bool {
+    config.cells.len() <= MOST_PINNED && config.threads.len() <= MOST_THREADS
 }
 
 pub struct Labelled<'a, 'c, 'search> {
     steps: Steps<'a, 'c, 'search>,
-    current: Board,
+    current: LabelledState,
     parent: Head,
     /// The cells that have been filled since the parent, each with what it held.
     undo: Vec<(u8, u32)>,
     /// The threads and inputs of the first steps from the states that are about to be loaded.
     coming: Vec<(u32, u32)>,
-    opening: Board,
+    initial: LabelledState,
     batch: Batch,
     /// The cells of the first state, and how many of those the other layout would pin.
     first_cells: usize,
@@ -57,46 +58,46 @@ struct Reach {
 }
 
 impl<'a, 'c, 'search> Labelled<'a, 'c, 'search> {
-    pub fn new(catalog: &'a Mutex<Catalog<'c, 'search>>, opening: &Opening) -> Self {
+    pub fn new(catalog: &'a Mutex<Catalog<'c, 'search>>, initial: &InitialState) -> Self {
         let steps = Steps::new(catalog);
-        let mut board = Board::EMPTY;
-        for (cell, content) in opening.cells.iter().enumerate() {
-            board.allocate(cell, content.shape, &steps.cards);
+        let mut state = LabelledState::EMPTY;
+        for (cell, content) in initial.cells.iter().enumerate() {
+            state.allocate(cell, content.shape, &steps.summaries);
         }
-        for thread in &opening.threads {
-            board.fork(thread.shape, &steps.cards);
+        for thread in &initial.threads {
+            state.fork(thread.shape, &steps.summaries);
         }
         Labelled {
             steps,
-            current: board,
-            parent: board.head,
+            current: state,
+            parent: state.head,
             undo: Vec::new(),
             coming: Vec::new(),
-            opening: board,
+            initial: state,
             batch: Batch::new(),
-            first_cells: opening.cells.len(),
-            pinned_cells: opening.pinned_cells,
+            first_cells: initial.cells.len(),
+            pinned_cells: initial.pinned_cells,
             reach: Reach::default(),
             parent_reach: Reach::default(),
         }
     }
 
     #[inline(always)]
-    fn card(&self, thread: usize) -> &Card {
-        &self.steps.cards[self.current.thread(thread) as usize]
+    fn summary(&self, thread: usize) -> &Summary {
+        &self.steps.summaries[self.current.thread(thread) as usize]
     }
 
     /// The [`super::shape::Question::input`] of a thread's step.
     #[inline(always)]
-    fn input(&self, board: &Board, thread: u32, choice: u32) -> u32 {
-        let Card {
+    fn input(&self, state: &LabelledState, thread: u32, choice: u32) -> u32 {
+        let Summary {
             request, target, ..
-        } = self.steps.cards[thread as usize];
-        let content = board.content(target.into());
+        } = self.steps.summaries[thread as usize];
+        let content = state.content(target.into());
         if request.reads_cell() {
             content
         } else if request.touches_cell() {
-            self.steps.cards[content as usize].origin.site().into()
+            self.steps.summaries[content as usize].origin.site().into()
         } else {
             choice
         }
@@ -106,14 +107,14 @@ impl<'a, 'c, 'search> Labelled<'a, 'c, 'search> {
     #[inline(always)]
     fn collect(&mut self) {
         if std::mem::take(&mut self.reach.released) & !self.reach.anchored != 0 {
-            self.current.collect(&self.steps.cards);
+            self.current.collect(&self.steps.summaries);
         }
     }
 
     #[inline(always)]
     fn share(&mut self, cells: u64) {
         let shared = &mut self.reach.shared;
-        *shared = self.current.spread(*shared, cells, &self.steps.cards);
+        *shared = self.current.spread(*shared, cells, &self.steps.summaries);
     }
 
     #[inline(always)]
@@ -123,10 +124,10 @@ impl<'a, 'c, 'search> Labelled<'a, 'c, 'search> {
             return;
         }
         written.insert(self.class(cell));
-        let cards = &self.steps.cards;
-        self.current.write(cell, content, cards);
+        let summaries = &self.steps.summaries;
+        self.current.write(cell, content, summaries);
         self.undo.push((cell as u8, old));
-        let [before, after] = [old, content].map(|shape| cards[shape as usize].cells);
+        let [before, after] = [old, content].map(|shape| summaries[shape as usize].cells);
         if before & !after != 0 {
             self.reach.released |= before;
             self.reach.anchored = 0;
@@ -137,14 +138,52 @@ impl<'a, 'c, 'search> Labelled<'a, 'c, 'search> {
     }
 
     /// Fails unless the label is there and free.
-    fn claim(&mut self, label: usize) -> Result<(), Setback> {
-        let is_free = |board: &Board| label < MOST_PINNED && board.head.live >> label & 1 == 0;
+    fn claim(&mut self, label: usize) -> Result<(), Abort> {
+        let is_free =
+            |state: &LabelledState| label < MOST_PINNED && state.head.live >> label & 1 == 0;
         if !is_free(&self.current) {
             self.collect();
         }
-        is_free(&self.current)
-            .then_some(())
-            .ok_or(Setback::Unsuited)
+        is_free(&self.current).then_some(()).ok_or(Abort::Unsuited)
+    }
+}
+
+impl Threads for Labelled<'_, '_, '_> {
+    #[inline(always)]
+    fn threads(&self) -> usize {
+        self.current.threads().len()
+    }
+
+    fn cells(&self) -> usize {
+        MOST_PINNED
+    }
+
+    fn words(&self) -> usize {
+        0
+    }
+
+    #[inline(always)]
+    fn request(&self, thread: usize) -> Request {
+        self.summary(thread).request
+    }
+
+    fn is_main(&self, thread: usize) -> bool {
+        self.summary(thread).is_main
+    }
+
+    #[inline(always)]
+    fn is_duplicate(&self, thread: usize) -> bool {
+        self.current.is_duplicate(thread)
+    }
+
+    #[inline(always)]
+    fn target(&self, thread: usize) -> usize {
+        self.summary(thread).target.into()
+    }
+
+    #[inline(always)]
+    fn is_shared(&self, cell: usize) -> bool {
+        self.reach.shared >> cell & 1 == 1
     }
 }
 
@@ -153,21 +192,21 @@ impl Layout for Labelled<'_, '_, '_> {
         self.steps.catch_up();
     }
 
-    /// A step reads a card, then the memo, then more cards. Where each read would miss the caches,
+    /// A step reads a summary, then the memo, then more summaries. Where each read would miss the caches,
     /// the misses of many steps are made to overlap.
     fn preview(&mut self, states: &[Unit]) {
         if !self.steps.are_many() {
             return;
         }
-        batch::read_each(states, |board| {
-            let contents = members(board.head.live).map(|cell| board.content(cell));
-            let shapes = board.threads().iter().copied().chain(contents);
-            shapes.for_each(|shape| self.steps.prefetch_card(shape));
+        batch::read_each(states, |state| {
+            let contents = members(state.head.live).map(|cell| state.content(cell));
+            let shapes = state.threads().iter().copied().chain(contents);
+            shapes.for_each(|shape| self.steps.prefetch_summary(shape));
         });
         let mut coming = std::mem::take(&mut self.coming);
-        batch::read_each(states, |board| {
-            for &thread in board.threads() {
-                let input = self.input(board, thread, 0);
+        batch::read_each(states, |state| {
+            for &thread in state.threads() {
+                let input = self.input(state, thread, 0);
                 self.steps.prefetch_step(thread, input);
                 coming.push((thread, input));
             }
@@ -179,13 +218,13 @@ impl Layout for Labelled<'_, '_, '_> {
     }
 
     fn open(&mut self) {
-        (self.current, self.reach) = (self.opening, Reach::default());
+        (self.current, self.reach) = (self.initial, Reach::default());
     }
 
     #[inline(always)]
     fn load<'u>(&mut self, units: &'u [Unit]) -> &'u [Unit] {
         let rest = batch::read(&mut self.current, units);
-        let (anchored, shared) = self.current.sharing(&self.steps.cards);
+        let (anchored, shared) = self.current.sharing(&self.steps.summaries);
         self.reach = Reach {
             shared,
             anchored,
@@ -204,57 +243,21 @@ impl Layout for Labelled<'_, '_, '_> {
     }
 
     fn is_unsuited(&self) -> bool {
-        likeness::has_cells_alike(&self.current, &self.steps.cards, self.pinned_cells)
-    }
-
-    #[inline(always)]
-    fn threads(&self) -> usize {
-        self.current.threads().len()
-    }
-
-    fn cells(&self) -> usize {
-        MOST_PINNED
-    }
-
-    fn words(&self) -> usize {
-        0
-    }
-
-    #[inline(always)]
-    fn request(&self, thread: usize) -> Request {
-        self.card(thread).request
-    }
-
-    fn is_main(&self, thread: usize) -> bool {
-        self.card(thread).is_main
-    }
-
-    #[inline(always)]
-    fn is_twin(&self, thread: usize) -> bool {
-        self.current.is_twin(thread)
-    }
-
-    #[inline(always)]
-    fn target(&self, thread: usize) -> usize {
-        self.card(thread).target.into()
-    }
-
-    #[inline(always)]
-    fn is_shared(&self, cell: usize) -> bool {
-        self.reach.shared >> cell & 1 == 1
+        likeness::has_cells_alike(&self.current, &self.steps.summaries, self.pinned_cells)
     }
 
     #[inline(always)]
     fn class(&self, cell: usize) -> Class {
-        let content = &self.steps.cards[self.current.content(cell) as usize];
+        let content = &self.steps.summaries[self.current.content(cell) as usize];
         Class::of(cell, self.first_cells, content.origin)
     }
 
     #[inline(always)]
-    fn step(&mut self, index: usize, choice: u32, written: &mut Classes) -> Result<bool, Setback> {
+    fn step(&mut self, index: usize, choice: u32, written: &mut Classes) -> Result<bool, Abort> {
         let thread = self.current.thread(index);
-        let card = self.card(index);
-        let (request, target, mut held) = (card.request, usize::from(card.target), card.cells);
+        let summary = self.summary(index);
+        let (request, target, mut held) =
+            (summary.request, usize::from(summary.target), summary.cells);
         if request == Request::Alloc {
             self.claim(target)?;
         }
@@ -266,18 +269,19 @@ impl Layout for Labelled<'_, '_, '_> {
             Effect::Write => self.overwrite(target, step.other, written),
             Effect::Alloc => {
                 self.undo.push((target as u8, self.current.content(target)));
-                self.current.allocate(target, step.other, &self.steps.cards);
+                self.current
+                    .allocate(target, step.other, &self.steps.summaries);
                 self.reach.shared &= !(1 << target);
                 held |= 1 << target;
             }
-            Effect::Fork if self.threads() == MOST_THREADS => return Err(Setback::Unsuited),
+            Effect::Fork if self.threads() == MOST_THREADS => return Err(Abort::Unsuited),
             Effect::Fork => {
-                self.current.fork(step.other, &self.steps.cards);
-                self.share(self.steps.cards[step.other as usize].cells);
+                self.current.fork(step.other, &self.steps.summaries);
+                self.share(self.steps.summaries[step.other as usize].cells);
             }
         }
-        self.current.go_on(index, step.next, &self.steps.cards);
-        self.reach.released |= held & !self.steps.cards[step.next as usize].cells;
+        self.current.go_on(index, step.next, &self.steps.summaries);
+        self.reach.released |= held & !self.steps.summaries[step.next as usize].cells;
         Ok(true)
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use crate::native::findings::Halt;
+use crate::graph::Halt;
 use crate::native::item::Request;
 use crate::native::packed::catalog::Catalog;
 use crate::native::packed::finality::Origin;
@@ -13,7 +13,7 @@ use crate::native::packed::shape::{DEAD, Effect, Question};
 /// What the search needs of a shape, in half a cache line.
 #[derive(Clone, Copy)]
 #[repr(align(32))]
-pub struct Card {
+pub struct Summary {
     /// As good as random, and 0 for [`DEAD`].
     pub key: u128,
     /// The cells that it names.
@@ -67,7 +67,7 @@ impl Entry for Step {
 
 pub struct Steps<'a, 'c, 'search> {
     /// One for each of the catalog's shapes, as of the last look.
-    pub cards: Vec<Card>,
+    pub summaries: Vec<Summary>,
     catalog: &'a Mutex<Catalog<'c, 'search>>,
     known: Memo<Step>,
 }
@@ -75,7 +75,7 @@ pub struct Steps<'a, 'c, 'search> {
 impl<'a, 'c, 'search> Steps<'a, 'c, 'search> {
     pub fn new(catalog: &'a Mutex<Catalog<'c, 'search>>) -> Self {
         let mut steps = Steps {
-            cards: Vec::new(),
+            summaries: Vec::new(),
             catalog,
             known: Memo::new(),
         };
@@ -84,12 +84,12 @@ impl<'a, 'c, 'search> Steps<'a, 'c, 'search> {
     }
 
     pub fn catch_up(&mut self) {
-        self.copy_cards(&lock(self.catalog));
+        self.copy_summaries(&lock(self.catalog));
     }
 
-    fn copy_cards(&mut self, catalog: &Catalog) {
-        let new = catalog.shapes.iter().enumerate().skip(self.cards.len());
-        self.cards.extend(new.map(|(number, shape)| Card {
+    fn copy_summaries(&mut self, catalog: &Catalog) {
+        let new = catalog.shapes.iter().enumerate().skip(self.summaries.len());
+        self.summaries.extend(new.map(|(number, shape)| Summary {
             key: scramble(number as u128) * u128::from(number != DEAD as usize),
             cells: shape.pinned,
             template: shape.template,
@@ -115,8 +115,8 @@ impl<'a, 'c, 'search> Steps<'a, 'c, 'search> {
     }
 
     #[inline(always)]
-    pub fn prefetch_card(&self, shape: u32) {
-        branches::prefetch_read_data::<_, 0>(self.cards.as_ptr().wrapping_add(shape as usize));
+    pub fn prefetch_summary(&self, shape: u32) {
+        branches::prefetch_read_data::<_, 0>(self.summaries.as_ptr().wrapping_add(shape as usize));
     }
 
     #[inline(always)]
@@ -127,8 +127,8 @@ impl<'a, 'c, 'search> Steps<'a, 'c, 'search> {
     #[inline(always)]
     pub fn prefetch_result(&self, thread: u32, input: u32) {
         if let Some(step) = self.known.get(question(thread, input)) {
-            self.prefetch_card(step.next);
-            self.prefetch_card(if step.other < LOCAL { step.other } else { DEAD });
+            self.prefetch_summary(step.next);
+            self.prefetch_summary(if step.other < LOCAL { step.other } else { DEAD });
         }
     }
 
@@ -141,7 +141,7 @@ impl<'a, 'c, 'search> Steps<'a, 'c, 'search> {
             aliases: 0,
         };
         let answer = catalog.answer(asked, &[])?;
-        self.copy_cards(&catalog);
+        self.copy_summaries(&catalog);
         drop(catalog);
         let step = Step {
             question,
@@ -157,7 +157,7 @@ impl<'a, 'c, 'search> Steps<'a, 'c, 'search> {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.cards[..]) + self.known.bytes()
+        size_of_val(&self.summaries[..]) + self.known.bytes()
     }
 }
 

@@ -1,11 +1,11 @@
-//! Writes a scene as a canonical state: children in order of rank, unreachable cells dropped, and
+//! Writes a state as a canonical state: children in order of rank, unreachable cells dropped, and
 //! the dynamic ones numbered as they are reached.
 //!
 //! A state is the pinned cells, the number of threads, and the threads. Each is a shape and then its
 //! names, and the dynamic cells come as soon as they have been named: after the pinned ones, and
 //! after each thread.
 //!
-//! Equal states are always the same scene up to renaming. The converse fails only where two
+//! Equal states are always the same state up to renaming. The converse fails only where two
 //! children differ in nothing but cells far down, which costs a state and no outcome.
 
 use std::hash::Hasher;
@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHasher;
 
-use super::scene::{Scene, Slot};
+use super::state::{NumberedState, Slot};
 use crate::native::packed::shape::{DEAD, Shape, members};
 use crate::native::packed::units::{self, Unit, WIDEST};
 
@@ -24,7 +24,7 @@ pub struct Encoder {
     /// The states written since the last `clear`, then room for more.
     units: Vec<Unit>,
     used: usize,
-    /// For each dynamic cell of the scene, its new number; and the reverse.
+    /// For each dynamic cell of the state, its new number; and the reverse.
     numbers: Vec<u32>,
     reached: Vec<u32>,
 }
@@ -38,16 +38,21 @@ impl Encoder {
         &self.units[..self.used]
     }
 
-    /// Appends the state, and says where it is. The scene's threads and dead cells change to match.
-    pub fn encode(&mut self, scene: &mut Scene, shapes: &[Shape], symmetry: bool) -> Range<usize> {
-        let held = order(&mut scene.threads, shapes, symmetry);
-        if scene.undead & !held != 0 {
-            for cell in members(scene.undead & !scene.live(held, shapes, &mut self.numbers)) {
-                scene.write(cell, Slot::nameless(DEAD));
+    /// Appends the state, and says where it is. The state's threads and dead cells change to match.
+    pub fn encode(
+        &mut self,
+        state: &mut NumberedState,
+        shapes: &[Shape],
+        symmetry: bool,
+    ) -> Range<usize> {
+        let held = order(&mut state.threads, shapes, symmetry);
+        if state.undead & !held != 0 {
+            for cell in members(state.undead & !state.live(held, shapes, &mut self.numbers)) {
+                state.write(cell, Slot::nameless(DEAD));
             }
         }
-        let (pinned, cells) = (scene.pinned_cells, scene.cells.len());
-        let head = &scene.head;
+        let (pinned, cells) = (state.pinned_cells, state.cells.len());
+        let head = &state.head;
         let kept = if head.is_current {
             head.offsets.len()
         } else {
@@ -61,7 +66,7 @@ impl Encoder {
                 self.reached.resize(cells + 1, 0);
             }
         }
-        let most = WIDEST * (1 + scene.threads.len() + cells + scene.names.len());
+        let most = WIDEST * (1 + state.threads.len() + cells + state.names.len());
         if self.units.len() < self.used + most {
             self.units.resize(self.used + most, [0; 2]);
         }
@@ -75,20 +80,23 @@ impl Encoder {
             written: kept,
         };
         if head.is_current {
-            writer.patched_head(scene);
+            writer.patched_head(state);
         } else {
-            for &cell in &scene.cells[..pinned] {
-                writer.slot(scene, cell);
+            for &cell in &state.cells[..pinned] {
+                writer.slot(state, cell);
             }
-            writer.cells(scene);
+            writer.cells(state);
         }
-        writer.number(scene.threads.len() as u32);
-        for index in 0..scene.threads.len() {
-            if symmetry && scene.threads[index].has_names() && starts_twins(&scene.threads, index) {
-                order_twins(scene, shapes, writer.numbers, index);
+        writer.number(state.threads.len() as u32);
+        for index in 0..state.threads.len() {
+            if symmetry
+                && state.threads[index].has_names()
+                && starts_symmetric(&state.threads, index)
+            {
+                order_symmetric(state, shapes, writer.numbers, index);
             }
-            writer.slot(scene, scene.threads[index]);
-            writer.cells(scene);
+            writer.slot(state, state.threads[index]);
+            writer.cells(state);
         }
         std::mem::replace(&mut self.used, writer.at)..self.used
     }
@@ -119,23 +127,23 @@ fn order(threads: &mut [Slot], shapes: &[Shape], symmetry: bool) -> u64 {
 }
 
 #[inline(always)]
-fn starts_twins(threads: &[Slot], index: usize) -> bool {
+fn starts_symmetric(threads: &[Slot], index: usize) -> bool {
     let is_alike = |other: &Slot| other.shape() == threads[index].shape();
     threads.get(index + 1).is_some_and(is_alike) && !threads[..index].last().is_some_and(is_alike)
 }
 
 /// Tells apart threads of one shape by the cells that they hold, and by what is in those.
 #[inline(never)]
-fn order_twins(scene: &mut Scene, shapes: &[Shape], numbers: &[u32], first: usize) {
-    let mut threads = std::mem::take(&mut scene.threads);
+fn order_symmetric(state: &mut NumberedState, shapes: &[Shape], numbers: &[u32], first: usize) {
+    let mut threads = std::mem::take(&mut state.threads);
     let outlook = |thread: &Slot| {
         let mut hasher = FxHasher::default();
-        for &cell in scene.names_of(*thread) {
-            let (number, content) = (numbers[cell as usize], scene.cells[cell as usize]);
+        for &cell in state.names_of(*thread) {
+            let (number, content) = (numbers[cell as usize], state.cells[cell as usize]);
             hasher.write_u32(number);
             if number == UNREACHED {
                 hasher.write_u64(shapes[content.shape() as usize].rank);
-                for &next in scene.names_of(content) {
+                for &next in state.names_of(content) {
                     hasher.write_u32(numbers[next as usize]);
                 }
             }
@@ -144,7 +152,7 @@ fn order_twins(scene: &mut Scene, shapes: &[Shape], numbers: &[u32], first: usiz
     };
     let mut runs = threads[first..].chunk_by_mut(|a, b| a.shape() == b.shape());
     runs.next().unwrap_or_default().sort_by_key(outlook);
-    scene.threads = threads;
+    state.threads = threads;
 }
 
 struct Writer<'a> {
@@ -164,10 +172,10 @@ impl Writer<'_> {
     }
 
     #[inline(always)]
-    fn slot(&mut self, scene: &Scene, slot: Slot) {
+    fn slot(&mut self, state: &NumberedState, slot: Slot) {
         self.number(slot.shape());
         if slot.has_names() {
-            for &cell in scene.names_of(slot) {
+            for &cell in state.names_of(slot) {
                 // Whether a cell is new is hard to predict, so nothing branches on it.
                 let number = self.numbers[cell as usize].min(self.named as u32);
                 self.numbers[cell as usize] = number;
@@ -179,12 +187,12 @@ impl Writer<'_> {
     }
 
     #[inline(always)]
-    fn patched_head(&mut self, scene: &Scene) {
-        let units = &mut self.units[self.at..][..scene.head.units.len()];
-        units.copy_from_slice(&scene.head.units);
-        for &cell in &scene.changed {
-            if let Some(&offset) = scene.head.offsets.get(cell as usize) {
-                units[offset as usize] = (scene.cells[cell as usize].shape() as u16).to_le_bytes();
+    fn patched_head(&mut self, state: &NumberedState) {
+        let units = &mut self.units[self.at..][..state.head.units.len()];
+        units.copy_from_slice(&state.head.units);
+        for &cell in &state.changed {
+            if let Some(&offset) = state.head.offsets.get(cell as usize) {
+                units[offset as usize] = (state.cells[cell as usize].shape() as u16).to_le_bytes();
             }
         }
         self.at += units.len();
@@ -192,9 +200,9 @@ impl Writer<'_> {
 
     /// Writes the cells that have been named, and those that they name.
     #[inline(always)]
-    fn cells(&mut self, scene: &Scene) {
+    fn cells(&mut self, state: &NumberedState) {
         while self.written < self.named {
-            self.slot(scene, scene.cells[self.reached[self.written] as usize]);
+            self.slot(state, state.cells[self.reached[self.written] as usize]);
             self.written += 1;
         }
     }

@@ -4,9 +4,9 @@ use std::sync::{Mutex, MutexGuard};
 
 use rustc_hash::FxHashMap;
 
-use super::scene::{Scene, Slot};
+use super::state::{NumberedState, Slot};
 use crate::Limit;
-use crate::native::findings::Halt;
+use crate::graph::Halt;
 use crate::native::packed::catalog::Catalog;
 use crate::native::packed::locking::lock;
 use crate::native::packed::memo::{Entry, Memo};
@@ -110,19 +110,24 @@ impl<'a, 'c, 'search> Transitions<'a, 'c, 'search> {
     /// The step of a thread, given its target's content. A thread that reads none is given a slot
     /// with no names, which holds [`Question::input`].
     #[inline(always)]
-    pub fn find(&mut self, scene: &Scene, thread: Slot, input: Slot) -> Result<Transition, Halt> {
+    pub fn find(
+        &mut self,
+        state: &NumberedState,
+        thread: Slot,
+        input: Slot,
+    ) -> Result<Transition, Halt> {
         let question = Question {
             thread: thread.shape(),
             input: input.shape(),
             aliases: match thread.has_names() && input.has_names() {
-                true => self.aliases(scene.names_of(thread), scene.names_of(input)),
+                true => self.aliases(state.names_of(thread), state.names_of(input)),
                 false => 0,
             },
         };
         loop {
             match self.known.get(question) {
                 Some(known) => return Ok(known.transition()),
-                None => self.learn(question, scene.names_of(thread), scene.names_of(input))?,
+                None => self.learn(question, state.names_of(thread), state.names_of(input))?,
             }
         }
     }
@@ -181,11 +186,17 @@ impl<'a, 'c, 'search> Transitions<'a, 'c, 'search> {
 
     /// The slot of an output, with its names drawn from the thread's and the input's.
     #[inline(always)]
-    pub fn build(&self, scene: &mut Scene, output: Output, thread: Slot, input: Slot) -> Slot {
+    pub fn build(
+        &self,
+        state: &mut NumberedState,
+        output: Output,
+        thread: Slot,
+        input: Slot,
+    ) -> Slot {
         let at = match output.sources {
             NONE => 0,
             KEPT => thread.at(),
-            sources => self.draw(&mut scene.names, sources as usize, thread, input),
+            sources => self.draw(&mut state.names, sources as usize, thread, input),
         };
         Slot::new(output.shape, at)
     }

@@ -8,19 +8,19 @@ use std::sync::Arc;
 
 use ficus_syntax::{Name, Span};
 
+use crate::Limit;
 use crate::value::{BOUNDARY, Kind, Origin, Point, Tag, Value};
 use crate::vm::{Control, Stop, Vm};
-use crate::{Limit, Limits};
 
 /// What a run has done so far that bears on its numbering of threads.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct Census {
-    started: bool,
-    children: u32,
+#[derive(Clone, Copy, Default)]
+pub struct Numbering {
+    pub started: bool,
+    pub children: u32,
 }
 
-/// Something that the follower saw. Its values are valid until the young ones are dropped.
-pub enum Sight {
+/// Something that the tracer saw. Its values are valid until the young ones are dropped.
+pub enum Action {
     Restart,
     /// A thread starts, or gets the answer to its effect.
     Enter(usize, Option<Value>),
@@ -40,10 +40,10 @@ pub enum Sight {
     Stop(Stop),
 }
 
-pub struct Follower {
+pub struct Tracer {
     pub vm: Vm,
     pub control: Control,
-    pub census: Census,
+    pub numbering: Numbering,
     /// Whether calls between the term and the context are seen. They are then no tail calls.
     pub sees_calls: bool,
     /// The last instruction of the term or the context that passed control on.
@@ -53,12 +53,12 @@ pub struct Follower {
     shown: bool,
 }
 
-impl Follower {
-    pub fn new(vm: Vm) -> Follower {
-        Follower {
+impl Tracer {
+    pub fn new(vm: Vm) -> Tracer {
+        Tracer {
             vm,
             control: Control::Return(Value::Unit),
-            census: Census::default(),
+            numbering: Numbering::default(),
             sees_calls: false,
             span: Span::NONE,
             binder: None,
@@ -67,13 +67,13 @@ impl Follower {
     }
 
     /// Loads the whole program: `run main`.
-    pub fn begin(&mut self, run: Value, main: Value) {
+    pub fn begin(&mut self, [run, main]: [Value; 2]) {
         let main = self.vm.store.make(Kind::Thread(0), [main]);
-        self.census = Census::default();
+        self.numbering = Numbering::default();
         self.resume(Value::Unit, Control::Apply(run, main));
     }
 
-    fn resume(&mut self, stack: Value, control: Control) {
+    pub fn resume(&mut self, stack: Value, control: Control) {
         self.vm.load(stack);
         (self.control, self.shown) = (control, false);
     }
@@ -90,17 +90,11 @@ impl Follower {
         self.resume(fields[0], control);
     }
 
-    /// Fails once a search that holds this many bytes is past a limit. Its work counts if it gives
-    /// its `states`.
-    pub fn check(&self, states: Option<usize>, held: usize, limits: &Limits) -> Result<(), Limit> {
-        match states {
-            _ if (held + self.vm.store.bytes()).saturating_mul(2) > limits.memory => {
-                Err(Limit::Memory)
-            }
-            Some(states) if states as u64 > limits.states => Err(Limit::States),
-            Some(_) if self.vm.calls > limits.fuel => Err(Limit::Fuel),
-            _ => limits.check_clock(),
-        }
+    /// Goes on from a pause, with the garbage of the computation so far dropped.
+    pub fn go_past_pause(&mut self, callee: Value, argument: Value) -> Result<(), Limit> {
+        let template = self.vm.suspend(&[callee, argument])?;
+        self.wake(template, None);
+        Ok(())
     }
 
     /// The running thread; none while a handler of the stack runs.
@@ -108,14 +102,14 @@ impl Follower {
         self.vm.points().find_map(thread_of)
     }
 
-    /// Runs up to the next sight. After a stop, the caller sets `control`.
-    pub fn advance(&mut self) -> Sight {
+    /// Runs up to the next action. After a stop, the caller sets `control`.
+    pub fn advance(&mut self) -> Action {
         let code = Arc::clone(&self.vm.code);
         loop {
             if !std::mem::replace(&mut self.shown, true)
-                && let Some(sight) = self.look()
+                && let Some(action) = self.look()
             {
-                return sight;
+                return action;
             }
             self.shown = false;
             let stepped = self.vm.step(&code, self.control);
@@ -125,23 +119,23 @@ impl Follower {
                 self.span = function.instructions[pc as usize].span;
                 self.binder = function.binders.get(&pc).cloned();
             }
-            let (sight, value) = match stepped {
+            let (action, value) = match stepped {
                 Ok(control) => {
                     self.control = control;
                     continue;
                 }
-                Err(Stop::Marker(BOUNDARY, value)) => (Sight::Return(value), value),
-                Err(Stop::Marker(thread, value)) => (Sight::Finish(thread as usize, value), value),
-                Err(Stop::Observed(value)) => (Sight::Observe(value), Value::Unit),
-                Err(stop) => return Sight::Stop(stop),
+                Err(Stop::Marker(BOUNDARY, value)) => (Action::Return(value), value),
+                Err(Stop::Marker(thread, value)) => (Action::Finish(thread as usize, value), value),
+                Err(Stop::Observed(value)) => (Action::Observe(value), Value::Unit),
+                Err(stop) => return Action::Stop(stop),
             };
             self.control = Control::Return(value);
-            return sight;
+            return action;
         }
     }
 
     /// What the machine is about to do, if it matters.
-    fn look(&mut self) -> Option<Sight> {
+    fn look(&mut self) -> Option<Action> {
         match self.control {
             Control::Return(_) => None,
             Control::Raise(raised) => {
@@ -155,7 +149,7 @@ impl Follower {
                     _ => raised,
                 };
                 let child = self.wrap_child();
-                Some(Sight::Effect {
+                Some(Action::Effect {
                     thread,
                     raised,
                     child,
@@ -166,24 +160,24 @@ impl Follower {
         }
     }
 
-    fn look_at_call(&mut self, callee: Value, argument: Value) -> Option<Sight> {
+    fn look_at_call(&mut self, callee: Value, argument: Value) -> Option<Action> {
         let function = match (callee, self.vm.store.open(callee)) {
-            (_, Some((Kind::Thread(0), _))) if self.census.started => {
-                (self.census, self.shown) = (Census::default(), false);
-                return Some(Sight::Restart);
+            (_, Some((Kind::Thread(0), _))) if self.numbering.started => {
+                (self.numbering, self.shown) = (Numbering::default(), false);
+                return Some(Action::Restart);
             }
             (_, Some((Kind::Thread(thread), &[thunk]))) => {
-                self.census.started = true;
+                self.numbering.started = true;
                 self.vm.push_marker(thread);
                 self.control = Control::Apply(thunk, argument);
-                return Some(Sight::Enter(thread as usize, None));
+                return Some(Action::Enter(thread as usize, None));
             }
             (_, Some((Kind::Continuation, frames))) => {
                 let mut points = frames
                     .iter()
                     .rev()
                     .filter_map(|&frame| self.vm.point_of(frame));
-                return Some(Sight::Enter(points.find_map(thread_of)?, Some(argument)));
+                return Some(Action::Enter(points.find_map(thread_of)?, Some(argument)));
             }
             (Value::Function(function), _) | (_, Some((Kind::Closure(function), _))) => function,
             _ => return None,
@@ -195,7 +189,7 @@ impl Follower {
         };
         self.sees_calls.then(|| {
             self.vm.push_marker(BOUNDARY);
-            Sight::Call { argument, callback }
+            Action::Call { argument, callback }
         })
     }
 
@@ -209,15 +203,15 @@ impl Follower {
         if !starts {
             return None;
         }
-        self.census.children += 1;
+        self.numbering.children += 1;
         if self.vm.shape_of(thunk) == Tag::Fun {
             let wrapped = self
                 .vm
                 .store
-                .make(Kind::Thread(self.census.children), [thunk]);
+                .make(Kind::Thread(self.numbering.children), [thunk]);
             self.control = Control::Raise(self.vm.store.pair(tag, wrapped));
         }
-        Some(self.census.children as usize)
+        Some(self.numbering.children as usize)
     }
 }
 

@@ -1,10 +1,11 @@
 //! A state being worked on: its threads, its cells, and the values that a context holds.
 
-use super::item::{FLAG, HEADER_WORDS, Item};
+use super::item::{HEADER_WORDS, Item, Request, SHARED};
+use super::reduction::Threads;
 
 /// Each list holds offsets into `words`, where replaced items stay as garbage.
 #[derive(Default)]
-pub struct World {
+pub struct Configuration {
     pub words: Vec<u32>,
     pub threads: Vec<Thread>,
     pub held: Vec<u32>,
@@ -18,7 +19,7 @@ pub struct Thread {
     pub label: u32,
 }
 
-impl World {
+impl Configuration {
     /// Reads a state that [`super::canonical::Canonicalizer`] wrote. Labels are positions.
     pub fn decode(&mut self, state: &[u32]) {
         self.clear();
@@ -48,7 +49,7 @@ impl World {
         self.cells.clear();
     }
 
-    pub fn copy_from(&mut self, other: &World) {
+    pub fn copy_from(&mut self, other: &Configuration) {
         self.words.clone_from(&other.words);
         self.threads.clone_from(&other.threads);
         self.held.clone_from(&other.held);
@@ -104,23 +105,51 @@ impl World {
         while let Some(at) = pending.pop() {
             for index in 0..self.item(at).cells().len() {
                 let cell = self.cells[self.item(at).cells()[index] as usize];
-                if !self.item(cell).is_flagged() {
-                    self.words[cell as usize + 1] |= FLAG;
+                if !self.item(cell).is_shared() {
+                    self.words[cell as usize + 1] |= SHARED;
                     pending.push(cell);
                 }
             }
         }
     }
 
-    pub fn has_main_thread(&self) -> bool {
-        (0..self.threads.len()).any(|index| self.thread(index).is_flagged())
+    pub fn drop_ended_threads(&mut self) {
+        let item = |thread: &Thread| Item::first(&self.words[thread.at as usize..]);
+        (self.threads).retain(|thread| !item(thread).request().has_ended());
+    }
+}
+
+impl Threads for Configuration {
+    fn threads(&self) -> usize {
+        self.threads.len()
     }
 
-    /// Whether two threads are about to touch one cell.
-    pub fn is_contended(&self) -> bool {
-        let target = |index| self.thread(index).target();
-        (1..self.threads.len()).any(|later| {
-            target(later).is_some() && (0..later).any(|earlier| target(earlier) == target(later))
-        })
+    fn cells(&self) -> usize {
+        self.cells.len()
+    }
+
+    fn words(&self) -> usize {
+        self.words.len()
+    }
+
+    fn request(&self, thread: usize) -> Request {
+        self.thread(thread).request()
+    }
+
+    fn is_main(&self, thread: usize) -> bool {
+        self.thread(thread).is_main()
+    }
+
+    /// Threads are in order, so duplicates are neighbours.
+    fn is_duplicate(&self, thread: usize) -> bool {
+        thread > 0 && self.thread(thread) == self.thread(thread - 1)
+    }
+
+    fn target(&self, thread: usize) -> usize {
+        self.thread(thread).cells()[0] as usize
+    }
+
+    fn is_shared(&self, cell: usize) -> bool {
+        self.cell(cell as u32).is_shared()
     }
 }

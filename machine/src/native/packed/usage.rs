@@ -5,15 +5,15 @@ use std::sync::atomic::{AtomicU64, AtomicUsize};
 
 use crate::{Limit, Limits};
 
-pub struct Ledger<'a> {
+pub struct Usage<'a> {
     limits: &'a Limits,
     bytes: AtomicUsize,
     fuel: AtomicU64,
 }
 
-impl<'a> Ledger<'a> {
-    pub fn new(limits: &'a Limits, fuel: u64) -> Ledger<'a> {
-        Ledger {
+impl<'a> Usage<'a> {
+    pub fn new(limits: &'a Limits, fuel: u64) -> Usage<'a> {
+        Usage {
             limits,
             bytes: AtomicUsize::new(0),
             fuel: AtomicU64::new(fuel),

@@ -3,7 +3,7 @@
 //! Its fingerprint is the sum of the keys of its threads, in any order, and of the keys of its
 //! contents, each multiplied by a factor of its label.
 
-use super::steps::{Card, scramble};
+use super::steps::{Summary, scramble};
 use crate::native::packed::shape::{MOST_PINNED, members};
 
 pub const MOST_THREADS: usize = 16;
@@ -20,13 +20,13 @@ const FACTORS: [u128; MOST_PINNED] = {
 };
 
 #[derive(Clone, Copy)]
-pub struct Board {
+pub struct LabelledState {
     pub head: Head,
     /// Valid for the labels in use.
     pub contents: [u32; MOST_PINNED],
 }
 
-/// The part of a board that is small enough to be copied whole for each move.
+/// The part of a state that is small enough to be copied whole for each move.
 #[derive(Clone, Copy)]
 pub struct Head {
     pub fingerprint: u128,
@@ -37,8 +37,8 @@ pub struct Head {
     pub threads: [u32; MOST_THREADS],
 }
 
-impl Board {
-    pub const EMPTY: Board = Board {
+impl LabelledState {
+    pub const EMPTY: LabelledState = LabelledState {
         head: Head {
             fingerprint: 0,
             live: 0,
@@ -65,24 +65,24 @@ impl Board {
     }
 
     #[inline(always)]
-    pub fn is_twin(&self, index: usize) -> bool {
+    pub fn is_duplicate(&self, index: usize) -> bool {
         self.head.threads[..index].contains(&self.thread(index))
     }
 
     #[inline(always)]
-    pub fn go_on(&mut self, index: usize, next: u32, cards: &[Card]) {
+    pub fn go_on(&mut self, index: usize, next: u32, summaries: &[Summary]) {
         let old = std::mem::replace(&mut self.head.threads[index % MOST_THREADS], next);
         self.add(
-            cards[next as usize]
+            summaries[next as usize]
                 .key
-                .wrapping_sub(cards[old as usize].key),
+                .wrapping_sub(summaries[old as usize].key),
         );
     }
 
-    pub fn fork(&mut self, child: u32, cards: &[Card]) {
+    pub fn fork(&mut self, child: u32, summaries: &[Summary]) {
         self.head.threads[self.head.thread_count] = child;
         self.head.thread_count += 1;
-        self.add(cards[child as usize].key);
+        self.add(summaries[child as usize].key);
     }
 
     /// Drops the threads of a shape whose key is 0.
@@ -94,22 +94,33 @@ impl Board {
         }
     }
 
-    pub fn allocate(&mut self, cell: usize, content: u32, cards: &[Card]) {
+    pub fn allocate(&mut self, cell: usize, content: u32, summaries: &[Summary]) {
         self.head.live |= 1 << cell;
-        self.fill(cell, content, 0, cards);
+        self.fill(cell, content, 0, summaries);
     }
 
     #[inline(always)]
-    pub fn write(&mut self, cell: usize, content: u32, cards: &[Card]) {
-        self.fill(cell, content, cards[self.content(cell) as usize].key, cards);
+    pub fn write(&mut self, cell: usize, content: u32, summaries: &[Summary]) {
+        self.fill(
+            cell,
+            content,
+            summaries[self.content(cell) as usize].key,
+            summaries,
+        );
     }
 
     #[inline(always)]
-    fn fill(&mut self, cell: usize, content: u32, old_key: u128, cards: &[Card]) {
-        let (cell, card) = (cell % MOST_PINNED, &cards[content as usize]);
+    fn fill(&mut self, cell: usize, content: u32, old_key: u128, summaries: &[Summary]) {
+        let (cell, summary) = (cell % MOST_PINNED, &summaries[content as usize]);
         self.contents[cell] = content;
-        self.head.pointing = self.head.pointing & !(1 << cell) | u64::from(card.cells != 0) << cell;
-        self.add(card.key.wrapping_sub(old_key).wrapping_mul(FACTORS[cell]));
+        self.head.pointing =
+            self.head.pointing & !(1 << cell) | u64::from(summary.cells != 0) << cell;
+        self.add(
+            summary
+                .key
+                .wrapping_sub(old_key)
+                .wrapping_mul(FACTORS[cell]),
+        );
     }
 
     #[inline(always)]
@@ -118,12 +129,12 @@ impl Board {
     }
 
     /// Frees the labels of the cells that no thread reaches.
-    pub fn collect(&mut self, cards: &[Card]) {
+    pub fn collect(&mut self, summaries: &[Summary]) {
         let threads = self.threads().iter();
-        let held = threads.fold(0, |held, &thread| held | cards[thread as usize].cells);
-        let live = self.spread(0, held, cards);
+        let held = threads.fold(0, |held, &thread| held | summaries[thread as usize].cells);
+        let live = self.spread(0, held, summaries);
         for cell in members(self.head.live & !live) {
-            let key = cards[self.content(cell) as usize].key;
+            let key = summaries[self.content(cell) as usize].key;
             self.add(key.wrapping_mul(FACTORS[cell]).wrapping_neg());
         }
         self.head.live = live;
@@ -131,11 +142,11 @@ impl Board {
 
     /// Adds `roots`, and the cells that they reach, to a set that holds all that it reaches.
     #[inline(always)]
-    pub fn spread(&self, mut reached: u64, roots: u64, cards: &[Card]) -> u64 {
+    pub fn spread(&self, mut reached: u64, roots: u64, summaries: &[Summary]) -> u64 {
         let mut pending = roots & !reached & self.head.pointing;
         reached |= roots;
         while pending != 0 {
-            let named = cards[self.content(pending.trailing_zeros() as usize) as usize].cells;
+            let named = summaries[self.content(pending.trailing_zeros() as usize) as usize].cells;
             pending = pending & (pending - 1) | named & !reached & self.head.pointing;
             reached |= named;
         }
@@ -144,15 +155,15 @@ impl Board {
 
     /// The cells that hang from those that two threads hold, and all that two threads reach.
     #[inline(always)]
-    pub fn sharing(&self, cards: &[Card]) -> (u64, u64) {
-        let held = || (self.threads().iter()).map(|&thread| cards[thread as usize].cells);
+    pub fn sharing(&self, summaries: &[Summary]) -> (u64, u64) {
+        let held = || (self.threads().iter()).map(|&thread| summaries[thread as usize].cells);
         let count = |(once, twice): (u64, u64), cells| (once | cells, twice | once & cells);
         let (once, twice) = held().fold((0, 0), count);
-        let anchored = self.spread(0, twice, cards);
+        let anchored = self.spread(0, twice, summaries);
         if once & !anchored & self.head.pointing == 0 {
             return (anchored, anchored);
         }
-        let reached = held().map(|cells| self.spread(anchored, cells, cards));
+        let reached = held().map(|cells| self.spread(anchored, cells, summaries));
         (anchored, reached.fold((0, anchored), count).1)
     }
 }

@@ -43,7 +43,7 @@ impl Slot {
 }
 
 #[derive(Clone)]
-pub struct Scene {
+pub struct NumberedState {
     pub threads: Vec<Slot>,
     /// The pinned cells come first.
     pub cells: Vec<Slot>,
@@ -72,7 +72,7 @@ pub struct Head {
     pub is_current: bool,
 }
 
-/// What a move may change in a scene.
+/// What a move may change in a state.
 #[derive(Default)]
 pub struct Snapshot {
     threads: Vec<Slot>,
@@ -99,35 +99,35 @@ impl Reader<'_, '_> {
 
     /// A cell that was read before `first_own` has another owner, and is noted as pending.
     #[inline(always)]
-    fn slot(&mut self, scene: &mut Scene, first_own: usize) -> Slot {
+    fn slot(&mut self, state: &mut NumberedState, first_own: usize) -> Slot {
         let shape = self.number();
-        let (at, count) = (scene.names.len(), self.shapes[shape as usize].names);
+        let (at, count) = (state.names.len(), self.shapes[shape as usize].names);
         if count == 0 {
             return Slot::nameless(shape);
         }
-        scene.names.push(count);
+        state.names.push(count);
         for _ in 0..count {
             let cell = self.number();
-            scene.names.push(cell);
+            state.names.push(cell);
             self.named = self.named.max(cell as usize + 1);
-            if (cell as usize) < first_own && !scene.cells[cell as usize].is_shared() {
-                scene.pending.push(cell);
+            if (cell as usize) < first_own && !state.cells[cell as usize].is_shared() {
+                state.pending.push(cell);
             }
         }
         Slot::new(shape, at)
     }
 
     #[inline(always)]
-    fn cell(&mut self, scene: &mut Scene, first_own: usize, flag: u64) {
-        let content = self.slot(scene, first_own);
+    fn cell(&mut self, state: &mut NumberedState, first_own: usize, flag: u64) {
+        let content = self.slot(state, first_own);
         self.stored |= self.shapes[content.shape() as usize].pinned;
-        scene.cells.push(Slot(content.0 | flag));
+        state.cells.push(Slot(content.0 | flag));
     }
 }
 
-impl Scene {
-    pub fn new(pinned_cells: usize) -> Scene {
-        Scene {
+impl NumberedState {
+    pub fn new(pinned_cells: usize) -> NumberedState {
+        NumberedState {
             threads: Vec::new(),
             cells: Vec::new(),
             pinned_cells,

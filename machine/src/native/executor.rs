@@ -1,0 +1,275 @@
+//! Makes moves on a configuration. [`super::reduction`] says which steps make up a move.
+
+use std::convert::Infallible;
+
+use super::configuration::{Configuration, Thread};
+use super::item::{CUTS, Item, MAIN, Request, SHARED};
+use super::reduction::{self, Moving, PAUSES, Threads};
+use super::stepper::Stepper;
+use crate::graph::{End, Halt};
+use crate::search::outcomes::Outcomes;
+use crate::value::Value;
+use crate::vm::{Control, Vm};
+use crate::{Reductions, Step};
+
+pub struct Executor {
+    pub stepper: Stepper,
+    pub reductions: Reductions,
+    /// The function that the main thread calls.
+    main: Value,
+    /// Whether a context may start a thread at any time.
+    pub open_to_threads: bool,
+    /// The threads that have ended since the caller last drained this.
+    pub endings: Vec<Ending>,
+    /// When present, collects the steps taken, by label.
+    pub log: Option<Vec<Step>>,
+    pub next_label: u32,
+    /// How often one move may go on after a pause.
+    pub pauses: usize,
+    /// The steps taken, remembered or not.
+    pub steps: u64,
+    question: Vec<u32>,
+    /// For each cell as the stepping thread numbers it, the configuration's number.
+    names: Vec<u32>,
+    /// The reverse, valid where `names` agrees.
+    positions: Vec<u32>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Ending {
+    pub request: Request,
+    pub template: u32,
+    pub is_main: bool,
+    pub label: u32,
+    /// How long the log was.
+    pub logged: usize,
+}
+
+impl Ending {
+    pub fn of(thread: Item, label: u32, logged: usize) -> Ending {
+        Ending {
+            request: thread.request(),
+            template: thread.template(),
+            is_main: thread.is_main(),
+            label,
+            logged,
+        }
+    }
+
+    /// What it means to a search. The end of a child, or a loop, means nothing.
+    pub fn end(self) -> Result<Option<End<u32>>, Halt> {
+        Ok(match self.request {
+            Request::HandOver => return Err(Halt::HandOver),
+            Request::Finished if self.is_main => Some(End::Outcome(self.template)),
+            Request::Fault => Some(End::Fault(self.template)),
+            Request::Stuck | Request::Unhandled => Some(End::Stuck),
+            Request::Cut => Some(End::Cut(CUTS[self.template as usize])),
+            _ => None,
+        })
+    }
+
+    pub fn note(self, vm: &Vm, outcomes: &mut Outcomes<u32>) -> Result<(), Halt> {
+        let read = |&template: &u32| vm.template_outcome(template);
+        self.end()?.map_or(Ok(()), |end| outcomes.note(end, read))
+    }
+}
+
+/// A thread, by position, and the result of its `pick` if it is at one.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Move {
+    pub thread: u32,
+    pub choice: bool,
+}
+
+impl Executor {
+    pub fn new(stepper: Stepper, main: Value, reductions: Reductions) -> Executor {
+        Executor {
+            stepper,
+            reductions,
+            main,
+            open_to_threads: false,
+            endings: Vec::new(),
+            log: None,
+            next_label: 0,
+            pauses: PAUSES,
+            steps: 0,
+            question: Vec::new(),
+            names: Vec::new(),
+            positions: Vec::new(),
+        }
+    }
+
+    /// Function calls and steps so far.
+    pub fn fuel(&self) -> u64 {
+        self.stepper.vm.calls + self.steps
+    }
+
+    /// Makes `configuration` the first state of a program.
+    pub fn start(&mut self, config: &mut Configuration) {
+        config.clear();
+        self.endings.clear();
+        self.stepper.vm.load(Value::Unit);
+        let mut words = Vec::new();
+        let main = Control::Apply(self.main, Value::Unit);
+        self.stepper.run(main, &mut words);
+        self.next_label = 1;
+        let at = config.write(Item(&words), &[], MAIN, None);
+        config.threads.push(Thread { at, label: 0 });
+        self.settle(config, 0);
+    }
+
+    /// Appends the moves of a decoded state.
+    pub fn moves(&self, config: &Configuration, moves: &mut Vec<Move>) {
+        for thread in 0..config.threads.len() {
+            let choices = 0..reduction::choices(config, thread, self.reductions.symmetry);
+            moves.extend(choices.map(|choice| Move {
+                thread: thread as u32,
+                choice: choice == 1,
+            }));
+        }
+    }
+
+    pub fn make(&mut self, config: &mut Configuration, Move { thread, choice }: Move) {
+        let before = config.threads.len();
+        self.steps += 1;
+        self.step(config, thread as usize, choice);
+        self.settle_from(config, thread as usize, before);
+    }
+
+    /// Takes the private steps of a thread, and of those that it forks.
+    pub fn settle(&mut self, config: &mut Configuration, thread: usize) {
+        self.settle_from(config, thread, config.threads.len());
+    }
+
+    fn settle_from(&mut self, config: &mut Configuration, thread: usize, first_child: usize) {
+        let (earlier_endings, pauses) = (self.endings.len(), self.pauses);
+        let mut moving = Settling {
+            executor: self,
+            config,
+            is_late: false,
+        };
+        let Ok(()) = reduction::finish_move(&mut moving, thread, first_child, pauses);
+        if self.endings.len() > earlier_endings {
+            config.drop_ended_threads();
+        }
+    }
+
+    /// Takes one step, which the caller counts.
+    pub fn step(&mut self, config: &mut Configuration, index: usize, choice: bool) {
+        let Thread { at, label } = config.threads[index];
+        let item = config.item(at);
+        let (request, target) = (item.request(), item.target());
+        let main_bit = MAIN * u32::from(item.is_main());
+        self.ask(config, item, choice);
+        match (&mut self.log, request) {
+            (None, _) | (_, Request::Pause) => {}
+            (Some(log), Request::Pick) => log.push(Step::Pick(label as usize, choice)),
+            (Some(log), _) => log.push(Step::Effect(label as usize)),
+        }
+
+        let answer = self.stepper.step(request, &self.question);
+        let mut next = Item::first(answer);
+        let other = &answer[next.0.len()..];
+        match (request, target) {
+            _ if other.is_empty() => {}
+            (Request::Fork, _) => {
+                let at = config.write(Item(other), &self.names, 0, None);
+                config.share(at);
+                let label = self.next_label;
+                config.threads.push(Thread { at, label });
+                self.next_label = label.wrapping_add(1);
+            }
+            // A content that was too large to describe ends the thread instead.
+            _ if Item(other).request() == Request::Cut => next = Item(other),
+            (_, None) => {
+                let at = config.write(Item(other), &self.names, 0, None);
+                config.cells.push(at);
+            }
+            (_, Some(target)) => {
+                let is_shared = config.cell(target).is_shared();
+                let old = config.cells[target as usize];
+                let bits = SHARED * u32::from(is_shared);
+                let at = config.write(Item(other), &self.names, bits, Some(old));
+                config.cells[target as usize] = at;
+                if is_shared {
+                    config.share(at);
+                }
+            }
+        }
+        config.threads[index].at = config.write(next, &self.names, main_bit, Some(at));
+    }
+
+    /// Sets `question` and `names` for the next step of `thread`.
+    fn ask(&mut self, config: &Configuration, thread: Item, choice: bool) {
+        let request = thread.request();
+        self.question.clear();
+        self.question
+            .extend([thread.template(), request as u32, choice.into()]);
+        self.names.clear();
+        self.names.extend(thread.names());
+        match (request, thread.target()) {
+            (Request::Alloc, _) => self.names.push(config.cells.len() as u32),
+            (Request::Store | Request::Free, _) | (_, None) => {}
+            (_, Some(target)) => {
+                let content = config.cell(target);
+                self.question[2] = content.template();
+                if !content.cells().is_empty() {
+                    self.name_cells(content.cells(), config.cells.len());
+                }
+            }
+        }
+    }
+
+    fn name_cells(&mut self, cells: &[u32], cell_count: usize) {
+        if self.positions.len() < cell_count {
+            self.positions.resize(cell_count, 0);
+        }
+        for (position, &cell) in self.names.iter().enumerate() {
+            self.positions[cell as usize] = position as u32;
+        }
+        for &cell in cells {
+            let mut position = self.positions[cell as usize];
+            if self.names.get(position as usize) != Some(&cell) {
+                position = self.names.len() as u32;
+                self.names.push(cell);
+            }
+            self.question.push(position);
+        }
+    }
+}
+
+/// The private steps at the end of a move.
+struct Settling<'a> {
+    executor: &'a mut Executor,
+    config: &'a mut Configuration,
+    is_late: bool,
+}
+
+impl Moving for Settling<'_> {
+    type Error = Infallible;
+
+    fn state(&self) -> &impl Threads {
+        &*self.config
+    }
+
+    fn step_if_private(&mut self, thread: usize) -> Result<bool, Infallible> {
+        let executor = &mut *self.executor;
+        let may_step = executor.reductions.private_steps
+            && !self.is_late
+            && reduction::is_private(self.config, thread, executor.open_to_threads);
+        if may_step {
+            executor.steps += 1;
+            executor.step(self.config, thread, false);
+            self.is_late = executor.steps.is_multiple_of(64)
+                && executor.stepper.vm.limits.check_clock().is_err();
+        }
+        Ok(may_step)
+    }
+
+    fn note_end(&mut self, thread: usize) {
+        let logged = self.executor.log.as_ref().map_or(0, Vec::len);
+        let label = self.config.threads[thread].label;
+        let ending = Ending::of(self.config.thread(thread), label, logged);
+        self.executor.endings.push(ending);
+    }
+}
