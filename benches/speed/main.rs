@@ -3,6 +3,7 @@
 //! It times whole processes, and needs `spin`, `gcc` and GNU `time`.
 
 mod model;
+mod packing;
 mod process;
 mod spin;
 
@@ -30,9 +31,10 @@ const GROWING: [Model; 2] = [Model::new("mixer", 5), Model::new("mixer", 11)];
 
 type Section = fn(&Path);
 
-const SECTIONS: [(&str, Section); 5] = [
+const SECTIONS: [(&str, Section); 6] = [
     ("spin", against_spin),
     ("engines", engines),
+    ("packing", packing),
     ("jobs", jobs),
     ("growth", growth),
     ("start", start),
@@ -116,6 +118,17 @@ fn engines(folder: &Path) {
         "native, s",
         "speed-up",
     ];
+    print_table(head, rows);
+}
+
+fn packing(folder: &Path) {
+    let rows = AGAINST_SPIN.map(|model| {
+        let [plain, numbered, packed] = packing::seconds(model, folder);
+        let speed_up = |seconds: f64| format!("{:.1}", plain / seconds);
+        let model = model.to_string();
+        [model, seconds(plain), speed_up(numbered), speed_up(packed)]
+    });
+    let head = ["model", "plain, s", "speed-up, unpinned", "speed-up"];
     print_table(head, rows);
 }
 

@@ -113,6 +113,8 @@ impl Program {
             let found = outcomes::explore(&mut graph, Engine::Machine, search);
             Exploration {
                 ran_hole: graph.tracer.vm.covered[0],
+                // As in the native engine, the state in which every thread has ended counts too.
+                states: found.states + u64::from(graph.has_ended && !search.outcomes_only),
                 ..found
             }
         })

@@ -78,6 +78,8 @@ pub struct State<Progress> {
 pub struct MachineGraph<M: Monitor> {
     pub tracer: Tracer,
     pub monitor: M,
+    /// Whether some run has ended.
+    pub has_ended: bool,
     /// The functions `run` and `main`.
     program: [Value; 2],
     source: State<M::Progress>,
@@ -90,6 +92,7 @@ impl<M: Monitor> MachineGraph<M> {
         MachineGraph {
             tracer: Tracer::new(vm),
             monitor,
+            has_ended: false,
             program,
             source: State::default(),
             target: State::default(),
@@ -105,6 +108,7 @@ impl<M: Monitor> MachineGraph<M> {
     fn run(&mut self, choice: Option<bool>, ends: &mut Vec<End<u32>>) -> Option<Fingerprint> {
         self.target = self.source;
         let stop = (self.monitor).run(&mut self.tracer, choice, &mut self.target.progress)?;
+        self.has_ended |= !matches!(stop, Stop::Pick | Stop::Paused(..));
         let vm = &mut self.tracer.vm;
         let waiting = match stop {
             Stop::Pick => vm.suspend(&[]).map_err(End::Cut),
