@@ -14,9 +14,9 @@ pub fn seconds(model: Model, folder: &Path) -> [f64; 3] {
     let mut sources = Sources::default();
     let stack = Stack::bundled("conc", &mut sources).expect("it is bundled");
     let file = sources.add("model.fl", text.expect("it was just written"));
-    let term = load(&mut sources, file, &BundledFiles).and_then(|module| module.to_expr());
-    let program = term.and_then(|term| Program::closed(&stack, &term));
-    let program = program.expect("the model compiles");
+    let module = load(&mut sources, file, &BundledFiles).expect("the model parses");
+    let term = module.to_expr().expect("the model is a program");
+    let program = Program::closed(&stack, &term).expect("the model compiles");
 
     let mut settings = [Reductions::default(); 3];
     settings[0].small_search = u64::MAX;
