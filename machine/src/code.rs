@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use ficus_syntax::{BinaryOp, Name, Span};
+use ficus_syntax::core::{Arithmetic, Order};
+use ficus_syntax::{Name, Span};
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -96,7 +97,10 @@ pub enum Op {
     /// `fst` or `snd`.
     Project(u8),
     Not,
-    Binary(BinaryOp),
+    Arithmetic(Arithmetic),
+    Order(Order),
+    Equal,
+    NotEqual,
     ShapeOf,
     AsLocation,
     BagAdd,
@@ -131,10 +135,13 @@ pub enum Test {
 impl Op {
     /// Whether the frame waits here for a value from elsewhere.
     pub fn waits(self) -> bool {
-        matches!(
-            self,
-            Op::Call | Op::Do | Op::Pick | Op::Observe | Op::Try { .. }
-        )
+        use Op::*;
+        match self {
+            Call | Do | Pick | Observe | Try { .. } => true,
+            Move | Big(_) | Make(_) | Field(_) | Project(_) | Not | Arithmetic(_) | Order(_)
+            | Equal | NotEqual | ShapeOf | AsLocation | BagAdd | Cover(_) | Jump(_)
+            | Unless(..) | Return | Stuck(_) | Fault | Diverge => false,
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use std::mem::discriminant;
 
 use rustc_hash::FxHashSet;
 
-use crate::{Expr, ExprKind, Name, NameMap, Pattern, PatternKind, deep};
+use crate::{Bindings, Expr, ExprKind, Name, Pattern, PatternKind, deep};
 
 impl Expr {
     /// Whether the two are the same program, but for the names of bound variables and for what is
@@ -14,18 +14,15 @@ impl Expr {
     }
 }
 
-/// For each side, the numbers of the binders in scope for each name, innermost last.
+/// For each side, the depth at which each name in scope was bound.
 #[derive(Default)]
-struct Binders {
-    sides: [NameMap<Name, Vec<usize>>; 2],
-    count: usize,
-}
+struct Binders([Bindings<usize>; 2]);
 
 impl Binders {
     fn same(&mut self, left: &Expr, right: &Expr) -> bool {
         let (left, right) = (without_types(left), without_types(right));
         if let (ExprKind::Var(left), ExprKind::Var(right)) = (left.kind(), right.kind()) {
-            let binder = |side: usize, name| self.sides[side].get(name)?.last();
+            let binder = |side: usize, name| self.0[side].get(name);
             return binder(0, left) == binder(1, right)
                 && (binder(0, left).is_some() || left == right);
         }
@@ -49,20 +46,12 @@ impl Binders {
         if bound[0] != bound[1] && bound.iter().any(repeats) {
             return false;
         }
-        for (side, names) in self.sides.iter_mut().zip(bound) {
-            for (offset, name) in names.iter().enumerate() {
-                side.entry(name.clone())
-                    .or_default()
-                    .push(self.count + offset);
-            }
+        let depth = self.0[0].depth();
+        for (side, names) in self.0.iter_mut().zip(bound) {
+            names.iter().for_each(|name| side.bind(name, side.depth()));
         }
-        self.count += bound[0].len();
         let same = self.same(left, right);
-        for (side, names) in self.sides.iter_mut().zip(bound) {
-            for name in names {
-                side.get_mut(name).and_then(Vec::pop);
-            }
-        }
+        self.0.iter_mut().for_each(|side| side.truncate(depth));
         same
     }
 }

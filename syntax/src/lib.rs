@@ -1,4 +1,4 @@
-//! FicusLang trees, their parser and printer, and the core that they are lowered to.
+//! FicusLang trees, their parser and printer, and the [`core`] that they are lowered to.
 //!
 //! ```
 //! use ficus_syntax::{Sources, parse_expr};
@@ -10,9 +10,11 @@
 //! ```
 
 mod alpha;
+mod bindings;
 pub mod build;
 mod builtin;
 mod capture;
+pub mod core;
 pub mod cursor;
 mod decode;
 mod diagnostic;
@@ -29,6 +31,7 @@ mod source;
 mod traverse;
 mod tree;
 
+pub use bindings::Bindings;
 pub use builtin::Builtin;
 pub use decode::decode;
 pub use diagnostic::Diagnostic;

@@ -2,9 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
-
-use crate::{Expr, ExprKind, Handler, Name, Pattern, PatternKind, UnaryOp, deep};
+use crate::{Bindings, Expr, ExprKind, Handler, Name, Pattern, PatternKind, UnaryOp, deep};
 
 impl Expr {
     /// Its direct subexpressions, in the order of the tree's fields.
@@ -112,25 +110,23 @@ impl Expr {
     /// The names that it uses and does not bind, built-in functions included.
     pub fn free_variables(&self) -> BTreeSet<Name> {
         let mut free = BTreeSet::new();
-        self.collect_free(&mut FxHashMap::default(), &mut free);
+        self.collect_free(&mut Bindings::default(), &mut free);
         free
     }
 
-    fn collect_free(&self, binders: &mut FxHashMap<Name, usize>, free: &mut BTreeSet<Name>) {
+    fn collect_free(&self, bound: &mut Bindings<()>, free: &mut BTreeSet<Name>) {
         if let ExprKind::Var(name) = self.kind()
-            && binders.get(name).is_none_or(|count| *count == 0)
+            && bound.get(name).is_none()
         {
             free.insert(name.clone());
         }
         for (index, child) in self.children().into_iter().enumerate() {
-            let bound = self.bound_in_child(index);
-            for name in &bound {
-                *binders.entry(name.clone()).or_default() += 1;
+            let depth = bound.depth();
+            for name in self.bound_in_child(index) {
+                bound.bind(&name, ());
             }
-            deep(|| child.collect_free(binders, free));
-            for name in bound {
-                binders.entry(name).and_modify(|count| *count -= 1);
-            }
+            deep(|| child.collect_free(bound, free));
+            bound.truncate(depth);
         }
     }
 

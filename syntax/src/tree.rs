@@ -143,19 +143,19 @@ pub enum UnaryOp {
 
 /// The arms of a `try`: `effect continuation -> on_effect | ret result -> on_return`.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Handler {
+pub struct Handler<Binder = Pattern, Body = Expr> {
     /// Whether the continuation runs under this handler again.
     pub deep: bool,
     /// Matches the raised value.
-    pub effect: Pattern,
+    pub effect: Binder,
     /// Binds the continuation.
-    pub continuation: Pattern,
+    pub continuation: Binder,
     /// Runs when the body raises an effect.
-    pub on_effect: Expr,
+    pub on_effect: Body,
     /// Matches the body's value.
-    pub result: Pattern,
+    pub result: Binder,
     /// Runs when the body returns.
-    pub on_return: Expr,
+    pub on_return: Body,
 }
 
 /// `type name a… = τ`

@@ -79,12 +79,13 @@ impl Checker<'_> {
     }
 
     fn parameterised(&mut self, names: &[Name], body: &TypeExpr) -> Checked<Scheme> {
+        let depth = self.types.depth();
         for (index, name) in (0..).zip(names) {
             let parameter = Type::from(VariableKind::Parameter(index));
-            self.types.push(name, parameter.into());
+            self.types.bind(name, parameter.into());
         }
         let body = self.resolve(body)?;
-        names.iter().for_each(|name| self.types.pop(name));
+        self.types.truncate(depth);
         let parameters = names.len();
         Ok(Scheme { parameters, body })
     }

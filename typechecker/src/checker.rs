@@ -1,6 +1,6 @@
 //! The state of one check, and the steps that every rule uses.
 
-use ficus_syntax::{Diagnostic, Name, NameMap, Span};
+use ficus_syntax::{Bindings, Diagnostic, Name, Span};
 
 use crate::errors::too_large;
 use crate::scope::{Scope, TypeDefinition};
@@ -35,8 +35,8 @@ impl<'a> Checker<'a> {
         Checker {
             scope,
             solver: Solver::new(),
-            values: Bindings(NameMap::default()),
-            types: Bindings(NameMap::default()),
+            values: Bindings::default(),
+            types: Bindings::default(),
             rules: Rules::Any,
             hole: None,
             hole_seen_at: None,
@@ -108,9 +108,10 @@ impl<'a> Checker<'a> {
     ) -> Checked<(T, Stamp)> {
         let born = self.solver.tick();
         let variable = Type::from(VariableKind::Rigid(name.clone(), born));
-        self.types.push(name, variable.clone().into());
+        let depth = self.types.depth();
+        self.types.bind(name, variable.clone().into());
         let result = inside(self, &variable)?;
-        self.types.pop(name);
+        self.types.truncate(depth);
         Ok((result, born))
     }
 
@@ -124,27 +125,5 @@ impl<'a> Checker<'a> {
         let (body, born) = self.with_rigid(name, |checker, _| body(checker))?;
         let binder = self.solver.close(name, born, &body);
         binder.map_err(|_| too_large(span))
-    }
-}
-
-/// Local names, each with the meanings that it shadows.
-pub(crate) struct Bindings<Meaning>(NameMap<Name, Vec<Meaning>>);
-
-impl<Meaning> Bindings<Meaning> {
-    pub(crate) fn push(&mut self, name: &Name, meaning: Meaning) {
-        self.0.entry(name.clone()).or_default().push(meaning);
-    }
-
-    pub(crate) fn pop(&mut self, name: &Name) {
-        self.0.get_mut(name).and_then(Vec::pop);
-    }
-
-    pub(crate) fn get(&self, name: &str) -> Option<&Meaning> {
-        self.0.get(name)?.last()
-    }
-
-    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
-        let bound = self.0.iter().filter(|(_, meanings)| !meanings.is_empty());
-        bound.map(|(name, _)| &**name)
     }
 }

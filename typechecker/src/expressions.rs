@@ -70,10 +70,10 @@ impl Checker<'_> {
             }
             ExprKind::Let(..) | ExprKind::Seq(..) => self.chain(expr, expected),
             ExprKind::Alias(alias, body) => {
-                let definition = self.define(alias)?;
-                self.types.push(&alias.name, definition);
+                let (definition, depth) = (self.define(alias)?, self.types.depth());
+                self.types.bind(&alias.name, definition);
                 self.check(body, expected)?;
-                self.types.pop(&alias.name);
+                self.types.truncate(depth);
                 Ok(())
             }
             ExprKind::Unpack(name, pattern, package, body) => {
@@ -124,13 +124,12 @@ impl Checker<'_> {
 
     /// A chain of `let`s and `;`s is checked in a loop, as it is no nesting.
     fn chain(&mut self, mut rest: &Expr, expected: &Type) -> Checked {
-        let mut names = Vec::new();
+        let depth = self.values.depth();
         loop {
             rest = match rest.kind() {
                 ExprKind::Let(pattern, value, body) => {
                     for (name, scheme) in self.definition(pattern, value)? {
-                        self.values.push(&name, scheme);
-                        names.push(name);
+                        self.values.bind(&name, scheme);
                     }
                     body
                 }
@@ -143,7 +142,7 @@ impl Checker<'_> {
             self.solver.refuel();
         }
         self.check(rest, expected)?;
-        names.iter().for_each(|name| self.values.pop(name));
+        self.values.truncate(depth);
         Ok(())
     }
 
@@ -180,16 +179,16 @@ impl Checker<'_> {
             Lt | Le | Gt | Ge => (Type::int(), Type::bool()),
             Add | Sub | Mul | Div | Mod => (Type::int(), Type::int()),
             Eq | Ne => {
-                let symbol = if operator == Eq { "=" } else { "<>" };
-                let demand = Demand::new(Class::Comparable, symbol, left.span());
+                let demand = Demand::new(Class::Comparable, operator.symbol(), left.span());
                 (self.solver.fresh_in(Some(demand)), Type::bool())
             }
-            Store => (self.solver.fresh(), Type::unit()),
+            Store => {
+                let content = self.solver.fresh();
+                self.check(left, &Type::reference(content.clone()))?;
+                return self.check(right, &content).map(|()| Some(Type::unit()));
+            }
         };
-        match operator {
-            Store => self.check(left, &Type::reference(operand.clone()))?,
-            _ => self.check(left, &operand)?,
-        }
+        self.check(left, &operand)?;
         self.check(right, &operand)?;
         Ok(Some(result))
     }
@@ -309,11 +308,12 @@ impl Checker<'_> {
     }
 
     fn check_under(&mut self, bound: Bound, body: &Expr, expected: &Type) -> Checked {
-        for (name, scheme) in &bound {
-            self.values.push(name, scheme.clone());
+        let depth = self.values.depth();
+        for (name, scheme) in bound {
+            self.values.bind(&name, scheme);
         }
         self.check(body, expected)?;
-        bound.iter().for_each(|(name, _)| self.values.pop(name));
+        self.values.truncate(depth);
         Ok(())
     }
 }

@@ -82,13 +82,13 @@ pub fn check_library(library: &Module, scope: &Scope) -> Result<Vec<(Name, Strin
             }
             Definition::Alias(alias) => {
                 let definition = checker.define(alias)?;
-                checker.types.push(&alias.name, definition);
+                checker.types.bind(&alias.name, definition);
                 continue;
             }
         };
         for (name, scheme) in bound {
             defined.push((name.clone(), scheme.body.clone()));
-            checker.values.push(&name, scheme);
+            checker.values.bind(&name, scheme);
         }
     }
     let mut show = |ty: Type| checker.solver.show(&ty, &mut Writer::for_message());

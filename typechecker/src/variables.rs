@@ -79,7 +79,11 @@ impl Checker<'_> {
                 };
                 function(&[&cell, &content, &content], result)
             }
-            _ => return Err(untyped(&format!("`{}`", builtin.name()), span)),
+            Builtin::Free
+            | Builtin::ShapeOf
+            | Builtin::Fault
+            | Builtin::AsLocation
+            | Builtin::BagAdd => return Err(untyped(&format!("`{}`", builtin.name()), span)),
         })
     }
 }

@@ -50,8 +50,7 @@ impl Writer {
     }
 
     pub(crate) fn line(&mut self, ty: &Type) -> String {
-        let text = self.type_expr(ty).to_string();
-        text.split_whitespace().collect::<Vec<_>>().join(" ")
+        self.type_expr(ty).to_string()
     }
 
     fn type_expr(&mut self, ty: &Type) -> TypeExpr {

@@ -1,6 +1,7 @@
 //! The state of a compilation: the open functions, the names in scope, and the unit so far.
 
-use ficus_syntax::{Diagnostic, Literal, Name, NameMap, Span};
+use ficus_syntax::core::Constant;
+use ficus_syntax::{Bindings, Diagnostic, Name, Span};
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -12,6 +13,17 @@ use crate::value::{FunctionId, Kind, Origin, Tag, Value};
 pub type Compiled<T> = Result<T, Diagnostic>;
 
 pub const UNIT: Operand = Operand::Constant(Value::Unit);
+
+/// Where a term stands.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Position {
+    Inner,
+    /// Its value is the function's.
+    Tail,
+}
+
+/// The value of a term; none if, from tail position, control has left the function.
+pub type Outcome = Option<Operand>;
 
 /// A definition of a stack.
 #[derive(Clone, Copy)]
@@ -30,9 +42,8 @@ pub struct Builder<'a> {
     /// The units whose tags this one shares.
     earlier: &'a [&'a Unit],
     open: Vec<OpenFunction>,
-    /// For each name, its bindings with the depth of the function that made them.
-    scope: NameMap<Name, Vec<(usize, Operand)>>,
-    bound: Vec<Name>,
+    /// For each name, the depth of the function that bound it, and its operand there.
+    scope: Bindings<(usize, Operand)>,
 }
 
 #[derive(Default)]
@@ -51,8 +62,7 @@ impl<'a> Builder<'a> {
             globals,
             earlier,
             open: Vec::new(),
-            scope: NameMap::default(),
-            bound: Vec::new(),
+            scope: Bindings::default(),
         }
     }
 
@@ -89,6 +99,26 @@ impl<'a> Builder<'a> {
         let result = self.register();
         self.emit(op, Some(result), operands, span);
         Operand::Slot(result)
+    }
+
+    /// As [`Self::compute`], but in tail position an instruction that waits leaves the function.
+    pub fn operation(&mut self, op: Op, operands: &[Operand], span: Span, at: Position) -> Outcome {
+        let result = (at == Position::Inner || !op.waits()).then(|| self.register());
+        self.emit(op, result, operands, span);
+        result.map(Operand::Slot)
+    }
+
+    /// Makes these jumps end in being stuck, while the last instruction goes on to the next.
+    pub fn stuck_after(
+        &mut self,
+        jumps: impl IntoIterator<Item = usize>,
+        reason: &'static str,
+        span: Span,
+    ) {
+        let past = self.emit(Op::Jump(0), None, &[], span);
+        self.land(jumps);
+        self.emit(Op::Stuck(reason), None, &[], span);
+        self.land([past]);
     }
 
     /// Makes these jumps lead to the next instruction.
@@ -158,27 +188,19 @@ impl<'a> Builder<'a> {
 
     /// Runs `work`, then forgets the names that it bound.
     pub fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> Compiled<T>) -> Compiled<T> {
-        let mark = self.bound.len();
+        let depth = self.scope.depth();
         let result = work(self);
-        for name in self.bound.drain(mark..) {
-            self.scope.get_mut(&name).and_then(Vec::pop);
-        }
+        self.scope.truncate(depth);
         result
     }
 
     pub fn bind(&mut self, name: &Name, operand: Operand) {
-        let bindings = self.scope.entry(name.clone()).or_default();
-        bindings.push((self.open.len(), operand));
-        self.bound.push(name.clone());
-    }
-
-    pub fn is_bound(&self, name: &str) -> bool {
-        self.scope.get(name).is_some_and(|all| !all.is_empty()) || self.globals.contains_key(name)
+        self.scope.bind(name, (self.open.len(), operand));
     }
 
     /// The operand that a local name stands for, captured by each function in between.
     pub fn local(&mut self, name: &str) -> Option<Operand> {
-        let &(depth, operand) = self.scope.get(name)?.last()?;
+        let &(depth, operand) = self.scope.get(name)?;
         let Operand::Slot(mut slot) = operand else {
             return Some(operand);
         };
@@ -193,13 +215,12 @@ impl<'a> Builder<'a> {
         Some(Operand::Slot(slot))
     }
 
-    pub fn literal(&mut self, literal: &Literal, span: Span) -> Operand {
-        Operand::Constant(match literal {
-            Literal::Unit => Value::Unit,
-            Literal::Bool(truth) => Value::Bool(*truth),
-            Literal::Tag(name) => Value::Tag(self.tag(name)),
-            Literal::None => return self.compute(Op::Make(Kind::Inl), &[UNIT], span),
-            Literal::Int(number) => match number.to_i64() {
+    pub fn constant(&mut self, constant: &Constant, span: Span) -> Operand {
+        Operand::Constant(match constant {
+            Constant::Unit => Value::Unit,
+            Constant::Bool(truth) => Value::Bool(*truth),
+            Constant::Tag(name) => Value::Tag(self.tag(name)),
+            Constant::Int(number) => match number.to_i64() {
                 Some(small) => Value::Int(small),
                 None => {
                     let index = self.unit.big_integers.len() as u32;

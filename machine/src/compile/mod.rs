@@ -1,30 +1,26 @@
-//! Compiles trees to [`crate::code`], erasing types.
+//! Compiles the core of the language to [`crate::code`].
 
 mod builder;
-mod builtin;
-mod expression;
 mod pattern;
+mod primitive;
 mod slots;
+mod term;
 mod twins;
 
 use ficus_syntax::Expr;
+use ficus_syntax::core::{Term, TermKind, lower};
 
-use crate::code::{Operand, Unit};
+use crate::code::{Op, Operand, Unit};
 use crate::value::Origin;
 use builder::{Builder, Compiled};
 pub use builder::{Global, Globals};
-use builtin::Position;
 pub use twins::merge as merge_twins;
 
 /// Compiles a term or a context as the thunk [`crate::value::FunctionId::entry`].
 pub fn thunk(expr: &Expr, origin: Origin, earlier: &[&Unit], globals: &Globals) -> Compiled<Unit> {
     let mut builder = Builder::new(origin, Unit::default(), earlier, globals);
-    builder.function(|this| {
-        this.cover(expr.span());
-        let result = this.expression(expr, Position::Tail)?;
-        this.leave(result, expr.span());
-        Ok(())
-    })?;
+    let whole = TermKind::Branch(lower(expr, |name| globals.contains_key(name)));
+    builder.function(|this| this.body(&Term::new(whole, expr.span())))?;
     Ok(builder.unit)
 }
 
@@ -33,11 +29,11 @@ pub fn definition(expr: &Expr, unit: &mut Unit, globals: &Globals) -> Compiled<G
     let mut builder = Builder::new(Origin::Stack, std::mem::take(unit), &[], globals);
     let mut constant = None;
     let (thunk, _) = builder.function(|this| {
-        let result = this.value(expr)?;
+        let result = this.value(&lower(expr, |name| globals.contains_key(name)))?;
         if let Operand::Constant(value) = result {
             constant = Some(Global::Constant(value));
         }
-        this.leave(Some(result), expr.span());
+        this.emit(Op::Return, None, &[result], expr.span());
         Ok(())
     })?;
     *unit = builder.unit;

@@ -1,4 +1,7 @@
 //! Removes the sugar and the types, as the language's page says.
+//!
+//! This repeats [`ficus_syntax::core::lower`] on purpose. The reference engine is the independent
+//! check of the others, so a mistake in their lowering must not be one of its own.
 
 use ficus_syntax::{
     Audience, BinaryOp, Builtin, Expr, ExprKind, Literal, Name, Pattern, PatternKind, UnaryOp, deep,

@@ -1,7 +1,5 @@
 //! Runs the instructions of one function.
 
-use ficus_syntax::BinaryOp;
-
 use super::{Comparison, Control, Stop, Vm};
 use crate::code::{Code, Op, Operand, Test};
 use crate::value::{FunctionId, Kind, Origin, Point, Tag, Value};
@@ -46,7 +44,10 @@ impl Vm {
                     Value::Bool(truth) => Value::Bool(!truth),
                     _ => return Err(NOT_A_BOOLEAN),
                 },
-                Op::Binary(op) => self.binary(op, first, second)?,
+                Op::Arithmetic(op) => self.calculate(op, first, second)?,
+                Op::Order(op) => Value::Bool(self.order(op, first, second)?),
+                Op::Equal => Value::Bool(self.equal(first, second)?),
+                Op::NotEqual => Value::Bool(!self.equal(first, second)?),
                 Op::ShapeOf => Value::Tag(self.shape_of(first)),
                 Op::AsLocation => match first {
                     Value::Int(number) => Value::Marked(number),
@@ -112,14 +113,6 @@ impl Vm {
                 Err(Stop::Stuck(_)) => Ok(false),
                 decided => decided,
             },
-        }
-    }
-
-    fn binary(&mut self, op: BinaryOp, left: Value, right: Value) -> Result<Value, Stop> {
-        match op {
-            BinaryOp::Eq => self.equal(left, right).map(Value::Bool),
-            BinaryOp::Ne => self.equal(left, right).map(|same| Value::Bool(!same)),
-            _ => self.arithmetic(op, left, right),
         }
     }
 

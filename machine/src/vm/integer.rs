@@ -1,6 +1,7 @@
 //! Unbounded integers: `i64` while they fit, digits in the store beyond.
 
 use ficus_syntax::BinaryOp;
+use ficus_syntax::core::{Arithmetic, Order};
 use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::{ToPrimitive, Zero};
 
@@ -9,31 +10,65 @@ use crate::Limit;
 use crate::value::{Kind, Value};
 
 impl Vm {
-    /// An operator of arithmetic or of order.
-    #[inline]
+    /// The sum that the native `faa` stores.
     pub fn arithmetic(&mut self, op: BinaryOp, left: Value, right: Value) -> Result<Value, Stop> {
-        if let (Value::Int(a) | Value::Marked(a), Value::Int(b) | Value::Marked(b)) = (left, right)
-        {
-            if let Some(truth) = order(op, &a, &b) {
-                self.note_comparison(a, b);
-                return Ok(Value::Bool(truth));
-            }
-            let small = match op {
-                BinaryOp::Add => a.checked_add(b),
-                BinaryOp::Sub => a.checked_sub(b),
-                BinaryOp::Mul => a.checked_mul(b),
-                BinaryOp::Div => a.checked_div(b),
-                _ => a.checked_rem(b),
-            };
-            if let Some(small) = small {
-                return Ok(Value::Int(small));
-            }
+        assert_eq!(
+            op,
+            BinaryOp::Add,
+            "only `faa` computes outside the instructions"
+        );
+        self.calculate(Arithmetic::Add, left, right)
+    }
+
+    #[inline]
+    pub fn calculate(&mut self, op: Arithmetic, left: Value, right: Value) -> Result<Value, Stop> {
+        let small = both_small(left, right).and_then(|(a, b)| match op {
+            Arithmetic::Add => a.checked_add(b),
+            Arithmetic::Sub => a.checked_sub(b),
+            Arithmetic::Mul => a.checked_mul(b),
+            Arithmetic::Div => a.checked_div(b),
+            Arithmetic::Mod => a.checked_rem(b),
+        });
+        match small {
+            Some(small) => Ok(Value::Int(small)),
+            None => self.big_arithmetic(op, left, right),
         }
-        self.big_arithmetic(op, left, right)
+    }
+
+    #[inline]
+    pub(super) fn order(&mut self, op: Order, left: Value, right: Value) -> Result<bool, Stop> {
+        let ordering = match both_small(left, right) {
+            Some((a, b)) => {
+                self.note_comparison(a, b);
+                a.cmp(&b)
+            }
+            None => self.both_big(left, right).map(|(a, b)| a.cmp(&b))?,
+        };
+        Ok(match op {
+            Order::Lt => ordering.is_lt(),
+            Order::Le => ordering.is_le(),
+            Order::Gt => ordering.is_gt(),
+            Order::Ge => ordering.is_ge(),
+        })
     }
 
     #[cold]
-    fn big_arithmetic(&mut self, op: BinaryOp, left: Value, right: Value) -> Result<Value, Stop> {
+    fn big_arithmetic(&mut self, op: Arithmetic, left: Value, right: Value) -> Result<Value, Stop> {
+        let (a, b) = self.both_big(left, right)?;
+        self.integer_value(&match op {
+            Arithmetic::Add => a + b,
+            Arithmetic::Sub => a - b,
+            Arithmetic::Mul => a * b,
+            Arithmetic::Div if b.is_zero() => b,
+            Arithmetic::Div => a / b,
+            Arithmetic::Mod if b.is_zero() => a,
+            Arithmetic::Mod => a % b,
+        })
+    }
+
+    /// The operands at any size. The work on them is counted here.
+    #[cold]
+    fn both_big(&mut self, left: Value, right: Value) -> Result<(BigInt, BigInt), Stop> {
         if matches!(left, Value::Cell(_)) || matches!(right, Value::Cell(_)) {
             return Err(Stop::HandOver);
         }
@@ -42,18 +77,7 @@ impl Vm {
         };
         self.work += 8 + (a.bits() + b.bits()) / 16;
         self.limits.check_clock().map_err(Stop::Cut)?;
-        if let Some(truth) = order(op, &a, &b) {
-            return Ok(Value::Bool(truth));
-        }
-        self.integer_value(&match op {
-            BinaryOp::Add => a + b,
-            BinaryOp::Sub => a - b,
-            BinaryOp::Mul => a * b,
-            BinaryOp::Div if b.is_zero() => b,
-            BinaryOp::Div => a / b,
-            _ if b.is_zero() => a,
-            _ => a % b,
-        })
+        Ok((a, b))
     }
 
     pub fn integer(&self, value: Value) -> Option<BigInt> {
@@ -86,12 +110,10 @@ impl Vm {
     }
 }
 
-fn order<T: Ord>(op: BinaryOp, left: &T, right: &T) -> Option<bool> {
-    match op {
-        BinaryOp::Lt => Some(left < right),
-        BinaryOp::Le => Some(left <= right),
-        BinaryOp::Gt => Some(left > right),
-        BinaryOp::Ge => Some(left >= right),
+#[inline]
+fn both_small(left: Value, right: Value) -> Option<(i64, i64)> {
+    match (left, right) {
+        (Value::Int(a) | Value::Marked(a), Value::Int(b) | Value::Marked(b)) => Some((a, b)),
         _ => None,
     }
 }

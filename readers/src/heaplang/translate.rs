@@ -7,8 +7,8 @@
 mod memory;
 
 use ficus_syntax::{
-    BinaryOp, Builtin, Diagnostic, Expr, ExprKind, Literal, Name, Pattern, PatternKind, Span,
-    UnaryOp, deep,
+    BinaryOp, Bindings, Builtin, Diagnostic, Expr, ExprKind, Literal, Name, Pattern, PatternKind,
+    Span, UnaryOp, deep,
 };
 use rustc_hash::FxHashMap;
 
@@ -126,8 +126,7 @@ pub(super) struct Translator {
     globals: Vec<Name>,
     /// A HeapLang variable has one name throughout, which keeps its shadowing.
     spellings: FxHashMap<Name, Name>,
-    /// The shapes of the variables in scope, innermost last.
-    scope: FxHashMap<Name, Vec<Shape>>,
+    scope: Bindings<Shape>,
     /// Whether the term stands in a `val`, which hides the variables around it.
     in_value: bool,
 }
@@ -147,7 +146,7 @@ impl Translator {
             names: Names::avoiding(taken, allowed),
             globals: Vec::new(),
             spellings: FxHashMap::default(),
-            scope: FxHashMap::default(),
+            scope: Bindings::default(),
             in_value: false,
         }
     }
@@ -189,7 +188,7 @@ impl Translator {
     }
 
     fn variable(&mut self, name: &Name, at: At) -> Translated {
-        let Some(&shape) = self.scope.get(name).and_then(|shapes| shapes.last()) else {
+        let Some(&shape) = self.scope.get(name) else {
             let error = Diagnostic::new(format!("the HeapLang variable \"{name}\" is not bound"));
             return Err(error.at(at.0, "").hint(if self.in_value {
                 "a `val` is closed: it sees no variable from around it, and names other \
@@ -208,12 +207,10 @@ impl Translator {
     }
 
     fn under<T>(&mut self, binder: &Binder, shape: Shape, work: impl FnOnce(&mut Self) -> T) -> T {
-        let Some(name) = binder else {
-            return work(self);
-        };
-        self.scope.entry(name.clone()).or_default().push(shape);
+        let depth = self.scope.depth();
+        binder.iter().for_each(|name| self.scope.bind(name, shape));
         let result = work(self);
-        self.scope.get_mut(name).and_then(Vec::pop);
+        self.scope.truncate(depth);
         result
     }
 

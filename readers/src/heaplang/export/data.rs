@@ -1,43 +1,26 @@
 //! Patterns and structural equality, which HeapLang lacks, as projections and case analyses.
 
-use ficus_syntax::{Diagnostic, Literal, Name, Pattern, PatternKind, deep};
+use ficus_syntax::core::{Constant, Pattern, PatternKind};
+use ficus_syntax::{Name, deep};
 
-use super::{Exported, Exporter, boolean, lambda, let_, literal, op, stuck, var};
+use super::{Exported, Exporter, boolean, constant, lambda, let_, op, stuck, var};
 use crate::heaplang::term::{Binder, Form, Operator, Term};
 
-/// A pattern with the sugar of options and lists taken off.
-enum View {
-    Any(Binder),
-    Constant(Term),
-    Pair(Pattern, Pattern),
-    /// `InjL` or `InjR`
-    Injection(Operator, Pattern),
+/// `InjL` or `InjR`, and the pattern under it.
+fn injection(pattern: &Pattern) -> Option<(Operator, &Pattern)> {
+    match pattern.kind() {
+        PatternKind::Inl(inner) => Some((Operator::InjL, inner)),
+        PatternKind::Inr(inner) => Some((Operator::InjR, inner)),
+        _ => None,
+    }
 }
 
-fn view(pattern: &Pattern) -> Result<View, Diagnostic> {
-    let empty = || View::Injection(Operator::InjL, PatternKind::Wildcard.into());
-    let cons = |head: &Pattern, tail| {
-        View::Injection(Operator::InjR, PatternKind::Pair(head.clone(), tail).into())
-    };
-    Ok(match pattern.kind() {
-        PatternKind::Wildcard | PatternKind::Literal(Literal::Unit) => View::Any(None),
-        PatternKind::Var(name) => View::Any(Some(name.clone())),
-        PatternKind::Literal(Literal::None) => empty(),
-        PatternKind::Literal(constant) => View::Constant(
-            literal(constant)
-                .ok_or_else(|| Diagnostic::new("HeapLang has no tags").at(pattern.span(), ""))?,
-        ),
-        PatternKind::Pair(first, second) => View::Pair(first.clone(), second.clone()),
-        PatternKind::Inl(inner) => View::Injection(Operator::InjL, inner.clone()),
-        PatternKind::Inr(inner) | PatternKind::Some(inner) => {
-            View::Injection(Operator::InjR, inner.clone())
-        }
-        PatternKind::List(elements) => match elements.split_first() {
-            None => empty(),
-            Some((head, tail)) => cons(head, PatternKind::List(tail.to_vec()).into()),
-        },
-        PatternKind::Cons(head, tail) => cons(head, tail.clone()),
-        PatternKind::Annotated(inner, _) => deep(|| view(inner))?,
+fn binds_names(pattern: &Pattern) -> bool {
+    deep(|| match pattern.kind() {
+        PatternKind::Wildcard | PatternKind::Constant(_) => false,
+        PatternKind::Var(_) => true,
+        PatternKind::Pair(first, second) => binds_names(first) || binds_names(second),
+        PatternKind::Inl(inner) | PatternKind::Inr(inner) => binds_names(inner),
     })
 }
 
@@ -57,6 +40,12 @@ fn case(sum: Term, side: Operator, arm: Term, other: Term) -> Term {
     }
 }
 
+/// Whether `sum` is an injection on `side`, and `test` holds of what it carries, by this name.
+fn holds_under(sum: Term, side: Operator, name: Name, test: Term) -> Term {
+    let otherwise = lambda(None, boolean(false));
+    case(sum, side, lambda(Some(name), test), otherwise)
+}
+
 fn halves(pair: &Term) -> [Term; 2] {
     match pair.kind().operands_of(Operator::Pair) {
         Some(halves) => [halves[0].clone(), halves[1].clone()],
@@ -66,95 +55,77 @@ fn halves(pair: &Term) -> [Term; 2] {
 
 impl Exporter {
     /// A binder for a value that fits `pattern`, and `body` with the pattern's variables bound.
-    pub(super) fn binder(
-        &mut self,
-        pattern: &Pattern,
-        body: Term,
-    ) -> Result<(Binder, Term), Diagnostic> {
-        if let View::Any(binder) = view(pattern)? {
-            return Ok((binder, body));
+    pub(super) fn binder(&mut self, pattern: &Pattern, body: Term) -> (Binder, Term) {
+        match pattern.kind() {
+            PatternKind::Wildcard | PatternKind::Constant(Constant::Unit) => (None, body),
+            PatternKind::Var(name) => (Some(name.clone()), body),
+            _ => {
+                let whole = self.names.fresh("it");
+                let body = self.destructure(pattern, var(&whole), body);
+                (Some(whole), body)
+            }
         }
-        let whole = self.names.fresh("it");
-        let body = self.destructure(pattern, var(&whole), body)?;
-        Ok((Some(whole), body))
     }
 
     /// A typed pattern outside a `match` always fits, and inside one it has been tested.
-    fn destructure(&mut self, pattern: &Pattern, value: Term, body: Term) -> Exported {
-        deep(|| match view(pattern)? {
-            View::Any(None) | View::Constant(_) => Ok(body),
-            View::Any(name) => Ok(let_(name, value, body)),
-            View::Pair(first, second) => {
+    fn destructure(&mut self, pattern: &Pattern, value: Term, body: Term) -> Term {
+        deep(|| match (pattern.kind(), injection(pattern)) {
+            (PatternKind::Var(name), _) => let_(Some(name.clone()), value, body),
+            (PatternKind::Pair(first, second), _) => {
                 let [first_value, second_value] = halves(&value);
-                let body = self.destructure(&second, second_value, body)?;
-                self.destructure(&first, first_value, body)
+                let body = self.destructure(second, second_value, body);
+                self.destructure(first, first_value, body)
             }
-            View::Injection(_, inner) if inner.variables().is_empty() => Ok(body),
-            View::Injection(side, inner) => {
-                let (binder, body) = self.binder(&inner, body)?;
-                Ok(case(
-                    value,
-                    side,
-                    lambda(binder, body),
-                    lambda(None, stuck()),
-                ))
+            (_, Some((side, inner))) if binds_names(inner) => {
+                let (binder, body) = self.binder(inner, body);
+                case(value, side, lambda(binder, body), lambda(None, stuck()))
             }
+            _ => body,
         })
     }
 
     /// Whether `value` fits `pattern`.
     fn fits(&mut self, pattern: &Pattern, value: Term) -> Exported {
-        deep(|| {
-            Ok(match view(pattern)? {
-                View::Any(_) => boolean(true),
-                View::Constant(constant) => op(Operator::EqOp, [value, constant]),
-                View::Pair(first, second) => {
-                    let [first_value, second_value] = halves(&value);
-                    both(
-                        self.fits(&first, first_value)?,
-                        self.fits(&second, second_value)?,
-                    )
-                }
-                View::Injection(side, inner) => {
-                    let name = self.names.fresh("it");
-                    let inner = self.fits(&inner, var(&name))?;
-                    case(
-                        value,
-                        side,
-                        lambda(Some(name), inner),
-                        lambda(None, boolean(false)),
-                    )
-                }
-            })
-        })
-    }
-
-    fn always_fits(&mut self, pattern: &Pattern) -> Result<bool, Diagnostic> {
-        Ok(*self.fits(pattern, stuck())?.kind() == Form::Bool(true))
+        let (side, inner) = match pattern.kind() {
+            PatternKind::Wildcard | PatternKind::Var(_) | PatternKind::Constant(Constant::Unit) => {
+                return Ok(boolean(true));
+            }
+            PatternKind::Constant(expected) => {
+                return Ok(op(
+                    Operator::EqOp,
+                    [value, constant(expected, pattern.span())?],
+                ));
+            }
+            PatternKind::Pair(first, second) => {
+                let [a, b] = halves(&value);
+                return deep(|| Ok(both(self.fits(first, a)?, self.fits(second, b)?)));
+            }
+            PatternKind::Inl(inner) => (Operator::InjL, inner),
+            PatternKind::Inr(inner) => (Operator::InjR, inner),
+        };
+        let name = self.names.fresh("it");
+        let inner = deep(|| self.fits(inner, var(&name)))?;
+        Ok(holds_under(value, side, name, inner))
     }
 
     pub(super) fn matching(&mut self, scrutinee: Term, arms: Vec<(&Pattern, Term)>) -> Exported {
         if let [(first, first_body), (second, second_body)] = &arms[..]
-            && let View::Injection(side, inner) = view(first)?
-            && let View::Injection(other_side, other_inner) = view(second)?
+            && let Some((side, inner)) = injection(first)
+            && let Some((other_side, other_inner)) = injection(second)
             && side != other_side
-            && self.always_fits(&inner)?
-            && self.always_fits(&other_inner)?
+            && self.fits(inner, stuck())? == boolean(true)
+            && self.fits(other_inner, stuck())? == boolean(true)
         {
-            let (binder, body) = self.binder(&inner, first_body.clone())?;
-            let (other_binder, other_body) = self.binder(&other_inner, second_body.clone())?;
-            return Ok(case(
-                scrutinee,
-                side,
-                lambda(binder, body),
-                lambda(other_binder, other_body),
-            ));
+            let (binder, body) = self.binder(inner, first_body.clone());
+            let (other_binder, other_body) = self.binder(other_inner, second_body.clone());
+            let other = lambda(other_binder, other_body);
+            return Ok(case(scrutinee, side, lambda(binder, body), other));
         }
         let whole = self.names.fresh("it");
         let mut rest = None;
         // A typed `match` is exhaustive, so its last arm needs no test.
         for (pattern, body) in arms.into_iter().rev() {
-            let body = self.destructure(pattern, var(&whole), body)?;
+            let body = self.destructure(pattern, var(&whole), body);
             rest = Some(match rest {
                 None => body,
                 Some(rest) => op(Operator::If, [self.fits(pattern, var(&whole))?, body, rest]),
@@ -213,12 +184,7 @@ impl Exporter {
                 None => {
                     let name = self.names.fresh("it");
                     let same = self.compare(&var(&name), &inner[0]);
-                    case(
-                        other.clone(),
-                        *side,
-                        lambda(Some(name), same),
-                        lambda(None, boolean(false)),
-                    )
+                    holds_under(other.clone(), *side, name, same)
                 }
             },
             _ => op(Operator::EqOp, [left.clone(), right.clone()]),
