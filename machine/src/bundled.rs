@@ -1,6 +1,6 @@
 //! The FicusLang files that are embedded in the binary.
 
-use ficus_syntax::Files;
+use ficus_syntax::{Files, Module, Sources};
 
 macro_rules! files {
     ($folder:literal: $($name:literal)*) => {
@@ -40,6 +40,12 @@ pub fn stack(name: &str) -> Option<String> {
         Some(digits) => pure_over(digits),
         None => find(STACKS, name).map(str::to_owned),
     }
+}
+
+/// Reads the text of a bundled file, which messages will call `name`.
+pub fn module(name: impl Into<String>, text: &str, sources: &mut Sources) -> Module {
+    let file = sources.add(name, text);
+    ficus_syntax::load(sources, file, &BundledFiles).expect("the bundled files are well formed")
 }
 
 /// The paper's H_p, over the booleans that these zeros and ones spell.

@@ -1,10 +1,10 @@
 //! Gives ghost code its meaning. The libraries `ghost` and `ghost_hooks` erase it; here their live
 //! twins take their place, and the handler of ghost code goes round the stack.
 
-use ficus_syntax::{Definition, Diagnostic, Expr, Module, Name, Sources, Span};
+use ficus_syntax::{Definition, Diagnostic, Expr, Module, Name, Sources};
 
 use crate::Stack;
-use crate::bundled::{BundledFiles, GHOST_HANDLER, LIVE};
+use crate::bundled::{self, GHOST_HANDLER, LIVE};
 
 /// A stack and a program whose ghost code runs. A broken invariant is the fault
 /// `(#invariant, name)` or `(#crash_invariant, name)`.
@@ -71,10 +71,7 @@ fn enliven(module: &Module, sources: &mut Sources) -> Module {
 }
 
 fn definitions(name: &str, text: &str, sources: &mut Sources) -> Vec<Definition> {
-    let file = sources.add(format!("<{name}>"), text);
-    let module = ficus_syntax::load(sources, file, &BundledFiles);
-    let module = module.expect("the bundled libraries are well formed");
-    module.definitions
+    bundled::module(format!("<{name}>"), text, sources).definitions
 }
 
 fn imports(module: &Module, library: &str, sources: &Sources) -> bool {
@@ -83,11 +80,8 @@ fn imports(module: &Module, library: &str, sources: &Sources) -> bool {
 }
 
 fn is_from(definition: &Definition, library: &str, sources: &Sources) -> bool {
-    let span = match definition {
-        Definition::Let(pattern, _) => pattern.span(),
-        Definition::Alias(_) | Definition::Operation(_) => Span::NONE,
-    };
-    span != Span::NONE && sources.name(span.file) == format!("<{library}>")
+    matches!(definition, Definition::Let(pattern, _)
+        if sources.name(pattern.span().file) == format!("<{library}>"))
 }
 
 fn mentions(module: &Module, name: &str) -> bool {

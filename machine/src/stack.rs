@@ -1,18 +1,26 @@
 //! Stacks of handlers. A stack is a FicusLang file that defines `run main`.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use ficus_syntax::{
-    Audience, Builtin, Definition, Diagnostic, Expr, ExprKind, Literal, Module, Name, Pattern,
-    PatternKind, Sources, UnaryOp, build, deep,
+    Audience, Definition, Diagnostic, Expr, ExprKind, Literal, Module, Name, PatternKind, Sources,
+    UnaryOp, build,
 };
 
-use crate::bundled::{self, BundledFiles};
+use crate::bundled;
 use crate::code::Unit;
 use crate::compile::{self, Global, Globals};
 use crate::native::BuiltIn;
 use crate::probe;
 use crate::value::{Tag, Value};
+
+/// The bundled stacks that the native engine has built in.
+const NATIVE: [(&str, BuiltIn); 2] = [("heap", BuiltIn::Heap), ("conc", BuiltIn::HeapAndThreads)];
+
+/// The definitions of a stack that are found by their names, besides its operations.
+const ENTRY_POINTS: [&str; 4] = ["run", "run_compared", "run_traced", "is_pure"];
+
+const DEFINE_RUN: &str = "define `let run main = …`, which calls `main ()` under your handlers";
 
 /// The handlers that a program runs under, and the operations that they offer.
 #[derive(Clone)]
@@ -42,27 +50,28 @@ impl Stack {
     /// A stack that comes with the tool: one of [`Stack::BUNDLED`], or `pure:` and a list of
     /// booleans in zeros and ones. Its files are added to `sources`.
     pub fn bundled(name: &str, sources: &mut Sources) -> Option<Stack> {
-        let file = sources.add(format!("{name}.fl"), bundled::stack(name)?);
-        let built_in = match name {
-            "heap" => BuiltIn::Heap,
-            "conc" => BuiltIn::HeapAndThreads,
-            _ => BuiltIn::Nothing,
-        };
-        let stack = ficus_syntax::load(sources, file, &BundledFiles)
-            .and_then(|module| Stack::compile(name, module, built_in));
+        let module = bundled::module(format!("{name}.fl"), &bundled::stack(name)?, sources);
+        // These are the originals, so start-up need not compare them with anything.
+        let native = NATIVE.iter().find(|(original, _)| *original == name);
+        let stack = Stack::compile(
+            name,
+            module,
+            native.map_or(BuiltIn::Nothing, |entry| entry.1),
+        );
         Some(stack.expect("the bundled stacks are well formed"))
     }
 
-    /// A user's stack.
+    /// A user's stack. Its name is only for messages: what it defines decides how it is run.
     pub fn from_module(name: &str, module: Module) -> Result<Stack, Diagnostic> {
-        Stack::compile(name, module, BuiltIn::Nothing)
+        let built_in = recognise(&module);
+        Stack::compile(name, module, built_in)
     }
 
     fn compile(name: &str, module: Module, built_in: BuiltIn) -> Result<Stack, Diagnostic> {
         if let Some(body) = &module.body {
             return Err(Diagnostic::new("a stack holds only definitions")
                 .at(body.span(), "this is an expression")
-                .hint("define `let run main = …`, which calls `main ()` under your handlers"));
+                .hint(DEFINE_RUN));
         }
         let mut unit = Unit::default();
         let [mut all, mut for_terms, mut for_contexts] =
@@ -88,11 +97,12 @@ impl Stack {
                     .hint(format!("write `let {name} main = …`")),
             ),
         };
-        let run = function("run")?.ok_or_else(|| {
+        let [run, run_compared, run_traced, is_pure] = ENTRY_POINTS;
+        let run = function(run)?.ok_or_else(|| {
             Diagnostic::new(format!(
                 "the stack {name} does not define the function `run`"
             ))
-            .hint("define `let run main = …`, which calls `main ()` under your handlers")
+            .hint(DEFINE_RUN)
         })?;
         let mut for_programs = for_contexts.clone();
         for_programs.extend(for_terms.clone());
@@ -105,12 +115,9 @@ impl Stack {
         Ok(Stack(Arc::new(Compiled {
             handles,
             name: name.into(),
-            run_compared: function("run_compared")?,
-            run_traced: function("run_traced")?,
-            is_pure: matches!(
-                all.get("is_pure"),
-                Some(Global::Constant(Value::Bool(true)))
-            ),
+            run_compared: function(run_compared)?,
+            run_traced: function(run_traced)?,
+            is_pure: matches!(all.get(is_pure), Some(Global::Constant(Value::Bool(true)))),
             for_programs,
             module,
             unit,
@@ -136,7 +143,12 @@ impl Stack {
         &self.0.module
     }
 
-    /// Whether it is the bundled `heap` or `conc`, which the native engine has built in.
+    /// Whether the two are known to be the same handlers, whatever they are called.
+    pub fn is_same_as(&self, other: &Stack) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || self.is_native() && self.built_in() == other.built_in()
+    }
+
+    /// Whether it is the bundled `heap` or `conc`, or a copy: the native engine has those built in.
     pub fn is_native(&self) -> bool {
         self.0.built_in != BuiltIn::Nothing
     }
@@ -191,6 +203,35 @@ impl Stack {
     }
 }
 
+/// What the native engine has built in of this stack: all if it is α-equal to one of [`NATIVE`],
+/// with its imports spliced in, and otherwise nothing.
+fn recognise(stack: &Module) -> BuiltIn {
+    static ORIGINALS: LazyLock<[(Expr, BuiltIn); 2]> = LazyLock::new(|| {
+        NATIVE.map(|(name, built_in)| {
+            let text = bundled::stack(name).expect("it is bundled");
+            let module = bundled::module(name, &text, &mut Sources::default());
+            (as_term(&module).expect("it has only `let`s"), built_in)
+        })
+    });
+    let original = as_term(stack).and_then(|term| {
+        ORIGINALS
+            .iter()
+            .find(|(original, _)| original.alpha_eq(&term))
+    });
+    original.map_or(BuiltIn::Nothing, |entry| entry.1)
+}
+
+/// `let … in (run, run_compared, …)`, so that the names of the entry points count and no others
+/// do. There is none for a stack that declares types or operations.
+fn as_term(stack: &Module) -> Option<Expr> {
+    let entry_points = build::tuple(ENTRY_POINTS.map(build::var));
+    let mut definitions = stack.definitions.iter();
+    definitions.try_rfold(entry_points, |rest, definition| match definition {
+        Definition::Let(pattern, value) => Some(build::let_(pattern.clone(), value.clone(), rest)),
+        Definition::Alias(_) | Definition::Operation(_) => None,
+    })
+}
+
 /// The expression with `do (#pick, ())` for `pick`, and `do (#observe, v)` for `observe v`.
 fn without_primitives(expr: &Expr) -> Expr {
     let expr = expr.map_children(without_primitives);
@@ -213,9 +254,15 @@ pub fn parts(definition: &Definition) -> Result<Option<Parts<'_>>, Diagnostic> {
         Definition::Operation(operation) => {
             (&operation.name, &operation.body, Some(operation.audience))
         }
-        Definition::Let(pattern, body) => (single_name(pattern)?, body, None),
+        Definition::Let(pattern, body) => match pattern.unannotated().kind() {
+            PatternKind::Var(name) => (name, body, None),
+            _ => {
+                let error = Diagnostic::new("a definition in a stack binds one name");
+                return Err(error.at(pattern.unannotated().span(), ""));
+            }
+        },
     };
-    if !is_value(body) {
+    if !body.is_value() {
         return Err(
             Diagnostic::new("a stack defines only functions and constants")
                 .at(body.span(), "this would have to run first")
@@ -225,28 +272,4 @@ pub fn parts(definition: &Definition) -> Result<Option<Parts<'_>>, Diagnostic> {
         );
     }
     Ok(Some((name, body, audience)))
-}
-
-fn single_name(pattern: &Pattern) -> Result<&Name, Diagnostic> {
-    match pattern.kind() {
-        PatternKind::Var(name) => Ok(name),
-        PatternKind::Annotated(inner, _) => deep(|| single_name(inner)),
-        _ => Err(Diagnostic::new("a definition in a stack binds one name").at(pattern.span(), "")),
-    }
-}
-
-fn is_value(expr: &Expr) -> bool {
-    deep(|| match expr.kind() {
-        ExprKind::Var(_) | ExprKind::Literal(_) | ExprKind::Fun(..) | ExprKind::TypeFun(..) => true,
-        ExprKind::Annotated(inner, _) => is_value(inner),
-        ExprKind::Pair(first, second) => is_value(first) && is_value(second),
-        ExprKind::List(items) => items.iter().all(is_value),
-        ExprKind::Apply(function, payload) => {
-            let constructs = |name| {
-                Builtin::named(name).is_some_and(|f| f != Builtin::Ref && !f.can_be_shadowed())
-            };
-            matches!(function.kind(), ExprKind::Var(name) if constructs(name)) && is_value(payload)
-        }
-        _ => false,
-    })
 }

@@ -65,7 +65,7 @@ impl Claim {
         claim
     }
 
-    /// The name of the stack, if both terms run under the same one.
+    /// The name of the stack, if both terms were given the same one. It is for reports and files.
     pub fn common_stack(&self) -> Option<&str> {
         let names = self.subjects().map(|subject| subject.stack().name());
         (names.left == names.right).then_some(names.left)

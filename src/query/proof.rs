@@ -42,12 +42,17 @@ impl Proof {
                     && problem.directions.iter().all(is_included)
             }
         };
-        (follows && claim.common_stack().is_some()).then_some(Proof(basis))
+        (follows && has_one_stack(claim)).then_some(Proof(basis))
     }
 
     pub fn basis(&self) -> &Basis {
         &self.0
     }
+}
+
+fn has_one_stack(claim: &Claim) -> bool {
+    let problem = &claim.problem;
+    problem.left.stack().is_same_as(problem.right.stack())
 }
 
 fn shares_only_its_result(claim: &Claim) -> bool {
@@ -66,7 +71,7 @@ pub(crate) fn attempt(claim: &Claim, limits: &Limits) -> Attempt {
     if let Some(proof) = Proof::check(claim, Basis::SameTerm) {
         return Attempt::Proved(proof);
     }
-    if claim.common_stack().is_none() || !shares_only_its_result(claim) {
+    if !has_one_stack(claim) || !shares_only_its_result(claim) {
         return Attempt::Undecided;
     }
     match compare_values(claim, limits.capped(FIRST_STATES, FIRST_FUEL), false) {

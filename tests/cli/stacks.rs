@@ -160,3 +160,64 @@ fn more_traces_than_were_asked_for_is_no_success() {
         serde_json::json!(["1", "1"])
     );
 }
+
+/// A sandbox with `mine.fl`, which is `conc` with other comments and another name for a variable.
+fn with_a_copy_of_conc() -> Sandbox {
+    let sandbox = Sandbox::new();
+    let conc = include_str!("../../machine/stacks/conc.fl").replace(" main", " program");
+    sandbox.write("mine.fl", format!("(* My handlers. *)\n{conc}"));
+    sandbox
+}
+
+#[test]
+fn a_copy_of_conc_gets_proofs_and_the_interaction_search() {
+    let sandbox = with_a_copy_of_conc();
+    for stacks in ["--handlers mine.fl", "--right-handlers mine.fl"] {
+        let proved = sandbox.compare("!(ref 1)", "1", &format!("{stacks} --contexts 20 --json"));
+        assert_eq!(proved.exits(0).json()["verdict"], "proved", "{stacks}");
+    }
+    let search = |stack| {
+        let options = format!("--handlers {stack} --contexts 200 --json");
+        let report = sandbox.run(&format!("examples/locked.fl examples/atomic.fl {options}"));
+        report.exits(0).json()["search"].take()
+    };
+    let under_the_copy = search("mine.fl");
+    assert!(
+        under_the_copy["interaction"].is_object(),
+        "{under_the_copy}"
+    );
+    assert_eq!(under_the_copy, search("conc"));
+}
+
+#[test]
+fn the_copy_in_a_witness_folder_is_native_too() {
+    let sandbox = with_a_copy_of_conc();
+    let query = "examples/racy.fl examples/atomic.fl --contexts 300 --json";
+    let states = |arguments: &str| {
+        let mut report = sandbox.run(arguments).exits(1).json();
+        ["left", "right"].map(|side| report["witness"][side]["states"].take())
+    };
+    let native = states(query);
+    assert_eq!(
+        states(&format!("{query} --handlers mine.fl --witness w")),
+        native
+    );
+    sandbox.shell("rm mine.fl").exits(0);
+    assert_eq!(states("replay w --json"), native);
+    // The stack that is stored is the one that is run.
+    sandbox.edit("w/handlers.fl", "old + amount", "old + (0 + amount)");
+    assert_ne!(states("replay w --json"), native);
+}
+
+#[test]
+fn a_file_that_only_has_the_name_of_conc_is_run_as_written() {
+    let sandbox = Sandbox::new();
+    sandbox.write("conc.fl", include_str!("../../machine/stacks/conc.fl"));
+    sandbox.edit("conc.fl", "run_heap ", "run_heap_from 1 ");
+    for stacks in ["--handlers conc.fl", "--right-handlers conc.fl"] {
+        let ran = sandbox.compare("!(ref 1)", "1", &format!("{stacks} --contexts 20 --json"));
+        let report = ran.exits(0).json();
+        assert_eq!(report["verdict"], "passed", "{stacks}");
+        assert!(report["search"]["interaction"].is_null(), "{report}");
+    }
+}
