@@ -79,7 +79,7 @@ pub fn mutants(options: &Options) -> bool {
                 "--seed",
                 "1",
                 "--timeout",
-                &options.patience,
+                &options.long_timeout,
             ])
         };
         if answer.witness.is_some()
@@ -93,7 +93,10 @@ pub fn mutants(options: &Options) -> bool {
         }
     }
     print_refuted("mutants that some search refutes", &answers);
-    println!("  and {survivors} that none does in {} s", options.patience);
+    println!(
+        "  and {survivors} that none does in {} s",
+        options.long_timeout
+    );
     true
 }
 

@@ -22,7 +22,7 @@ struct Options {
     timeout: String,
     /// The seconds that each strategy gets for a mutant that survives a query
     #[arg(long, default_value = "60")]
-    patience: String,
+    long_timeout: String,
     /// Take every Nth mutant
     #[arg(long, default_value_t = 1, value_name = "N")]
     every: usize,

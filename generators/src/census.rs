@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ficus_syntax::{BinaryOp, Expr, ExprKind, Literal, UnaryOp};
+use ficus_syntax::{BinaryOp, Expr, ExprKind, Literal as Constant, UnaryOp};
 
 /// The rules of the type system. The generators reach all of them.
 pub const TYPING_RULES: [&str; 30] = [
@@ -44,9 +44,9 @@ pub fn typing_rules(expr: &Expr) -> BTreeSet<&'static str> {
 }
 
 fn rule(expr: &Expr) -> Option<&'static str> {
-    use BinaryOp::*;
+    use {BinaryOp::*, ExprKind::*, UnaryOp::*};
     Some(match expr.kind() {
-        ExprKind::Var(name) => match &**name {
+        Var(name) => match &**name {
             "fst" | "snd" => "projection",
             "inl" | "inr" | "Some" => "injection",
             "cas" | "cmpxchg" => "cas",
@@ -55,35 +55,36 @@ fn rule(expr: &Expr) -> Option<&'static str> {
             "faa" => "faa",
             _ => "variable",
         },
-        ExprKind::Literal(Literal::Unit) => "unit",
-        ExprKind::Literal(Literal::Bool(_)) | ExprKind::Pick => "bool",
-        ExprKind::Literal(Literal::Int(_)) => "int",
-        ExprKind::Literal(Literal::None) | ExprKind::List(_) | ExprKind::Binary(Cons, ..) => {
-            "injection"
-        }
-        ExprKind::Binary(Add | Sub | Mul | Div | Mod, ..) | ExprKind::Unary(UnaryOp::Neg, _) => {
-            "arithmetic"
-        }
-        ExprKind::Binary(Lt | Le | Gt | Ge, ..) => "comparison",
-        ExprKind::Binary(Eq | Ne, ..) => "equality",
-        ExprKind::Binary(And | Or, ..) => "logic",
-        ExprKind::Binary(Store, ..) => "store",
-        ExprKind::Unary(UnaryOp::Load, _) => "load",
-        ExprKind::Unary(UnaryOp::Fork, _) | ExprKind::Yield => "fork",
-        ExprKind::Unary(UnaryOp::Fold, _) => "fold",
-        ExprKind::Unary(UnaryOp::Unfold, _) => "unfold",
-        ExprKind::If(..) => "if",
-        ExprKind::Let(..) => "let",
-        ExprKind::Seq(..) => "sequence",
-        ExprKind::Pair(..) => "pair",
-        ExprKind::Match(..) => "match",
-        ExprKind::Fun(None, ..) => "fun",
-        ExprKind::Fun(Some(_), ..) => "rec",
-        ExprKind::Apply(..) => "application",
-        ExprKind::TypeFun(..) => "tfun",
-        ExprKind::TypeApply(..) => "instantiation",
-        ExprKind::Pack(..) => "pack",
-        ExprKind::Unpack(..) => "unpack",
-        _ => return None,
+        Literal(Constant::Unit) => "unit",
+        Literal(Constant::Bool(_)) | Pick => "bool",
+        Literal(Constant::Int(_)) => "int",
+        Literal(Constant::None) | List(_) | Binary(Cons, ..) => "injection",
+        Binary(Add | Sub | Mul | Div | Mod, ..) | Unary(Neg, _) => "arithmetic",
+        Binary(Lt | Le | Gt | Ge, ..) => "comparison",
+        Binary(Eq | Ne, ..) => "equality",
+        Binary(And | Or, ..) => "logic",
+        Binary(Store, ..) => "store",
+        Unary(Load, _) => "load",
+        Unary(Fork, _) | Yield => "fork",
+        Unary(Fold, _) => "fold",
+        Unary(Unfold, _) => "unfold",
+        If(..) => "if",
+        Let(..) => "let",
+        Seq(..) => "sequence",
+        Pair(..) => "pair",
+        Match(..) => "match",
+        Fun(None, ..) => "fun",
+        Fun(Some(_), ..) => "rec",
+        Apply(..) => "application",
+        TypeFun(..) => "tfun",
+        TypeApply(..) => "instantiation",
+        Pack(..) => "pack",
+        Unpack(..) => "unpack",
+        Unary(Do | Observe | Label | Assert, _)
+        | Literal(Constant::Tag(_))
+        | Hole
+        | Annotated(..)
+        | Alias(..)
+        | Try(..) => return None,
     })
 }

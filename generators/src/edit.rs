@@ -1,6 +1,45 @@
-//! Small changes to trees, which the shrinker and the mutator are made of.
+//! Small pieces of code and changes to trees, which every generator here is made of.
 
-use ficus_syntax::{Expr, ExprKind, Pattern, build};
+use ficus_syntax::build::{binary, bind, call, int, let_, rec, seq, unary, unit, var};
+use ficus_syntax::{BinaryOp, Expr, ExprKind, Name, Pattern, UnaryOp};
+
+pub(crate) fn diverge() -> Expr {
+    call("diverge", [unit()])
+}
+
+pub(crate) fn load(cell: Expr) -> Expr {
+    unary(UnaryOp::Load, cell)
+}
+
+pub(crate) fn store(cell: Expr, value: Expr) -> Expr {
+    binary(BinaryOp::Store, cell, value)
+}
+
+pub(crate) fn some(content: Expr) -> Expr {
+    call("Some", [content])
+}
+
+/// `rec name counter -> if counter < end then …`. `round` is given the call for the next round.
+pub(crate) fn counted_loop(
+    name: &Name,
+    counter: &Name,
+    end: Expr,
+    round: impl FnOnce(Expr) -> Expr,
+) -> Expr {
+    let next = binary(BinaryOp::Add, var(counter.clone()), int(1));
+    let goes_on = binary(BinaryOp::Lt, var(counter.clone()), end);
+    let body = ExprKind::If(goes_on, round(call(name.clone(), [next])), None);
+    rec(name.clone(), bind(counter.clone()), body.into())
+}
+
+/// [`Expr::map_children`], with the index of each child.
+pub(crate) fn map_indexed(expr: &Expr, mut replace: impl FnMut(usize, &Expr) -> Expr) -> Expr {
+    let mut count = 0;
+    expr.map_children(|child| {
+        count += 1;
+        replace(count - 1, child)
+    })
+}
 
 /// `whole` with its node of this index in [`Expr::descendants`] replaced.
 pub(crate) fn replace_at(whole: &Expr, index: usize, replacement: &Expr) -> Expr {
@@ -23,6 +62,11 @@ pub(crate) fn replace_all(whole: &Expr, replacement: &impl Fn(&Expr) -> Option<E
         .unwrap_or_else(|| whole.map_children(|child| replace_all(child, replacement)))
 }
 
+/// `whole` with `new` for each `old`.
+pub(crate) fn substitute(whole: &Expr, old: &Expr, new: &Expr) -> Expr {
+    replace_all(whole, &|expr| (expr == old).then(|| new.clone()))
+}
+
 /// A link of a chain: `let pattern = value in …`, or with no pattern, `value; …`.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Statement {
@@ -31,6 +75,12 @@ pub(crate) struct Statement {
 }
 
 impl Statement {
+    /// `value; …`
+    pub fn action(value: Expr) -> Statement {
+        let pattern = None;
+        Statement { pattern, value }
+    }
+
     /// The first link of a chain, and the rest of it.
     pub fn first_of(expr: &Expr) -> Option<(Statement, &Expr)> {
         let (pattern, value, rest) = match expr.kind() {
@@ -52,17 +102,14 @@ impl Statement {
     }
 
     pub fn join(statements: &[Statement], last: Expr) -> Expr {
-        statements
-            .iter()
-            .cloned()
-            .rev()
-            .fold(last, |rest, first| first.before(rest))
+        let all = statements.iter().cloned();
+        all.rfold(last, |rest, first| first.before(rest))
     }
 
     pub fn before(self, rest: Expr) -> Expr {
         match self.pattern {
-            Some(pattern) => build::let_(pattern, self.value, rest),
-            None => build::seq(self.value, rest),
+            Some(pattern) => let_(pattern, self.value, rest),
+            None => seq(self.value, rest),
         }
     }
 }

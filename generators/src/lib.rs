@@ -1,10 +1,12 @@
 //! Proposes and shrinks FicusLang contexts and terms.
 
 mod census;
+mod client;
 mod edit;
 mod engines;
 mod interaction;
 mod literal;
+mod logs;
 mod mutate;
 mod problem;
 mod random;
@@ -12,10 +14,11 @@ mod shrink;
 
 pub use census::{TYPING_RULES, typing_rules};
 pub use engines::contradiction;
-pub use interaction::{Bounds, Coverage, Exhausted, Lead, Player};
+pub use ficus_game::{Bounds, Coverage, Direction, Exhausted, Worker, work};
+pub use interaction::{advance, coverage, unreached, workers};
 pub use literal::literal;
 pub use mutate::{Mutant, Mutation, Yields, mutants, with_yields};
-pub use problem::{Direction, Problem, Proposal};
+pub use problem::{Candidate, Problem, Proposal};
 pub use random::{Driver, Effects, Setting, Trial, TrialResult, Typed};
 pub use random::{drivers, programs, random_trial, sample, standalone, terms, terms_of_any_type};
 pub use shrink::{shrink, shrink_term};

@@ -5,11 +5,15 @@ use ficus_syntax::build::{boolean, call, int, none, pair, unary, unit};
 use ficus_syntax::{Expr, ExprKind, UnaryOp, deep};
 use ficus_typechecker::{Shape, Type};
 
+use crate::logs::items;
+
 /// Source for `value` that checks against `ty`, if it is plain data of that type. Its `fold`s need
 /// the type to be known, as it is on the right of `x = …`.
 pub fn literal(value: &Datum, ty: &Type) -> Option<Expr> {
     if let Some(element) = ty.list_element() {
-        return list(value, element);
+        let items = items(value)?.into_iter();
+        let items = items.map(|item| deep(|| literal(item, element)));
+        return Some(ExprKind::List(items.collect::<Option<_>>()?).into());
     }
     deep(|| match (ty.shape(), value) {
         (Shape::Unit, Datum::Unit) => Some(unit()),
@@ -39,22 +43,8 @@ pub(crate) fn inject_left(content: Expr) -> Expr {
 
 /// `inr content`, or `Some content` if the left type is `unit`
 pub(crate) fn inject_right(left: &Type, content: Expr) -> Expr {
-    call(
-        if *left == Type::unit() { "Some" } else { "inr" },
-        [content],
-    )
-}
-
-fn list(mut value: &Datum, element: &Type) -> Option<Expr> {
-    let mut items = Vec::new();
-    while let Datum::Inr(cell) = value {
-        let Datum::Pair(head, tail) = &**cell else {
-            return None;
-        };
-        items.push(deep(|| literal(head, element))?);
-        value = tail;
-    }
-    matches!(value, Datum::Inl(nil) if **nil == Datum::Unit).then(|| ExprKind::List(items).into())
+    let name = if *left == Type::unit() { "Some" } else { "inr" };
+    call(name, [content])
 }
 
 /// False of `mu a. a`, which unrolls for ever.

@@ -1,12 +1,12 @@
 //! Plants small changes in a term: bugs that a search should find, and `yield`s that it should not.
 
-use ficus_syntax::build::{self, binary, bind, let_, seq, unary, var};
+use ficus_syntax::build::{self, binary, bind, let_, seq, var};
 use ficus_syntax::{BinaryOp, Expr, ExprKind, Literal, Name, Span, UnaryOp};
 use ficus_typechecker::{Scope, Type, check};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
-use crate::edit::{Statement, named_call, replace_at};
+use crate::edit::{Statement, load, map_indexed, named_call, replace_at, store};
 
 /// A well-typed term that differs from the original in one place. It may still be equivalent.
 #[derive(Clone, Debug)]
@@ -126,8 +126,8 @@ fn split(site: &Expr) -> Vec<Mutant> {
         false => var(names[index].clone()),
     };
     let at_site = |expr: Expr| Expr::new(expr.kind().clone(), site.span());
-    let (read, seen) = (at_site(unary(UnaryOp::Load, operand(0))), fresh("seen"));
-    let write = |value| at_site(binary(BinaryOp::Store, operand(0), value));
+    let (read, seen) = (at_site(load(operand(0))), fresh("seen"));
+    let write = |value| at_site(store(operand(0), value));
     let compare = |old| {
         let succeed = seq(write(operand(2)), build::boolean(true));
         build::if_(
@@ -195,7 +195,7 @@ fn constants(site: &Expr) -> Vec<Mutant> {
 }
 
 fn comparisons(site: &Expr) -> Vec<Mutant> {
-    use BinaryOp::{Eq, Ge, Gt, Le, Lt, Ne};
+    use BinaryOp::*;
     let ExprKind::Binary(operator, left, right) = site.kind() else {
         return Vec::new();
     };
@@ -206,7 +206,7 @@ fn comparisons(site: &Expr) -> Vec<Mutant> {
         Le => &[Lt, Eq],
         Gt => &[Ge, Lt],
         Ge => &[Gt, Eq],
-        _ => &[],
+        Store | Or | And | Cons | Add | Sub | Mul | Div | Mod => &[],
     };
     let change = |other: &BinaryOp| {
         let changed = Expr::new(
@@ -246,14 +246,12 @@ pub fn with_yields(term: &Expr, places: Yields) -> Expr {
 
 fn add_yields(expr: &Expr, is_place: bool, is_chosen: &mut impl FnMut() -> bool) -> Expr {
     use ExprKind::*;
-    let mut indices = 0..;
-    let inside = expr.map_children(|child| {
-        let is_first = indices.next() == Some(0);
+    let inside = map_indexed(expr, |index, child| {
         let is_place = match expr.kind() {
             Fun(..) | TypeFun(..) => true,
-            If(..) | Match(..) | Let(..) | Unpack(..) | Seq(..) if !is_first => true,
+            If(..) | Match(..) | Let(..) | Unpack(..) | Seq(..) if index > 0 => true,
             // Typing treats `f a b` as one form.
-            Apply(..) | TypeApply(..) if is_first => false,
+            Apply(..) | TypeApply(..) if index == 0 => false,
             _ => matches!(
                 child.kind(),
                 Apply(..) | Unary(UnaryOp::Load, _) | Binary(BinaryOp::Store, ..)

@@ -1,27 +1,9 @@
 //! What a search is asked, and what it answers with.
 
+use ficus_game::Direction;
 use ficus_machine::Subject;
 use ficus_syntax::Expr;
-use ficus_typechecker::{Scope, Type};
-
-/// Which term is claimed to refine the other.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Direction {
-    /// The left term refines the right one.
-    Forward,
-    /// The right term refines the left one.
-    Backward,
-}
-
-impl Direction {
-    /// The thing of the refining term, then that of the refined one.
-    pub fn order<T>(self, left: T, right: T) -> (T, T) {
-        match self {
-            Direction::Forward => (left, right),
-            Direction::Backward => (right, left),
-        }
-    }
-}
+use ficus_typechecker::{Rules, Scope, Type, check_context};
 
 /// Two terms to tell apart.
 #[derive(Clone)]
@@ -44,6 +26,16 @@ impl Problem {
         direction.order(&self.left, &self.right)
     }
 
+    /// The left term and the right.
+    pub fn subjects(&self) -> [&Subject; 2] {
+        [&self.left, &self.right]
+    }
+
+    /// Whether a context is typed by the paper's rules.
+    pub(crate) fn admits(&self, context: &Expr) -> bool {
+        check_context(context, &self.ty, &self.scope, Rules::Paper).is_ok()
+    }
+
     /// Whether the native engine runs both terms.
     pub fn is_native(&self) -> bool {
         self.left.stack().is_native() && self.right.stack().is_native()
@@ -62,6 +54,20 @@ pub struct Proposal {
     pub context: Expr,
     /// The claim that it refutes.
     pub direction: Direction,
-    /// The boolean that only the refining term reaches.
+    /// The boolean that only the implementation reaches.
     pub outcome: bool,
 }
+
+impl Proposal {
+    /// For a context in which only the implementation reaches `true`.
+    pub(crate) fn new(context: Expr, direction: Direction) -> Proposal {
+        Proposal {
+            context,
+            direction,
+            outcome: true,
+        }
+    }
+}
+
+/// A context that the interaction search proposes.
+pub type Candidate = ficus_game::Candidate<Proposal>;

@@ -9,6 +9,7 @@ use ficus_syntax::{BinaryOp, Expr};
 use super::block::Observation;
 use super::contexts::Driver;
 use crate::literal::literal;
+use crate::logs::{items, needed_columns};
 
 /// One result of [`Driver::logging`].
 struct Log<'a> {
@@ -31,15 +32,12 @@ pub(super) fn separating_context(
         .take(CANDIDATES);
     let tests = unmatched.map(|log| {
         let rivals = others.iter().filter_map(Log::read);
-        let rivals: Vec<_> = rivals.filter(|rival| rival.exit == log.exit).collect();
+        let rivals = rivals.filter(|rival| rival.exit == log.exit);
+        let rivals: Vec<_> = rivals.map(|rival| rival.values).collect();
         let mut columns: Vec<_> = (0..log.values.len()).collect();
-        for column in (0..log.values.len()).rev().filter(|_| all) {
-            let rest = || columns.iter().filter(|&&other| other != column);
-            let differs =
-                |rival: &Log| rest().any(|&at| rival.values.get(at) != log.values.get(at));
-            if rivals.iter().all(differs) {
-                columns.retain(|&other| other != column);
-            }
+        if all {
+            columns = needed_columns(&log.values, &rivals, columns.into_iter().rev());
+            columns.reverse();
         }
         (log, rivals, columns)
     });
@@ -52,7 +50,7 @@ pub(super) fn separating_context(
 
 /// `(a, b, …) = (1, true, …)`. An unchecked term may give a value that has no literal of its
 /// type; that one is told by being none of the rivals' values.
-fn test(seen: &[Observation], log: &Log, rivals: &[Log], columns: &[usize]) -> Expr {
+fn test(seen: &[Observation], log: &Log, rivals: &[Vec<&Datum>], columns: &[usize]) -> Expr {
     let (mut equal, mut unequal) = (Vec::new(), Vec::new());
     for &column in columns {
         let Some(Observation { expr, ty }) = seen.get(column) else {
@@ -62,10 +60,7 @@ fn test(seen: &[Observation], log: &Log, rivals: &[Log], columns: &[usize]) -> E
             equal.push((expr.clone(), value));
             continue;
         }
-        let values: BTreeSet<_> = rivals
-            .iter()
-            .filter_map(|rival| rival.values.get(column))
-            .collect();
+        let values: BTreeSet<_> = rivals.iter().map(|rival| rival[column]).collect();
         let values = values.into_iter().filter_map(|value| literal(value, ty));
         unequal.extend(values.map(|value| binary(BinaryOp::Ne, expr.clone(), value)));
     }
@@ -84,14 +79,7 @@ impl Log<'_> {
         let Datum::Int(exit) = &**exit else {
             return None;
         };
-        let (mut list, mut values) = (&**list, Vec::new());
-        while let Datum::Inr(cell) = list
-            && let Datum::Pair(head, tail) = &**cell
-        {
-            values.push(&**head);
-            list = tail;
-        }
-        let exit = exit.try_into().ok()?;
+        let (exit, values) = (exit.try_into().ok()?, items(list)?);
         Some(Log { exit, values })
     }
 }

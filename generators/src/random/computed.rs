@@ -7,6 +7,7 @@ use ficus_typechecker::{Shape, Type};
 use super::generator::Generator;
 use super::shapes::{signature, standalone};
 use super::uses::arms;
+use crate::edit::load;
 
 impl Generator {
     /// An expression of this type that is no value.
@@ -51,7 +52,7 @@ impl Generator {
         if let Shape::Ref(_) = entry.ty.shape() {
             return Some(match *ty == Type::int() && self.tape.chance(30) {
                 true => call("faa", [entry.expr, self.value(ty)?]),
-                false => unary(UnaryOp::Load, entry.expr),
+                false => load(entry.expr),
             });
         }
         let mut parameters = signature(&entry.ty).0.into_iter();

@@ -7,7 +7,8 @@ use ficus_typechecker::{Shape, Type};
 
 use super::block::Statement;
 use super::generator::{Entry, Generator, Purpose};
-use super::values::{Depth, diverge};
+use super::values::Depth;
+use crate::edit::{diverge, load, some, store};
 
 impl Generator {
     pub(super) fn function(&mut self, parameter: &Type, result: &Type, depth: Depth) -> Expr {
@@ -111,14 +112,10 @@ impl Generator {
             });
             if self.tape.chance(40) {
                 let name = self.fresh("earlier");
-                let earlier = self.declare(name, unary(UnaryOp::Load, cell.clone()), &content);
+                let earlier = self.declare(name, load(cell.clone()), &content);
                 self.offer(earlier, &content);
             }
-            self.emit(Statement::Do(binary(
-                BinaryOp::Store,
-                cell,
-                call("Some", [expr]),
-            )));
+            self.emit(Statement::Do(store(cell, some(expr))));
         }
     }
 
@@ -127,7 +124,7 @@ impl Generator {
         let Shape::Arrow(parameter, result) = unrolled.shape() else {
             return None;
         };
-        self.patience = self.patience.checked_sub(unrolled.size())?;
+        self.fuel = self.fuel.checked_sub(unrolled.size())?;
         let (again, round) = (self.fresh("again"), self.fresh("n"));
         let mut pattern = None;
         let body = self.block(result, |inner| {

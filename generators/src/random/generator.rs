@@ -65,7 +65,7 @@ pub(super) struct Generator {
     pub most_forks: usize,
     pub has_long_loop: bool,
     /// Attempts at a value that may still be made; a type may have none.
-    pub patience: usize,
+    pub fuel: usize,
     /// The open blocks, outermost first.
     pub frames: Vec<Frame>,
     /// The counter that callbacks share, so that the log shows their order.
@@ -130,7 +130,7 @@ impl Generator {
             forks: 0,
             most_forks,
             has_long_loop: false,
-            patience: 2_000,
+            fuel: 2_000,
             frames: vec![Frame::default()],
             clock: None,
             journal: None,

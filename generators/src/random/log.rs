@@ -1,13 +1,14 @@
 //! What generated code saw. The main block keeps it in variables; any other writes it to a cell of
 //! its own, so that recording adds no synchronisation and few states.
 
-use ficus_syntax::build::{binary, call, none, tuple, unary};
-use ficus_syntax::{BinaryOp, Expr, ExprKind, UnaryOp};
+use ficus_syntax::build::{binary, none, tuple};
+use ficus_syntax::{BinaryOp, Expr, ExprKind};
 use ficus_typechecker::{Shape, Type};
 
 use super::block::{Observation, Statement};
 use super::generator::{Generator, Purpose};
 use super::journal::Journal;
+use crate::edit::{load, some, store};
 
 impl Generator {
     /// `expr` must have no effect.
@@ -39,10 +40,10 @@ impl Generator {
         };
         let cell = self.record("seen", initial, content.clone());
         let value = match keeps_all {
-            true => binary(BinaryOp::Cons, value, unary(UnaryOp::Load, cell.clone())),
-            false => call("Some", [value]),
+            true => binary(BinaryOp::Cons, value, load(cell.clone())),
+            false => some(value),
         };
-        self.emit(Statement::Do(binary(BinaryOp::Store, cell.clone(), value)));
+        self.emit(Statement::Do(store(cell.clone(), value)));
         Some((cell, content))
     }
 
@@ -54,7 +55,7 @@ impl Generator {
             .iter()
             .filter_map(|entry| match entry.ty.shape() {
                 Shape::Ref(ty) if self.effects.heap && ty.is_plain() => Some(Observation {
-                    expr: unary(UnaryOp::Load, entry.expr.clone()),
+                    expr: load(entry.expr.clone()),
                     ty: ty.clone(),
                 }),
                 _ => None,

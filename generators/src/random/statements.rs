@@ -1,14 +1,14 @@
 //! The statements of a block.
 
-use ficus_syntax::build::{binary, bind, call, int, rec, seq, unary, unit, var, wildcard};
-use ficus_syntax::{BinaryOp, Expr, ExprKind, UnaryOp};
+use ficus_syntax::build::{bind, call, int, seq, unary, unit, var, wildcard};
+use ficus_syntax::{Expr, UnaryOp};
 use ficus_typechecker::Type;
 
 use super::block::{Ending, Statement};
 use super::generator::{Generator, Purpose};
 use super::integers::repetitions;
 use super::uses::arms;
-use super::values::diverge;
+use crate::edit::{counted_loop, diverge, load};
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -112,7 +112,7 @@ impl Generator {
     /// runs that waiting would give, in fewer states.
     pub(super) fn join(&mut self, thread: Thread) {
         let Thread { cell, content } = thread;
-        let scrutinee = unary(UnaryOp::Load, cell);
+        let scrutinee = load(cell);
         let patterns = arms(&content);
         let [misses, fits] = patterns.map(|arm| (arm.pattern)(wildcard()));
         let leave = match self.purpose {
@@ -167,13 +167,7 @@ impl Generator {
                 inner.use_something();
             }
         });
-        let next = call(
-            again.clone(),
-            [binary(BinaryOp::Add, var(round.clone()), int(1))],
-        );
-        let goes_on = binary(BinaryOp::Lt, var(round.clone()), int(count));
-        let body = ExprKind::If(goes_on, seq(body, next), None).into();
-        let function = rec(again.clone(), bind(round), body);
+        let function = counted_loop(&again, &round, int(count), |next| seq(body, next));
         self.emit(Statement::Let(bind(again.clone()), function));
         self.emit(Statement::Do(call(again, [int(0)])));
     }

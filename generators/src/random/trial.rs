@@ -1,5 +1,6 @@
 //! One random context, run on both terms.
 
+use ficus_game::Direction;
 use ficus_machine::{Completeness, Exploration, Limit, Limits, Program, Search};
 use ficus_syntax::Expr;
 
@@ -7,7 +8,7 @@ use super::closing::separating_context;
 use super::contexts::{Driver, Setting, drivers};
 use super::generator::Effects;
 use super::tape::sample;
-use crate::problem::{Direction, Problem, Proposal};
+use crate::problem::{Problem, Proposal};
 
 /// The states that a trial may visit on each side, for each unit of its size.
 const STATES_PER_SIZE: u64 = 2_000;
@@ -31,7 +32,7 @@ pub struct Trial {
     pub returned: bool,
     /// Whether two threads were at once about to touch one cell.
     pub contended: bool,
-    /// A direction in which the refining term gets stuck in [`Trial::context`] and the other never does.
+    /// A direction in which the implementation gets stuck in [`Trial::context`] and the other never does.
     pub stuck: Option<Direction>,
 }
 
@@ -53,7 +54,7 @@ pub enum TrialResult {
 /// Tries the context that has this index under this seed. Later ones are larger on the whole.
 pub fn random_trial(problem: &Problem, seed: u64, index: u64, limits: &Limits) -> Trial {
     let size = size_of_trial(index);
-    let [left, right] = [&problem.left, &problem.right].map(|side| Effects::of(side.stack()));
+    let [left, right] = problem.subjects().map(|side| Effects::of(side.stack()));
     let setting = Setting {
         ty: problem.ty.clone(),
         scope: problem.scope.clone(),
@@ -90,7 +91,7 @@ fn size_of_trial(index: u64) -> usize {
 /// `limits` gives the usual limits of a side, multiplied by a factor.
 fn compare(problem: &Problem, driver: &Driver, limits: impl Fn(u64) -> Limits) -> Trial {
     let logging = driver.logging();
-    let programs = [&problem.left, &problem.right].map(|subject| {
+    let programs = problem.subjects().map(|subject| {
         let program = subject.plug(&logging);
         program.expect("a driver uses only the names that its stack offers")
     });
@@ -103,16 +104,16 @@ fn compare(problem: &Problem, driver: &Driver, limits: impl Fn(u64) -> Limits) -
     let mut found = programs.each_ref().map(|program| explore(program, 1));
     let mut result = judge(problem, driver, &found);
     if let TrialResult::Suspect(suspect, _) = &result {
-        let (_, refined) = suspect.direction.order(0, 1);
-        let deeper = explore(&programs[refined], SECOND_CHANCE);
-        if deeper.states >= found[refined].states {
-            found[refined] = deeper;
+        let (_, specification) = suspect.direction.order(0, 1);
+        let deeper = explore(&programs[specification], SECOND_CHANCE);
+        if deeper.states >= found[specification].states {
+            found[specification] = deeper;
             result = judge(problem, driver, &found);
         }
     }
     let stuck = problem.directions.iter().copied().find(|direction| {
-        let (refining, refined) = direction.order(&found[0], &found[1]);
-        refining.stuck && refined.is_complete() && !refined.stuck
+        let (implementation, specification) = direction.order(&found[0], &found[1]);
+        implementation.stuck && specification.is_complete() && !specification.stuck
     });
     Trial {
         result,
@@ -131,18 +132,13 @@ fn judge(problem: &Problem, driver: &Driver, [left, right]: &[Exploration; 2]) -
     }
     let mut result = TrialResult::Agree;
     for &direction in &problem.directions {
-        let (refining, refined) = direction.order(left, right);
+        let (implementation, specification) = direction.order(left, right);
         let proposal = || {
-            let (own, others) = (&refining.outcomes, &refined.outcomes);
-            let context = separating_context(driver, own, others, refined.is_complete())?;
-            let outcome = true;
-            Some(Proposal {
-                context,
-                direction,
-                outcome,
-            })
+            let (own, others) = (&implementation.outcomes, &specification.outcomes);
+            let context = separating_context(driver, own, others, specification.is_complete())?;
+            Some(Proposal::new(context, direction))
         };
-        let weaker = match (refining.completeness, refined.completeness) {
+        let weaker = match (implementation.completeness, specification.completeness) {
             (_, Completeness::Complete) if let Some(found) = proposal() => {
                 return TrialResult::Proposal(found);
             }

@@ -8,6 +8,7 @@ use ficus_typechecker::{Shape, Type};
 use super::block::{Ending, Statement};
 use super::generator::{Entry, Generator, Purpose};
 use super::shapes::is_factory;
+use crate::edit::{load, store};
 
 impl Generator {
     /// Emits a use of something in scope, and says whether there was anything to use.
@@ -38,16 +39,14 @@ impl Generator {
     pub(super) fn use_entry(&mut self, entry: Entry) {
         let Entry { expr, ty, .. } = entry;
         match ty.shape() {
-            Shape::Ref(content) if entry.is_record => {
-                self.receive(unary(UnaryOp::Load, expr), content)
-            }
+            Shape::Ref(content) if entry.is_record => self.receive(load(expr), content),
             Shape::Ref(content) => self.access(expr, content),
             Shape::Arrow(..) | Shape::Forall(_) => self.call(expr, &ty),
             Shape::Mu(binder) if ty.list_element().is_none() => {
                 let content = binder.open(&ty);
                 match content.shape() {
                     Shape::Arrow(..) => self.call(unary(UnaryOp::Unfold, expr), &content),
-                    _ if content.size() > self.patience => {}
+                    _ if content.size() > self.fuel => {}
                     _ => self.receive(unary(UnaryOp::Unfold, expr), &content),
                 }
             }
@@ -95,7 +94,7 @@ impl Generator {
         let operand = (operation != "load").then(|| self.value(content)).flatten();
         match (operation, operand) {
             ("store", Some(value)) => {
-                self.emit(Statement::Do(binary(BinaryOp::Store, cell, value)));
+                self.emit(Statement::Do(store(cell, value)));
             }
             ("faa", Some(amount)) => self.receive(call("faa", [cell, amount]), content),
             ("cas", Some(old)) => {
@@ -108,7 +107,7 @@ impl Generator {
                     false => self.receive(call("cas", operands), &Type::bool()),
                 }
             }
-            _ => self.receive(unary(UnaryOp::Load, cell), content),
+            _ => self.receive(load(cell), content),
         }
     }
 

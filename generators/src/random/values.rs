@@ -5,6 +5,7 @@ use ficus_syntax::{Expr, ExprKind, UnaryOp, deep};
 use ficus_typechecker::{Binder, Shape, Type};
 
 use super::generator::{Generator, Purpose};
+use crate::edit::diverge;
 use crate::literal::{inject_left, inject_right};
 
 /// How many more times a recursive type may be unrolled. Below zero only the way out is taken.
@@ -97,7 +98,7 @@ impl Generator {
 
     /// Goes under a binder, which is where a value can grow without end.
     pub(super) fn unrolled(&mut self, content: &Type, depth: Depth) -> Option<Expr> {
-        self.patience = self.patience.checked_sub(content.size())?;
+        self.fuel = self.fuel.checked_sub(content.size())?;
         (depth > NO_WAY_OUT).then(|| self.value_within(content, depth - 1))?
     }
 
@@ -151,9 +152,4 @@ impl Generator {
         });
         ExprKind::TypeFun(name, body).into()
     }
-}
-
-/// `diverge ()`
-pub(super) fn diverge() -> Expr {
-    call("diverge", [unit()])
 }

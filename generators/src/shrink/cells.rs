@@ -4,7 +4,7 @@ use ficus_syntax::build::{self, bind, boolean, call, let_, unary, var};
 use ficus_syntax::{BinaryOp, Expr, ExprKind, Name, PatternKind, UnaryOp};
 
 use super::tidy::diverges;
-use crate::edit::{Statement, named_call, replace_all};
+use crate::edit::{Statement, diverge, load, named_call, replace_all, some, store, substitute};
 
 /// Rewrites of `let cell = ref … in rest`.
 pub(super) fn with_simpler_cell(site: &Expr) -> Vec<Expr> {
@@ -18,10 +18,7 @@ pub(super) fn with_simpler_cell(site: &Expr) -> Vec<Expr> {
     all.extend(as_sighting(cell, rest));
     all.extend(with_default(cell, rest));
     for (other, _) in rest.descendants().filter_map(allocation) {
-        let merged = replace_all(site, &|expr| {
-            (*expr == var(other.clone())).then(|| var(cell.clone()))
-        });
-        all.push(merged);
+        all.push(substitute(site, &var(other.clone()), &var(cell.clone())));
     }
     all
 }
@@ -47,11 +44,37 @@ fn stored<'a>(cell: &Name, expr: &'a Expr) -> Option<&'a Expr> {
 }
 
 fn read(cell: &Name) -> Expr {
-    unary(UnaryOp::Load, var(cell.clone()))
+    load(var(cell.clone()))
 }
 
-fn store(cell: &Name, value: Expr) -> Expr {
-    build::binary(BinaryOp::Store, var(cell.clone()), value)
+fn write(cell: &Name, value: Expr) -> Expr {
+    store(var(cell.clone()), value)
+}
+
+/// What `!cell` is compared with, if `test` is such an equation with a list.
+fn expected_entries<'a>(cell: &Name, test: &'a Expr) -> Option<&'a [Expr]> {
+    match test.kind() {
+        ExprKind::Binary(BinaryOp::Eq, left, right)
+            if *left == read(cell)
+                && let ExprKind::List(entries) = right.kind() =>
+        {
+            Some(entries)
+        }
+        _ => None,
+    }
+}
+
+/// The `entry` of `cell <- entry :: …`.
+fn logged<'a>(cell: &Name, expr: &'a Expr) -> Option<&'a Expr> {
+    match stored(cell, expr)?.kind() {
+        ExprKind::Binary(BinaryOp::Cons, entry, _) => Some(entry),
+        _ => None,
+    }
+}
+
+/// `let cell = ref initial in rest`
+fn with_cell(cell: &Name, initial: Expr, rest: Expr) -> Expr {
+    let_(bind(cell.clone()), call("ref", [initial]), rest)
 }
 
 /// `let cell = value in … cell …` for `cell <- value; … !cell …`.
@@ -65,9 +88,7 @@ fn as_variable(cell: &Name, rest: &Expr) -> Option<Expr> {
         value: stored(cell, &write.value)?.clone(),
     };
     let whole = Statement::join(&statements, rests[statements.len()].clone());
-    Some(replace_all(&whole, &|expr| {
-        (*expr == read(cell)).then(|| var(cell.clone()))
-    }))
+    Some(substitute(&whole, &read(cell), &var(cell.clone())))
 }
 
 /// Has the main thread do the work of the child that writes the cell, and a child the rest of its own.
@@ -87,10 +108,7 @@ fn with_threads_swapped(cell: &Name, rest: &Expr) -> Option<Expr> {
         Statement::join(&statements[index + 1..], build::unit()),
     );
     let (mut steps, ends) = Statement::chain(child);
-    steps.push(Statement {
-        pattern: None,
-        value: ends[steps.len()].clone(),
-    });
+    steps.push(Statement::action(ends[steps.len()].clone()));
     let main = Statement::join(&steps, rests[statements.len()].clone());
     Some(Statement::join(
         &statements[..index],
@@ -101,7 +119,7 @@ fn with_threads_swapped(cell: &Name, rest: &Expr) -> Option<Expr> {
 /// A boolean, for a cell that matters only in whether it has been written.
 fn as_flag(cell: &Name, rest: &Expr) -> Option<Expr> {
     let flagged = replace_all(rest, &|expr| match (expr.kind(), stored(cell, expr)) {
-        (_, Some(value)) => Some(build::seq(value.clone(), store(cell, boolean(true)))),
+        (_, Some(value)) => Some(build::seq(value.clone(), write(cell, boolean(true)))),
         (ExprKind::Binary(operator @ (BinaryOp::Eq | BinaryOp::Ne), left, right), _)
             if *left == read(cell) =>
         {
@@ -114,62 +132,42 @@ fn as_flag(cell: &Name, rest: &Expr) -> Option<Expr> {
         }
         _ => None,
     });
-    (flagged != *rest).then(|| let_(bind(cell.clone()), call("ref", [boolean(false)]), flagged))
+    (flagged != *rest).then(|| with_cell(cell, boolean(false), flagged))
 }
 
 /// An option, for a log in which only the last entry matters.
 fn as_last_entry(cell: &Name, rest: &Expr) -> Option<Expr> {
-    let some = |value: &Expr| call("Some", [value.clone()]);
-    let shortened = replace_all(rest, &|expr| match (
-        expr.kind(),
-        stored(cell, expr).map(Expr::kind),
-    ) {
-        (_, Some(ExprKind::Binary(BinaryOp::Cons, entry, _))) => Some(store(cell, some(entry))),
-        (ExprKind::Binary(BinaryOp::Eq, left, right), _) if *left == read(cell) => {
-            match right.kind() {
-                ExprKind::List(entries) => Some(build::binary(
-                    BinaryOp::Eq,
-                    read(cell),
-                    entries.first().map_or_else(build::none, some),
-                )),
-                _ => None,
-            }
+    let shortened = replace_all(rest, &|expr| match logged(cell, expr) {
+        Some(entry) => Some(write(cell, some(entry.clone()))),
+        None => {
+            let last = expected_entries(cell, expr)?.first().cloned();
+            let last = last.map_or_else(build::none, some);
+            Some(build::binary(BinaryOp::Eq, read(cell), last))
         }
-        _ => None,
     });
-    (shortened != *rest).then(|| let_(bind(cell.clone()), call("ref", [build::none()]), shortened))
+    (shortened != *rest).then(|| with_cell(cell, build::none(), shortened))
 }
 
 /// A flag, for a log that matters only in whether it has some entry.
 fn as_sighting(cell: &Name, rest: &Expr) -> Vec<Expr> {
     const MOST_ENTRIES: usize = 4;
-    let entries_of = |test: &Expr| match test.kind() {
-        ExprKind::Binary(BinaryOp::Eq, left, right)
-            if *left == read(cell)
-                && let ExprKind::List(entries) = right.kind() =>
-        {
-            Some(entries.clone())
-        }
-        _ => None,
-    };
-    let mut entries = rest.descendants().find_map(entries_of).unwrap_or_default();
+    let expected = rest
+        .descendants()
+        .find_map(|test| expected_entries(cell, test));
+    let mut entries = expected.unwrap_or_default().to_vec();
     entries.dedup();
     let watch_for = |wanted: &Expr| {
-        let watching = replace_all(rest, &|expr| match stored(cell, expr).map(Expr::kind) {
-            Some(ExprKind::Binary(BinaryOp::Cons, entry, _)) => {
+        let watching = replace_all(rest, &|expr| match logged(cell, expr) {
+            Some(entry) => {
                 let is_wanted = build::binary(BinaryOp::Eq, entry.clone(), wanted.clone());
-                Some(ExprKind::If(is_wanted, store(cell, boolean(true)), None).into())
+                Some(ExprKind::If(is_wanted, write(cell, boolean(true)), None).into())
             }
-            _ => entries_of(expr).map(|_| read(cell)),
+            None => expected_entries(cell, expr).map(|_| read(cell)),
         });
-        let_(bind(cell.clone()), call("ref", [boolean(false)]), watching)
+        with_cell(cell, boolean(false), watching)
     };
-    entries
-        .iter()
-        .rev()
-        .take(MOST_ENTRIES)
-        .map(watch_for)
-        .collect()
+    let latest = entries.iter().rev().take(MOST_ENTRIES);
+    latest.map(watch_for).collect()
 }
 
 /// A cell that starts with a stand-in, for an option that is only read once it is full.
@@ -178,7 +176,7 @@ fn with_default(cell: &Name, rest: &Expr) -> Vec<Expr> {
         expr.kind(),
         stored(cell, expr).and_then(named_call),
     ) {
-        (_, Some(("Some", content))) => Some(store(cell, content[0].clone())),
+        (_, Some(("Some", content))) => Some(write(cell, content[0].clone())),
         (ExprKind::Match(option, arms), _) if *option == read(cell) => {
             let [(pattern, content), (_, otherwise)] = &arms[..] else {
                 return None;
@@ -194,10 +192,10 @@ fn with_default(cell: &Name, rest: &Expr) -> Vec<Expr> {
     });
     let stand_ins = [
         var("ignore"),
-        build::fun(build::wildcard(), call("diverge", [build::unit()])),
+        build::fun(build::wildcard(), diverge()),
         call("ref", [build::int(0)]),
     ];
-    let starting_with = |stand_in| let_(bind(cell.clone()), call("ref", [stand_in]), plain.clone());
+    let starting_with = |stand_in| with_cell(cell, stand_in, plain.clone());
     stand_ins
         .into_iter()
         .filter(|_| plain != *rest)

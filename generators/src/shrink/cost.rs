@@ -43,12 +43,12 @@ impl Cost {
 }
 
 fn own_tokens(expr: &Expr) -> usize {
-    use ExprKind::*;
+    use {ExprKind::*, UnaryOp::*};
     match expr.kind() {
         Apply(..) => 0,
         Var(_) | Literal(_) | Pick | Yield | Hole | Seq(..) | Binary(..) => 1,
-        Unary(UnaryOp::Load | UnaryOp::Neg, _) => 1,
-        Unary(..) | Pair(..) => 2,
+        Unary(Load | Neg, _) => 1,
+        Unary(Do | Observe | Label | Fork | Assert | Fold | Unfold, _) | Pair(..) => 2,
         TypeFun(..) => 3,
         List(items) => 1 + items.len(),
         If(_, _, no) => 2 + usize::from(no.is_some()),

@@ -8,7 +8,9 @@ use ficus_syntax::{BinaryOp, Expr, ExprKind, Literal, UnaryOp, deep};
 
 use super::rename::numbered;
 use super::tidy::{diverges, is_idle, negation};
-use crate::edit::named_call;
+use crate::edit::{map_indexed, named_call};
+use crate::literal::inject_left;
+use crate::logs::{items, needed_columns};
 
 /// How many of the results that only one term has are looked at.
 const CANDIDATES: usize = 24;
@@ -70,41 +72,19 @@ impl<'a> Ending<'a> {
 
     /// Tests for this row, in only the columns that it takes to tell it from the rivals.
     fn test(&self, row: &[&Datum], rivals: &[Vec<&Datum>]) -> Option<Expr> {
-        let differs = |rival: &Vec<&Datum>, index: usize| rival[index] != row[index];
-        let count = |rival| {
-            (0..row.len())
-                .filter(|&index| differs(rival, index))
-                .count()
-        };
-        let mut differences = rivals.iter().map(count).collect::<Vec<_>>();
-        let mut needed = Vec::new();
-        for (index, column) in self.columns.iter().enumerate() {
-            let is_only_difference =
-                |(rival, count): (_, &usize)| *count == 1 && differs(rival, index);
-            let is_needed = rivals.iter().zip(&differences).any(is_only_difference);
-            if !is_needed {
-                for (rival, count) in rivals.iter().zip(&mut differences) {
-                    *count -= usize::from(differs(rival, index));
-                }
-            }
-            needed.push((column, row[index], is_needed));
-        }
+        let needed = needed_columns(row, rivals, 0..row.len());
         let mut test = boolean(true);
-        for (column, value, is_needed) in needed.into_iter().rev() {
+        for (index, column) in self.columns.iter().enumerate().rev() {
             let observed = column.observed.clone();
-            test = match (is_needed, value) {
+            test = match (needed.contains(&index), row[index]) {
                 (false, _) if is_idle(&observed) => test,
                 (false, _) => build::seq(observed, test),
                 (true, Datum::Bool(true)) => both(observed, test),
                 (true, Datum::Bool(false)) => both(negation(&observed), test),
-                (true, _) => both(
-                    binary(
-                        BinaryOp::Eq,
-                        observed,
-                        spelled(value, column.expected.as_ref())?,
-                    ),
-                    test,
-                ),
+                (true, value) => {
+                    let expected = spelled(value, column.expected.as_ref())?;
+                    both(binary(BinaryOp::Eq, observed, expected), test)
+                }
             };
         }
         Some(test)
@@ -145,13 +125,9 @@ fn way_on(expr: &Expr) -> Option<usize> {
 }
 
 fn map_way_on(expr: &Expr, index: usize, mut replace: impl FnMut(&Expr) -> Expr) -> Expr {
-    let mut indices = 0..;
-    expr.map_children(|child| {
-        if indices.next() == Some(index) {
-            replace(child)
-        } else {
-            child.clone()
-        }
+    map_indexed(expr, |at, child| match at == index {
+        true => replace(child),
+        false => child.clone(),
     })
 }
 
@@ -202,13 +178,15 @@ pub(super) fn columns(condition: &Expr) -> Vec<Column> {
     all
 }
 
-impl Column {
-    pub fn condition(self) -> Expr {
-        match self.expected {
-            Some(expected) => binary(BinaryOp::Eq, self.observed, expected),
-            None => self.observed,
-        }
-    }
+/// The inverse of [`columns`], with one more conjunct at the end.
+pub(super) fn conjoined(columns: &[Column], last: Expr) -> Expr {
+    columns
+        .iter()
+        .cloned()
+        .rfold(last, |rest, column| match column.expected {
+            Some(expected) => both(binary(BinaryOp::Eq, column.observed, expected), rest),
+            None => both(column.observed, rest),
+        })
 }
 
 pub(super) fn is_constant(expr: &Expr) -> bool {
@@ -271,21 +249,8 @@ fn move_assertions(expr: &Expr, moved: &mut Vec<Column>) -> Expr {
     }
     match way_on(expr) {
         Some(index) => map_way_on(expr, index, |rest| move_assertions(rest, moved)),
-        None => moved.iter().rev().fold(expr.clone(), |rest, column| {
-            both(column.clone().condition(), rest)
-        }),
+        None => conjoined(moved, expr.clone()),
     }
-}
-
-fn items(mut list: &Datum) -> Option<Vec<&Datum>> {
-    let mut items = Vec::new();
-    while let Datum::Inr(cell) = list
-        && let Datum::Pair(head, tail) = &**cell
-    {
-        items.push(&**head);
-        list = tail;
-    }
-    matches!(list, Datum::Inl(nil) if **nil == Datum::Unit).then_some(items)
 }
 
 /// Source for a value. Types are erased, so where its lists and `fold`s are is read from the
@@ -297,27 +262,21 @@ fn spelled(value: &Datum, model: Option<&Expr>) -> Option<Expr> {
             (_, Some(ExprKind::Unary(UnaryOp::Fold, inner))) => {
                 build::unary(UnaryOp::Fold, spelled(value, Some(inner))?)
             }
-            (Datum::Inl(_) | Datum::Inr(_), Some(ExprKind::List(_))) => ExprKind::List(
-                items(value)?
-                    .into_iter()
-                    .map(|item| spelled(item, part(0)))
-                    .collect::<Option<_>>()?,
-            )
-            .into(),
+            (Datum::Inl(_) | Datum::Inr(_), Some(ExprKind::List(_))) => {
+                let items = items(value)?.into_iter().map(|item| spelled(item, part(0)));
+                ExprKind::List(items.collect::<Option<_>>()?).into()
+            }
             (Datum::Unit, _) => build::unit(),
             (Datum::Bool(truth), _) => boolean(*truth),
             (Datum::Int(number), _) => build::int(number.clone()),
             (Datum::Pair(first, second), _) => {
                 build::pair(spelled(first, part(0))?, spelled(second, part(1))?)
             }
-            (Datum::Inl(inner), _) if **inner == Datum::Unit => build::none(),
-            (Datum::Inl(inner), _) => call("inl", [spelled(inner, part(1))?]),
+            (Datum::Inl(inner), _) => inject_left(spelled(inner, part(1))?),
             (Datum::Inr(inner), _) => {
                 let is_sum = matches!(model.and_then(named_call), Some(("inl" | "inr", _)));
-                call(
-                    if is_sum { "inr" } else { "Some" },
-                    [spelled(inner, part(1))?],
-                )
+                let name = if is_sum { "inr" } else { "Some" };
+                call(name, [spelled(inner, part(1))?])
             }
             _ => return None,
         })

@@ -1,11 +1,11 @@
 //! Says once what a context repeats.
 
-use ficus_syntax::build::{self, binary, bind, call, int, let_, rec, unit, var};
+use ficus_syntax::build::{self, binary, bind, call, int, let_, unit, var};
 use ficus_syntax::{BinaryOp, Expr, ExprKind, Literal, PatternKind};
 use num_bigint::BigInt;
 
 use super::rename::numbered;
-use crate::edit::Statement;
+use crate::edit::{Statement, counted_loop};
 
 /// The most statements in one round of a loop.
 const MAX_PERIOD: usize = 6;
@@ -49,26 +49,12 @@ pub(super) fn rolled(site: &Expr) -> Vec<Expr> {
         let body = map_integers(&first, &mut steps.iter(), &|start, step| {
             linear(var(round.clone()), step, start - step * &from)
         });
-        let next = call(
-            again.clone(),
-            [binary(BinaryOp::Add, var(round.clone()), int(1))],
-        );
-        let goes_on = binary(BinaryOp::Lt, var(round.clone()), int(&from + count));
-        let body = ExprKind::If(
-            goes_on,
-            Statement::join(&Statement::chain(&body).0, next),
-            None,
-        )
-        .into();
-        let rest = build::seq(
-            call(again.clone(), [int(from)]),
-            rests[count * period].clone(),
-        );
-        Some(let_(
-            bind(again.clone()),
-            rec(again, bind(round), body),
-            rest,
-        ))
+        let function = counted_loop(&again, &round, int(&from + count), |next| {
+            Statement::join(&Statement::chain(&body).0, next)
+        });
+        let start = call(again.clone(), [int(from)]);
+        let rest = build::seq(start, rests[count * period].clone());
+        Some(let_(bind(again), function, rest))
     };
     periods.filter_map(roll).collect()
 }
@@ -121,19 +107,12 @@ pub(super) fn merged_cases(site: &Expr) -> Vec<Expr> {
     {
         (last, rest) = (number, after);
     }
-    match (first == last, site.kind()) {
-        (true, ExprKind::If(..)) => Vec::new(),
-        (true, _) => vec![build::if_(
-            binary(BinaryOp::Eq, counter, int(last)),
-            action,
-            rest,
-        )],
-        (false, _) => vec![build::if_(
-            binary(BinaryOp::Lt, counter, int(last + 1)),
-            action,
-            rest,
-        )],
-    }
+    let condition = match (first == last, site.kind()) {
+        (true, ExprKind::If(..)) => return Vec::new(),
+        (true, _) => binary(BinaryOp::Eq, counter, int(last)),
+        (false, _) => binary(BinaryOp::Lt, counter, int(last + 1)),
+    };
+    vec![build::if_(condition, action, rest)]
 }
 
 /// The first case of a choice by number: what is tested, the number, the action, and the other cases.

@@ -1,12 +1,13 @@
 //! Makes a context or a term smaller, for as long as it stays well typed and keeps its point.
 //!
-//! [`sweep`] tries the [`rewrites`] of each node and keeps those that a judge accepts. For a
+//! [`greedy`] tries the [`rewrites`] of each node and keeps those that a judge accepts. For a
 //! context the judge is the [`oracle`], which also restates the final test to fit what the smaller
 //! context sees, so that a call can go even if the values after it change.
 
 mod cells;
 mod cost;
 mod ending;
+mod greedy;
 mod loops;
 mod names;
 mod nests;
@@ -14,7 +15,6 @@ mod oracle;
 mod rename;
 mod rewrites;
 mod slice;
-mod sweep;
 mod tidy;
 
 use ficus_machine::Limits;
@@ -23,8 +23,8 @@ use ficus_typechecker::{Scope, Type, check};
 
 use crate::problem::{Problem, Proposal};
 use cost::Cost;
+use greedy::{Judge, reduce};
 use oracle::Oracle;
-use sweep::{Judge, sweep};
 
 /// A context that refutes the same claim, as short as a bounded amount of work can make it, with
 /// names taken from the terms. The result depends on the clock only if `limits` end it early.
@@ -36,7 +36,7 @@ pub fn shrink(problem: &Problem, proposal: Proposal, limits: &Limits) -> Proposa
     let tidied = tidy::tidy(&distinct);
     let rolled = nests::rolled(&tidied, &problem.ty).into_iter();
     let rolled: Vec<Expr> = rolled
-        .filter(|context| oracle.typechecks(context))
+        .filter(|context| problem.admits(context))
         .map(|context| rename::distinct(&context))
         .collect();
     let mut starts = rolled
@@ -45,7 +45,7 @@ pub fn shrink(problem: &Problem, proposal: Proposal, limits: &Limits) -> Proposa
         .chain(negated);
     let Some(start) = starts.find_map(|context| oracle.restated(&context)) else {
         let context = names::readable(&tidied, problem);
-        return if oracle.typechecks(&context) {
+        return if problem.admits(&context) {
             Proposal {
                 context,
                 ..proposal
@@ -56,7 +56,7 @@ pub fn shrink(problem: &Problem, proposal: Proposal, limits: &Limits) -> Proposa
     };
     let opened = ending::assertions_moved_to_test(&start)
         .and_then(|context| oracle.restated(&tidy::tidy(&context)));
-    let best = sweep(opened.unwrap_or(start), &mut oracle);
+    let best = reduce(opened.unwrap_or(start), &mut oracle);
     let context = names::readable(&tidy::hole_first(&best), problem);
     match oracle.rejects(&context) {
         true => proposal,
@@ -77,7 +77,7 @@ pub fn shrink_term(
     attempts: usize,
     is_interesting: impl FnMut(&Expr) -> bool,
 ) -> Expr {
-    sweep(
+    reduce(
         term.clone(),
         &mut TermJudge {
             ty,

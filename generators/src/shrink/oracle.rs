@@ -1,15 +1,15 @@
 //! Decides whether a context still refutes the claim, within a budget of work.
 
+use ficus_game::Direction;
 use ficus_machine::{Datum, Exploration, Limits, Search, Subject};
 use ficus_syntax::{Expr, ExprKind};
-use ficus_typechecker::{Rules, check_context};
 use rustc_hash::FxHashSet;
 
 use super::cost::Cost;
 use super::ending::Ending;
-use super::sweep::Judge;
+use super::greedy::Judge;
 use super::tidy::tidy;
-use crate::problem::{Direction, Problem};
+use crate::problem::Problem;
 
 /// The work that any shrinking may do. A unit is a state, or a few calls or nodes.
 const BASE_WORK: u64 = 200_000;
@@ -52,13 +52,14 @@ impl<'a> Oracle<'a> {
     /// The context with the least test that tells the terms apart, if one does.
     pub fn restated(&mut self, context: &Expr) -> Option<Expr> {
         let (ending, before) = (Ending::of(context), self.spent);
-        let (logging, (refining, refined)) = (ending.logging(), self.problem.sides(self.direction));
-        let own = self.explore(refining, &logging, None)?;
+        let (logging, (implementation, specification)) =
+            (ending.logging(), self.problem.sides(self.direction));
+        let own = self.explore(implementation, &logging, None)?;
         if own.outcomes.is_empty() {
             return None;
         }
         let others = self
-            .explore(refined, &logging, None)
+            .explore(specification, &logging, None)
             .filter(Exploration::is_complete)?;
         let work = self.spent - before;
         let mut contexts = ending.separating(&own.outcomes, &others.outcomes);
@@ -66,7 +67,7 @@ impl<'a> Oracle<'a> {
         let accepted = contexts
             .iter()
             .map(tidy)
-            .find(|context| self.typechecks(context))?;
+            .find(|context| self.problem.admits(context))?;
         let total = self
             .budget
             .map_or(BASE_WORK + CHECKS * work, |budget| budget.total);
@@ -79,20 +80,16 @@ impl<'a> Oracle<'a> {
 
     /// Whether the context, just as it stands, is seen not to refute the claim.
     pub fn rejects(&mut self, context: &Expr) -> bool {
-        let (refining, refined) = self.problem.sides(self.direction);
+        let (implementation, specification) = self.problem.sides(self.direction);
         let wanted = Datum::Bool(true);
         let mut reaches = |subject| {
             let found = self.explore(subject, context, Some(wanted.clone()))?;
             let is_reached = found.outcomes.contains(&wanted);
             (is_reached || found.is_complete()).then_some(is_reached)
         };
-        reaches(refining) == Some(false)
-            || reaches(refined) == Some(true)
-            || !self.typechecks(context)
-    }
-
-    pub fn typechecks(&self, context: &Expr) -> bool {
-        check_context(context, &self.problem.ty, &self.problem.scope, Rules::Paper).is_ok()
+        reaches(implementation) == Some(false)
+            || reaches(specification) == Some(true)
+            || !self.problem.admits(context)
     }
 
     /// `None` if the context breaks a rule of the stack.
@@ -123,10 +120,11 @@ impl Judge for Oracle<'_> {
 
     fn improve(&mut self, best: &Expr, candidate: Expr) -> Option<Expr> {
         self.spent += candidate.size() as u64 / NODES_PER_UNIT;
-        let is_typed = self.typechecks(&candidate);
+        let is_typed = self.problem.admits(&candidate);
         // What is recorded may change its type, and the test is restated to fit.
         let can_be_restated = || {
-            records_less(best, &candidate) && self.typechecks(&Ending::of(&candidate).untested())
+            records_less(best, &candidate)
+                && self.problem.admits(&Ending::of(&candidate).untested())
         };
         if !(is_typed || can_be_restated()) {
             return None;
@@ -136,7 +134,7 @@ impl Judge for Oracle<'_> {
             return None;
         }
         if is_typed && candidate.alpha_eq(best) {
-            return self.typechecks(&candidate).then_some(candidate);
+            return self.problem.admits(&candidate).then_some(candidate);
         }
         if !self
             .tried

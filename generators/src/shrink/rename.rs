@@ -3,6 +3,8 @@
 use ficus_syntax::{Expr, ExprKind, Handler, Name, Pattern, PatternKind, deep};
 use rustc_hash::FxHashMap;
 
+use crate::edit::map_indexed;
+
 /// Separates a name from its number. No source text can put it in a name.
 const MARK: char = '#';
 
@@ -50,10 +52,9 @@ impl<Choose: FnMut(&Name, &[Name]) -> Name> Renamer<'_, Choose> {
             let meaning = self.meanings.get(name).and_then(|all| all.last());
             return Expr::new(ExprKind::Var(meaning.unwrap_or(name).clone()), expr.span());
         }
-        let (mut index, mut chosen) = (0, Vec::new());
-        let inside = expr.map_children(|child| {
+        let mut chosen = Vec::new();
+        let inside = map_indexed(expr, |index, child| {
             let bound = expr.bound_in_child(index);
-            index += 1;
             for name in &bound {
                 let new = (self.choose)(name, &self.in_scope);
                 self.meanings

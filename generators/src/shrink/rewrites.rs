@@ -8,12 +8,12 @@ use ficus_syntax::{
 use num_bigint::BigInt;
 
 use super::cells::with_simpler_cell;
-use super::ending::{both, columns, is_constant, is_dead_end};
+use super::ending::{both, columns, conjoined, is_constant, is_dead_end};
 use super::loops::{merged_cases, rolled};
 use super::rename::{map_binders, map_pattern, patterns_of};
 use super::slice::without;
 use super::tidy::negation;
-use crate::edit::{Statement, replace_all};
+use crate::edit::{Statement, diverge, substitute};
 
 /// How bold the rewrites of a pass are.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -114,11 +114,7 @@ fn inlined(site: &Expr) -> Vec<Expr> {
         ExprKind::Fun(Some(_), ..) => false,
         _ => uses(body) == 1 && (value.is_value() || !is_delayed()),
     };
-    Vec::from_iter(is_movable.then(|| {
-        replace_all(body, &|expr| {
-            (*expr == var(name.clone())).then(|| value.clone())
-        })
-    }))
+    Vec::from_iter(is_movable.then(|| substitute(body, &var(name.clone()), value)))
 }
 
 /// `let a = e in … a …` for `let (a, b) = e in … (a, b) …`.
@@ -132,7 +128,7 @@ fn kept_whole(site: &Expr) -> Vec<Expr> {
     ) else {
         return Vec::new();
     };
-    let shorter = replace_all(body, &|expr| (*expr == rebuilt).then(|| var(name.clone())));
+    let shorter = substitute(body, &rebuilt, &var(name.clone()));
     Vec::from_iter(
         (shorter != *body).then(|| build::let_(build::bind(name.clone()), value.clone(), shorter)),
     )
@@ -193,17 +189,10 @@ fn equation(value: &Expr, pattern: &Pattern, test: &Expr) -> Option<Expr> {
         let index = columns
             .iter()
             .position(|column| column.observed == var(name.clone()))?;
-        Some(
-            columns
-                .remove(index)
-                .expected
-                .unwrap_or_else(|| boolean(true)),
-        )
+        let expected = columns.remove(index).expected;
+        Some(expected.unwrap_or_else(|| boolean(true)))
     })?;
-    let rest = columns
-        .into_iter()
-        .rev()
-        .fold(boolean(true), |rest, column| both(column.condition(), rest));
+    let rest = conjoined(&columns, boolean(true));
     Some(both(binary(BinaryOp::Eq, value.clone(), constant), rest))
 }
 
@@ -236,10 +225,7 @@ fn constants(site: &Expr) -> Vec<Expr> {
         }
         ExprKind::Literal(_) | ExprKind::Hole => Vec::new(),
         ExprKind::Var(_) if is_constant(site) => Vec::new(),
-        ExprKind::Fun(..) => vec![
-            var("ignore"),
-            build::fun(build::wildcard(), call("diverge", [unit()])),
-        ],
+        ExprKind::Fun(..) => vec![var("ignore"), build::fun(build::wildcard(), diverge())],
         ExprKind::List(_) | ExprKind::Binary(BinaryOp::Cons, ..) => vec![nil()],
         ExprKind::Pair(..) | ExprKind::TypeFun(..) | ExprKind::Pack(..) => Vec::new(),
         ExprKind::Binary(BinaryOp::Store, ..)

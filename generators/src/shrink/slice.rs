@@ -34,13 +34,7 @@ impl Slicer {
                 Err(remains) => {
                     self.gone
                         .extend(pattern.iter().flat_map(|pattern| pattern.variables()));
-                    remains
-                        .into_iter()
-                        .map(|value| Statement {
-                            pattern: None,
-                            value,
-                        })
-                        .collect()
+                    remains.into_iter().map(Statement::action).collect()
                 }
             };
             let before = |rest| Statement::join(&statements, rest);
@@ -117,8 +111,5 @@ impl Slicer {
 }
 
 fn in_turn(actions: Remains, last: Expr) -> Expr {
-    actions
-        .into_iter()
-        .rev()
-        .fold(last, |rest, action| seq(action, rest))
+    actions.into_iter().rfold(last, |rest, one| seq(one, rest))
 }

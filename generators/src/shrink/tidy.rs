@@ -5,7 +5,7 @@ use ficus_syntax::{BinaryOp, Expr, ExprKind, Literal, Name, PatternKind, UnaryOp
 use rustc_hash::FxHashMap;
 
 use super::rename::map_binders;
-use crate::edit::{Statement, named_call};
+use crate::edit::{Statement, load, named_call};
 
 pub(super) fn tidy(whole: &Expr) -> Expr {
     let mut uses = Uses::default();
@@ -34,16 +34,16 @@ pub(super) fn is_idle(expr: &Expr) -> bool {
 
 /// If it does nothing of its own, the parts that it evaluates, from the last to the first.
 fn acting_parts(expr: &Expr) -> Option<Vec<&Expr>> {
-    use {BinaryOp::*, ExprKind::*};
+    use {BinaryOp::*, ExprKind::*, UnaryOp::*};
     match expr.kind() {
         Var(_) | Literal(_) | Fun(..) | TypeFun(..) => Some(Vec::new()),
-        Binary(Store, ..) => None,
+        Binary(Store, ..) | Unary(Do | Observe | Label | Fork | Assert, _) => None,
         Binary(And | Or, first, second) => deep(|| is_idle(second)).then(|| vec![first]),
-        Binary(..)
+        Binary(Eq | Ne | Lt | Le | Gt | Ge | Cons | Add | Sub | Mul | Div | Mod, ..)
+        | Unary(Load | Neg | Unfold, _)
         | Pair(..)
-        | List(_)
-        | Unary(UnaryOp::Load | UnaryOp::Neg | UnaryOp::Unfold, _) => Some(expr.children()),
-        Annotated(inner, _) | Pack(_, inner) | Unary(UnaryOp::Fold, inner) => {
+        | List(_) => Some(expr.children()),
+        Annotated(inner, _) | Pack(_, inner) | Unary(Fold, inner) => {
             deep(|| is_idle(inner)).then(Vec::new)
         }
         Apply(..) => match named_call(expr)? {
@@ -54,7 +54,8 @@ fn acting_parts(expr: &Expr) -> Option<Vec<&Expr>> {
             }
             _ => None,
         },
-        _ => None,
+        Pick | Yield | Hole | Seq(..) | If(..) | Match(..) | Try(..) => None,
+        Let(..) | Alias(..) | Unpack(..) | TypeApply(..) => None,
     }
 }
 
@@ -96,15 +97,8 @@ impl Uses {
 
     fn link(&mut self, Statement { pattern, value }: Statement, rest: Expr) -> Expr {
         if let Some((first, last)) = Statement::first_of(&value) {
-            let rest = deep(|| {
-                self.link(
-                    Statement {
-                        pattern,
-                        value: last.clone(),
-                    },
-                    rest,
-                )
-            });
+            let value = last.clone();
+            let rest = deep(|| self.link(Statement { pattern, value }, rest));
             return first.before(rest);
         }
         let binds = |kind: &PatternKind| {
@@ -122,15 +116,7 @@ impl Uses {
                 self.count(&value, -1);
                 parts.into_iter().fold(rest, |rest, part| {
                     self.count(part, 1);
-                    deep(|| {
-                        self.link(
-                            Statement {
-                                pattern: None,
-                                value: part.clone(),
-                            },
-                            rest,
-                        )
-                    })
+                    deep(|| self.link(Statement::action(part.clone()), rest))
                 })
             }
             None if rest == unit() && gives_unit(&value) => value,
@@ -188,7 +174,7 @@ fn simplified(expr: &Expr) -> Option<Expr> {
                     second.clone()
                 }
                 (_, Some(("faa", parts)), _) if parts.len() == 2 && *argument == build::int(0) => {
-                    build::unary(UnaryOp::Load, parts[0].clone())
+                    load(parts[0].clone())
                 }
                 _ => return None,
             }

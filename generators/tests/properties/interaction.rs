@@ -1,27 +1,36 @@
 //! The interaction search, on its own.
 
 use ficus_generators::{
-    Bounds, Coverage, Direction, Effects, Exhausted, Player, Problem, Proposal,
+    Bounds, Coverage, Direction, Effects, Exhausted, Problem, Proposal, Worker,
 };
-use ficus_generators::{Yields, terms_of_any_type, with_yields};
+use ficus_generators::{
+    Yields, advance, coverage, terms_of_any_type, unreached, with_yields, workers,
+};
 use ficus_machine::Limits;
-use proptest::prelude::*;
 
 use crate::pairs::{expr, problem, refutes, stack, ty};
 use crate::runner::holds;
 
 const ROUND: u64 = 20_000;
 
-fn play(problem: &Problem, rounds: usize) -> (Option<Proposal>, Coverage) {
-    let mut team = Player::team(problem, &Bounds::default(), 0, 1, &Limits::default()).unwrap();
+fn all_workers(problem: &Problem) -> Vec<Worker> {
+    workers(problem, &Bounds::default(), 0, 1, &Limits::default()).unwrap()
+}
+
+fn play_with(workers: &mut [Worker], problem: &Problem, rounds: usize) -> Option<Proposal> {
     let found = (0..rounds).find_map(|_| {
-        let mut leads = team.iter_mut().filter_map(|player| player.advance(ROUND));
-        leads.find(|lead| lead.is_complete)
+        let mut found = workers
+            .iter_mut()
+            .filter_map(|worker| advance(problem, worker, ROUND));
+        found.find(|candidate| candidate.is_complete)
     });
-    (
-        found.map(|lead| lead.proposal),
-        Coverage::of(problem, &team),
-    )
+    found.map(|candidate| candidate.client)
+}
+
+fn play(problem: &Problem, rounds: usize) -> (Option<Proposal>, Coverage) {
+    let mut workers = all_workers(problem);
+    let found = play_with(&mut workers, problem, rounds);
+    (found, coverage(problem, &workers))
 }
 
 fn claim(handlers: &str, hole: &str, left: &str, right: &str) -> Problem {
@@ -210,8 +219,11 @@ fn races_of_two_and_of_three_threads_are_found() {
 fn coverage_says_what_was_exhausted_and_what_never_ran() {
     let toggle = "let b = ref false in fun () -> b <- not !b; !b";
     let counting = "let n = ref 0 in fun () -> n <- 1 - !n; if !n > 5 then diverge () else !n = 1";
-    let (found, coverage) = play(&claim("heap", "unit -> bool", toggle, counting), 3);
-    assert!(found.is_none() && coverage.is_everything());
+    let problem = claim("heap", "unit -> bool", toggle, counting);
+    let mut workers = all_workers(&problem);
+    assert_eq!(play_with(&mut workers, &problem, 3), None);
+    let coverage = coverage(&problem, &workers);
+    assert!(coverage.is_everything());
     assert_eq!(
         coverage.exhausted,
         [Exhausted {
@@ -219,7 +231,10 @@ fn coverage_says_what_was_exhausted_and_what_never_ran() {
             moves: None
         }]
     );
-    assert_eq!(coverage.unreached.map(|spans| spans.len()), [0, 1]);
+    assert_eq!(
+        unreached(&problem, &workers).map(|spans| spans.len()),
+        [0, 1]
+    );
 
     let (_, coverage) = play(
         &claim("heap", "int -> int", "fun x -> x + x", "fun x -> 2 * x"),
@@ -240,10 +255,13 @@ fn the_game_finds_no_win_against_the_same_term_with_yields() {
     let terms = terms_of_any_type(Effects::of(&stack), 2);
     holds(60, terms, |term| {
         let yielding = with_yields(&term.expr, Yields::Everywhere);
-        let (found, coverage) = play(&problem(&stack, &term.ty, &term.expr, &yielding), 2);
-        prop_assert_eq!(found, None);
-        // No client bears out a false win, so it shows only here.
-        prop_assert_eq!(coverage.lost_wins, 0);
+        for mut worker in all_workers(&problem(&stack, &term.ty, &term.expr, &yielding)) {
+            // No client would bear out a false win, so the plays themselves are looked at.
+            worker.advance::<()>(2 * ROUND, |play, _, _| {
+                assert!(!play.is_certain, "{:?}", play.moves);
+                None
+            });
+        }
         Ok(())
     });
 }

@@ -52,12 +52,12 @@ pub fn first_proposal(problem: &Problem, seed: u64, trials: u64) -> Option<(u64,
 /// Whether the context, as printed, is typed and separates the terms.
 pub fn refutes(problem: &Problem, proposal: &Proposal) -> bool {
     let context = expr(&proposal.context.to_string());
-    let (refining, refined) = problem.sides(proposal.direction);
-    let [refining, refined] = [refining, refined]
+    let (implementation, specification) = problem.sides(proposal.direction);
+    let [implementation, specification] = [implementation, specification]
         .map(|side| explore(&side.plug(&context).unwrap(), Engine::Native, 1_000_000));
     let outcome = Datum::Bool(proposal.outcome);
     check_context(&context, &problem.ty, &problem.scope, Rules::Paper).is_ok()
-        && refining.outcomes.contains(&outcome)
-        && refined.is_complete()
-        && !refined.outcomes.contains(&outcome)
+        && implementation.outcomes.contains(&outcome)
+        && specification.is_complete()
+        && !specification.outcomes.contains(&outcome)
 }

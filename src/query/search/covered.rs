@@ -1,6 +1,6 @@
 //! What the interaction search has ruled out, in the report's words.
 
-use ficus_generators::{Bounds, Coverage};
+use ficus_generators::{Bounds, Coverage, Worker, unreached};
 use serde::Serialize;
 
 use crate::query::claim::{Claim, is_bundled};
@@ -38,7 +38,12 @@ struct Branch {
 }
 
 impl Covered {
-    pub(super) fn new(claim: &Claim, bounds: &Bounds, coverage: &Coverage) -> Covered {
+    pub(super) fn new(
+        claim: &Claim,
+        bounds: &Bounds,
+        coverage: &Coverage,
+        workers: &[Worker],
+    ) -> Covered {
         let branch = |&span| {
             let place = claim.sources.place(span)?;
             (!is_bundled(place.file)).then_some(Branch {
@@ -47,6 +52,7 @@ impl Covered {
                 source: abbreviate(claim.sources.snippet(span)?, WIDEST_SNIPPET),
             })
         };
+        let unreached = unreached(&claim.problem, workers);
         let exhausted = coverage.exhausted.iter();
         Covered {
             exhaustive: exhausted
@@ -59,72 +65,51 @@ impl Covered {
             cut: coverage.cuts,
             pairs: coverage.pairs,
             walks: coverage.walks,
-            unreached: coverage
-                .unreached
-                .iter()
-                .flatten()
-                .filter_map(branch)
-                .collect(),
+            unreached: unreached.iter().flatten().filter_map(branch).collect(),
         }
     }
 
     pub(super) fn progress(&self) -> String {
-        format!(
-            "{} of states, {}",
-            counted(self.pairs, "pair"),
-            counted(self.walks, "walk")
-        )
+        let (pairs, walks) = (counted(self.pairs, "pair"), counted(self.walks, "walk"));
+        format!("{pairs} of states, {walks}")
     }
 
     pub(super) fn rows(&self) -> Vec<(&'static str, String)> {
         let clients = self.exhaustive.iter().map(|Bound { threads, calls }| {
-            let calls = calls.map_or("any number of calls".to_owned(), |calls| {
-                counted(calls as u64, "call")
-            });
-            format!(
-                "every client with {} and {calls}",
-                counted(*threads as u64, "thread")
-            )
+            let threads = counted(*threads as u64, "thread");
+            let calls = match calls {
+                Some(calls) => counted(*calls as u64, "call"),
+                None => "any number of calls".to_owned(),
+            };
+            format!("every client with {threads} and {calls}")
         });
-        let values = self
-            .integers
-            .iter()
-            .filter(|_| !self.exhaustive.is_empty())
-            .map(|integers| {
-                let integers: Vec<String> = integers.iter().map(i64::to_string).collect();
-                format!(
-                    "giving the integers {} and recursive data of up to 2 nodes",
-                    integers.join(", ")
-                )
-            });
-        let labels = std::iter::once("covered").chain(std::iter::repeat(""));
-        let mut rows: Vec<_> = labels.zip(clients.chain(values)).collect();
+        let integers = self.integers.iter().filter(|_| !self.exhaustive.is_empty());
+        let values = integers.map(|integers| {
+            let integers = Vec::from_iter(integers.iter().map(i64::to_string)).join(", ");
+            format!("giving the integers {integers} and recursive data of up to 2 nodes")
+        });
+        let mut rows = labelled("covered", clients.chain(values));
         if self.cut > 0 {
             let runs = counted(self.cut, "run");
             rows.push(("except", format!("{runs} too long or too wide to follow")));
         }
-        let walks = counted(self.walks, "walk");
-        rows.push((
-            "walked",
-            format!(
-                "{walks} beyond that; {} pairs of states in all",
-                grouped(self.pairs)
-            ),
-        ));
+        let (walks, pairs) = (counted(self.walks, "walk"), grouped(self.pairs));
+        let walked = format!("{walks} beyond that; {pairs} pairs of states in all");
+        rows.push(("walked", walked));
         rows
     }
 
     pub(super) fn unreached_rows(&self) -> Vec<(&'static str, String)> {
         let listed = self.unreached.iter().take(MOST_LISTED);
         let listed = listed.map(|Branch { file, line, source }| format!("{file}:{line}  {source}"));
-        let more = self
-            .unreached
-            .len()
-            .checked_sub(MOST_LISTED)
-            .filter(|&more| more > 0);
-        let labels = std::iter::once("unreached").chain(std::iter::repeat(""));
-        labels
-            .zip(listed.chain(more.map(|more| format!("and {more} more"))))
-            .collect()
+        let more = self.unreached.len().saturating_sub(MOST_LISTED);
+        let more = (more > 0).then(|| format!("and {more} more"));
+        labelled("unreached", listed.chain(more))
     }
+}
+
+/// Rows of which only the first has a label.
+fn labelled(label: &str, lines: impl Iterator<Item = String>) -> Vec<(&str, String)> {
+    let labels = std::iter::once(label).chain(std::iter::repeat(""));
+    labels.zip(lines).collect()
 }

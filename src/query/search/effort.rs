@@ -3,8 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use ficus_generators::Bounds;
-use ficus_generators::Problem;
+use ficus_generators::{Bounds, Problem};
 use ficus_machine::Limits;
 
 /// Under a budget in work there may be no clock, so each search of one program has these bounds.

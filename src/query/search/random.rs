@@ -3,12 +3,12 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use ficus_generators::{Problem, Proposal, Trial, TrialResult, random_trial};
-use ficus_machine::{Limit, Limits};
+use ficus_generators::{Problem, Trial, TrialResult, random_trial};
+use ficus_machine::Limits;
 use rayon::prelude::*;
 
-use super::pursuit::Pursuit;
 use super::statistics::Statistics;
+use super::triage::Triage;
 use crate::error::Result;
 use crate::query::confirm::Refutation;
 
@@ -19,15 +19,15 @@ pub(super) fn try_contexts(
     indices: Range<u64>,
     limits: &Limits,
 ) -> Vec<Trial> {
-    let has_lead = AtomicBool::new(false);
+    let is_ended = AtomicBool::new(false);
     // Indices are handed out in order, so those that are tried have no gap, however early a
     // thread calls a halt. They are judged in order too.
     let mut trials: Vec<(u64, Trial)> = indices
-        .take_while(|_| !has_lead.load(Ordering::Relaxed) && limits.check_clock().is_ok())
+        .take_while(|_| !is_ended.load(Ordering::Relaxed) && limits.check_clock().is_ok())
         .par_bridge()
         .map(|index| {
             let trial = random_trial(problem, seed, index, limits);
-            has_lead.fetch_or(is_lead(&trial), Ordering::Relaxed);
+            is_ended.fetch_or(ends_search(&trial), Ordering::Relaxed);
             (index, trial)
         })
         .collect();
@@ -38,20 +38,19 @@ pub(super) fn try_contexts(
 /// The refutation of the first trial that leads to one.
 pub(super) fn judge(
     trials: Vec<Trial>,
-    pursuit: &mut Pursuit<'_>,
+    triage: &mut Triage<'_>,
     statistics: &mut Statistics,
-    suspects: &mut Vec<(Proposal, Limit)>,
 ) -> Result<Option<Box<Refutation>>> {
     for trial in trials {
         statistics.record(&trial);
-        let ends_round = is_lead(&trial);
+        let ends_round = ends_search(&trial);
         let refutation = match trial.result {
-            TrialResult::Proposal(proposal) => pursuit.follow(proposal)?,
+            TrialResult::Proposal(proposal) => triage.follow(proposal)?,
             TrialResult::Suspect(suspect, limit) => {
-                suspects.push((suspect, limit));
+                triage.waiting.push((suspect, limit));
                 None
             }
-            TrialResult::Fault => pursuit.try_context(&trial.context)?,
+            TrialResult::Fault => triage.try_context(&trial.context)?,
             TrialResult::Agree | TrialResult::Cut(_) => None,
         };
         if refutation.is_some() || ends_round {
@@ -62,6 +61,6 @@ pub(super) fn judge(
 }
 
 /// Whether the trial probably ends the search.
-fn is_lead(trial: &Trial) -> bool {
+fn ends_search(trial: &Trial) -> bool {
     matches!(trial.result, TrialResult::Proposal(_) | TrialResult::Fault)
 }

@@ -1,0 +1,18 @@
+//! The interaction game: it plays the client's part against two terms, and wins when the
+//! implementation shows a sequence of moves that the specification cannot.
+//!
+//! `rules/` says what can happen, `search/` has the algorithms that move through the game, and
+//! `strategies/` says how to run those. A [`Worker`] runs one strategy, on a budget of [`work`].
+
+mod random;
+mod rules;
+mod search;
+mod setup;
+mod strategies;
+pub mod work;
+mod worker;
+
+pub use rules::{Move, Play, Value, variable_name};
+pub use setup::{Bounds, Direction, Setup};
+pub use strategies::{Coverage, Exhausted};
+pub use worker::{Candidate, Worker};

@@ -1,0 +1,11 @@
+//! The algorithms that strategies are made of.
+
+mod minimize;
+mod secant;
+mod sweep;
+mod walk;
+
+pub use minimize::minimize;
+pub use secant::Solver;
+pub use sweep::Sweep;
+pub use walk::{Plan, RandomWalk};

@@ -1,0 +1,264 @@
+//! A sweep visits every node that its restrictions allow, the cheapest first: a uniform-cost
+//! search. A node costs the moves of the client, and a price for each preemption on the way to it.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use ficus_machine::State;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::walk::complete;
+use crate::rules::{Chooser, Game, MoveBuilder, Node, NodeKey, PositionId, Restrictions};
+use crate::rules::{TurnId, answers, operations};
+use crate::setup::Direction;
+use crate::work;
+
+/// The most sets of arguments tried for one operation.
+const MOST_ARGUMENTS: usize = 256;
+
+pub struct Sweep {
+    pub allowed: Restrictions,
+    /// Every node that costs less has been expanded.
+    pub cost: usize,
+    /// Whether some argument was one of more than the restrictions allow.
+    pub is_sample: bool,
+    /// The cost at which an operation first had too many sets of arguments.
+    pub overflowed_at: Option<usize>,
+    /// How many runs of the implementation a limit hid.
+    pub cuts: u64,
+    /// At how many nodes a limit hid states of the specification.
+    pub uncertain: u64,
+    /// Whether the implementation has ever replied to a move.
+    pub has_reply: bool,
+    /// Whether nodes that it took for the same may have differed in their exact sets.
+    pub is_approximate: bool,
+    pub direction: Direction,
+    pub most_cost: usize,
+    /// Whether a node was left out for its cost.
+    is_bounded: bool,
+    /// The nodes to expand, by cost.
+    frontier: Vec<VecDeque<Node>>,
+    cheapest: FxHashMap<NodeKey, u32>,
+    turns: FxHashMap<PositionId, Arc<[TurnId]>>,
+    won: Vec<Node>,
+}
+
+impl Sweep {
+    pub fn new(allowed: Restrictions, from: Node, most_cost: usize) -> Sweep {
+        Sweep {
+            allowed,
+            cost: 0,
+            is_sample: false,
+            overflowed_at: None,
+            cuts: 0,
+            uncertain: 0,
+            has_reply: false,
+            is_approximate: false,
+            direction: from.direction,
+            most_cost,
+            is_bounded: false,
+            frontier: vec![VecDeque::from([from])],
+            cheapest: FxHashMap::from_iter([(from.key(), 0)]),
+            turns: FxHashMap::default(),
+            won: Vec::new(),
+        }
+    }
+
+    pub fn pairs(&self) -> u64 {
+        self.cheapest.len() as u64
+    }
+
+    pub fn bytes(&self) -> usize {
+        let queued: usize = self.frontier.iter().map(VecDeque::capacity).sum();
+        self.cheapest.capacity() * work::VISITED_BYTES + queued * size_of::<Node>()
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.cost == self.frontier.len() && self.won.is_empty()
+    }
+
+    /// Whether more moves would lead to nothing new.
+    pub fn is_closed(&self) -> bool {
+        self.is_finished() && !self.is_bounded
+    }
+
+    /// Goes on until the game's work reaches `until`, or the client wins.
+    pub fn run(&mut self, game: &mut Game, until: u64) -> Option<Node> {
+        while self.won.is_empty() && self.cost < self.frontier.len() && game.work() < until {
+            match self.frontier[self.cost].pop_front() {
+                Some(node) if self.cheapest[&node.key()] as usize == self.cost => {
+                    let (cuts, coarse_misses) = (game.cuts, game.coarse_misses);
+                    self.expand(game, node);
+                    self.cuts += game.cuts - cuts;
+                    self.is_approximate |= game.coarse_misses > coarse_misses;
+                }
+                Some(_) => {}
+                None => {
+                    self.frontier[self.cost] = VecDeque::new();
+                    self.cost += 1;
+                }
+            }
+        }
+        let certain = self.won.iter().position(|&node| game.is_certain(node));
+        (!self.won.is_empty()).then(|| self.won.remove(certain.unwrap_or(0)))
+    }
+
+    fn expand(&mut self, game: &mut Game, node: Node) {
+        let mut threads: SmallVec<[usize; 4]> =
+            game.edges(node).iter().map(|edge| edge.thread).collect();
+        threads.dedup();
+        for thread in threads {
+            for (reached, price) in self.run_alone(game, node, Some(thread), false) {
+                self.arrive(game, reached, self.cost + price);
+            }
+        }
+        // Evaluating the hole is no move of the client's.
+        let cost = self.cost + usize::from(game.position(node).called[0]);
+        let turns = self.turns_from(game, node);
+        if cost > self.most_cost {
+            self.is_bounded |= !turns.is_empty();
+            return;
+        }
+        for &turn in turns.iter() {
+            let Some((entered, edge)) = game.enter(node, turn) else {
+                continue;
+            };
+            // A move that the term has not begun to act on only helps the other term.
+            for (reached, price) in self.run_alone(game, entered, edge.thread_after, edge.forked) {
+                let shown = game.show(reached, turn);
+                self.arrive(game, shown, cost + price);
+            }
+        }
+    }
+
+    /// Where one thread gets while the others wait, each with the price of leaving it there.
+    fn run_alone(
+        &self,
+        game: &mut Game,
+        from: Node,
+        thread: Option<usize>,
+        may_stay: bool,
+    ) -> SmallVec<[(Node, usize); 8]> {
+        let mut reached = SmallVec::new();
+        let mut seen = SmallVec::<[State; 16]>::new();
+        let mut pending = SmallVec::<[_; 4]>::from_elem((from, thread, may_stay), 1);
+        while let Some((node, thread, may_stay)) = pending.pop() {
+            let Some(thread) = thread else {
+                reached.push((node, 0));
+                continue;
+            };
+            if seen.contains(&node.state) {
+                continue;
+            }
+            seen.push(node.state);
+            game.spent += seen.len() as u64 / work::STATES_SCANNED_PER_UNIT;
+            let has_company = |game: &mut Game| {
+                self.allowed.threads > 1
+                    || game.has_waiting(node)
+                    || game.edges(node).iter().any(|edge| edge.thread != thread)
+            };
+            let price = self.allowed.preemption_cost;
+            if may_stay && game.is_concurrent && (price == 0 || has_company(game)) {
+                reached.push((node, price));
+                if price == 0 {
+                    continue;
+                }
+            }
+            if seen.len() > game.most_unseen() as usize {
+                game.cuts += 1;
+                break;
+            }
+            let edges: SmallVec<[_; 2]> = game.edges_of(node, thread).into();
+            for edge in edges {
+                let next = game.follow(node, edge);
+                pending.extend(next.map(|next| (next, edge.thread_after, true)));
+            }
+        }
+        reached
+    }
+
+    fn arrive(&mut self, game: &mut Game, reached: Node, cost: usize) {
+        let Some(node) = game.receive(reached) else {
+            return;
+        };
+        game.spent += work::VISIT_NODE;
+        let cheapest = self.cheapest.entry(node.key()).or_insert(u32::MAX);
+        if *cheapest as usize <= cost {
+            return;
+        }
+        *cheapest = cost as u32;
+        self.uncertain += u64::from(!game.is_certain(node));
+        self.has_reply |= cost > 0 && node.position != reached.position;
+        if game.is_won(node) {
+            return self.won.push(node);
+        }
+        if game.is_unmatched(node) && !game.is_unmatched(reached) {
+            self.won.extend(complete(game, node, &self.allowed));
+        }
+        if self.frontier.len() <= cost {
+            self.frontier.resize_with(cost + 1, VecDeque::new);
+        }
+        self.frontier[cost].push_back(node);
+    }
+
+    fn turns_from(&mut self, game: &mut Game, node: Node) -> Arc<[TurnId]> {
+        if let Some(known) = self.turns.get(&node.position) {
+            return Arc::clone(known);
+        }
+        let calls = operations(game, node, &self.allowed).into_iter();
+        let mut made = Vec::new();
+        for action in answers(game, node).chain(calls.map(|(action, _)| action)) {
+            let mut odometer = Odometer::default();
+            for tried in 1.. {
+                let mut builder = MoveBuilder::new(game, node, &self.allowed, &mut odometer);
+                made.push(builder.make(action));
+                self.is_sample |= builder.is_sample;
+                if !odometer.advance() {
+                    break;
+                }
+                if tried == MOST_ARGUMENTS {
+                    self.overflowed_at.get_or_insert(self.cost);
+                    break;
+                }
+            }
+        }
+        game.spent += work::BUILD_MOVE * made.len() as u64;
+        let legal = made.into_iter().flatten();
+        let turns: Arc<[TurnId]> = legal.map(|(made, to)| game.turn(made, to)).collect();
+        self.turns.insert(node.position, Arc::clone(&turns));
+        turns
+    }
+}
+
+/// Goes through all sequences of choices.
+#[derive(Default)]
+struct Odometer {
+    /// Each choice, and how many there were.
+    digits: Vec<(usize, usize)>,
+    next: usize,
+}
+
+impl Chooser for Odometer {
+    fn choose(&mut self, count: usize) -> usize {
+        if self.next == self.digits.len() {
+            self.digits.push((0, count));
+        }
+        self.next += 1;
+        self.digits[self.next - 1].0
+    }
+}
+
+impl Odometer {
+    /// Moves to the next sequence, and says whether there is one.
+    fn advance(&mut self) -> bool {
+        self.next = 0;
+        while let Some((digit, count)) = self.digits.pop() {
+            if digit + 1 < count {
+                self.digits.push((digit + 1, count));
+                return true;
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,170 @@
+//! Takes what a strategy proposes through shrinking to confirmation, and keeps the suspects.
+
+use ficus_generators::{Proposal, shrink};
+use ficus_machine::{Limit, Limits};
+use ficus_syntax::Expr;
+
+use super::effort::Effort;
+use crate::error::Result;
+use crate::query::claim::Claim;
+use crate::query::confirm::{Confirmation, CutComparison, Refutation, confirm};
+use crate::query::context::Context;
+use crate::query::verdict::Evidence;
+
+/// The work that a suspect gets at once. The rest must wait for the end of the search.
+const RETRY_STATES: u64 = 200_000;
+const RETRY_FUEL: u64 = 5_000_000;
+/// The most suspects that wait. The smallest are kept.
+const WAITING_SUSPECTS: usize = 4;
+/// With this many suspects open, new ones are only retried ever more rarely.
+const ENOUGH_SUSPECTS: usize = 3;
+/// A context of more nodes than this can have too many states whatever the terms do, so that is no
+/// reason to suspect them. A term that branches without end does so in small contexts too.
+const LARGEST_WIDE_SUSPECT: usize = 40;
+/// A search that makes fewer calls a state than this was cut for its width. The handlers as written
+/// spend calls on every step, so there a wide search runs out of fuel first.
+const WIDE_CALLS_PER_STATE: u64 = 1_000;
+/// Under a budget in work, a suspect gets the work of this many contexts at once, and at the end.
+const RETRY_CONTEXTS: u64 = 16;
+const FINAL_CONTEXTS: u64 = 256;
+/// The share of the time that the search goes on for, once a suspect needs the rest.
+const SHARE_WITH_SUSPECTS: f64 = 0.7;
+/// The share of the time that shrinking may take. Confirmation needs the rest.
+const SHARE_FOR_SHRINKING: f64 = 0.6;
+
+pub(super) struct Triage<'a> {
+    pub claim: &'a Claim,
+    pub effort: &'a Effort,
+    /// What strategies may spend.
+    pub search_limits: Limits,
+    /// The suspects that have not been retried, each with the limit that cut its search.
+    pub waiting: Vec<(Proposal, Limit)>,
+    /// The contexts that a limit left undecided.
+    open: Vec<(Proposal, Box<CutComparison>)>,
+    suspects_seen: u64,
+}
+
+impl<'a> Triage<'a> {
+    pub fn new(claim: &'a Claim, effort: &'a Effort) -> Triage<'a> {
+        Triage {
+            claim,
+            effort,
+            search_limits: effort.share_of_time(1.0),
+            waiting: Vec::new(),
+            open: Vec::new(),
+            suspects_seen: 0,
+        }
+    }
+
+    /// Shrinks a proposal and confirms it.
+    pub fn follow(&mut self, proposal: Proposal) -> Result<Option<Box<Refutation>>> {
+        let limits = self.effort.share_of_time(SHARE_FOR_SHRINKING);
+        let shrunk = shrink(&self.claim.problem, proposal.clone(), &limits);
+        if shrunk != proposal
+            && let Some(refutation) = self.examine(shrunk, &self.effort.to_confirm())?
+        {
+            return Ok(Some(refutation));
+        }
+        self.examine(proposal, &self.effort.to_confirm())
+    }
+
+    /// Keeps the smallest of the waiting suspects, and retries them if they are due.
+    pub fn retry_waiting(&mut self, is_due: bool) -> Result<Option<Box<Refutation>>> {
+        self.waiting.sort_by_key(|(one, _)| one.context.size());
+        self.waiting.truncate(WAITING_SUSPECTS);
+        while is_due && !self.waiting.is_empty() {
+            let (suspect, limit) = self.waiting.remove(0);
+            if let Some(refutation) = self.retry(suspect, limit)? {
+                return Ok(Some(refutation));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Retries, with more fuel, a context whose other side was not searched to the end.
+    fn retry(&mut self, suspect: Proposal, limit: Limit) -> Result<Option<Box<Refutation>>> {
+        let is_large = suspect.context.size() > LARGEST_WIDE_SUSPECT;
+        let is_explained = match limit {
+            Limit::Time | Limit::Interrupt => true,
+            Limit::States | Limit::Memory => is_large,
+            _ => false,
+        };
+        if is_explained {
+            return Ok(None);
+        }
+        self.suspects_seen += 1;
+        if self.open.len() >= ENOUGH_SUSPECTS && !self.suspects_seen.is_power_of_two() {
+            return Ok(None);
+        }
+        let (effort, problem) = (self.effort, &self.claim.problem);
+        let limits = effort.share_of_time(0.5).capped(RETRY_STATES, RETRY_FUEL);
+        let limits = effort.scaled(problem, &limits, RETRY_CONTEXTS);
+        // With no work to check a change, shrinking only tidies it.
+        let suspect = shrink(problem, suspect, &limits.capped(0, 0));
+        let claim = self.claim.towards(suspect.direction);
+        match confirm(&claim, &Context::generated(&suspect.context), &limits)? {
+            Confirmation::Refuted(unshrunk) => return Ok(self.follow(suspect)?.or(Some(unshrunk))),
+            Confirmation::Open(cut) => {
+                let (_, specification) = cut.comparison.found.ordered(suspect.direction);
+                let is_wide = specification.fuel / WIDE_CALLS_PER_STATE < specification.states;
+                if !(is_large && is_wide) {
+                    self.keep(suspect, cut);
+                }
+            }
+            Confirmation::Agrees(_) => {}
+        }
+        Ok(None)
+    }
+
+    /// Confirms a context as it is. This is how one that reaches `fault` becomes an error.
+    pub fn try_context(&self, context: &Expr) -> Result<Option<Box<Refutation>>> {
+        let context = Context::generated(context);
+        match confirm(self.claim, &context, &self.effort.to_confirm())? {
+            Confirmation::Refuted(refutation) => Ok(Some(refutation)),
+            Confirmation::Agrees(_) | Confirmation::Open(_) => Ok(None),
+        }
+    }
+
+    /// Gives the open suspects all that is left, smallest first. None if each is cleared.
+    pub fn settle_suspects(mut self) -> Result<Option<Evidence>> {
+        let mut open = std::mem::take(&mut self.open);
+        open.sort_by_key(|(suspect, _)| suspect.context.size());
+        let (effort, problem) = (self.effort, &self.claim.problem);
+        let limits = effort.scaled(problem, &effort.share_of_time(1.0), FINAL_CONTEXTS);
+        for (suspect, earlier) in open {
+            if let Some(refutation) = self.examine(suspect, &limits)? {
+                return Ok(Some(Evidence::Refuted(refutation)));
+            }
+            match self.open.pop() {
+                Some((_, later)) if later.difference.is_some() => {
+                    return Ok(Some(Evidence::Open(later)));
+                }
+                // The clock ended this search before it got as far as the earlier one.
+                Some(_) => return Ok(Some(Evidence::Open(earlier))),
+                None => {}
+            }
+        }
+        Ok(None)
+    }
+
+    /// Confirms a proposal, and keeps it as a suspect if a limit leaves its difference open.
+    fn examine(&mut self, proposal: Proposal, limits: &Limits) -> Result<Option<Box<Refutation>>> {
+        let claim = self.claim.towards(proposal.direction);
+        match confirm(&claim, &Context::generated(&proposal.context), limits)? {
+            Confirmation::Refuted(refutation) => return Ok(Some(refutation)),
+            Confirmation::Open(cut) => self.keep(proposal, cut),
+            Confirmation::Agrees(_) => {}
+        }
+        Ok(None)
+    }
+
+    fn keep(&mut self, suspect: Proposal, cut: Box<CutComparison>) {
+        if cut.clears(suspect.direction, suspect.outcome) {
+            return;
+        }
+        if self.open.is_empty() {
+            self.search_limits = self.effort.share_of_time(SHARE_WITH_SUSPECTS);
+        }
+        self.open.push((suspect, cut));
+    }
+}
