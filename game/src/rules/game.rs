@@ -14,8 +14,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::moves::{Move, Value};
 use super::observation::{Arities, observe};
-use super::position::{Node, Position, PositionId, SetId, TurnId};
-use super::subsets::{Precision, Set};
+use super::position::{Node, Position, PositionId, Precision, Set, SetId, TurnId};
 use super::types::Types;
 use crate::setup::{Direction, Setup};
 use crate::work;

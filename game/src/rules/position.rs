@@ -68,6 +68,22 @@ pub struct Node {
     pub(super) unseen: u32,
 }
 
+/// States of the specification.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Set {
+    pub states: Box<[State]>,
+    pub precision: Precision,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Precision {
+    /// Only the states in which no thread is in the middle of its work.
+    Coarse,
+    Exact,
+    /// A limit hid some states.
+    Cut,
+}
+
 /// What decides the future of a node.
 pub type NodeKey = (PositionId, State, SetId);
 

@@ -14,28 +14,13 @@ use smallvec::SmallVec;
 
 use super::game::{Game, length};
 use super::observation::Arities;
-use super::position::{Node, PositionId, SetId, TurnId};
+use super::position::{Node, PositionId, Precision, Set, SetId, TurnId};
 use crate::work;
 
 /// At scale 1, how many states a set may have.
 const SET_SIZE: usize = 4000;
 /// The most states that one thread passes while it runs alone.
 const SOLO_STATES: usize = 96;
-
-#[derive(PartialEq, Eq, Hash)]
-pub struct Set {
-    pub states: Box<[State]>,
-    pub precision: Precision,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Precision {
-    /// Only the states in which no thread is in the middle of its work.
-    Coarse,
-    Exact,
-    /// A limit hid some states.
-    Cut,
-}
 
 impl Game {
     pub(super) fn set_of(&self, node: Node) -> &Set {

@@ -4,8 +4,7 @@ use ficus_typechecker::Type;
 
 use super::game::Game;
 use super::moves::Move;
-use super::position::{Node, Position};
-use super::subsets::Precision;
+use super::position::{Node, Position, Precision};
 use super::types::{Types, variable_name};
 use crate::setup::Direction;
 

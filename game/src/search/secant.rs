@@ -1,11 +1,11 @@
 //! Solves the terms' comparisons back to the client's integers.
 //!
 //! As in Korel, "Automated Software Test Data Generation" (1990), one input at a time is changed to
-//! close the gap between the operands of a comparison. We use the secant method for his direct search.
+//! close the gap between the operands of a comparison. Our step is a secant's, not a probe's.
 //!
-//! A short walk is taken twice, with one integer changed. Where the gap between the operands
-//! of a comparison moved, the secant through the two runs says which integer closes it. Repeating
-//! that solves what is not linear, and going on from a solution reaches the comparisons behind it.
+//! A short walk is taken twice, with one integer changed. Where a gap moved, the secant through the
+//! two runs says which integer closes it. Repeating that solves what is not linear, and going on from
+//! a solution reaches the comparisons behind it.
 
 use std::collections::BTreeSet;
 
