@@ -9,6 +9,11 @@ pub(crate) fn columns(rows: impl IntoIterator<Item = Vec<String>>, gap: usize) -
     table
         .with(Borders::empty())
         .with(Padding::new(0, gap, 0, 0));
+    trimmed(&table)
+}
+
+/// A table with no blanks at the ends of its lines.
+pub(crate) fn trimmed(table: &tabled::Table) -> String {
     let text = table.to_string();
     let lines: Vec<&str> = text.lines().map(str::trim_end).collect();
     lines.join("\n")

@@ -153,10 +153,6 @@ impl Trials for Law {
         Ok(output)
     }
 
-    fn claim(&self) -> &Claim {
-        &self.claim
-    }
-
     fn most_findings(&self) -> Option<u64> {
         let directions = self.claim.problem.directions.len() as u64;
         self.metavariables.is_empty().then_some(directions)

@@ -73,10 +73,6 @@ impl Trials for Mutants {
         Ok(TrialOutput { sample, finding })
     }
 
-    fn claim(&self) -> &Claim {
-        &self.claim
-    }
-
     fn count(&self) -> Option<u64> {
         Some(self.mutants.len() as u64)
     }

@@ -40,10 +40,6 @@ impl Trials for Pair {
         Ok(TrialOutput { sample, finding })
     }
 
-    fn claim(&self) -> &Claim {
-        &self.0
-    }
-
     fn most_findings(&self) -> Option<u64> {
         Some(self.0.problem.directions.len() as u64)
     }

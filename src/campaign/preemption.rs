@@ -8,7 +8,7 @@ use super::programs::Programs;
 use super::sample::Sample;
 use super::trials::{TrialInput, TrialOutput, Trials, with_terms};
 use crate::error::Result;
-use crate::query::{Claim, Sides, value_test};
+use crate::query::{Sides, value_test};
 use crate::store::campaign::Finding;
 
 /// The work that each side of a trial may take.
@@ -72,7 +72,7 @@ impl Preemption {
             return Ok(None);
         };
         let yielding = with_yields(&small, places);
-        let claim = with_terms(self.claim(), &small, &yielding, &program.ty)?;
+        let claim = with_terms(&self.0.claim, &small, &yielding, &program.ty)?;
         let about = "adding `yield`s changes what a program can return";
         input.finding(&claim, proposal, about)
     }
@@ -94,9 +94,5 @@ impl Trials for Preemption {
             false => None,
         };
         Ok(TrialOutput { sample, finding })
-    }
-
-    fn claim(&self) -> &Claim {
-        &self.0.claim
     }
 }

@@ -7,7 +7,6 @@ use ficus_typechecker::Scope;
 
 use super::trials::{SHRINK_ATTEMPTS, TrialInput, term_scope};
 use crate::error::{Locate, Result};
-use crate::input::Query;
 use crate::query::Claim;
 
 pub(crate) struct Programs {
@@ -17,8 +16,7 @@ pub(crate) struct Programs {
 }
 
 impl Programs {
-    pub fn under(handlers: &str) -> Result<Programs> {
-        let claim = Query::new("()", "()").both_ways().under(handlers).load()?;
+    pub fn new(claim: Claim) -> Result<Programs> {
         let scope = term_scope(&claim)?;
         Ok(Programs { claim, scope })
     }

@@ -31,11 +31,9 @@ pub(crate) struct Plan {
 
 /// Starts or resumes a campaign, and goes on until it is done or the clock ends it.
 pub(crate) fn run(trials: &dyn Trials, plan: &Plan) -> Result<Ledger> {
-    let (folder, earlier) = Folder::take(&plan.folder)?;
-    let mut ledger = match earlier {
-        Some(ledger) => resumable(ledger, plan)?,
-        None => Ledger::new(plan.campaign.clone(), Some(plan.shard)),
-    };
+    let (campaign, shard) = (&plan.campaign, Some(plan.shard));
+    let (folder, earlier) = Folder::take(&plan.folder, campaign, shard)?;
+    let mut ledger = earlier.unwrap_or_else(|| Ledger::new(campaign.clone(), shard));
     ledger.trials = plan.trials.into_iter().chain(trials.count()).min();
     ledger.most_findings = plan
         .most_findings
@@ -66,19 +64,6 @@ pub(crate) fn run(trials: &dyn Trials, plan: &Plan) -> Result<Ledger> {
         }
         ledger.seconds += started.elapsed().as_secs_f64();
     }
-}
-
-fn resumable(ledger: Ledger, plan: &Plan) -> Result<Ledger> {
-    let held = match (ledger.campaign.difference(&plan.campaign), ledger.shard) {
-        (Some(difference), _) => difference,
-        (None, None) => "a merge of shards".to_owned(),
-        (None, Some(shard)) if shard != plan.shard => format!("shard {shard}, not {}", plan.shard),
-        (None, Some(_)) => return Ok(ledger),
-    };
-    Err(
-        Error::new(format!("{} holds {held}", plan.folder.display()))
-            .hint("resume with the command that started it, or give --out a new folder"),
-    )
 }
 
 fn resume_hint(error: Error) -> Error {

@@ -10,7 +10,7 @@ use super::programs::Programs;
 use super::sample::Sample;
 use super::trials::{TrialInput, TrialOutput, Trials, with_terms};
 use crate::error::Result;
-use crate::query::{Attempt, Claim, attempt};
+use crate::query::{Attempt, attempt};
 use crate::store::campaign::Finding;
 
 /// The work that each search may take.
@@ -109,7 +109,7 @@ impl SelfCheck {
             .filter_map(|value| literal(value, &program.ty));
         let choice = values.reduce(|rest, value| if_(ExprKind::Pick.into(), value, rest));
         let choice = choice.unwrap_or_else(|| call("diverge", [unit()]));
-        let mut claim = with_terms(self.claim(), &small, &choice, &program.ty)?;
+        let mut claim = with_terms(&self.0.claim, &small, &choice, &program.ty)?;
         claim.well_typed = !untyped;
         let about = contradiction(&usual, &other).unwrap_or_default();
         Ok(Finding::new(&claim, None, &about))
@@ -125,7 +125,7 @@ impl SelfCheck {
             .last()
             .map_or_else(|| expr.clone(), |mutant| mutant.term);
         let direction = [Direction::Forward, Direction::Backward][input.seed_for(2) as usize % 2];
-        let claim = with_terms(self.claim(), &expr, &mutant, &ty)?.towards(direction);
+        let claim = with_terms(&self.0.claim, &expr, &mutant, &ty)?.towards(direction);
         let limits = input.limits_for(STATES);
         let is_proved = matches!(attempt(&claim, &limits), Attempt::Proved(_));
         let trial = random_trial(&claim.problem, input.seed_for(3), 0, &limits);
@@ -155,9 +155,5 @@ impl Trials for SelfCheck {
             103..133 => self.engines(input, unreduced(STATES), 2),
             _ => self.engines(input, unreduced(STATES), 1),
         }
-    }
-
-    fn claim(&self) -> &Claim {
-        &self.0.claim
     }
 }

@@ -22,9 +22,6 @@ pub(crate) trait Trials: Sync {
     /// Runs one trial. Unless the clock ends it, it is a function of the seed and the index.
     fn run(&self, input: &TrialInput) -> Result<TrialOutput>;
 
-    /// The terms and stacks that the trials are about.
-    fn claim(&self) -> &Claim;
-
     /// How many trials there are, if they run out.
     fn count(&self) -> Option<u64> {
         None

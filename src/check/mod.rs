@@ -25,48 +25,53 @@ const GROWTH: u64 = 24;
 /// The most failures whose runs are compared for length.
 const MOST_FAILURES: usize = 16;
 
-/// A program that is ready to be checked.
-pub(crate) struct Check {
-    name: String,
-    handlers: String,
-    sources: Sources,
+/// Reads a program and its postcondition, and checks every run.
+pub(crate) fn check(
+    mut stack: Stack,
+    input: &Input,
+    mut reader: Reader,
+    post: Option<&str>,
+    limits: &Limits,
+) -> Result<CheckReport> {
+    let mut module = reader.module(input)?;
+    let predicate = post.map(|text| Postcondition::read(text, &mut reader));
+    let predicate = predicate.transpose()?;
+    let mut sources = reader.sources;
+    let ghosts = with_ghosts(&stack, &module, &mut sources).within(&sources)?;
+    let has_ghosts = ghosts.is_some();
+    if let Some(ghosts) = ghosts {
+        (stack, module) = (ghosts.stack, ghosts.program);
+    }
+    let term = term_of(&module, input)?;
+    let checker = Checker {
+        program: Program::closed(&stack, &term).within(&sources)?,
+        sources: &sources,
+        term,
+        post: predicate,
+    };
+    let (exploration, conclusion) = checker.run(limits)?;
+    Ok(CheckReport {
+        name: input.name(),
+        handlers: stack.name().to_owned(),
+        sources,
+        post: post.map(str::to_owned),
+        has_ghosts,
+        exploration,
+        conclusion,
+    })
+}
+
+struct Checker<'a> {
+    sources: &'a Sources,
     term: Expr,
     program: Program,
     post: Option<Postcondition>,
-    has_ghosts: bool,
 }
 
-impl Check {
-    pub fn load(
-        mut stack: Stack,
-        input: &Input,
-        mut reader: Reader,
-        post: Option<&str>,
-    ) -> Result<Check> {
-        let mut module = reader.module(input)?;
-        let post = post.map(|text| Postcondition::read(text, &mut reader));
-        let post = post.transpose()?;
-        let mut sources = reader.sources;
-        let ghosts = with_ghosts(&stack, &module, &mut sources).within(&sources)?;
-        let has_ghosts = ghosts.is_some();
-        if let Some(ghosts) = ghosts {
-            (stack, module) = (ghosts.stack, ghosts.program);
-        }
-        let term = term_of(&module, input)?;
-        Ok(Check {
-            program: Program::closed(&stack, &term).within(&sources)?,
-            name: input.name(),
-            handlers: stack.name().to_owned(),
-            sources,
-            term,
-            post,
-            has_ghosts,
-        })
-    }
-
-    pub fn run(self, limits: &Limits) -> Result<CheckReport> {
+impl Checker<'_> {
+    fn run(self, limits: &Limits) -> Result<(Exploration, Conclusion)> {
         let mut states = FIRST_STATES;
-        let (exploration, conclusion) = loop {
+        loop {
             let exploration = self.program.explore(&Search {
                 parallel: true,
                 ..Search::within(limits.capped(states, states.saturating_mul(FUEL_PER_STATE)))
@@ -77,19 +82,10 @@ impl Check {
                 Completeness::Cut(Limit::States | Limit::Fuel)
             );
             if !(can_grow && matches!(conclusion, Conclusion::Open(_, None))) {
-                break (exploration, conclusion);
+                return Ok((exploration, conclusion));
             }
             states = states.saturating_mul(GROWTH);
-        };
-        Ok(CheckReport {
-            name: self.name,
-            handlers: self.handlers,
-            sources: self.sources,
-            post: self.post.map(|post| post.text),
-            has_ghosts: self.has_ghosts,
-            exploration,
-            conclusion,
-        })
+        }
     }
 
     fn conclude(&self, exploration: &Exploration, limits: &Limits) -> Result<Conclusion> {
@@ -127,8 +123,8 @@ impl Check {
         }
         Ok(match (shortest, cut) {
             (Some((failure, run)), _) => {
-                let run = failure::in_plain_terms(run, &self.sources);
-                let timeline = Timeline::new(&run, &self.term, None, &self.sources);
+                let run = failure::in_plain_terms(run, self.sources);
+                let timeline = Timeline::new(&run, &self.term, None, self.sources);
                 let (kind, message) = (failure.kind(), failure.to_string());
                 Conclusion::Fails {
                     kind,

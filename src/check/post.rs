@@ -13,10 +13,7 @@ use crate::wording::abbreviate;
 
 const WIDEST_RESULT: usize = 200;
 
-pub(super) struct Postcondition {
-    pub text: String,
-    predicate: Subject,
-}
+pub(super) struct Postcondition(Subject);
 
 impl Postcondition {
     /// Reads a function of the result, or a condition on the variable `result`.
@@ -26,15 +23,13 @@ impl Postcondition {
         let applied = if_(is_function, call("post", [var("result")]), var("post"));
         let predicate = fun(bind("result"), let_(bind("post"), written, applied));
         let stack = Stack::bundled("heap", &mut reader.sources).expect("`heap` is bundled");
-        Ok(Postcondition {
-            text: text.to_owned(),
-            predicate: Subject::new(&stack, &predicate).within(&reader.sources)?,
-        })
+        let predicate = Subject::new(&stack, &predicate).within(&reader.sources)?;
+        Ok(Postcondition(predicate))
     }
 
     /// Whether a result satisfies it, or the limit that hid the answer.
     pub fn judge(&self, result: &Datum, limits: &Limits) -> Result<Result<bool, Limit>> {
-        let program = self.predicate.plug(&apply(hole(), source_of(result)));
+        let program = self.0.plug(&apply(hole(), source_of(result)));
         let program = program.expect("a value has no free variables");
         let found = program.explore(&Search::within(limits.clone()));
         if let Some(limit) = cut_by(&found) {

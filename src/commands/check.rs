@@ -6,7 +6,7 @@ use super::console::{self, Exit};
 use super::options::OneProgram;
 use super::reproduce::reproduction;
 use super::resources::{self, DEFAULT_TIMEOUT};
-use crate::check::Check;
+use crate::check::check;
 use crate::error::Result;
 use crate::report::Unanswered;
 use crate::report::html::Page;
@@ -32,11 +32,10 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
 
     options.html.as_deref().map_or(Ok(()), check_writable)?;
     let (stack, input, reader) = options.program.open()?;
-    let check = Check::load(stack, &input, reader, options.post.as_deref())?;
     if let Some(progress) = console::progress() {
         progress("checking".to_owned());
     }
-    let report = check.run(&limits)?;
+    let report = check(stack, &input, reader, options.post.as_deref(), &limits)?;
     console::print(&match json {
         true => report.to_json().to_string(),
         false => {

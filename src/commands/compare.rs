@@ -10,7 +10,7 @@ use super::reproduce::reproduction;
 use super::resources::{self, DEFAULT_TIMEOUT, Resources};
 use crate::error::{Error, Result};
 use crate::input::{Input, Query, Reader, Terms};
-use crate::query::{Effort, Report, Sides, decide, decide_in};
+use crate::query::{Effort, Report, decide, decide_in};
 use crate::report::html::Page;
 use crate::report::{self, Unanswered};
 use crate::store::{cases, check_writable, witness, write_file};
@@ -147,12 +147,9 @@ impl Options {
         }
         let pair = ficus_readers::language_of(&left.to_string_lossy())
             .and_then(|language| Some((language.extension, language.pair()?)));
-        let terms = match (&self.right, pair) {
-            (None, Some((_, reader))) => Terms::Together(Input::Path(left), reader),
-            (Some(right), None) => Terms::Apart(Sides {
-                left: Input::Path(left),
-                right: Input::Path(right.clone()),
-            }),
+        let query = match (&self.right, pair) {
+            (None, Some((_, reader))) => Query::about(Terms::Together(Input::Path(left), reader)),
+            (Some(right), None) => Query::from_files(left, right),
             (Some(_), Some((extension, _))) => {
                 let message = format!("a .{extension} file holds both terms, so it comes alone");
                 return Err(Error::new(message));
@@ -163,6 +160,6 @@ impl Options {
                     .hint("give two files; `ficus-refine run FILE` runs a single program"));
             }
         };
-        Ok(self.claim.query(terms))
+        Ok(self.claim.apply_to(query))
     }
 }

@@ -8,8 +8,8 @@ use super::reproduce::reproduction;
 use super::resources::{self, DEFAULT_TIMEOUT, Resources};
 use crate::campaign::{self, Law, Mutants, Pair, Plan, Preemption, Programs, SelfCheck, Trials};
 use crate::error::Result;
-use crate::input::{DEFAULT_STACK, Input, Query, Terms};
-use crate::query::{Effort, Sides};
+use crate::input::{DEFAULT_STACK, Input, Query};
+use crate::query::{Claim, Effort};
 use crate::report::Unanswered;
 use crate::report::campaign::{to_json, to_text};
 use crate::report::html::Page;
@@ -94,6 +94,7 @@ pub(super) struct CampaignOptions {
     seed: u64,
     /// Run only the trials whose index is I modulo N
     #[arg(long, value_name = "I/N", default_value = "0/1")]
+    #[arg(value_parser = |text: &str| Shard::try_from(text.to_owned()))]
     shard: Shard,
     /// Stop at this many findings [default: 20, or none for mutants]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
@@ -124,25 +125,25 @@ pub(super) fn execute(kind: &Kind) -> Result<Exit> {
             terms,
             meta,
             campaign,
-        } => campaign.run("law", meta.len() as u64, |_| {
+        } => {
             let mut query = terms.query();
             let variables = query.env.len();
-            query
-                .env
-                .splice(0..0, meta.iter().map(|text| Input::text("--meta", text)));
-            Law::new(query.load()?, meta.len(), variables)
-        }),
+            let metavariables = meta.iter().map(|text| Input::text("--meta", text));
+            query.env.splice(0..0, metavariables);
+            let prepare = |claim, _| Law::new(claim, meta.len(), variables);
+            campaign.run("law", &query, meta.len() as u64, prepare)
+        }
         Kind::Preemption(options) => options.run("preemption", Preemption),
         Kind::Pair { terms, campaign } => {
-            campaign.run("pair", 0, |_| terms.query().load().map(Pair))
+            campaign.run("pair", &terms.query(), 0, |claim, _| Ok(Pair(claim)))
         }
         Kind::Mutants {
             terms,
             contexts,
             campaign,
-        } => campaign.run(MUTANTS, *contexts, |effort| {
+        } => campaign.run(MUTANTS, &terms.query(), *contexts, |claim, effort| {
             let contexts = Some(*contexts);
-            Mutants::new(terms.query().load()?, &Effort { contexts, ..effort })
+            Mutants::new(claim, &Effort { contexts, ..effort })
         }),
         Kind::Itself(options) => options.run("self", SelfCheck),
         Kind::Merge { shards, output } => output.report(&merge(shards, &output.out)?),
@@ -153,12 +154,13 @@ pub(super) fn execute(kind: &Kind) -> Result<Exit> {
 const MUTANTS: &str = "mutants";
 
 impl CampaignOptions {
-    /// `setting` is what the trials depend on, beside their claim and the seed.
+    /// `setting` is what the trials depend on, beside the query and the seed.
     fn run<T: Trials>(
         &self,
         kind: &str,
+        query: &Query,
         setting: u64,
-        prepare: impl FnOnce(Effort) -> Result<T>,
+        prepare: impl FnOnce(Claim, Effort) -> Result<T>,
     ) -> Result<Exit> {
         // The campaign's own folder may not be there yet.
         let html = self.output.html.as_deref();
@@ -168,16 +170,16 @@ impl CampaignOptions {
         let timeout = (is_endless && self.trials.is_none()).then_some(DEFAULT_TIMEOUT);
         let limits = self.resources.start(timeout)?;
         let watchdog = resources::watch(&limits, Unanswered::Campaign, self.output.json);
-        let trials = prepare(Effort {
-            seed: self.seed,
-            limits: limits.clone(),
-            ..Effort::default()
-        })?;
+        let claim = query.load()?;
+        let identity = Identity::new(kind, self.seed, &claim, setting);
+        let mut effort = Effort::within(limits.clone());
+        effort.seed = self.seed;
+        let trials = prepare(claim, effort)?;
         // A slow disk must not cost a night's campaign its last save and its summary.
         watchdog.dismiss();
         let plan = Plan {
             folder: self.output.out.clone(),
-            campaign: Identity::new(kind, self.seed, trials.claim(), setting),
+            campaign: identity,
             shard: self.shard,
             trials: self.trials,
             most_findings: self
@@ -192,19 +194,16 @@ impl CampaignOptions {
 
 impl TermOptions {
     fn query(&self) -> Query {
-        let paths = Sides {
-            left: &self.left,
-            right: &self.right,
-        };
         self.claim
-            .query(Terms::Apart(paths.map(|path| Input::Path(path.into()))))
+            .apply_to(Query::from_files(&self.left, &self.right))
     }
 }
 
 impl GeneratedOptions {
     fn run<T: Trials>(&self, kind: &str, trials: fn(Programs) -> T) -> Result<Exit> {
-        let prepare = |_| Programs::under(&self.handlers).map(trials);
-        self.campaign.run(kind, 0, prepare)
+        let query = Query::new("()", "()").both_ways().under(&self.handlers);
+        let prepare = |claim, _| Programs::new(claim).map(trials);
+        self.campaign.run(kind, &query, 0, prepare)
     }
 }
 

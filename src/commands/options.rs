@@ -8,7 +8,7 @@ use ficus_machine::{Limits, Stack};
 use super::resources::Resources;
 use crate::error::Result;
 use crate::input::rocq::{self, LoadPath};
-use crate::input::{DEFAULT_STACK, Input, Query, Reader, Terms};
+use crate::input::{DEFAULT_STACK, Input, Query, Reader};
 use crate::query::{Effort, Strategy};
 
 /// The flags that say what is claimed of two terms.
@@ -37,8 +37,7 @@ pub(super) struct ClaimOptions {
 }
 
 impl ClaimOptions {
-    pub fn query(&self, terms: Terms) -> Query {
-        let mut query = Query::about(terms);
+    pub fn apply_to(&self, mut query: Query) -> Query {
         query.ty = self.ty.as_ref().map(|ty| Input::text("--type", ty));
         query.both_ways |= self.equiv;
         query.env = self
@@ -118,8 +117,8 @@ impl OneProgram {
     pub fn open(&self) -> Result<(Stack, Input, Reader)> {
         let mut reader = Reader::default();
         let stack = reader.stack(&self.handlers)?;
-        reader.load_path = self.load_path.clone();
-        reader.host.prophecies = rocq::has_prophecies(&stack);
+        reader.disk.load_path = self.load_path.clone();
+        reader.disk.host.prophecies = rocq::has_prophecies(&stack);
         Ok((stack, Input::Path(self.file.clone()), reader))
     }
 }

@@ -30,19 +30,16 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
         )));
     };
     let mut reader = Reader::default();
-    reader.load_path = options.load_path.clone();
+    reader.disk.load_path = options.load_path.clone();
     if options.ficus {
-        console::print(
-            &reader
-                .term(&Input::Path(options.program.clone()))?
-                .to_string(),
-        )?;
+        let term = reader.term(&Input::Path(options.program.clone()))?;
+        console::print(&term.to_string())?;
         return Ok(Exit::Success);
     }
     let listing = reader.rocq_listing(program.file, program.name)?;
     console::print(listing.text.trim_end())?;
     for refusal in listing.refusals {
-        console::print_error(&reader.error(refusal));
+        console::print_error(&Error::located(refusal, &reader.sources));
     }
     Ok(Exit::Success)
 }

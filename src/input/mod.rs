@@ -1,10 +1,11 @@
 //! Reads what a user gives, from files, pipes and strings.
 
-mod api;
 mod query;
 mod reader;
 pub(crate) mod rocq;
+mod source;
 
 pub use query::Query;
 pub(crate) use query::{DEFAULT_STACK, Terms};
-pub(crate) use reader::{Input, ProgramPath, Reader, term_of};
+pub(crate) use reader::{ProgramPath, Reader, term_of};
+pub(crate) use source::Input;

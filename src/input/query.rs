@@ -6,10 +6,11 @@ use ficus_generators::Direction;
 use ficus_readers::{Host, PairReader};
 use ficus_syntax::{Expr, ExprKind, Pattern, PatternKind, TypeExpr, TypeKind, build};
 
-use super::reader::{Input, Reader};
+use super::reader::Reader;
 use super::rocq::{self, LoadPath};
+use super::source::Input;
 use crate::error::{Error, Locate, Result};
-use crate::query::{Claim, ParsedClaim, Sides};
+use crate::query::{Budget, Claim, ParsedClaim, Report, Sides, decide};
 
 /// The stack that terms run under when none is named: the paper's H_CONC.
 pub(crate) const DEFAULT_STACK: &str = "conc";
@@ -39,6 +40,75 @@ pub(crate) enum Terms {
 }
 
 impl Query {
+    /// Does the term `left` refine the term `right`? Both are source text.
+    pub fn new(left: &str, right: &str) -> Query {
+        Query::about(Terms::Apart(Sides {
+            left: Input::text("left", left),
+            right: Input::text("right", right),
+        }))
+    }
+
+    /// The same question, of the terms in two files.
+    pub fn from_files(left: impl Into<PathBuf>, right: impl Into<PathBuf>) -> Query {
+        Query::about(Terms::Apart(Sides {
+            left: Input::Path(left.into()),
+            right: Input::Path(right.into()),
+        }))
+    }
+
+    /// Compares the terms at this type. Otherwise it is inferred.
+    pub fn at_type(mut self, ty: &str) -> Query {
+        self.ty = Some(Input::text("type", ty));
+        self
+    }
+
+    /// Asks for equivalence: each term must refine the other.
+    pub fn both_ways(mut self) -> Query {
+        self.both_ways = true;
+        self
+    }
+
+    /// Runs the terms under a bundled stack or a stack file. The default is `conc`.
+    pub fn under(mut self, handlers: &str) -> Query {
+        handlers.clone_into(&mut self.handlers);
+        self
+    }
+
+    /// Declares a free variable of the terms, as in `"x : ref int"`.
+    pub fn with_variable(mut self, declaration: &str) -> Query {
+        self.env.push(Input::text("env", declaration));
+        self
+    }
+
+    /// Lets the terms use forms that have no type. Contexts are still typed.
+    pub fn unchecked(mut self) -> Query {
+        self.unchecked = true;
+        self
+    }
+
+    /// Answers the query, on the current rayon pool.
+    ///
+    /// # Errors
+    ///
+    /// When a term, a type or a stack cannot be read, or a term does not typecheck.
+    pub fn check(&self, budget: &Budget) -> Result<Report, Error> {
+        let effort = budget.effort();
+        decide(&self.load()?, &effort)
+    }
+
+    /// Answers the query within the default budget.
+    ///
+    /// # Panics
+    ///
+    /// With the report or the diagnostic, unless the verdict is `proved` or `passed`.
+    #[track_caller]
+    pub fn assert_holds(&self) {
+        match self.check(&Budget::default()) {
+            Ok(report) => assert!(report.verdict().holds(), "{report}"),
+            Err(error) => panic!("{error}"),
+        }
+    }
+
     /// A query with the command line's defaults.
     pub(crate) fn about(terms: Terms) -> Query {
         let (both_ways, handlers) = match &terms {
@@ -71,8 +141,8 @@ impl Query {
             .as_ref()
             .map(|input| reader.type_expr(input))
             .transpose()?;
-        reader.load_path = self.load_path.clone();
-        reader.host = Host {
+        reader.disk.load_path = self.load_path.clone();
+        reader.disk.host = Host {
             prophecies: rocq::has_prophecies(&left) && rocq::has_prophecies(&right),
             shares_cells: !(self.env.is_empty()
                 && given.as_ref().is_some_and(rocq::keeps_cells_private)),

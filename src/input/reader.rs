@@ -1,7 +1,5 @@
-//! Reads terms, types and stacks from files, pipes and strings.
+//! Reads terms, types and stacks, with what they import.
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use ficus_machine::{Stack, bundled_library};
@@ -10,48 +8,9 @@ use ficus_readers::{Definitions, Environment, Host, RocqLibrary, language_of};
 use ficus_syntax::{Diagnostic, Expr, FileId, Files, Module, Sources, TypeExpr};
 
 use super::rocq::LoadPath;
-use crate::error::{Error, Locate, Result, cause};
-use crate::query::{Context, STDIN};
-
-/// Where some source text comes from.
-#[derive(Clone, Debug)]
-pub(crate) enum Input {
-    /// A file or a pipe; `-` is standard input.
-    Path(PathBuf),
-    /// Text that stands in no file of its own, and the name that messages give it.
-    Text { name: String, text: String },
-}
-
-impl Input {
-    pub fn text(name: &str, text: impl Into<String>) -> Input {
-        Input::Text {
-            name: name.to_owned(),
-            text: text.into(),
-        }
-    }
-
-    /// What reports call it.
-    pub fn name(&self) -> String {
-        match self {
-            Input::Path(_) if self.is_stdin() => STDIN.to_owned(),
-            Input::Path(path) => path.display().to_string(),
-            Input::Text { name, .. } => name.clone(),
-        }
-    }
-
-    pub fn is_stdin(&self) -> bool {
-        matches!(self, Input::Path(path) if path == Path::new("-"))
-    }
-
-    pub fn read(&self) -> Result<String> {
-        let text = match self {
-            Input::Text { text, .. } => return Ok(text.clone()),
-            Input::Path(_) if self.is_stdin() => decode(io::stdin().lock()),
-            Input::Path(path) => read_file(path),
-        };
-        text.map_err(|cause| Error::new(format!("cannot read {}: {cause}", self.name())))
-    }
-}
+use super::source::{Input, read_file};
+use crate::error::{Error, Locate, Result};
+use crate::query::Context;
 
 /// A program in a file of definitions in another language: `FILE.v:NAME`, or `FILE.v` alone.
 pub(crate) struct ProgramPath<'a> {
@@ -79,35 +38,18 @@ impl<'a> ProgramPath<'a> {
     }
 }
 
-fn read_file(path: &Path) -> std::result::Result<String, String> {
-    decode(File::open(path).map_err(|error| cause(&error))?)
-}
-
-fn decode(reader: impl Read) -> std::result::Result<String, String> {
-    // One byte past the limit is enough to refuse an endless stream.
-    let mut reader = reader.take(ficus_syntax::limits::MAX_FILE_BYTES as u64 + 1);
-    let mut bytes = Vec::new();
-    reader.read_to_end(&mut bytes).map_err(|e| cause(&e))?;
-    ficus_syntax::decode(&bytes).map_err(|diagnostic| diagnostic.message)
-}
-
 /// Reads inputs, and keeps their text for diagnostics and schedules.
 #[derive(Default)]
 pub(crate) struct Reader {
     pub sources: Sources,
-    /// The folder that stack files, and the imports of text that is in no file, are relative to.
-    base: PathBuf,
-    pub load_path: LoadPath,
-    /// What is known of the surroundings of the HeapLang code that is read next.
-    pub host: Host,
+    pub disk: Disk,
 }
 
 impl Reader {
     pub fn relative_to(base: &Path) -> Reader {
-        Reader {
-            base: base.to_owned(),
-            ..Reader::default()
-        }
+        let mut reader = Reader::default();
+        reader.disk.base = base.to_owned();
+        reader
     }
 
     pub fn add(&mut self, input: &Input) -> Result<FileId> {
@@ -154,14 +96,9 @@ impl Reader {
 
     fn on_disk<T>(
         &mut self,
-        read: impl FnOnce(&mut Sources, &Disk) -> std::result::Result<T, Diagnostic>,
+        read: impl FnOnce(&mut Sources, &Disk) -> Result<T, Diagnostic>,
     ) -> Result<T> {
-        let disk = Disk {
-            base: &self.base,
-            load_path: &self.load_path,
-            host: self.host,
-        };
-        read(&mut self.sources, &disk).within(&self.sources)
+        read(&mut self.sources, &self.disk).within(&self.sources)
     }
 
     /// The expression that an input stands for. Every command reads its terms here.
@@ -191,7 +128,7 @@ impl Reader {
         if let Some(stack) = Stack::bundled(handlers, &mut self.sources) {
             return Ok(stack);
         }
-        let path = self.base.join(handlers);
+        let path = self.disk.base.join(handlers);
         if !handlers.contains(['.', '/']) && !path.exists() {
             let bundled = Stack::BUNDLED.join(", ");
             return Err(Error::new(format!("there is no stack `{handlers}`"))
@@ -199,10 +136,6 @@ impl Reader {
         }
         let module = self.module(&Input::Path(path))?;
         Stack::from_module(handlers, module).within(&self.sources)
-    }
-
-    pub fn error(&self, diagnostic: Diagnostic) -> Error {
-        Error::located(diagnostic, &self.sources)
     }
 }
 
@@ -220,33 +153,36 @@ pub(crate) fn term_of(module: &Module, input: &Input) -> Result<Expr> {
 }
 
 /// Finds imports on the disk and among the bundled libraries.
-struct Disk<'a> {
-    base: &'a Path,
-    load_path: &'a LoadPath,
-    host: Host,
+#[derive(Default)]
+pub(crate) struct Disk {
+    /// The folder that stack files, and the imports of text that is in no file, are relative to.
+    base: PathBuf,
+    pub load_path: LoadPath,
+    /// What is known of the surroundings of the HeapLang code that is read next.
+    pub host: Host,
 }
 
-impl Files for Disk<'_> {
+impl Files for Disk {
     fn library(&self, name: &str) -> Option<&'static str> {
         bundled_library(name)
     }
 
-    fn read(&self, importer: &str, path: &str) -> std::result::Result<(String, String), String> {
+    fn read(&self, importer: &str, path: &str) -> Result<(String, String), String> {
         let importer = Path::new(importer);
         let folder = importer.parent().filter(|_| importer.is_file());
-        let path = folder.unwrap_or(self.base).join(path);
+        let path = folder.unwrap_or(&self.base).join(path);
         let text = read_file(&path)?;
         Ok((canonical_name(&path), text))
     }
 }
 
-impl Environment for Disk<'_> {
+impl Environment for Disk {
     fn rocq_library(
         &self,
         importer: &str,
         from: Option<&str>,
         name: &str,
-    ) -> std::result::Result<Option<RocqLibrary>, String> {
+    ) -> Result<Option<RocqLibrary>, String> {
         let Some((logical_name, path)) = self.load_path.find(Path::new(importer), from, name)?
         else {
             return Ok(None);

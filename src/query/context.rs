@@ -17,11 +17,10 @@ pub(crate) struct Context {
 impl Context {
     /// A context that a search proposed. It must keep to the paper's type system.
     pub fn generated(context: &Expr) -> Context {
+        let written = Context::written("context.fl".to_owned(), context.to_string());
         Context {
-            name: "context.fl".to_owned(),
-            text: context.to_string(),
             rules: Rules::Paper,
-            stored: None,
+            ..written
         }
     }
 

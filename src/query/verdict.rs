@@ -1,14 +1,13 @@
 //! The four verdicts, and the evidence behind each.
 
-use std::fmt;
-
 use ficus_machine::Limit;
 
 use super::confirm::{Comparison, Confirmation, CutComparison, Refutation};
 use super::proof::Proof;
 
 /// The answer to a query.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 pub enum Verdict {
     /// The claim holds in every context.
     Proved,
@@ -25,17 +24,6 @@ impl Verdict {
     /// Whether it is [`Verdict::Proved`] or [`Verdict::Passed`].
     pub fn holds(self) -> bool {
         matches!(self, Verdict::Proved | Verdict::Passed)
-    }
-}
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.pad(match self {
-            Verdict::Proved => "proved",
-            Verdict::Passed => "passed",
-            Verdict::Refuted => "refuted",
-            Verdict::Inconclusive => "inconclusive",
-        })
     }
 }
 

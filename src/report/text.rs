@@ -9,7 +9,7 @@ use super::lanes;
 use super::style::{Palette, layout, outcome_set};
 use crate::query::{Basis, Claim, Comparison, CutComparison, Evidence, Report, Sides, cut_by};
 use crate::report::timeline::Timeline;
-use crate::wording::{columns, counted};
+use crate::wording::{abbreviate, columns, counted};
 
 pub(crate) fn to_text(report: &Report, palette: Palette) -> String {
     let verdict = palette.paint(report.verdict(), report.verdict());
@@ -81,8 +81,7 @@ pub(super) fn setting(report: &Report) -> String {
 }
 
 pub(super) fn type_on_one_line(claim: &Claim) -> String {
-    let ty = claim.problem.ty.to_string();
-    ty.split_whitespace().collect::<Vec<_>>().join(" ")
+    abbreviate(&claim.problem.ty.to_string(), usize::MAX)
 }
 
 pub(super) fn evidence(report: &Report) -> Vec<String> {
@@ -94,8 +93,8 @@ pub(super) fn evidence(report: &Report) -> Vec<String> {
             outcomes(claim, &comparison.found, direction),
         ]
     };
-    let searched = report.statistics.iter().map(|search| search.summary());
-    match &report.evidence {
+    let statistics = report.statistics.as_ref();
+    let mut paragraphs = match &report.evidence {
         Evidence::Proved(proof) => match proof.basis() {
             Basis::SameTerm => {
                 vec!["The two terms are the same, up to the names of their variables.".to_owned()]
@@ -106,36 +105,33 @@ pub(super) fn evidence(report: &Report) -> Vec<String> {
                     .to_owned(),
             ],
         },
-        Evidence::NoCounterexample => searched.collect(),
+        Evidence::NoCounterexample => Vec::new(),
         Evidence::Agrees(comparison) => compared(comparison, None),
         Evidence::Refuted(refutation) => {
             let direction = refutation.difference().direction;
             let mut paragraphs = compared(refutation.comparison(), Some(direction));
             paragraphs.extend(lanes::draw(&Timeline::of_refutation(claim, refutation)));
-            paragraphs
+            return paragraphs;
         }
         Evidence::Open(cut) => {
             let direction = cut.difference.map(|difference| difference.direction);
             let mut paragraphs = compared(&cut.comparison, direction);
             paragraphs.push(explain(claim, cut));
-            paragraphs.extend(searched);
             paragraphs
         }
-        Evidence::CutShort(limit) => {
-            let reason = format!("No counterexample was found before {limit} ended the search.");
-            [reason].into_iter().chain(searched).collect()
-        }
+        Evidence::CutShort(limit) => vec![format!(
+            "No counterexample was found before {limit} ended the search."
+        )],
         Evidence::NothingRan => {
-            let limit = report
-                .statistics
-                .as_ref()
-                .and_then(|search| search.main_limit());
+            let limit = statistics.and_then(|search| search.main_limit());
             let advice = advice(limit.unwrap_or(Limit::Time));
-            let reason =
-                format!("No context that runs the terms was searched to the end.\n{advice}");
-            [reason].into_iter().chain(searched).collect()
+            vec![format!(
+                "No context that runs the terms was searched to the end.\n{advice}"
+            )]
         }
-    }
+    };
+    paragraphs.extend(statistics.map(|search| search.summary()));
+    paragraphs
 }
 
 /// What one term was seen to return.

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 use std::fs;
+use std::iter::zip;
 use std::path::Path;
 
 use ficus_generators::Direction;
@@ -124,13 +125,12 @@ pub(crate) fn write(folder: &Path, claim: &Claim, refutation: &Refutation) -> Re
 
     let name = name_for_term(context);
     let client = call_in_hole(&comparison.context, &name);
-    let (subjects, ty) = (claim.subjects(), &claim.problem.ty);
-    for direction in [Direction::Forward, Direction::Backward] {
-        let (subject, _) = subjects.ordered(direction);
+    let ty = &claim.problem.ty;
+    let files = zip(PROGRAMS.both(), stacks.both());
+    for (subject, (file, stack)) in zip(claim.subjects().both(), files) {
         let term = indented(&subject.term().to_string());
         let program = format!("let {name} () : {ty} =\n{term}\nin\n{client}\n");
-        write_file(&folder.join(PROGRAMS.ordered(direction).0), &program)?;
-        let (stack, _) = stacks.ordered(direction);
+        write_file(&folder.join(file), &program)?;
         if !Stack::BUNDLED.contains(&stack.as_str()) {
             write_file(&folder.join(stack), &stack_source(subject.stack()))?;
         }
@@ -225,7 +225,8 @@ fn read_program(reader: &mut Reader, input: &Input, client: &Expr) -> Result<(Ex
             return Ok((term.clone(), ty.clone()));
         }
         let message = format!("{} does not hold the context of {CONTEXT}", input.name());
-        return Err(reader.error(Diagnostic::new(message).at(body.span(), "this differs")));
+        return Err(Diagnostic::new(message).at(body.span(), "this differs"))
+            .within(&reader.sources);
     }
     let name = input.name();
     Err(Error::new(format!("{name} is not a witness's program"))

@@ -73,9 +73,11 @@ fn check_label(
     };
     let tried = witness.map(|context| decide_in(&claim, &context, effort));
     let (stored, report) = match tried.transpose()? {
-        Some(report) if report.verdict() == Verdict::Refuted => (StoredWitness::Refutes, report),
-        Some(_) => (StoredWitness::Stale, search(&claim, effort)?),
-        None => (StoredWitness::Untried, search(&claim, effort)?),
+        Some(report) if report.verdict() == Verdict::Refuted => {
+            (Some(StoredWitness::Refutes), report)
+        }
+        Some(_) => (Some(StoredWitness::Stale), search(&claim, effort)?),
+        None => (None, search(&claim, effort)?),
     };
     Ok(LabelResult {
         direction,

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use crate::error::cause;
+use crate::input::source::read_file;
 
 const PROJECT_FILES: [&str; 2] = ["_RocqProject", "_CoqProject"];
 /// Where packages put Rocq's libraries. `*` is any folder.
@@ -155,8 +155,7 @@ fn project_roots(importer: &Path) -> Result<Vec<Root>, String> {
         return Ok(Vec::new());
     };
     let unreadable = |cause: &str| format!("cannot read {}: {cause}", project.display());
-    let bytes = fs::read(&project).map_err(|error| unreadable(&cause(&error)))?;
-    let text = ficus_syntax::decode(&bytes).map_err(|error| unreadable(&error.message))?;
+    let text = read_file(&project).map_err(|cause| unreadable(&cause))?;
     let words = shlex::split(&text).ok_or_else(|| unreadable("a quotation is never closed"))?;
     let flags = words
         .array_windows()
@@ -179,7 +178,7 @@ fn installed(importer: &Path) -> impl Iterator<Item = PathBuf> {
             let switches = switches.chain(env::var_os("OPAM_SWITCH_PREFIX").map(PathBuf::from));
             let system = SYSTEM_LIBRARIES
                 .iter()
-                .flat_map(|pattern| matching(pattern));
+                .flat_map(|pattern| glob::glob(pattern).expect("a valid pattern").flatten());
             switches
                 .map(|switch| switch.join("lib/coq"))
                 .chain(system)
@@ -191,21 +190,6 @@ fn installed(importer: &Path) -> impl Iterator<Item = PathBuf> {
             .into_iter()
             .map(|library| library.join("user-contrib")),
     )
-}
-
-fn matching(pattern: &str) -> Vec<PathBuf> {
-    Path::new(pattern)
-        .iter()
-        .fold(vec![PathBuf::new()], |folders, part| {
-            let below = |folder: &PathBuf| {
-                if part == "*" {
-                    subfolders(folder)
-                } else {
-                    vec![folder.join(part)]
-                }
-            };
-            folders.iter().flat_map(below).collect()
-        })
 }
 
 /// For files copied without their project file: the library's first name is taken for a folder

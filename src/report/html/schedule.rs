@@ -23,14 +23,10 @@ pub(super) struct Schedule {
 }
 
 pub(super) struct Step {
-    pub lane: usize,
-    pub depth: usize,
+    /// With the lane and the depth that the page gives it.
+    pub line: Line,
     /// Its class in the style sheet.
     pub kind: &'static str,
-    pub text: String,
-    pub minor: bool,
-    /// Such as `racy.fl:3`.
-    pub place: Option<String>,
     pub cited: Option<Citation>,
     pub changes: Vec<Change>,
     /// The step that sent the message which this one receives.
@@ -48,8 +44,11 @@ impl Schedule {
         let mut stores = Stores::of(timeline);
         let mut sent = HashMap::new();
         let steps = timeline.lines.iter().enumerate().map(|(index, line)| Step {
-            lane: columns[&line.lane],
-            depth: line.depth.min(DEEPEST_INDENT),
+            line: Line {
+                lane: columns[&line.lane],
+                depth: line.depth.min(DEEPEST_INDENT),
+                ..line.clone()
+            },
             kind: match line.kind {
                 LineKind::Call => "call",
                 LineKind::Return => "return",
@@ -57,9 +56,6 @@ impl Schedule {
                 LineKind::Failure => "failure",
                 _ => "effect",
             },
-            text: line.text.clone(),
-            minor: line.minor,
-            place: line.citation(),
             cited: line.place.as_ref().map(|place| listings.cite(place)),
             changes: stores.changes(line),
             sent_by: follow_message(line, index, &mut sent),

@@ -1,7 +1,7 @@
 //! The results of a suite as JUnit XML, which CI services display.
 
-use super::result::{CaseResult, Status};
 use super::summary::count;
+use super::{CaseResult, Status};
 
 /// A `testsuite` for each file, and a `testcase` for each case.
 pub(crate) fn to_junit(results: &[CaseResult]) -> String {

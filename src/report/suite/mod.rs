@@ -1,9 +1,98 @@
-//! Shows the results of a suite.
+//! What a suite found for each case, and whether that is what its labels say.
 
 mod junit;
-mod result;
 mod summary;
 
+use std::time::Duration;
+
+use ficus_generators::Direction;
+
+use crate::error::Result;
+use crate::query::{Report, Verdict, direction_name};
+use crate::store::cases::{Case, Label};
+
 pub(crate) use junit::to_junit;
-pub(crate) use result::{CaseResult, LabelResult, Status, StoredWitness};
 pub(crate) use summary::{COLUMNS, row, to_json, to_text, totals, worst};
+
+/// How a case or one of its labels fared, from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::Display)]
+#[strum(serialize_all = "lowercase")]
+pub(crate) enum Status {
+    Ok,
+    Inconclusive,
+    Failed,
+    /// The case could not be read or does not typecheck.
+    Broken,
+}
+
+impl Status {
+    /// The verdict whose colour it has.
+    pub fn color(self) -> Verdict {
+        match self {
+            Status::Ok => Verdict::Passed,
+            Status::Inconclusive => Verdict::Inconclusive,
+            Status::Failed | Status::Broken => Verdict::Refuted,
+        }
+    }
+}
+
+/// What running one case showed.
+pub(crate) struct CaseResult {
+    pub case: Case,
+    pub checks: Result<Vec<LabelResult>>,
+    pub time: Duration,
+}
+
+/// One label and its report.
+pub(crate) struct LabelResult {
+    pub direction: Direction,
+    pub label: Label,
+    pub report: Report,
+    /// What became of the witness that the case stores, if it was tried.
+    pub stored: Option<StoredWitness>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum StoredWitness {
+    Refutes,
+    /// It does not refute the claim, so a search was made.
+    Stale,
+}
+
+impl LabelResult {
+    pub fn status(&self) -> Status {
+        match (self.label, self.report.verdict()) {
+            (_, Verdict::Inconclusive) => Status::Inconclusive,
+            (label, verdict) if (label == Label::Holds) == verdict.holds() => Status::Ok,
+            _ => Status::Failed,
+        }
+    }
+}
+
+impl CaseResult {
+    pub fn status(&self) -> Status {
+        match &self.checks {
+            Ok(checks) => checks
+                .iter()
+                .map(LabelResult::status)
+                .max()
+                .unwrap_or(Status::Ok),
+            Err(_) => Status::Broken,
+        }
+    }
+
+    /// Why the status is not [`Status::Ok`]: the diagnostic, or each report at odds with its label.
+    pub fn explanation(&self) -> String {
+        let checks = match &self.checks {
+            Ok(checks) => checks.iter().filter(|check| check.status() != Status::Ok),
+            Err(error) => return error.to_string(),
+        };
+        let explain = |check: &LabelResult| {
+            let (name, direction) = (self.case.name(), direction_name(check.direction));
+            let LabelResult { label, report, .. } = check;
+            format!("{name}: {direction} is labelled `{label}`, but\n{report}")
+        };
+        checks.map(explain).collect::<Vec<_>>().join("\n\n")
+    }
+}

@@ -5,11 +5,11 @@ use serde_json::{Value, json};
 use tabled::builder::Builder;
 use tabled::settings::Style;
 
-use super::result::{CaseResult, LabelResult, Status, StoredWitness};
+use super::{CaseResult, LabelResult, Status, StoredWitness};
 use crate::query::direction_name;
 use crate::report::json::{self, SCHEMA};
 use crate::report::style::Palette;
-use crate::wording::counted;
+use crate::wording::{counted, trimmed};
 
 pub(crate) const COLUMNS: [&str; 5] = ["case", "family", "forward", "backward", "status"];
 
@@ -26,14 +26,9 @@ pub(super) fn count(results: &[CaseResult], status: Status) -> usize {
 
 /// A row for each case, the report of each label that did not hold, and the totals.
 pub(crate) fn to_text(results: &[CaseResult], palette: Palette) -> String {
-    let mut table = Builder::new();
-    table.push_record(COLUMNS);
-    for result in results {
-        table.push_record(row(result));
-    }
-    let table = table.build().with(Style::psql()).to_string();
-    let rows: Vec<&str> = table.lines().map(str::trim_end).collect();
-    let mut paragraphs = vec![rows.join("\n")];
+    let rows = [COLUMNS.map(str::to_owned)].into_iter();
+    let mut table = Builder::from_iter(rows.chain(results.iter().map(row))).build();
+    let mut paragraphs = vec![trimmed(table.with(Style::psql()))];
 
     let unsettled = [Status::Failed, Status::Inconclusive];
     let explained = results
@@ -79,8 +74,8 @@ pub(crate) fn totals(results: &[CaseResult]) -> String {
 
 fn describe(check: &LabelResult) -> String {
     let stale = match check.stored {
-        StoredWitness::Stale => " (stale witness)",
-        StoredWitness::Untried | StoredWitness::Refutes => "",
+        Some(StoredWitness::Stale) => " (stale witness)",
+        Some(StoredWitness::Refutes) | None => "",
     };
     format!("{}: {}{stale}", check.label, check.report.verdict())
 }
@@ -101,11 +96,7 @@ pub(crate) fn to_json(results: &[CaseResult]) -> Value {
         for check in result.checks.iter().flatten() {
             let mut report = json::to_json(&check.report);
             report["label"] = json!(check.label.to_string());
-            report["stored_witness"] = json!(match check.stored {
-                StoredWitness::Untried => None,
-                StoredWitness::Refutes => Some("refutes"),
-                StoredWitness::Stale => Some("stale"),
-            });
+            report["stored_witness"] = json!(check.stored);
             object[direction_name(check.direction)] = report;
         }
         object

@@ -1,40 +1,68 @@
 //! Turns the events of a run into lines.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use ficus_machine::{Datum, Event, EventKind, Run};
 use ficus_syntax::{Expr, ExprKind, FileId, Sources, Span};
 
-use super::applications::Applications;
 use super::cells::Cells;
 use super::notation::Notation;
 use super::{Change, Effect, Line, LineKind, Place, Timeline};
+use crate::query::{Claim, Comparison, Refutation};
 use crate::wording::abbreviate;
 
 /// The most characters of source text that a call shows.
 const WIDEST_SOURCE: usize = 28;
 
-pub(super) fn build(run: &Run, term: &Expr, context: Option<&Expr>, sources: &Sources) -> Timeline {
-    let mut builder = Builder {
-        sources,
-        context_file: context.map(|context| context.span().file),
-        applications: Applications::new(run, context.into_iter().chain([term])),
-        cells: Cells::new(Notation::of(context.into_iter().chain([term]))),
-        lane_noun: "thread",
-        depths: vec![0],
-        lines: Vec::new(),
-        accesses: Vec::new(),
-    };
-    for event in &run.events {
-        builder.record(event);
+impl Timeline {
+    /// The run that refutes a claim.
+    pub fn of_refutation(claim: &Claim, refutation: &Refutation) -> Timeline {
+        let (subject, _) = claim.problem.sides(refutation.difference().direction);
+        let Comparison {
+            context, sources, ..
+        } = refutation.comparison();
+        Timeline::new(refutation.run(), subject.term(), Some(context), sources)
     }
-    builder.finish()
+
+    /// The run of a term, plugged into a context or on its own.
+    pub fn new(run: &Run, term: &Expr, context: Option<&Expr>, sources: &Sources) -> Timeline {
+        let roots = context.into_iter().chain([term]);
+        let mut builder = Builder {
+            sources,
+            context_file: context.map(|context| context.span().file),
+            applications: applications(run, roots.clone()),
+            cells: Cells::new(Notation::of(roots)),
+            lane_noun: "thread",
+            depths: vec![0],
+            lines: Vec::new(),
+            accesses: Vec::new(),
+        };
+        for event in &run.events {
+            builder.record(event);
+        }
+        builder.finish()
+    }
+}
+
+/// The applications at which a run's events happened.
+fn applications<'a>(
+    run: &Run,
+    roots: impl Iterator<Item = &'a Expr>,
+) -> HashMap<Span, &'a ExprKind> {
+    let mut wanted: HashSet<Span> = run.events.iter().map(|event| event.span).collect();
+    wanted.remove(&Span::NONE);
+    roots
+        .flat_map(Expr::descendants)
+        .filter(|expr| wanted.contains(&expr.span()))
+        .map(|expr| (expr.span(), expr.kind()))
+        .filter(|(_, kind)| matches!(kind, ExprKind::Apply(..) | ExprKind::TypeApply(..)))
+        .collect()
 }
 
 struct Builder<'a> {
     sources: &'a Sources,
     context_file: Option<FileId>,
-    applications: Applications,
+    applications: HashMap<Span, &'a ExprKind>,
     cells: Cells,
     /// What the lanes after the first are called.
     lane_noun: &'static str,
@@ -127,7 +155,7 @@ impl Builder<'_> {
 
     /// The function as the source names it, and the argument's value where that can be shown.
     fn call_text(&mut self, event: &Event, argument: &Datum) -> String {
-        let (function, operand) = match self.applications.at(event.span) {
+        let (function, operand) = match self.applications.get(&event.span) {
             Some(ExprKind::Apply(function, operand)) => {
                 let shown = match (argument, operand.kind()) {
                     (Datum::Function, ExprKind::Var(name)) => name.to_string(),
@@ -217,7 +245,7 @@ impl Builder<'_> {
 
     /// The argument of an effect, as the operands of the curried operation that raised it.
     fn operands(&self, event: &Event, mut argument: &Datum) -> String {
-        let earlier = match self.applications.at(event.span) {
+        let earlier = match self.applications.get(&event.span) {
             Some(ExprKind::Apply(function, _)) => function.spine().1.len(),
             _ => 0,
         };

@@ -2,18 +2,15 @@
 //!
 //! This is plain data. The text report, the JSON report and the HTML page all draw from it.
 
-mod applications;
 mod builder;
 mod cells;
 mod notation;
 
 use std::path::Path;
 
-use ficus_machine::{Datum, Run};
-use ficus_syntax::{Expr, Sources, Span};
+use ficus_machine::Datum;
+use ficus_syntax::Span;
 use serde::Serialize;
-
-use crate::query::{Claim, Refutation};
 
 /// The lines of one run, in order.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -101,24 +98,4 @@ pub(crate) struct Change {
     pub cell: usize,
     /// None once the cell is freed.
     pub value: Option<String>,
-}
-
-impl Timeline {
-    /// The run of a term, plugged into a context or on its own.
-    pub fn new(run: &Run, term: &Expr, context: Option<&Expr>, sources: &Sources) -> Timeline {
-        builder::build(run, term, context, sources)
-    }
-
-    /// The run that refutes a claim.
-    pub fn of_refutation(claim: &Claim, refutation: &Refutation) -> Timeline {
-        let (subject, _) = claim.problem.sides(refutation.difference().direction);
-        let comparison = refutation.comparison();
-        let context = Some(&comparison.context);
-        Timeline::new(
-            refutation.run(),
-            subject.term(),
-            context,
-            &comparison.sources,
-        )
-    }
 }

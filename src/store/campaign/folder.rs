@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use super::ledger::{Ledger, VERSION};
+use super::ledger::{Identity, Ledger, Shard, VERSION};
 use crate::error::{Error, Result};
 use crate::input::Input;
 use crate::store::atomic::{write_file, write_json};
@@ -22,8 +22,13 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
-    /// Takes a new or empty folder, or one that holds a campaign, whose ledger it gives.
-    pub fn take(path: &Path) -> Result<(Folder, Option<Ledger>)> {
+    /// Takes a new or empty folder, or one that holds this shard of this campaign, whose ledger it
+    /// gives. A merge has no shard.
+    pub fn take(
+        path: &Path,
+        campaign: &Identity,
+        shard: Option<Shard>,
+    ) -> Result<(Folder, Option<Ledger>)> {
         fs::create_dir_all(path).map_err(|error| Error::io("create the folder", path, &error))?;
         // Some network file systems lock nothing, and a campaign must still run there.
         let lock = File::open(path).ok();
@@ -45,6 +50,16 @@ impl Folder {
         let case_drafts = contents(&findings_in(path)).map(|(drafts, _)| drafts);
         for draft in drafts.iter().chain(case_drafts.iter().flatten()) {
             fs::remove_file(draft).map_err(|error| Error::io("remove", draft, &error))?;
+        }
+        if let Some(held) = ledger
+            .as_ref()
+            .and_then(|it| it.difference(campaign, shard))
+        {
+            let hint = match shard {
+                Some(_) => "resume with the command that started it, or give --out a new folder",
+                None => "give --out a new folder",
+            };
+            return Err(Error::new(format!("{} holds {held}", path.display())).hint(hint));
         }
         let path = path.to_owned();
         Ok((Folder { path, _lock: lock }, ledger))

@@ -1,7 +1,6 @@
 //! `campaign.json`: what a campaign is, how far it has come, and what it has found.
 
 use std::fmt;
-use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
@@ -11,7 +10,7 @@ use crate::query::{Claim, Verdict};
 
 pub(super) const VERSION: u64 = 1;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Ledger {
     pub version: u64,
     pub campaign: Identity,
@@ -35,7 +34,7 @@ pub(crate) struct Ledger {
 }
 
 /// All that a trial depends on, beside its index.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Identity {
     pub kind: String,
     pub seed: u64,
@@ -69,15 +68,20 @@ impl Ledger {
             version: VERSION,
             campaign,
             shard,
-            trials: None,
-            most_findings: None,
-            finished: false,
-            seconds: 0.0,
-            tally: Tally::default(),
-            findings: Vec::new(),
-            missing: Vec::new(),
-            unfinished: Vec::new(),
+            ..Ledger::default()
         }
+    }
+
+    /// What this is, if it is not that shard of that campaign.
+    pub(super) fn difference(&self, campaign: &Identity, shard: Option<Shard>) -> Option<String> {
+        self.campaign
+            .difference(campaign)
+            .or(match (self.shard, shard) {
+                (own, _) if own == shard => None,
+                (Some(own), Some(shard)) => Some(format!("shard {own}, not {shard}")),
+                (Some(own), None) => Some(format!("shard {own}")),
+                (None, _) => Some("a merge of shards".to_owned()),
+            })
     }
 
     pub fn has(&self, key: &str) -> bool {
@@ -160,10 +164,10 @@ impl Shard {
     }
 }
 
-impl FromStr for Shard {
-    type Err = String;
+impl TryFrom<String> for Shard {
+    type Error = String;
 
-    fn from_str(text: &str) -> Result<Shard, String> {
+    fn try_from(text: String) -> Result<Shard, String> {
         let numbers = text
             .split_once('/')
             .map(|(index, count)| (index.parse(), count.parse()));
@@ -176,14 +180,6 @@ impl FromStr for Shard {
                 Shard::MOST
             )),
         }
-    }
-}
-
-impl TryFrom<String> for Shard {
-    type Error = String;
-
-    fn try_from(text: String) -> Result<Shard, String> {
-        text.parse()
     }
 }
 

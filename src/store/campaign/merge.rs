@@ -44,24 +44,15 @@ pub(crate) fn merge(folders: &[PathBuf], out: &Path) -> Result<Ledger> {
     }
     merged.finished = merged.missing.is_empty() && merged.unfinished.is_empty();
 
-    let (folder, earlier) = Folder::take(out)?;
-    if let Some(earlier) = &earlier {
-        let difference = earlier.campaign.difference(&merged.campaign);
-        if let Some(held) = difference.or(earlier.shard.map(|shard| format!("shard {shard}"))) {
-            return Err(Error::new(format!("{} holds {held}", out.display()))
-                .hint("give --out a new folder"));
-        }
-    } else {
+    let (folder, earlier) = Folder::take(out, &merged.campaign, None)?;
+    if earlier.is_none() {
         // Without a ledger, the cases would make it somebody else's folder.
         folder.save(&Ledger::new(merged.campaign.clone(), None))?;
     }
-    let entries = parts.values().flat_map(|part| {
-        part.ledger
-            .findings
-            .iter()
-            .map(|entry| (entry, part.folder))
-    });
-    let mut entries: Vec<_> = entries.collect();
+    let mut entries = Vec::new();
+    for Part { folder, ledger, .. } in parts.values() {
+        entries.extend(ledger.findings.iter().map(|entry| (entry, *folder)));
+    }
     entries.sort_by_key(|(entry, _)| entry.trial);
     let mut keys = HashSet::new();
     for (entry, from) in entries {
@@ -83,12 +74,8 @@ fn read_parts(folders: &[PathBuf]) -> Result<BTreeMap<u64, Part<'_>>> {
     let mut parts: BTreeMap<u64, Part> = BTreeMap::new();
     for folder in folders {
         // A pattern for the shards' folders may well take in an earlier merge.
-        let Some(
-            ledger @ Ledger {
-                shard: Some(shard), ..
-            },
-        ) = read_ledger(folder)?
-        else {
+        let ledger = read_ledger(folder)?;
+        let Some((shard, ledger)) = ledger.and_then(|it| Some((it.shard?, it))) else {
             continue;
         };
         let clash = |other: &Part, what: String| {
@@ -101,14 +88,9 @@ fn read_parts(folders: &[PathBuf]) -> Result<BTreeMap<u64, Part<'_>>> {
             if let Some(difference) = ledger.campaign.difference(&first.ledger.campaign) {
                 return clash(first, difference);
             }
-            if shard.count != first.shard.count {
-                return clash(
-                    first,
-                    format!(
-                        "one of {} shards, not of {}",
-                        shard.count, first.shard.count
-                    ),
-                );
+            let (own, count) = (shard.count, first.shard.count);
+            if own != count {
+                return clash(first, format!("one of {own} shards, not of {count}"));
             }
         }
         if let Some(twin) = parts.get(&shard.index) {

@@ -1,7 +1,6 @@
 //! The keys of a case file, and how its text is parsed.
 
 use std::collections::HashSet;
-use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -16,20 +15,12 @@ use crate::store::version::check_version;
 pub(super) const VERSION: u64 = 1;
 
 /// What a case says of one direction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Label {
     Holds,
     Fails,
-}
-
-impl fmt::Display for Label {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(match self {
-            Label::Holds => "holds",
-            Label::Fails => "fails",
-        })
-    }
 }
 
 /// A string, and where the file has it.

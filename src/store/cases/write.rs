@@ -84,12 +84,7 @@ fn stack_name(stack: &Stack, folder: Option<&Path>) -> String {
 }
 
 fn path_from(folder: &Path, file: &Path) -> Option<PathBuf> {
-    let (file, folder) = (file.canonicalize().ok()?, folder.canonicalize().ok()?);
-    let pairs = file.components().zip(folder.components());
-    let shared = pairs.take_while(|(one, other)| one == other).count();
-    let up = folder.components().skip(shared).map(|_| "..".as_ref());
-    let down = file.components().skip(shared).map(|part| part.as_os_str());
-    Some(up.chain(down).collect())
+    pathdiff::diff_paths(file.canonicalize().ok()?, folder.canonicalize().ok()?)
 }
 
 pub(super) fn field(key: &str, text: &str) -> String {
