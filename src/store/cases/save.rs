@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::Path;
 
 use super::file::{CaseFile, Entry, VERSION};
-use super::write::{field, fields};
+use super::write::{Destination, field, fields};
 use crate::error::{Error, Result};
 use crate::input::Input;
 use crate::query::{Evidence, Report};
@@ -37,8 +37,8 @@ pub(crate) fn save(path: &Path, name: Option<&str>, report: &Report) -> Result<S
             return Ok("nothing saved: this verdict gives the pair no label".to_owned());
         }
     };
-    let fields =
-        field("basis", basis) + &fields(&report.claim, report.refutation(), Some(folder_of(path)));
+    let destination = Destination::Saved(folder_of(path));
+    let fields = field("basis", basis) + &fields(&report.claim, report.refutation(), destination);
     // Two commands that save at once take turns, where the system can lock a folder.
     let _turn = File::open(folder_of(path)).inspect(|folder| drop(folder.lock()));
     let (mut text, entries) = existing(path)?;

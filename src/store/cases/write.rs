@@ -1,5 +1,6 @@
 //! Writes a claim as the text of a case.
 
+use std::iter::zip;
 use std::path::{self, Path, PathBuf};
 
 use ficus_machine::{Stack, Subject};
@@ -9,7 +10,16 @@ use super::file::{Label, VERSION};
 use crate::input::DEFAULT_STACK;
 use crate::query::{Claim, Refutation, direction_name};
 
-/// A file with this one case, which may be moved to any folder.
+/// Where a case goes.
+#[derive(Clone, Copy)]
+pub(super) enum Destination<'a> {
+    /// A person's file in this folder. Terms are as their author wrote them.
+    Saved(&'a Path),
+    /// A campaign's folder, from which a merge moves it.
+    Finding,
+}
+
+/// The file of a campaign's finding.
 pub(in crate::store) fn lone_case(
     name: &str,
     about: &str,
@@ -19,21 +29,21 @@ pub(in crate::store) fn lone_case(
     let heading = field("name", name) + &field("about", about);
     format!(
         "version = {VERSION}\n[[case]]\n{heading}{}",
-        fields(claim, refutation, None)
+        fields(claim, refutation, Destination::Finding)
     )
 }
 
-/// The lines that state a claim, for a file in this folder. With a refutation they label that
-/// direction `fails`, and with none each direction `holds`.
+/// The lines that state a claim. With a refutation they label that direction `fails`, and with
+/// none each direction `holds`.
 pub(super) fn fields(
     claim: &Claim,
     refutation: Option<&Refutation>,
-    folder: Option<&Path>,
+    destination: Destination,
 ) -> String {
     let mut text = field("type", &claim.problem.ty.to_string());
     let stacks = claim
         .subjects()
-        .map(|side| stack_name(side.stack(), folder));
+        .map(|side| stack_name(side.stack(), destination));
     if stacks.left != DEFAULT_STACK {
         text += &field("handlers", &stacks.left);
     }
@@ -43,15 +53,23 @@ pub(super) fn fields(
     if !claim.well_typed {
         text += "unchecked = true\n";
     }
-    text += &source_field("left", &source(claim, &claim.problem.left));
-    text += &source_field("right", &source(claim, &claim.problem.right));
+    for (key, subject) in zip(["left", "right"], claim.subjects().both()) {
+        text += &match destination {
+            Destination::Saved(_) => block(key, &source(claim, subject)),
+            Destination::Finding => field(key, &subject.term().to_string()),
+        };
+    }
     if let Some(refutation) = refutation {
         let direction = direction_name(refutation.difference().direction);
         text += &field(direction, &Label::Fails.to_string());
-        text += &source_field(
-            &format!("{direction}_witness"),
+        let (key, context) = (
+            format!("{direction}_witness"),
             &refutation.comparison().text,
         );
+        text += &match destination {
+            Destination::Saved(_) => block(&key, context),
+            Destination::Finding => field(&key, context),
+        };
     } else {
         for &direction in &claim.problem.directions {
             text += &field(direction_name(direction), &Label::Holds.to_string());
@@ -72,13 +90,13 @@ fn source(claim: &Claim, subject: &Subject) -> String {
     }
 }
 
-/// A stack file goes by its path from the case's folder, or with no folder by its whole path.
-fn stack_name(stack: &Stack, folder: Option<&Path>) -> String {
+/// A stack file goes by its path from the case's folder, or by its whole path if the case may move.
+fn stack_name(stack: &Stack, destination: Destination) -> String {
     let name = stack.name();
-    let path = match folder {
+    let path = match destination {
         _ if stack.is_bundled() => None,
-        Some(folder) => path_from(folder, Path::new(name)),
-        None => path::absolute(name).ok(),
+        Destination::Saved(folder) => path_from(folder, Path::new(name)),
+        Destination::Finding => path::absolute(name).ok(),
     };
     path.map_or(name.to_owned(), |path| path.display().to_string())
 }
@@ -92,7 +110,7 @@ pub(super) fn field(key: &str, text: &str) -> String {
 }
 
 /// Source text between triple quotes, unless it holds something that only an escape can write.
-fn source_field(key: &str, text: &str) -> String {
+fn block(key: &str, text: &str) -> String {
     let text = format!("{}\n", text.trim_end());
     let needs_escape = |character: char| character.is_control() && !"\n\t".contains(character);
     if text.contains("'''") || text.contains(needs_escape) {
