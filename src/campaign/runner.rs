@@ -2,15 +2,13 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use ficus_machine::{Limit, Limits};
-use rayon::prelude::*;
 
 use super::trials::{TrialInput, TrialOutput, Trials};
 use crate::error::{Error, Result};
-use crate::query::Progress;
+use crate::query::{Progress, map_prefix};
 use crate::report::campaign::progress_line;
 use crate::store::campaign::{Entry, Folder, Identity, Ledger, Shard};
 
@@ -78,31 +76,23 @@ fn round(
     positions: Range<u64>,
 ) -> Vec<Result<TrialOutput>> {
     let end = Instant::now() + ROUND_TIME;
-    let has_news = AtomicBool::new(false);
-    let goes_on = || plan.limits.check_clock().is_ok();
-    let mut outputs: Vec<_> = positions
-        .take_while(|_| !has_news.load(Ordering::Relaxed) && Instant::now() < end && goes_on())
-        .par_bridge()
-        .map(|position| {
-            let output = trials.run(&TrialInput {
-                seed: plan.campaign.seed,
-                index: plan.shard.trial(position),
-                limits: &plan.limits,
-                is_known: &|key| ledger.has(key),
-            });
-            let finding = output.as_ref().map(|output| output.finding.as_ref());
-            let is_news =
-                finding.map_or(true, |found| found.is_some_and(|it| !ledger.has(&it.key)));
-            has_news.fetch_or(is_news, Ordering::Relaxed);
-            // The clock may have cut this trial short, so it is left for the next run.
-            (position, goes_on().then_some(output))
-        })
-        .collect();
-    outputs.sort_unstable_by_key(|(position, _)| *position);
-    outputs
-        .into_iter()
-        .map_while(|(_, output)| output)
-        .collect()
+    let has_time = || plan.limits.check_clock().is_ok();
+    let run = |position| {
+        let output = trials.run(&TrialInput {
+            seed: plan.campaign.seed,
+            index: plan.shard.trial(position),
+            limits: &plan.limits,
+            is_known: &|key| ledger.has(key),
+        });
+        // The clock may have cut this trial short, so it is left for the next run.
+        has_time().then_some(output)
+    };
+    let halts = |output: &Option<Result<TrialOutput>>| match output {
+        Some(Ok(output)) => output.finding.iter().any(|it| !ledger.has(&it.key)),
+        Some(Err(_)) | None => true,
+    };
+    let outputs = map_prefix(positions, || Instant::now() < end && has_time(), run, halts);
+    outputs.into_iter().map_while(|output| output).collect()
 }
 
 fn record(output: TrialOutput, shard: Shard, ledger: &mut Ledger, folder: &Folder) -> Result<()> {

@@ -1,16 +1,15 @@
 //! Tries random contexts in parallel, with a result that does not depend on the number of threads.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use ficus_generators::{Problem, Trial, TrialResult, random_trial};
 use ficus_machine::Limits;
-use rayon::prelude::*;
 
 use super::statistics::Statistics;
 use super::triage::Triage;
 use crate::error::Result;
 use crate::query::confirm::Refutation;
+use crate::query::parallel::map_prefix;
 
 /// Tries the contexts of these indices, up to the first that probably ends the search.
 pub(super) fn try_contexts(
@@ -19,20 +18,9 @@ pub(super) fn try_contexts(
     indices: Range<u64>,
     limits: &Limits,
 ) -> Vec<Trial> {
-    let is_ended = AtomicBool::new(false);
-    // Indices are handed out in order, so those that are tried have no gap, however early a
-    // thread calls a halt. They are judged in order too.
-    let mut trials: Vec<(u64, Trial)> = indices
-        .take_while(|_| !is_ended.load(Ordering::Relaxed) && limits.check_clock().is_ok())
-        .par_bridge()
-        .map(|index| {
-            let trial = random_trial(problem, seed, index, limits);
-            is_ended.fetch_or(ends_search(&trial), Ordering::Relaxed);
-            (index, trial)
-        })
-        .collect();
-    trials.sort_unstable_by_key(|(index, _)| *index);
-    trials.into_iter().map(|(_, trial)| trial).collect()
+    let goes_on = || limits.check_clock().is_ok();
+    let run = |index| random_trial(problem, seed, index, limits);
+    map_prefix(indices, goes_on, run, ends_search)
 }
 
 /// The refutation of the first trial that leads to one.
