@@ -1,10 +1,10 @@
 //! The table of what each step of a search costs.
 //!
 //! Budgets are counted and not timed, so that a seed gives one result on every machine. One *unit
-//! of work* is about one look-up in an array, and a second holds some twenty million. The weights
+//! of work* is the cheapest step in this table, and a second holds some twenty million. The weights
 //! are rough ratios of running time. They decide only whose turn it is and when a budget ends, so a
-//! wrong one can slow a search but cannot make it wrong. The terms count their own steps in the same
-//! unit, in [`ficus_machine::OpenTerm::work`].
+//! wrong one can slow a search but cannot make it wrong. The terms count their own steps in the
+//! same unit, in [`ficus_machine::OpenTerm::work`].
 
 // The rules.
 pub(crate) const READ_STATE: u64 = 1; // Asking a state for its edges, or whether it has an output.

@@ -1,5 +1,5 @@
-//! Runs a strategy on a budget. Each worker has a game of its own, so they run in parallel, and each
-//! is a function of its seed and the work that it is given.
+//! Runs a strategy on a budget. Each worker has a game of its own, so they run in parallel, and
+//! each is a function of its seed and the work that it is given.
 
 use std::sync::Arc;
 
@@ -40,8 +40,8 @@ pub struct Candidate<Client> {
 }
 
 impl Worker {
-    /// The workers of every strategy, which share the memory of `setup`; none unless both stacks are
-    /// `heap` or `conc`.
+    /// The workers of every strategy, which share the memory of `setup`; none unless both stacks
+    /// are `heap` or `conc`.
     pub fn all(setup: &Setup) -> Option<Vec<Worker>> {
         let strategies = strategies::all(setup);
         let memory = setup.limits.memory / strategies.len();

@@ -14,18 +14,23 @@ pub(crate) fn items(mut list: &Datum) -> Option<Vec<&Datum>> {
     matches!(list, Datum::Inl(nil) if **nil == Datum::Unit).then_some(items)
 }
 
-/// The columns that it takes to tell a row from all its rivals. Each in turn is left out if it can be.
+/// The columns that it takes to tell a row from all its rivals. Each in turn is left out if it can
+/// be.
 pub(crate) fn needed_columns(
     row: &[&Datum],
     rivals: &[Vec<&Datum>],
     columns: impl Iterator<Item = usize>,
 ) -> Vec<usize> {
-    let differences = |rival: &Vec<&Datum>| row.iter().zip(rival).filter(|(a, b)| a != b).count();
-    let mut left: Vec<usize> = rivals.iter().map(differences).collect();
+    let differs = |rival: usize, column: usize| rivals[rival].get(column) != row.get(column);
+    // For each rival, in how many of the remaining columns it differs.
+    let count = |rival| (0..row.len()).filter(|&at| differs(rival, at)).count();
+    let mut left: Vec<usize> = (0..rivals.len()).map(count).collect();
     let is_needed = |&column: &usize| {
-        let differing = (0..rivals.len()).filter(|&rival| rivals[rival][column] != row[column]);
-        let is_needed = differing.clone().any(|rival| left[rival] == 1);
-        differing.for_each(|rival| left[rival] -= usize::from(!is_needed));
+        let here = |rival| usize::from(differs(rival, column));
+        let is_needed = (0..left.len()).any(|rival| left[rival] == here(rival));
+        if !is_needed {
+            (0..left.len()).for_each(|rival| left[rival] -= here(rival));
+        }
         is_needed
     };
     columns.filter(is_needed).collect()

@@ -2,7 +2,8 @@
 //!
 //! A [`Position`] is what the client knows: the values that it holds, the callbacks that it has
 //! given, and the calls that are open. It has only their types and numbers, so both terms share it.
-//! The values themselves are in a term's [`State`], under the same numbers, with its heap and threads.
+//! The values themselves are in a term's [`State`], under the same numbers, with its heap and
+//! threads.
 //!
 //! A [`Node`] is a whole configuration of the game: a position, *one* state of the implementation,
 //! and the *set* of states that the specification can be in after the same moves.

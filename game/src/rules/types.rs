@@ -79,7 +79,8 @@ impl Types {
         *self.0[id.0 as usize].insert(form)
     }
 
-    /// The body of a `forall` or an `exists`, at the abstract type of this number or else at tokens.
+    /// The body of a `forall` or an `exists`, at the abstract type of this number or else at
+    /// tokens.
     pub fn open(&mut self, id: TypeId, variable: Option<u32>) -> TypeId {
         let (Shape::Forall(binder) | Shape::Exists(binder)) = self.get(id).shape() else {
             return id;

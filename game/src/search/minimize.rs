@@ -1,9 +1,9 @@
 //! Drops the moves that a winning play does not need, before it becomes a program.
 //!
 //! This is delta debugging (Zeller and Hildebrandt, "Simplifying and Isolating Failure-Inducing
-//! Input", 2002), trying only complements, in one pass for each size. A move that names what is gone
-//! is left out too, and the calls inside a dropped call move up a level, which no edit of the program
-//! does easily.
+//! Input", 2002), trying only complements, in one pass for each size. A move that names what is
+//! gone is left out too, and the calls inside a dropped call move up a level, which no edit of the
+//! program does easily.
 
 use std::ops::Range;
 

@@ -1,11 +1,12 @@
 //! Solves the terms' comparisons back to the client's integers.
 //!
 //! As in Korel, "Automated Software Test Data Generation" (1990), one input at a time is changed to
-//! close the gap between the operands of a comparison. Our step is a secant's, not a probe's.
+//! close the gap between the operands of a comparison. We find the change by the secant method,
+//! where he probes in growing steps.
 //!
 //! A short walk is taken twice, with one integer changed. Where a gap moved, the secant through the
-//! two runs says which integer closes it. Repeating that solves what is not linear, and going on from
-//! a solution reaches the comparisons behind it.
+//! two runs says which integer closes it. Repeating that solves what is not linear, and going on
+//! from a solution reaches the comparisons behind it.
 
 use std::collections::BTreeSet;
 

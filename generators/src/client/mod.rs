@@ -94,14 +94,8 @@ impl Pruner<'_> {
                 groups.extend([later, group]);
             }
         }
-        Some((
-            if self.problem.admits(&best) {
-                best
-            } else {
-                full
-            },
-            true,
-        ))
+        let is_typed = self.problem.admits(&best);
+        Some((if is_typed { best } else { full }, true))
     }
 
     /// Searches the specification for a run that passes.

@@ -60,7 +60,7 @@ fn test(seen: &[Observation], log: &Log, rivals: &[Vec<&Datum>], columns: &[usiz
             equal.push((expr.clone(), value));
             continue;
         }
-        let values: BTreeSet<_> = rivals.iter().map(|rival| rival[column]).collect();
+        let values = BTreeSet::from_iter(rivals.iter().filter_map(|rival| rival.get(column)));
         let values = values.into_iter().filter_map(|value| literal(value, ty));
         unequal.extend(values.map(|value| binary(BinaryOp::Ne, expr.clone(), value)));
     }

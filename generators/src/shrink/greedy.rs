@@ -1,7 +1,8 @@
 //! The greedy loop.
 //!
-//! Like delta debugging (Zeller and Hildebrandt, "Simplifying and Isolating Failure-Inducing Input",
-//! 2002), it tries large cuts before small ones and ends at a local minimum. It rewrites a tree.
+//! Like delta debugging (Zeller and Hildebrandt, "Simplifying and Isolating Failure-Inducing
+//! Input", 2002), it tries large cuts before small ones and ends at a local minimum. It rewrites a
+//! tree.
 
 use ficus_syntax::Expr;
 
