@@ -15,7 +15,7 @@ pub struct Ghosts {
     pub program: Module,
 }
 
-/// Brings the ghost code of a program to life, if it has any. Fails if it states an invariant that
+/// Makes the ghost code of a program run, if it has any. Fails if it states an invariant that
 /// the stack would never look at.
 pub fn with_ghosts(
     stack: &Stack,
@@ -46,18 +46,18 @@ pub fn with_ghosts(
         let place = "control can pass";
         return Err(unchecked("invariant", place, "control_passes"));
     }
-    let mut module = enliven(stack.module(), sources);
+    let mut module = unerased(stack.module(), sources);
     module
         .definitions
         .extend(definitions("run_ghosts", GHOST_HANDLER, sources));
     Ok(Some(Ghosts {
         stack: Stack::from_module(stack.name(), module)?,
-        program: enliven(program, sources),
+        program: unerased(program, sources),
     }))
 }
 
 /// The module with each library of ghost code replaced by its live twin.
-fn enliven(module: &Module, sources: &mut Sources) -> Module {
+fn unerased(module: &Module, sources: &mut Sources) -> Module {
     let mut module = module.clone();
     for (library, text) in LIVE {
         let is_erased = |each: &Definition| is_from(each, library, sources);

@@ -12,34 +12,10 @@ pub struct Language {
     pub extension: &'static str,
     /// Whether its programs become terms that the typechecker can check.
     pub is_typed: bool,
-    /// What one of its files holds.
-    pub contents: Contents,
-}
-
-/// What a file holds, with the way to read it.
-pub enum Contents {
-    /// Two programs that are claimed to be equivalent.
-    Pair(PairReader),
-    /// Programs that are named as `FILE:NAME`, or imported.
-    Definitions(&'static dyn Definitions),
-}
-
-impl Language {
-    /// Its reader, if its files hold definitions.
-    pub fn definitions(&self) -> Option<&'static dyn Definitions> {
-        match self.contents {
-            Contents::Definitions(reader) => Some(reader),
-            Contents::Pair(_) => None,
-        }
-    }
-
-    /// Its reader, if each of its files holds a pair.
-    pub fn pair(&self) -> Option<PairReader> {
-        match self.contents {
-            Contents::Pair(reader) => Some(reader),
-            Contents::Definitions(_) => None,
-        }
-    }
+    /// Its reader, if each of its files holds two programs that are claimed to be equivalent.
+    pub pair: Option<PairReader>,
+    /// Its reader, if its files hold programs that are named as `FILE:NAME`, or imported.
+    pub definitions: Option<&'static dyn Definitions>,
 }
 
 /// The reader of a language whose files hold two programs.

@@ -8,7 +8,7 @@ mod language;
 use ficus_syntax::{Diagnostic, FileId, Foreign, Module, Sources, load_mixed};
 
 pub use language::{
-    Contents, Definitions, Environment, Host, Language, NoFiles, Pair, PairReader, RocqLibrary,
+    Definitions, Environment, Host, Language, NoFiles, Pair, PairReader, RocqLibrary,
 };
 
 const LANGUAGES: &[Language] = &[bils::LANGUAGE, heaplang::LANGUAGE];
@@ -28,11 +28,11 @@ pub fn load(
     environment: &dyn Environment,
 ) -> Result<Module, Diagnostic> {
     let foreign = Foreign {
-        is_file: |name| language_of(name).and_then(Language::definitions).is_some(),
+        is_file: |name| language_of(name).is_some_and(|its| its.definitions.is_some()),
         library: |name| {
             LANGUAGES
                 .iter()
-                .find_map(|each| each.definitions()?.library(name))
+                .find_map(|each| each.definitions?.library(name))
         },
     };
     let (mut module, imports) = load_mixed(sources, file, environment, foreign)?;
@@ -42,7 +42,7 @@ pub fn load(
         own.retain(|import| {
             language_of(sources.name(import.file)).is_some_and(|its| its.name == language.name)
         });
-        if let Some(reader) = language.definitions().filter(|_| !own.is_empty()) {
+        if let Some(reader) = language.definitions.filter(|_| !own.is_empty()) {
             placed.extend(reader.link(&module, &own, sources, environment)?);
         }
     }

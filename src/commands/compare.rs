@@ -146,7 +146,7 @@ impl Options {
                 .hint("give the other as a file, or as a pipe: <(echo 'yield')"));
         }
         let pair = ficus_readers::language_of(&left.to_string_lossy())
-            .and_then(|language| Some((language.extension, language.pair()?)));
+            .and_then(|language| Some((language.extension, language.pair?)));
         let query = match (&self.right, pair) {
             (None, Some((_, reader))) => Query::about(Terms::Together(Input::Path(left), reader)),
             (Some(right), None) => Query::from_files(left, right),

@@ -32,7 +32,7 @@ impl<'a> ProgramPath<'a> {
                 file: Path::new(file),
                 name: Some(name).filter(|name| !name.trim().is_empty()),
                 language: language.name,
-                reader: language.definitions()?,
+                reader: language.definitions?,
             })
         })
     }

@@ -86,7 +86,12 @@ fn same_form(left: &ExprKind, right: &ExprKind) -> bool {
                 && same_shape(&left.continuation, &right.continuation)
                 && same_shape(&left.result, &right.result)
         }
-        _ => discriminant(left) == discriminant(right),
+        (Var(_) | Pick | Yield | Hole | Pair(..) | List(_) | Seq(..) | If(..) | Apply(..), _)
+        | (Annotated(..) | Alias(..) | TypeFun(..) | TypeApply(..) | Pack(..), _) => {
+            discriminant(left) == discriminant(right)
+        }
+        (Literal(_) | Binary(..) | Unary(..) | Let(..) | Unpack(..), _)
+        | (Fun(..) | Match(..) | Try(..), _) => false,
     }
 }
 

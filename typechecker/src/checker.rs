@@ -6,7 +6,7 @@ use crate::errors::too_large;
 use crate::scope::{Scope, TypeDefinition};
 use crate::solver::Solver;
 use crate::substitution::Scheme;
-use crate::types::{Binder, Shape, Stamp, Type, VariableKind};
+use crate::types::{Binder, Level, Shape, Type, VariableKind};
 
 pub(crate) type Checked<T = ()> = Result<T, Diagnostic>;
 
@@ -100,19 +100,19 @@ impl<'a> Checker<'a> {
         self.admit(binder.open(argument), span)
     }
 
-    /// Runs `inside` with a new rigid variable in scope, and gives its time of birth as well.
+    /// Runs `inside` with a new rigid variable in scope, and gives its level as well.
     pub(crate) fn with_rigid<T>(
         &mut self,
         name: &Name,
         inside: impl FnOnce(&mut Self, &Type) -> Checked<T>,
-    ) -> Checked<(T, Stamp)> {
-        let born = self.solver.tick();
-        let variable = Type::from(VariableKind::Rigid(name.clone(), born));
+    ) -> Checked<(T, Level)> {
+        let introduced = self.solver.next_level();
+        let variable = Type::from(VariableKind::Rigid(name.clone(), introduced));
         let depth = self.types.depth();
         self.types.bind(name, variable.clone().into());
         let result = inside(self, &variable)?;
         self.types.truncate(depth);
-        Ok((result, born))
+        Ok((result, introduced))
     }
 
     /// Binds a new variable in the type that `body` finds.
@@ -122,8 +122,8 @@ impl<'a> Checker<'a> {
         span: Span,
         body: impl FnOnce(&mut Self) -> Checked<Type>,
     ) -> Checked<Binder> {
-        let (body, born) = self.with_rigid(name, |checker, _| body(checker))?;
-        let binder = self.solver.close(name, born, &body);
+        let (body, introduced) = self.with_rigid(name, |checker, _| body(checker))?;
+        let binder = self.solver.close(name, introduced, &body);
         binder.map_err(|_| too_large(span))
     }
 }

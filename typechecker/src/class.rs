@@ -41,11 +41,6 @@ impl Class {
 }
 
 impl Type {
-    /// Whether `=` and `<>` take it.
-    pub fn is_comparable(&self) -> bool {
-        Class::Comparable.holds(self)
-    }
-
     /// Whether `cas`, `cmpxchg` and `xchg` take a reference to it.
     pub fn is_unboxed(&self) -> bool {
         Class::Unboxed.holds(self)

@@ -1,4 +1,5 @@
 //! Finds a value that no pattern fits, by splitting a matrix of patterns one column at a time.
+//! This is the algorithm of Maranget's "Warnings for pattern matching", with a limit on its work.
 
 use ficus_syntax::{Literal, Pattern, PatternKind, deep};
 

@@ -1,17 +1,17 @@
 //! The wording of type errors.
 
-use ficus_syntax::{Diagnostic, Span};
+use ficus_syntax::{Diagnostic, Span, spelling_hint, typo_hint};
 
 use crate::class::Class;
-use crate::solver::{Conflict, Demand, Solver, is_unknown};
+use crate::solver::{Conflict, Constraint, Solver, is_unknown};
 use crate::types::{Shape, Type};
-use crate::written::Writer;
+use crate::written::Printer;
 
 impl Solver {
     /// `ty` for a message, in the user's aliases.
-    pub(crate) fn show(&mut self, ty: &Type, writer: &mut Writer) -> String {
+    pub(crate) fn show(&mut self, ty: &Type, printer: &mut Printer) -> String {
         self.solved(ty)
-            .map_or_else(|_| "…".to_owned(), |ty| writer.line(&ty))
+            .map_or_else(|_| "…".to_owned(), |ty| printer.line(&ty))
     }
 
     /// Explains why what stands at `span` cannot have the expected type.
@@ -22,9 +22,9 @@ impl Solver {
         expected: &Type,
         found: &Type,
     ) -> Diagnostic {
-        let mut writer = Writer::for_message();
-        let wanted = self.show(expected, &mut writer);
-        let given = self.show(found, &mut writer);
+        let mut printer = Printer::for_message();
+        let wanted = self.show(expected, &mut printer);
+        let given = self.show(found, &mut printer);
         let report =
             |message: String| Diagnostic::new(message).at(span, format!("this has type `{given}`"));
         let mismatch = report(format!("expected `{wanted}`, found `{given}`"));
@@ -47,8 +47,8 @@ impl Solver {
                     "`{name}` means nothing outside the `tfun` or `unpack` that binds it"
                 ))
             }
-            Conflict::Outside(part, demand) => {
-                outside_class(&self.show(&part, &mut writer), demand, span, &given)
+            Conflict::Outside(part, constraint) => {
+                outside_class(&self.show(&part, &mut printer), constraint, span, &given)
             }
             Conflict::TooLarge => too_large(span),
         }
@@ -67,7 +67,7 @@ impl Solver {
                 .at(span, "the type of this is not known yet")
                 .hint(format!("add an annotation: `(… : {needed} a. …)`"));
         }
-        let found = self.show(found, &mut Writer::for_message());
+        let found = self.show(found, &mut Printer::for_message());
         Diagnostic::new(format!(
             "`{operation}` needs a type `{needed} a. …`, but the type here is `{found}`"
         ))
@@ -97,28 +97,18 @@ pub(crate) fn unbound<'a>(
     span: Span,
     in_scope: impl Iterator<Item = &'a str>,
 ) -> Diagnostic {
-    const MAX_COMPARED_LENGTH: usize = 40;
-    let error = Diagnostic::new(format!("unbound {sort} `{name}`")).at(span, "not in scope");
-    if let Some(spelling) = ficus_syntax::spelling_hint(name) {
-        return error.hint(spelling);
-    }
-    let nearest = in_scope
-        .filter(|other| name.len().max(other.len()) <= MAX_COMPARED_LENGTH)
-        .map(|other| (strsim::osa_distance(name, other), other))
-        .min();
-    match nearest {
-        Some((distance, other)) if distance * 3 <= name.len() => {
-            error.hint(format!("did you mean `{other}`?"))
-        }
-        _ => error,
+    let spelling = spelling_hint(name).map(str::to_owned);
+    Diagnostic {
+        hint: spelling.or_else(|| typo_hint(name, in_scope)),
+        ..Diagnostic::new(format!("unbound {sort} `{name}`")).at(span, "not in scope")
     }
 }
 
-fn outside_class(part: &str, demand: Demand, span: Span, given: &str) -> Diagnostic {
-    let operation = demand.operation;
+fn outside_class(part: &str, constraint: Constraint, span: Span, given: &str) -> Diagnostic {
+    let operation = constraint.operation;
     let error = Diagnostic::new(format!("`{operation}` does not work on the type `{part}`"))
         .at(span, format!("this has type `{given}`"))
-        .hint(match demand.whole {
+        .hint(match constraint.whole {
             Class::Word => "in the paper's system the cell holds `unit`, `bool`, `int` or a reference",
             Class::Unboxed => {
                 "the cell must hold `unit`, `bool`, `int`, a reference, or a sum of two of these; \
@@ -128,10 +118,10 @@ fn outside_class(part: &str, demand: Demand, span: Span, given: &str) -> Diagnos
                 "it compares types built from `unit`, `bool`, `int` and `ref τ` by `*`, `+` and `mu`"
             }
         });
-    if demand.span == span {
+    if constraint.span == span {
         return error;
     }
-    error.at(demand.span, format!("`{operation}` is used here"))
+    error.at(constraint.span, format!("`{operation}` is used here"))
 }
 
 fn mismatch_hint(expected: &Type, found: &Type) -> Option<&'static str> {

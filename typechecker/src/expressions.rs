@@ -1,5 +1,5 @@
-//! The typing rules of expressions. A form that builds a value, or has branches, is checked
-//! against the expected type; any other has its type inferred.
+//! The bidirectional typing rules of expressions. A form that builds a value, or has branches, is
+//! checked against the expected type; any other has its type inferred.
 
 use ficus_syntax::{BinaryOp, Diagnostic, Expr, ExprKind, Name, Pattern, PatternKind};
 use ficus_syntax::{Span, TypeExpr, UnaryOp, deep};
@@ -8,9 +8,9 @@ use crate::checker::{Checked, Checker};
 use crate::class::Class;
 use crate::errors::{too_large, untyped};
 use crate::patterns::Bound;
-use crate::solver::Demand;
+use crate::solver::Constraint;
 use crate::types::{Shape, Type};
-use crate::written::Writer;
+use crate::written::Printer;
 
 impl Checker<'_> {
     pub(crate) fn check(&mut self, expr: &Expr, expected: &Type) -> Checked {
@@ -30,7 +30,7 @@ impl Checker<'_> {
 
     /// The variables that `let pattern = value` binds.
     pub(crate) fn definition(&mut self, pattern: &Pattern, value: &Expr) -> Checked<Bound> {
-        let since = self.solver.tick();
+        let since = self.solver.next_level();
         let ty = self.solver.fresh();
         let mut bound = self.irrefutable(pattern, &ty)?;
         self.check(value, &ty)?;
@@ -179,8 +179,8 @@ impl Checker<'_> {
             Lt | Le | Gt | Ge => (Type::int(), Type::bool()),
             Add | Sub | Mul | Div | Mod => (Type::int(), Type::int()),
             Eq | Ne => {
-                let demand = Demand::new(Class::Comparable, operator.symbol(), left.span());
-                (self.solver.fresh_in(Some(demand)), Type::bool())
+                let constraint = Constraint::new(Class::Comparable, operator.symbol(), left.span());
+                (self.solver.fresh_in(Some(constraint)), Type::bool())
             }
             Store => {
                 let content = self.solver.fresh();
@@ -238,7 +238,7 @@ impl Checker<'_> {
     }
 
     fn not_a_function(&mut self, head: &Expr, ty: &Type, taken: usize, extra: &Expr) -> Diagnostic {
-        let shown = self.solver.show(ty, &mut Writer::for_message());
+        let shown = self.solver.show(ty, &mut Printer::for_message());
         let message = match taken {
             0 => format!("expected a function, found `{shown}`"),
             _ => format!("too many arguments for a function of type `{shown}`"),

@@ -8,7 +8,7 @@ use crate::checker::{Checker, Rules};
 use crate::scope::Scope;
 use crate::solver::is_unknown;
 use crate::types::Type;
-use crate::written::Writer;
+use crate::written::Printer;
 
 /// A type that was inferred.
 #[derive(Clone, Debug)]
@@ -91,7 +91,7 @@ pub fn check_library(library: &Module, scope: &Scope) -> Result<Vec<(Name, Strin
             checker.values.bind(&name, scheme);
         }
     }
-    let mut show = |ty: Type| checker.solver.show(&ty, &mut Writer::for_message());
+    let mut show = |ty: Type| checker.solver.show(&ty, &mut Printer::for_message());
     let shown = defined.into_iter().map(|(name, ty)| (name, show(ty)));
     Ok(shown.collect())
 }
@@ -141,7 +141,7 @@ fn infer_in_order(
         true => Some(Type::int()),
         false => (!ty.contents().unknowns).then(|| ty.clone()),
     });
-    let general = (open.contents().unknowns).then(|| Writer::for_message().line(&open));
+    let general = (open.contents().unknowns).then(|| Printer::for_message().line(&open));
     Ok(Inferred { ty, general })
 }
 

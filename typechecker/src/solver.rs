@@ -1,8 +1,9 @@
-//! Unification.
+//! First-order unification on a union-find table, with levels as in Rémy's "Extension of ML type
+//! system with a sorted equational theory on types". Our levels never go down again: each `let`
+//! and each rigid variable takes the next number.
 //!
-//! Unknowns and rigid variables carry the time of their birth. An unknown may not stand for a
-//! younger rigid variable, which keeps those in their scope; and an unknown that is younger than a
-//! `let` is in no outer type, so that `let` may generalise it.
+//! An unknown may not stand for a rigid variable of a higher level, which keeps those in their
+//! scope; and one at or above the level of a `let` is in no outer type, so it may be generalised.
 
 use std::mem::discriminant;
 
@@ -12,12 +13,12 @@ use rustc_hash::FxHashMap;
 
 use crate::class::Class;
 use crate::substitution::Scheme;
-use crate::types::{Binder, Stamp, Type, VariableKind};
+use crate::types::{Binder, Level, Type, VariableKind};
 
 /// The unknowns of one check.
 pub(crate) struct Solver {
     table: InPlaceUnificationTable<Unknown>,
-    clock: Stamp,
+    level: Level,
     /// Type nodes that may still be visited. Each expression adds some, so all work is linear.
     fuel: usize,
 }
@@ -29,13 +30,13 @@ pub(crate) enum Conflict {
     /// The variable, if it has a name here, would leave its scope.
     Escape(Option<Name>),
     /// This type is not in the class that an operation asks for.
-    Outside(Type, Demand),
+    Outside(Type, Constraint),
     TooLarge,
 }
 
 /// An operation's need for its operand to be in a class.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Demand {
+pub(crate) struct Constraint {
     pub(crate) class: Class,
     /// The class of the whole operand, of which this may be a part.
     pub(crate) whole: Class,
@@ -43,9 +44,9 @@ pub(crate) struct Demand {
     pub(crate) span: Span,
 }
 
-impl Demand {
-    pub(crate) fn new(class: Class, operation: &'static str, span: Span) -> Demand {
-        Demand {
+impl Constraint {
+    pub(crate) fn new(class: Class, operation: &'static str, span: Span) -> Constraint {
+        Constraint {
             class,
             whole: class,
             operation,
@@ -58,8 +59,8 @@ impl Demand {
 struct Unknown(u32);
 
 #[derive(Clone, Debug)]
-enum Knowledge {
-    Open(Stamp, Option<Demand>),
+enum State {
+    Open(Level, Option<Constraint>),
     Solved(Type),
 }
 
@@ -70,7 +71,7 @@ impl Solver {
     pub(crate) fn new() -> Solver {
         Solver {
             table: InPlaceUnificationTable::new(),
-            clock: 0,
+            level: 0,
             fuel: Self::MAX_FUEL,
         }
     }
@@ -90,17 +91,17 @@ impl Solver {
         within_limit(ty)
     }
 
-    pub(crate) fn tick(&mut self) -> Stamp {
-        self.clock += 1;
-        self.clock
+    pub(crate) fn next_level(&mut self) -> Level {
+        self.level += 1;
+        self.level
     }
 
     pub(crate) fn fresh(&mut self) -> Type {
         self.fresh_in(None)
     }
 
-    pub(crate) fn fresh_in(&mut self, demand: Option<Demand>) -> Type {
-        let unknown = self.table.new_key(Knowledge::Open(self.clock, demand));
+    pub(crate) fn fresh_in(&mut self, constraint: Option<Constraint>) -> Type {
+        let unknown = self.table.new_key(State::Open(self.level, constraint));
         VariableKind::Unknown(unknown.0).into()
     }
 
@@ -110,9 +111,9 @@ impl Solver {
             return ty.clone();
         };
         match (self.table.probe_value(unknown), self.table.find(unknown)) {
-            (Knowledge::Solved(solution), _) => solution,
-            (Knowledge::Open(..), root) if root == unknown => ty.clone(),
-            (Knowledge::Open(..), root) => VariableKind::Unknown(root.0).into(),
+            (State::Solved(solution), _) => solution,
+            (State::Open(..), root) if root == unknown => ty.clone(),
+            (State::Open(..), root) => VariableKind::Unknown(root.0).into(),
         }
     }
 
@@ -128,7 +129,7 @@ impl Solver {
         }
         let solved = within_limit(head.map_children(|child, _| self.solved(child))?)?;
         if let Some(unknown) = as_unknown(ty) {
-            let solution = Knowledge::Solved(solved.clone());
+            let solution = State::Solved(solved.clone());
             self.table.union_value(unknown, solution);
         }
         Ok(solved)
@@ -159,32 +160,42 @@ impl Solver {
     }
 
     /// Puts `ty` in the class, now or when its unknowns are solved.
-    pub(crate) fn require(&mut self, ty: &Type, demand: Demand) -> Result<(), Conflict> {
+    pub(crate) fn require(&mut self, ty: &Type, constraint: Constraint) -> Result<(), Conflict> {
         self.spend(1)?;
         let ty = self.head(ty);
         if let Some(unknown) = as_unknown(&ty) {
-            let knowledge = Knowledge::Open(Stamp::MAX, Some(demand));
-            self.table.union_value(unknown, knowledge);
+            let state = State::Open(Level::MAX, Some(constraint));
+            self.table.union_value(unknown, state);
             return Ok(());
         }
-        let Some(inner) = demand.class.of_children(&ty) else {
-            return Err(Conflict::Outside(ty, demand));
+        let Some(inner) = constraint.class.of_children(&ty) else {
+            return Err(Conflict::Outside(ty, constraint));
         };
         inner.map_or(Ok(()), |class| {
             let mut children = ty.shape().children();
-            deep(|| children.try_for_each(|part| self.require(part, Demand { class, ..demand })))
+            deep(|| {
+                children.try_for_each(|part| {
+                    self.require(
+                        part,
+                        Constraint {
+                            class,
+                            ..constraint
+                        },
+                    )
+                })
+            })
         })
     }
 
-    /// Makes parameters of the unknowns that were born at `since` or later, and are in no class.
-    pub(crate) fn generalise(&mut self, ty: &Type, since: Stamp) -> Result<Scheme, Conflict> {
+    /// Makes parameters of the unknowns of level `since` or higher, and are in no class.
+    pub(crate) fn generalise(&mut self, ty: &Type, since: Level) -> Result<Scheme, Conflict> {
         let mut indices = FxHashMap::default();
         let body = self.solved(ty)?.replace(0, &mut |ty, _| {
             let Some(unknown) = as_unknown(ty) else {
                 return (!ty.contents().unknowns).then(|| ty.clone());
             };
-            let knowledge = self.table.probe_value(unknown);
-            matches!(knowledge, Knowledge::Open(stamp, None) if stamp >= since).then(|| {
+            let state = self.table.probe_value(unknown);
+            matches!(state, State::Open(level, None) if level >= since).then(|| {
                 let next = indices.len() as u32;
                 VariableKind::Parameter(*indices.entry(unknown.0).or_insert(next)).into()
             })
@@ -193,55 +204,55 @@ impl Solver {
         Ok(Scheme { parameters, body })
     }
 
-    /// Binds the rigid variable of this name and birth in `body`.
+    /// Binds the rigid variable of this name and level in `body`.
     pub(crate) fn close(
         &mut self,
         name: &Name,
-        born: Stamp,
+        introduced: Level,
         body: &Type,
     ) -> Result<Binder, Conflict> {
         let body = self.solved(body)?;
-        if body.contents().youngest_rigid >= born {
+        if body.contents().highest_rigid >= introduced {
             self.spend(body.size())?;
         }
-        Ok(Binder::closing(name.clone(), born, &body))
+        Ok(Binder::closing(name.clone(), introduced, &body))
     }
 
     fn solve(&mut self, unknown: Unknown, solution: &Type) -> Result<(), Conflict> {
         if solution.contents().loose > 0 {
             return Err(Conflict::Escape(None));
         }
-        if let Knowledge::Open(stamp, demand) = self.table.probe_value(unknown) {
-            self.age(solution, unknown, stamp)?;
-            if let Some(demand) = demand {
-                self.require(solution, demand)?;
+        if let State::Open(level, constraint) = self.table.probe_value(unknown) {
+            self.lower_levels(solution, unknown, level)?;
+            if let Some(constraint) = constraint {
+                self.require(solution, constraint)?;
             }
         }
-        let solution = Knowledge::Solved(within_limit(solution.clone())?);
+        let solution = State::Solved(within_limit(solution.clone())?);
         self.table.union_value(unknown, solution);
         Ok(())
     }
 
-    /// Makes `ty` as old as the unknown that is to stand for it, and checks that it can.
-    fn age(&mut self, ty: &Type, solving: Unknown, stamp: Stamp) -> Result<(), Conflict> {
-        if !ty.contents().unknowns && ty.contents().youngest_rigid <= stamp {
+    /// Lowers `ty` to the level of the unknown that is to stand for it, and checks that it can.
+    fn lower_levels(&mut self, ty: &Type, solving: Unknown, level: Level) -> Result<(), Conflict> {
+        if !ty.contents().unknowns && ty.contents().highest_rigid <= level {
             return Ok(());
         }
         self.spend(1)?;
         let ty = self.head(ty);
         match ty.as_variable() {
-            Some(VariableKind::Rigid(name, born)) if *born > stamp => {
+            Some(VariableKind::Rigid(name, introduced)) if *introduced > level => {
                 Err(Conflict::Escape(Some(name.clone())))
             }
             Some(VariableKind::Unknown(index)) if *index == solving.0 => Err(Conflict::Cycle),
             Some(VariableKind::Unknown(index)) => {
-                let knowledge = Knowledge::Open(stamp, None);
-                self.table.union_value(Unknown(*index), knowledge);
+                let state = State::Open(level, None);
+                self.table.union_value(Unknown(*index), state);
                 Ok(())
             }
             _ => {
                 let mut children = ty.shape().children();
-                deep(|| children.try_for_each(|child| self.age(child, solving, stamp)))
+                deep(|| children.try_for_each(|child| self.lower_levels(child, solving, level)))
             }
         }
     }
@@ -266,7 +277,7 @@ fn within_limit(ty: Type) -> Result<Type, Conflict> {
 }
 
 impl UnifyKey for Unknown {
-    type Value = Knowledge;
+    type Value = State;
 
     fn index(&self) -> u32 {
         self.0
@@ -281,16 +292,19 @@ impl UnifyKey for Unknown {
     }
 }
 
-impl UnifyValue for Knowledge {
+impl UnifyValue for State {
     type Error = NoError;
 
-    fn unify_values(old: &Knowledge, new: &Knowledge) -> Result<Knowledge, NoError> {
+    fn unify_values(old: &State, new: &State) -> Result<State, NoError> {
         Ok(match (old, new) {
-            (Knowledge::Open(old_stamp, old), Knowledge::Open(new_stamp, new)) => {
-                let strictest = old.iter().chain(new).min_by_key(|demand| demand.class);
-                Knowledge::Open(*old_stamp.min(new_stamp), strictest.copied())
+            (State::Open(old_level, old), State::Open(new_level, new)) => {
+                let strictest = old
+                    .iter()
+                    .chain(new)
+                    .min_by_key(|constraint| constraint.class);
+                State::Open(*old_level.min(new_level), strictest.copied())
             }
-            (_, solved @ Knowledge::Solved(_)) | (solved, _) => solved.clone(),
+            (_, solved @ State::Solved(_)) | (solved, _) => solved.clone(),
         })
     }
 }

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 
 use ficus_syntax::{Name, deep};
 
-use crate::types::{Binder, Label, Shape, Stamp, Type, VariableKind};
+use crate::types::{Binder, Label, Level, Shape, Type, VariableKind};
 
 impl Binder {
     /// Binds [`Type::variable`] of this name in `body`.
@@ -27,10 +27,10 @@ impl Binder {
         })
     }
 
-    pub(crate) fn closing(name: Name, stamp: Stamp, body: &Type) -> Binder {
-        let variable = VariableKind::Rigid(name.clone(), stamp);
+    pub(crate) fn closing(name: Name, level: Level, body: &Type) -> Binder {
+        let variable = VariableKind::Rigid(name.clone(), level);
         let body = body.replace(0, &mut |ty, depth| {
-            if !ty.contents().rigids || ty.contents().youngest_rigid < stamp {
+            if !ty.contents().rigids || ty.contents().highest_rigid < level {
                 return Some(ty.clone());
             }
             (ty.as_variable() == Some(&variable)).then(|| VariableKind::Bound(depth).into())

@@ -54,16 +54,16 @@ pub struct Variable(pub(crate) VariableKind);
 pub(crate) enum VariableKind {
     /// The variable of the binder that is this many binders out.
     Bound(u32),
-    /// The variable of a `tfun` or `unpack`, and when it came into scope.
-    Rigid(Name, Stamp),
+    /// The variable of a `tfun` or `unpack`, and its level.
+    Rigid(Name, Level),
     /// A parameter of a scheme or an alias.
     Parameter(u32),
     /// A type that unification has to find.
     Unknown(u32),
 }
 
-/// A reading of the checker's clock. An unknown may only stand for variables no younger than it.
-pub(crate) type Stamp = u32;
+/// How late a variable was introduced. An unknown may only stand for variables of no higher level.
+pub(crate) type Level = u32;
 
 /// The alias that a type was written with. It only shows in error messages.
 pub(crate) struct Label {
@@ -84,7 +84,7 @@ pub(crate) struct Contents {
     pub(crate) size: u32,
     /// How many binders the type needs around it.
     pub(crate) loose: u32,
-    pub(crate) youngest_rigid: Stamp,
+    pub(crate) highest_rigid: Level,
     pub(crate) rigids: bool,
     pub(crate) unknowns: bool,
     pub(crate) parameters: bool,
@@ -268,7 +268,7 @@ impl Shape {
         if let Shape::Variable(variable) = self {
             match variable.0 {
                 VariableKind::Bound(index) => all.loose = index + 1,
-                VariableKind::Rigid(_, stamp) => (all.rigids, all.youngest_rigid) = (true, stamp),
+                VariableKind::Rigid(_, level) => (all.rigids, all.highest_rigid) = (true, level),
                 VariableKind::Parameter(_) => all.parameters = true,
                 VariableKind::Unknown(_) => all.unknowns = true,
             }
@@ -276,7 +276,7 @@ impl Shape {
         for part in self.children().map(Type::contents) {
             all.size = all.size.saturating_add(part.size);
             all.loose = all.loose.max(part.loose);
-            all.youngest_rigid = all.youngest_rigid.max(part.youngest_rigid);
+            all.highest_rigid = all.highest_rigid.max(part.highest_rigid);
             all.rigids |= part.rigids;
             all.unknowns |= part.unknowns;
             all.parameters |= part.parameters;

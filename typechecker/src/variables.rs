@@ -5,7 +5,7 @@ use ficus_syntax::{Builtin, Diagnostic, Span};
 use crate::checker::{Checked, Checker, Rules};
 use crate::class::Class;
 use crate::errors::{unbound, untyped};
-use crate::solver::Demand;
+use crate::solver::Constraint;
 use crate::types::Type;
 
 impl Checker<'_> {
@@ -69,8 +69,8 @@ impl Checker<'_> {
                     Rules::Paper => Class::Word,
                     Rules::Any => Class::Unboxed,
                 };
-                let demand = Demand::new(class, builtin.name(), span);
-                let content = self.solver.fresh_in(Some(demand));
+                let constraint = Constraint::new(class, builtin.name(), span);
+                let content = self.solver.fresh_in(Some(constraint));
                 let cell = Type::reference(content.clone());
                 let result = match builtin {
                     Builtin::Xchg => return Ok(function(&[&cell, &content], content.clone())),

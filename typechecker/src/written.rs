@@ -12,14 +12,14 @@ pub(crate) const BUILT_IN_NAMES: [&str; 6] = ["unit", "bool", "int", "ref", "opt
 impl Type {
     /// The type as source, with no alias in it.
     pub fn to_type_expr(&self) -> TypeExpr {
-        Writer::default().type_expr(self)
+        Printer::default().type_expr(self)
     }
 }
 
 /// Source text on one line.
 impl fmt::Display for Type {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&Writer::default().line(self))
+        out.write_str(&Printer::default().line(self))
     }
 }
 
@@ -31,7 +31,7 @@ impl fmt::Debug for Type {
 
 /// Writes the types of one message, so that an unknown has one name in all of them.
 #[derive(Default)]
-pub(crate) struct Writer {
+pub(crate) struct Printer {
     /// Whether to use the user's aliases, and cut what is too long to read.
     for_message: bool,
     nodes_written: usize,
@@ -39,13 +39,13 @@ pub(crate) struct Writer {
     placeholders: FxHashMap<(bool, u32), Name>,
 }
 
-impl Writer {
+impl Printer {
     const MAX_MESSAGE_NODES: usize = 120;
 
-    pub(crate) fn for_message() -> Writer {
-        Writer {
+    pub(crate) fn for_message() -> Printer {
+        Printer {
             for_message: true,
-            ..Writer::default()
+            ..Printer::default()
         }
     }
 

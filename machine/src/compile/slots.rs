@@ -1,4 +1,5 @@
-//! Gives a function's registers few slots, and finds which are live wherever it waits.
+//! Linear-scan register allocation, with no spilling, and the liveness of slots wherever a
+//! function waits. Code jumps only forward, so each takes one pass.
 
 use rustc_hash::FxHashMap;
 

@@ -1,5 +1,5 @@
-//! Gives functions with the same instructions one identity, so that threads which run code that was
-//! written out several times count as twins.
+//! Identical code folding: functions with the same instructions, called twins, get one identity.
+//! Threads that run code which was written out several times are then symmetric.
 
 use std::sync::Arc;
 

@@ -2,7 +2,7 @@
 //!
 //! If a call reaches the same call again before it returns, with no effect or `pick` in between,
 //! then so will the second, whether or not the stack grows. One open call is watched at a time, and
-//! replaced at doubling intervals, as in Brent's method.
+//! replaced at doubling intervals, as in Brent's cycle detection.
 
 use crate::store::Store;
 use crate::value::Value;
@@ -13,13 +13,13 @@ const FIRST_WATCHED: u64 = 16;
 const COMPARED_NODES: u32 = 48;
 
 #[derive(Default)]
-pub struct Watch {
+pub struct CycleDetector {
     calls: u64,
     /// A call that has not returned, and the number of frames below it.
     open: Option<(Value, Value, usize)>,
 }
 
-impl Watch {
+impl CycleDetector {
     #[inline]
     pub fn repeats(&mut self, store: &Store, callee: Value, argument: Value, depth: usize) -> bool {
         self.calls += 1;

@@ -1,6 +1,6 @@
 //! The stack: continuations, and moving frames to and from the store.
 
-use super::{Stop, Vm, Watch};
+use super::{CycleDetector, Stop, Vm};
 use crate::Limit;
 use crate::code::Code;
 use crate::value::{Kind, Point, Value};
@@ -20,7 +20,7 @@ impl Vm {
         self.slots.clear();
         self.frozen_frames = stack;
         self.work = 0;
-        self.watch = Watch::default();
+        self.cycles = CycleDetector::default();
     }
 
     /// Begins a renaming, and interns the current stack with `payload` as a template.

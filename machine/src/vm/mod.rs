@@ -1,4 +1,5 @@
-//! The abstract machine: runs one thread's pure steps, on an explicit stack.
+//! The abstract machine, a register machine with flat closures: runs one thread's pure steps, on an
+//! explicit stack.
 
 mod divergence;
 mod equality;
@@ -13,7 +14,7 @@ use crate::code::{ARGUMENT, Code, ITSELF};
 use crate::store::Store;
 use crate::value::{FunctionId, Kind, Point, Value};
 use crate::{Limit, Limits};
-use divergence::Watch;
+use divergence::CycleDetector;
 use frames::Frame;
 
 /// How many instructions a thread runs before it pauses, so that a long computation hides neither
@@ -41,7 +42,7 @@ pub struct Vm {
     frozen_frames: Value,
     /// Instructions run, or their like in effort, since the thread was loaded.
     work: u64,
-    watch: Watch,
+    cycles: CycleDetector,
 }
 
 /// Two integers that an instruction compared.
@@ -101,7 +102,7 @@ impl Vm {
             slots: Vec::new(),
             frozen_frames: Value::Unit,
             work: 0,
-            watch: Watch::default(),
+            cycles: CycleDetector::default(),
         }
     }
 
@@ -139,7 +140,7 @@ impl Vm {
     }
 
     fn deliver(&mut self, code: &Code, value: Value) -> Result<Control, Stop> {
-        self.watch.returning_to(self.frames.len());
+        self.cycles.returning_to(self.frames.len());
         if self.frames.is_empty() {
             self.thaw(code, 1);
         }
@@ -172,7 +173,7 @@ impl Vm {
         }
         self.calls += 1;
         if self
-            .watch
+            .cycles
             .repeats(&self.store, callee, argument, self.frames.len())
         {
             return Err(Stop::Diverged);
@@ -203,7 +204,7 @@ impl Vm {
     }
 
     fn raise(&mut self, code: &Code, value: Value) -> Result<Control, Stop> {
-        self.watch.forget();
+        self.cycles.forget();
         let Some((on_effect, continuation)) = self.capture(code) else {
             return Err(Stop::Unhandled(value));
         };

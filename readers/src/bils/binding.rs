@@ -3,7 +3,7 @@
 use ficus_syntax::cursor::Parsed;
 use ficus_syntax::{ExprKind, Literal, Pattern, PatternKind, Span, build};
 
-use super::expression::Strength;
+use super::expression::Precedence;
 use super::lexer::Token;
 use super::scope::{Role, ficus_name};
 use super::translate::Code;
@@ -128,10 +128,7 @@ impl<'a> Reader<'a> {
         self.require(&body, result)?;
         let name = itself.and_then(|_| patterns[0].variables().pop());
         let kind = ExprKind::Fun(name, patterns[patterns.len() - 1].clone(), body.code.expr);
-        Ok(Term {
-            code: Code::new(kind, self.since(start), true),
-            ty,
-        })
+        Ok(Code::new(kind, self.since(start), true).typed(ty))
     }
 
     pub(super) fn definition(&mut self) -> Parsed<Term> {
@@ -183,7 +180,7 @@ impl<'a> Reader<'a> {
         let start = self.advance();
         let binder = self.binder()?;
         self.expect(Token::Equal, "`=`")?;
-        let content = self.operators(Strength::Tuple)?;
+        let content = self.operators(Precedence::Tuple)?;
         let cell = Code {
             is_pure: false,
             ..content.code.passed_to("ref", self.since(start))
@@ -208,19 +205,19 @@ impl<'a> Reader<'a> {
         self.close(Token::In, "`in`", start)?;
         let (patterns, body) = self.under(binders, Self::sequence)?;
         let code = value.bound_in(build::tuple_pattern(patterns), body.code, self.since(start));
-        Ok(Term { code, ty: body.ty })
+        Ok(code.typed(body.ty))
     }
 
     /// `match e with [] -> e | x :: xs -> e`
     pub(super) fn matching(&mut self) -> Parsed<Term> {
         let start = self.advance();
-        let list = self.operators(Strength::Tuple)?;
+        let list = self.operators(Precedence::Tuple)?;
         self.close(Token::With, "`with`", start)?;
         self.eat(Token::Bar);
         let nil = Pattern::new(PatternKind::List(Vec::new()), self.span());
         self.expect(Token::Nil, "`[]`, whose arm comes first")?;
         self.expect(Token::Arrow, "`->`")?;
-        let if_empty = self.operators(Strength::Tuple)?;
+        let if_empty = self.operators(Precedence::Tuple)?;
         self.expect(Token::Bar, "`| x :: xs ->`")?;
         let head = self.binder()?;
         self.expect(Token::Cons, "`::`")?;
@@ -231,7 +228,7 @@ impl<'a> Reader<'a> {
         self.expect(Token::Arrow, "`->`")?;
         self.require_shape(&list, Shape::List(head.ty))?;
         let (patterns, otherwise) =
-            self.under(&[head, tail], |reader| reader.operators(Strength::Cons))?;
+            self.under(&[head, tail], |reader| reader.operators(Precedence::Cons))?;
         self.require(&otherwise, if_empty.ty)?;
         let cons = Pattern::new(
             PatternKind::Cons(patterns[0].clone(), patterns[1].clone()),
@@ -244,9 +241,6 @@ impl<'a> Reader<'a> {
             list.code.expr,
             vec![(nil, if_empty.code.expr), (cons, otherwise.code.expr)],
         );
-        Ok(Term {
-            code: Code::new(kind, self.since(start), is_pure),
-            ty: if_empty.ty,
-        })
+        Ok(Code::new(kind, self.since(start), is_pure).typed(if_empty.ty))
     }
 }

@@ -11,7 +11,7 @@ use super::{Reader, Term};
 
 /// How tightly operators bind, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Strength {
+pub(super) enum Precedence {
     Tuple,
     Cons,
     Or,
@@ -23,9 +23,9 @@ pub(super) enum Strength {
     Prefix,
 }
 
-/// The operator, its strength, and that of its right operand. `a => b` is `not a || b`.
-fn binary_operator(token: Token) -> Option<(BinaryOp, Strength, Strength)> {
-    use Strength::*;
+/// The operator, its precedence, and that of its right operand. `a => b` is `not a || b`.
+fn binary_operator(token: Token) -> Option<(BinaryOp, Precedence, Precedence)> {
+    use Precedence::*;
     let comparison = |operator| (operator, Comparison, Implication);
     Some(match token {
         Token::Cons => (BinaryOp::Cons, Cons, Cons),
@@ -70,46 +70,46 @@ impl Reader<'_> {
         loop {
             let start = self.span();
             ficus_syntax::limits::check_statements(steps.len(), start)?;
-            let step = self.operators(Strength::Tuple)?;
+            let step = self.operators(Precedence::Tuple)?;
             let (end, is_followed) = (self.since(start), self.peek() == Token::Semicolon);
             while self.eat(Token::Semicolon) {}
             if !is_followed || !starts_expression(self.peek()) {
                 let chain = |rest, (start, first): (Span, Code)| first.then(rest, start.to(end));
-                return Ok(Term {
-                    code: steps.into_iter().rev().fold(step.code, chain),
-                    ty: step.ty,
-                });
+                return Ok(steps
+                    .into_iter()
+                    .rev()
+                    .fold(step.code, chain)
+                    .typed(step.ty));
             }
             self.require_shape(&step, Shape::Unit)?;
             steps.push((start, step.code));
         }
     }
 
-    pub(super) fn operators(&mut self, loosest: Strength) -> Parsed<Term> {
+    pub(super) fn operators(&mut self, loosest: Precedence) -> Parsed<Term> {
         self.nested(|reader| {
             let start = reader.span();
             let mut left = reader.operand()?;
-            while let Some((operator, strength, right_strength)) = binary_operator(reader.peek())
-                && strength >= loosest
+            while let Some((operator, precedence, right_precedence)) =
+                binary_operator(reader.peek())
+                && precedence >= loosest
             {
-                if strength == Strength::Implication {
+                if precedence == Precedence::Implication {
                     left.code = left.code.passed_to("not", reader.since(start));
                 }
                 reader.advance();
-                let right = reader.operators(right_strength)?;
+                let right = reader.operators(right_precedence)?;
                 let (ty, span) = (
                     reader.operator_type(operator, &left, &right)?,
                     reader.since(start),
                 );
-                left = Term {
-                    code: reader
-                        .translator
-                        .binary(operator, left.code, right.code, span),
-                    ty,
-                };
+                left = reader
+                    .translator
+                    .binary(operator, left.code, right.code, span)
+                    .typed(ty);
                 reader.deepen()?;
             }
-            if loosest == Strength::Tuple && reader.peek() == Token::Comma {
+            if loosest == Precedence::Tuple && reader.peek() == Token::Comma {
                 return reader.tuple(start, left);
             }
             Ok(left)
@@ -127,7 +127,8 @@ impl Reader<'_> {
             Eq | Ne => (Shape::Unknown, Shape::Bool),
             Or | And => (Shape::Bool, Shape::Bool),
             Lt | Le | Gt | Ge => (Shape::Int, Shape::Bool),
-            _ => (Shape::Int, Shape::Int),
+            Add | Sub | Mul | Div | Mod => (Shape::Int, Shape::Int),
+            Store => unreachable!("`:=` is no operator here"),
         };
         self.require_shape(left, operand)?;
         self.require(right, left.ty)?;
@@ -138,15 +139,15 @@ impl Reader<'_> {
         let (mut codes, mut types) = (vec![first.code], vec![first.ty]);
         while self.eat(Token::Comma) {
             self.deepen()?;
-            let next = self.operators(Strength::Cons)?;
+            let next = self.operators(Precedence::Cons)?;
             codes.push(next.code);
             types.push(next.ty);
         }
         let span = self.since(start);
-        Ok(Term {
-            code: self.translator.tuple(codes, span),
-            ty: self.make(Shape::Tuple(types)),
-        })
+        Ok(self
+            .translator
+            .tuple(codes, span)
+            .typed(self.make(Shape::Tuple(types))))
     }
 
     fn operand(&mut self) -> Parsed<Term> {
@@ -167,7 +168,7 @@ impl Reader<'_> {
     fn prefixed(&mut self) -> Parsed<Term> {
         let (token, start) = (self.peek(), self.advance());
         self.skip_annotation()?;
-        let inner = self.operators(Strength::Prefix)?;
+        let inner = self.operators(Precedence::Prefix)?;
         let span = self.since(start);
         match token {
             Token::Minus => {
@@ -178,30 +179,21 @@ impl Reader<'_> {
                     }
                     _ => ExprKind::Unary(UnaryOp::Neg, inner.code.expr),
                 };
-                Ok(Term {
-                    code: Code::new(kind, span, inner.code.is_pure),
-                    ty: inner.ty,
-                })
+                Ok(Code::new(kind, span, inner.code.is_pure).typed(inner.ty))
             }
             Token::Not => {
                 self.require_shape(&inner, Shape::Bool)?;
-                Ok(Term {
-                    code: inner.code.passed_to("not", span),
-                    ty: inner.ty,
-                })
+                Ok(inner.code.passed_to("not", span).typed(inner.ty))
             }
             Token::Fst | Token::Snd => {
                 let index = usize::from(token == Token::Snd);
                 let ty = self.component_type(&inner, index, 2)?;
-                Ok(Term {
-                    code: Translator::project(inner.code, index, 2, span),
-                    ty,
-                })
+                Ok(Translator::project(inner.code, index, 2, span).typed(ty))
             }
-            _ => Ok(Term {
-                code: inner.code.then(Code::unit(span), span),
-                ty: self.make(Shape::Unit),
-            }),
+            _ => Ok(inner
+                .code
+                .then(Code::unit(span), span)
+                .typed(self.make(Shape::Unit))),
         }
     }
 
@@ -210,10 +202,10 @@ impl Reader<'_> {
         let condition = self.sequence()?;
         self.require_shape(&condition, Shape::Bool)?;
         self.close(Token::Then, "`then`", start)?;
-        let yes = self.operators(Strength::Tuple)?;
+        let yes = self.operators(Precedence::Tuple)?;
         let no = self
             .eat(Token::Else)
-            .then(|| self.operators(Strength::Tuple))
+            .then(|| self.operators(Precedence::Tuple))
             .transpose()?;
         match &no {
             Some(no) => self.require(no, yes.ty)?,
@@ -228,23 +220,17 @@ impl Reader<'_> {
             yes.code.expr,
             no.map(|no| no.code.expr),
         );
-        Ok(Term {
-            code: Code::new(kind, self.since(start), is_pure),
-            ty: yes.ty,
-        })
+        Ok(Code::new(kind, self.since(start), is_pure).typed(yes.ty))
     }
 
     fn assignment(&mut self) -> Parsed<Term> {
         let start = self.span();
         let (cell, content) = self.named(Role::Cell)?;
         self.advance();
-        let value = self.operators(Strength::Tuple)?;
+        let value = self.operators(Precedence::Tuple)?;
         self.require(&value, content)?;
         let kind = ExprKind::Binary(BinaryOp::Store, cell, value.code.expr);
-        Ok(Term {
-            code: Code::new(kind, self.since(start), false),
-            ty: self.make(Shape::Unit),
-        })
+        Ok(Code::new(kind, self.since(start), false).typed(self.make(Shape::Unit)))
     }
 
     fn application(&mut self) -> Parsed<Term> {
@@ -261,10 +247,10 @@ impl Reader<'_> {
             let argument = self.atom()?;
             self.require(&argument, parameter)?;
             let span = self.since(start);
-            function = Term {
-                code: self.translator.apply(function.code, argument.code, span),
-                ty: result,
-            };
+            function = self
+                .translator
+                .apply(function.code, argument.code, span)
+                .typed(result);
         }
         Ok(function)
     }
@@ -286,21 +272,18 @@ impl Reader<'_> {
         let component = self.component_type(&tuple, index, width)?;
         let value = self
             .eat(Token::Assign)
-            .then(|| self.operators(Strength::Tuple))
+            .then(|| self.operators(Precedence::Tuple))
             .transpose()?;
         self.close(Token::CloseIndex, "`]`", opening)?;
         let span = self.since(start);
         let Some(value) = value else {
-            return Ok(Term {
-                code: Translator::project(tuple.code, index, width, span),
-                ty: component,
-            });
+            return Ok(Translator::project(tuple.code, index, width, span).typed(component));
         };
         self.require(&value, component)?;
         let code = self
             .translator
             .update(tuple.code, index, width, value.code, span);
-        Ok(Term { code, ty: tuple.ty })
+        Ok(code.typed(tuple.ty))
     }
 
     fn count(&mut self) -> Parsed<usize> {
@@ -330,13 +313,11 @@ impl Reader<'_> {
         let (kind, shape) = match token {
             Token::Name => {
                 let (expr, ty) = self.named(Role::Variable)?;
-                return Ok(Term {
-                    code: Code {
-                        expr,
-                        is_pure: true,
-                    },
-                    ty,
-                });
+                return Ok(Code {
+                    expr,
+                    is_pure: true,
+                }
+                .typed(ty));
             }
             Token::Bang => {
                 self.advance();
@@ -346,7 +327,7 @@ impl Reader<'_> {
                     self.since(start),
                     false,
                 );
-                return Ok(Term { code, ty });
+                return Ok(code.typed(ty));
             }
             Token::Open if self.peek_second() == Token::Close => {
                 self.advance();
@@ -371,10 +352,7 @@ impl Reader<'_> {
         };
         let ty = self.make(shape);
         self.advance();
-        Ok(Term {
-            code: Code::new(kind, self.since(start), token != Token::Bottom),
-            ty,
-        })
+        Ok(Code::new(kind, self.since(start), token != Token::Bottom).typed(ty))
     }
 
     fn enclosed(&mut self, closing: Token, expected: &str) -> Parsed<Term> {

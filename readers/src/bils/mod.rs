@@ -13,7 +13,7 @@ use std::ops::{Deref, DerefMut};
 use ficus_syntax::cursor::{Cursor, Parsed};
 use ficus_syntax::{Diagnostic, FileId, Sources};
 
-use crate::{Contents, Language, Pair, PairReader};
+use crate::{Language, Pair, PairReader};
 use lexer::Token;
 use translate::Code;
 use types::{Shape, Type};
@@ -22,10 +22,11 @@ pub(crate) const LANGUAGE: Language = Language {
     name: "Hobbit's language",
     extension: "bils",
     is_typed: true,
-    contents: Contents::Pair(PairReader {
+    pair: Some(PairReader {
         read,
         stack: "heap",
     }),
+    definitions: None,
 };
 
 /// Reads a `.bils` file. The programs keep their meaning: they evaluate from left to right, run
@@ -43,7 +44,7 @@ pub fn read(sources: &Sources, file: FileId) -> Result<Pair, Diagnostic> {
 
 struct Reader<'a> {
     cursor: Cursor<'a, Token>,
-    scope: scope::Scope<'a>,
+    scope: scope::Scope,
     types: types::Table,
     translator: translate::Translator,
 }
@@ -66,6 +67,12 @@ impl DerefMut for Reader<'_> {
 struct Term {
     code: Code,
     ty: Type,
+}
+
+impl Code {
+    fn typed(self, ty: Type) -> Term {
+        Term { code: self, ty }
+    }
 }
 
 impl Reader<'_> {

@@ -1,7 +1,9 @@
 //! The variables and cells in scope.
 
+use std::cell::Cell;
+
 use ficus_syntax::cursor::{Parsed, abridged};
-use ficus_syntax::{Builtin, Diagnostic, Name, NameMap, Span, is_name};
+use ficus_syntax::{Bindings, Builtin, Diagnostic, Name, Span, is_name};
 
 use super::types::Type;
 
@@ -15,39 +17,32 @@ pub(super) enum Role {
 struct Binding {
     role: Role,
     ty: Type,
-    is_used: bool,
+    is_used: Cell<bool>,
 }
 
 #[derive(Default)]
-pub(super) struct Scope<'a> {
-    /// Innermost last.
-    bindings: NameMap<&'a str, Vec<Binding>>,
-}
+pub(super) struct Scope(Bindings<Binding>);
 
-impl<'a> Scope<'a> {
-    pub fn bind(&mut self, name: &'a str, role: Role, ty: Type) {
-        self.bindings.entry(name).or_default().push(Binding {
-            role,
-            ty,
-            is_used: false,
-        });
+impl Scope {
+    pub fn bind(&mut self, name: &str, role: Role, ty: Type) {
+        let is_used = Cell::new(false);
+        self.0.bind(&name.into(), Binding { role, ty, is_used });
     }
 
-    /// Ends the innermost binding of this name, and says whether it was used.
+    /// Ends the innermost binding, which is of this name, and says whether it was used.
     pub fn unbind(&mut self, name: &str) -> bool {
-        self.bindings
-            .get_mut(name)
-            .and_then(Vec::pop)
-            .is_some_and(|binding| binding.is_used)
+        let is_used = self.0.get(name).is_some_and(|it| it.is_used.get());
+        self.0.truncate(self.0.depth() - 1);
+        is_used
     }
 
-    pub fn look_up(&mut self, name: &str, role: Role, span: Span) -> Parsed<Type> {
+    pub fn look_up(&self, name: &str, role: Role, span: Span) -> Parsed<Type> {
         let error =
             |problem: &str| Diagnostic::new(format!("`{}` {problem}", abridged(name))).at(span, "");
-        match self.bindings.get_mut(name).and_then(|all| all.last_mut()) {
+        match self.0.get(name) {
             None => Err(error("is not defined")),
             Some(binding) if binding.role == role => {
-                binding.is_used = true;
+                binding.is_used.set(true);
                 Ok(binding.ty)
             }
             Some(_) if role == Role::Cell => {

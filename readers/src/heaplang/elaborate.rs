@@ -1,6 +1,6 @@
 //! Turns phrases into HeapLang terms, inserting what Rocq's coercions would.
 
-use ficus_syntax::{Diagnostic, Name, Span, deep};
+use ficus_syntax::{Diagnostic, Name, Span, deep, typo_hint};
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
@@ -286,12 +286,8 @@ impl<'a> Elaborator<'a> {
             .namesakes
             .iter()
             .filter(|(_, items)| items.iter().any(is_program));
-        let distances = programs.map(|(known, _)| (strsim::osa_distance(known, name), known));
-        let near = distances
-            .filter(|(distance, _)| (1..=name.len() / 3).contains(distance))
-            .min();
-        if let Some((_, known)) = near {
-            return error.hint(format!("did you mean `{known}`?"));
+        if let Some(hint) = typo_hint(name, programs.map(|(known, _)| &**known)) {
+            return error.hint(hint);
         }
         if library.missing.is_empty() {
             return error.hint(format!("a HeapLang variable stands in quotes: \"{name}\""));

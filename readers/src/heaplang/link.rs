@@ -171,15 +171,21 @@ impl Translation {
 }
 
 fn follows_pointers(expr: &Expr) -> bool {
-    use Builtin::{Cas, Cmpxchg, Faa, Free, Xchg};
+    use {BinaryOp::*, Builtin::*, UnaryOp::*};
     match expr.kind() {
-        ExprKind::Unary(UnaryOp::Load | UnaryOp::Do, _) | ExprKind::Binary(BinaryOp::Store, ..) => {
-            true
-        }
-        ExprKind::Var(name) => matches!(
-            Builtin::named(name),
-            Some(Cas | Cmpxchg | Faa | Free | Xchg)
-        ),
+        ExprKind::Unary(operator, _) => match operator {
+            Load | Do => true,
+            Neg | Observe | Label | Fork | Assert | Fold | Unfold => false,
+        },
+        ExprKind::Binary(operator, ..) => match operator {
+            Store => true,
+            Or | And | Eq | Ne | Lt | Le | Gt | Ge | Cons | Add | Sub | Mul | Div | Mod => false,
+        },
+        ExprKind::Var(name) => Builtin::named(name).is_some_and(|builtin| match builtin {
+            Cas | Cmpxchg | Faa | Free | Xchg => true,
+            Fst | Snd | Not | Ignore | Diverge | Ref | Inl | Inr | Some => false,
+            ShapeOf | Fault | AsLocation | BagAdd => false,
+        }),
         _ => false,
     }
 }

@@ -41,7 +41,7 @@ use self::elaborate::Elaborator;
 use self::library::{Library, Point};
 use self::names::Names;
 use self::term::{Form, Operator, Program, Sort, Term};
-use crate::{Contents, Definitions, Environment, Host, Language, NoFiles};
+use crate::{Definitions, Environment, Host, Language, NoFiles};
 
 const HEADER: &str = "From iris.heap_lang Require Import lang notation.\n";
 
@@ -50,7 +50,8 @@ pub const LANGUAGE: Language = Language {
     name: "HeapLang",
     extension: "v",
     is_typed: false,
-    contents: Contents::Definitions(&Rocq),
+    pair: None,
+    definitions: Some(&Rocq),
 };
 
 /// The reader of Rocq files.

@@ -31,6 +31,10 @@ enum Shape {
 }
 
 impl Shape {
+    fn injected(self) -> Shape {
+        self.tag().map_or(Shape::Sum, |_| Shape::UnboxedSum)
+    }
+
     /// What `shape_of` says, if this is the shape of a literal.
     fn tag(self) -> Option<&'static str> {
         match self {
@@ -281,6 +285,7 @@ impl Translator {
     }
 
     fn operation(&mut self, operator: Operator, terms: &[Term], at: At) -> Translated {
+        use BinaryOp::{Add, Div, Le, Lt, Mod, Mul, Sub};
         use Operator::*;
         match (operator, terms) {
             (App, [function, bound]) if let Some((binder, body)) = function.kind().as_lambda() => {
@@ -296,6 +301,9 @@ impl Translator {
         let operands = self.operands(terms)?;
         let exprs = || operands.iter().map(|operand| operand.expr.clone());
         let nth = |index: usize| operands[index].expr.clone();
+        let infix = |operator| move |a, b| at.binary(operator, a, b);
+        let negated = |a| at.unary(UnaryOp::Neg, a);
+        let shift = |a, b| at.call("heaplang_shift", [a, b]);
         let (expr, shape) = match operator {
             App => (at.expr(ExprKind::Apply(nth(0), nth(1))), Shape::Unknown),
             If => {
@@ -310,18 +318,8 @@ impl Translator {
             Pair | PairV => (at.expr(ExprKind::Pair(nth(0), nth(1))), Shape::Unknown),
             Fst => (at.call("fst", exprs()), Shape::Unknown),
             Snd => (at.call("snd", exprs()), Shape::Unknown),
-            InjL | InjLV | InjR | InjRV => {
-                let name = if matches!(operator, InjL | InjLV) {
-                    "inl"
-                } else {
-                    "inr"
-                };
-                let shape = operands[0]
-                    .shape
-                    .tag()
-                    .map_or(Shape::Sum, |_| Shape::UnboxedSum);
-                (at.call(name, exprs()), shape)
-            }
+            InjL | InjLV => (at.call("inl", exprs()), operands[0].shape.injected()),
+            InjR | InjRV => (at.call("inr", exprs()), operands[0].shape.injected()),
             Fork => (at.unary(UnaryOp::Fork, nth(0)), Shape::Unit),
             NewProph => (self.new_prophecy(at), Shape::Unknown),
             NegOp if operands[0].shape == Shape::Bool => (at.call("not", exprs()), Shape::Bool),
@@ -330,11 +328,23 @@ impl Translator {
             OrOp => (at.call("heaplang_or", exprs()), Shape::Unknown),
             XorOp => (at.call("heaplang_xor", exprs()), Shape::Unknown),
             EqOp => (self.equality(operands, at), Shape::Bool),
-            LeOp | LtOp => (self.arithmetic(operator, operands, at), Shape::Bool),
-            MinusUnOp | PlusOp | MinusOp | MultOp | QuotOp | RemOp | ShiftLOp | ShiftROp => {
-                (self.arithmetic(operator, operands, at), Shape::Int)
+            LeOp => (self.checked(operands, at, infix(Le)), Shape::Bool),
+            LtOp => (self.checked(operands, at, infix(Lt)), Shape::Bool),
+            PlusOp => (self.checked(operands, at, infix(Add)), Shape::Int),
+            MinusOp => (self.checked(operands, at, infix(Sub)), Shape::Int),
+            MultOp => (self.checked(operands, at, infix(Mul)), Shape::Int),
+            QuotOp => (self.checked(operands, at, infix(Div)), Shape::Int),
+            RemOp => (self.checked(operands, at, infix(Mod)), Shape::Int),
+            MinusUnOp => (self.checked(operands, at, |a, _| negated(a)), Shape::Int),
+            ShiftLOp => (self.checked(operands, at, shift), Shape::Int),
+            ShiftROp => (
+                self.checked(operands, at, |a, b| shift(a, negated(b))),
+                Shape::Int,
+            ),
+            AllocN | OffsetOp | Load | Store | Free | CmpXchg | Xchg | FAA => {
+                return Ok(self.memory(operator, operands, None, at));
             }
-            _ => return Ok(self.memory(operator, operands, None, at)),
+            Case | Resolve => unreachable!("their operands are translated above"),
         };
         Ok(Operand { expr, shape })
     }
@@ -372,25 +382,14 @@ impl Translator {
         })
     }
 
-    fn arithmetic(&mut self, operator: Operator, operands: Vec<Operand>, at: At) -> Expr {
-        let compute = |operands: &[Operand]| {
-            let [left, right] = [0, operands.len() - 1].map(|index| operands[index].expr.clone());
-            let binary = match operator {
-                Operator::MinusUnOp => return at.unary(UnaryOp::Neg, left),
-                Operator::ShiftLOp => return at.call("heaplang_shift", [left, right]),
-                Operator::ShiftROp => {
-                    return at.call("heaplang_shift", [left, at.unary(UnaryOp::Neg, right)]);
-                }
-                Operator::PlusOp => BinaryOp::Add,
-                Operator::MinusOp => BinaryOp::Sub,
-                Operator::MultOp => BinaryOp::Mul,
-                Operator::QuotOp => BinaryOp::Div,
-                Operator::RemOp => BinaryOp::Mod,
-                Operator::LeOp => BinaryOp::Le,
-                _ => BinaryOp::Lt,
-            };
-            at.binary(binary, left, right)
-        };
+    /// `form` of the first operand and the last, which is stuck unless they are integers.
+    fn checked(
+        &mut self,
+        operands: Vec<Operand>,
+        at: At,
+        form: impl Fn(Expr, Expr) -> Expr,
+    ) -> Expr {
+        let compute = |all: &[Operand]| form(all[0].expr.clone(), all[all.len() - 1].expr.clone());
         if operands.iter().all(|operand| operand.shape == Shape::Int) {
             return compute(&operands);
         }

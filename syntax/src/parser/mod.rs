@@ -1,4 +1,4 @@
-//! From tokens to trees, by recursive descent.
+//! From tokens to trees, by recursive descent, with precedence climbing for the operators.
 
 mod binding;
 mod expression;
@@ -8,7 +8,7 @@ mod types;
 mod words;
 
 use crate::cursor::{Cursor, Lexeme, Parsed};
-use crate::habits::syntax_hint;
+use crate::hints::syntax_hint;
 use crate::lexer::{Token, tokens};
 use crate::{Diagnostic, Expr, FileId, Sources, TypeExpr};
 pub(crate) use file::{Import, Item};

@@ -4,6 +4,7 @@ mod errors;
 mod grammar;
 mod imports;
 mod limits;
+mod lowering;
 mod printing;
 mod round_trip;
 mod text;

@@ -1,8 +1,8 @@
 //! Types as data.
 
-use ficus_typechecker::{Binder, Shape, Type};
+use ficus_typechecker::{Binder, Scope, Shape, Type, infer};
 
-use crate::parsing::ty;
+use crate::parsing::{expr, ty};
 
 #[test]
 fn types_print_as_they_are_written() {
@@ -30,13 +30,10 @@ fn printing_never_captures_a_variable() {
 #[test]
 fn classes_of_types() {
     let classes = |text| {
+        let comparison = expr(&format!("fun (x : {text}) -> x = x"));
+        let is_comparable = infer(&comparison, &Scope::default()).is_ok();
         let ty = ty(text);
-        [
-            ty.is_word(),
-            ty.is_unboxed(),
-            ty.is_comparable(),
-            ty.is_plain(),
-        ]
+        [ty.is_word(), ty.is_unboxed(), is_comparable, ty.is_plain()]
     };
     assert_eq!(classes("int"), [true, true, true, true]);
     assert_eq!(classes("ref (unit -> unit)"), [true, true, true, false]);

@@ -126,7 +126,7 @@ impl Translator {
                     [at.thunk(at.expr(ExprKind::Seq(load, free)))],
                 )
             }
-            _ => {
+            Operator::CmpXchg => {
                 let failure = |seen| {
                     let result =
                         NOWHERE.expr(ExprKind::Pair(seen, at.literal(Literal::Bool(false))));
@@ -139,6 +139,7 @@ impl Translator {
                     at,
                 )
             }
+            other => unreachable!("{other:?} is no access to a cell"),
         }
     }
 

@@ -1,9 +1,19 @@
-//! Hints for those who write OCaml or HeapLang out of habit.
+//! Hints for slips of the pen, and for those who write OCaml or HeapLang out of habit.
 
 use crate::lexer::Token;
 
 const LOOP: &str =
     "write a loop as a function: `let rec loop () = if c then (e; loop ()) in loop ()`";
+
+/// Suggests the nearest of the `known` names for one that is not, if it is near enough.
+pub fn typo_hint<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<String> {
+    const MAX_COMPARED_LENGTH: usize = 40;
+    let (distance, nearest) = known
+        .filter(|other| *other != name && name.len().max(other.len()) <= MAX_COMPARED_LENGTH)
+        .map(|other| (strsim::osa_distance(name, other), other))
+        .min()?;
+    (distance * 3 <= name.len()).then(|| format!("did you mean `{nearest}`?"))
+}
 
 /// How FicusLang spells what OCaml or HeapLang means by this name. None of these names is
 /// reserved, so this is a hint for when one turns out to be unbound.
