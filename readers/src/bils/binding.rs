@@ -137,7 +137,7 @@ impl<'a> Reader<'a> {
             return self.tuple_definition(start);
         }
         let recursive = self.eat(Token::Rec);
-        let binder = self.binder()?;
+        let mut binder = self.binder()?;
         let value = if !recursive && self.eat(Token::Equal) {
             self.sequence()?
         } else {
@@ -147,14 +147,8 @@ impl<'a> Reader<'a> {
                 (Token::Equal, "`=`"),
             )?
         };
-        self.rest_of_definition(
-            start,
-            &[Binder {
-                ty: value.ty,
-                ..binder
-            }],
-            value.code,
-        )
+        binder.ty = value.ty;
+        self.rest_of_definition(start, &[binder], value.code)
     }
 
     fn tuple_definition(&mut self, start: Span) -> Parsed<Term> {
@@ -178,22 +172,15 @@ impl<'a> Reader<'a> {
     /// `ref name = e in e`
     pub(super) fn cell(&mut self) -> Parsed<Term> {
         let start = self.advance();
-        let binder = self.binder()?;
+        let mut binder = self.binder()?;
         self.expect(Token::Equal, "`=`")?;
         let content = self.operators(Precedence::Tuple)?;
         let cell = Code {
             is_pure: false,
             ..content.code.passed_to("ref", self.since(start))
         };
-        self.rest_of_definition(
-            start,
-            &[Binder {
-                role: Role::Cell,
-                ty: content.ty,
-                ..binder
-            }],
-            cell,
-        )
+        (binder.role, binder.ty) = (Role::Cell, content.ty);
+        self.rest_of_definition(start, &[binder], cell)
     }
 
     fn rest_of_definition(

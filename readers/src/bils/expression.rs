@@ -75,11 +75,7 @@ impl Reader<'_> {
             while self.eat(Token::Semicolon) {}
             if !is_followed || !starts_expression(self.peek()) {
                 let chain = |rest, (start, first): (Span, Code)| first.then(rest, start.to(end));
-                return Ok(steps
-                    .into_iter()
-                    .rev()
-                    .fold(step.code, chain)
-                    .typed(step.ty));
+                return Ok(steps.into_iter().rfold(step.code, chain).typed(step.ty));
             }
             self.require_shape(&step, Shape::Unit)?;
             steps.push((start, step.code));
@@ -99,14 +95,12 @@ impl Reader<'_> {
                 }
                 reader.advance();
                 let right = reader.operators(right_precedence)?;
-                let (ty, span) = (
-                    reader.operator_type(operator, &left, &right)?,
-                    reader.since(start),
-                );
-                left = reader
+                let ty = reader.operator_type(operator, &left, &right)?;
+                let span = reader.since(start);
+                let code = reader
                     .translator
-                    .binary(operator, left.code, right.code, span)
-                    .typed(ty);
+                    .binary(operator, left.code, right.code, span);
+                left = code.typed(ty);
                 reader.deepen()?;
             }
             if loosest == Precedence::Tuple && reader.peek() == Token::Comma {
@@ -143,11 +137,8 @@ impl Reader<'_> {
             codes.push(next.code);
             types.push(next.ty);
         }
-        let span = self.since(start);
-        Ok(self
-            .translator
-            .tuple(codes, span)
-            .typed(self.make(Shape::Tuple(types))))
+        let (span, ty) = (self.since(start), self.make(Shape::Tuple(types)));
+        Ok(self.translator.tuple(codes, span).typed(ty))
     }
 
     fn operand(&mut self) -> Parsed<Term> {
@@ -313,21 +304,13 @@ impl Reader<'_> {
         let (kind, shape) = match token {
             Token::Name => {
                 let (expr, ty) = self.named(Role::Variable)?;
-                return Ok(Code {
-                    expr,
-                    is_pure: true,
-                }
-                .typed(ty));
+                return Ok(Code::new(expr.kind().clone(), start, true).typed(ty));
             }
             Token::Bang => {
                 self.advance();
                 let (cell, ty) = self.named(Role::Cell)?;
-                let code = Code::new(
-                    ExprKind::Unary(UnaryOp::Load, cell),
-                    self.since(start),
-                    false,
-                );
-                return Ok(code.typed(ty));
+                let load = ExprKind::Unary(UnaryOp::Load, cell);
+                return Ok(Code::new(load, self.since(start), false).typed(ty));
             }
             Token::Open if self.peek_second() == Token::Close => {
                 self.advance();

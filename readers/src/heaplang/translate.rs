@@ -6,12 +6,14 @@
 
 mod memory;
 
+use ficus_syntax::build::*;
 use ficus_syntax::{
     BinaryOp, Bindings, Builtin, Diagnostic, Expr, ExprKind, Literal, Name, Pattern, PatternKind,
     Span, UnaryOp, deep,
 };
 use rustc_hash::FxHashMap;
 
+use self::memory::{array, offset};
 use super::names::Names;
 use super::runtime::{self, Needs};
 use super::term::{Binder, Form, Operator, Sort, Term};
@@ -53,74 +55,48 @@ struct Operand {
     shape: Shape,
 }
 
-/// Builds expressions that stand at one place of the Rocq file.
-#[derive(Clone, Copy)]
-struct At(Span);
-
-/// For a branch that only a check has, so that it is not reported as the user's unreached code.
-const NOWHERE: At = At(Span::NONE);
-
-impl At {
-    fn expr(self, kind: ExprKind) -> Expr {
-        Expr::new(kind, self.0)
-    }
-
-    fn var(self, name: &str) -> Expr {
-        self.expr(ExprKind::Var(name.into()))
-    }
-
-    fn literal(self, literal: Literal) -> Expr {
-        self.expr(ExprKind::Literal(literal))
-    }
-
-    fn call(self, name: &str, arguments: impl IntoIterator<Item = Expr>) -> Expr {
-        let apply = |function, argument| self.expr(ExprKind::Apply(function, argument));
-        arguments.into_iter().fold(self.var(name), apply)
-    }
-
-    fn binary(self, operator: BinaryOp, left: Expr, right: Expr) -> Expr {
-        self.expr(ExprKind::Binary(operator, left, right))
-    }
-
-    fn unary(self, operator: UnaryOp, operand: Expr) -> Expr {
-        self.expr(ExprKind::Unary(operator, operand))
-    }
-
-    fn pattern(self, kind: PatternKind) -> Pattern {
-        Pattern::new(kind, self.0)
-    }
-
-    fn bind(self, name: Name, bound: Expr, body: Expr) -> Expr {
-        self.expr(ExprKind::Let(
-            self.pattern(PatternKind::Var(name)),
-            bound,
-            body,
-        ))
-    }
-
-    fn thunk(self, body: Expr) -> Expr {
-        self.expr(ExprKind::Fun(
-            None,
-            self.pattern(PatternKind::Wildcard),
-            body,
-        ))
-    }
-
-    /// `body` if the operand, which can be repeated, has this shape; else `otherwise` or stuck.
-    fn when(self, operand: &Operand, shape: Shape, body: Expr, otherwise: Option<Expr>) -> Expr {
-        let Some(tag) = shape.tag().filter(|_| operand.shape != shape) else {
+impl Operand {
+    /// `body` if this operand, which can be repeated, has the shape; else `otherwise` or stuck.
+    fn when(&self, shape: Shape, body: Expr, otherwise: Option<Expr>) -> Expr {
+        let Some(tag) = shape.tag().filter(|_| self.shape != shape) else {
             return body;
         };
-        let mut arms = vec![(
-            self.pattern(PatternKind::Literal(Literal::Tag(tag.into()))),
-            body,
-        )];
-        arms.extend(otherwise.map(|other| (self.pattern(PatternKind::Wildcard), other)));
-        self.expr(ExprKind::Match(
-            self.call("shape_of", [operand.expr.clone()]),
-            arms,
-        ))
+        let expected = (PatternKind::Literal(Literal::Tag(tag.into())).into(), body);
+        let arms = [expected]
+            .into_iter()
+            .chain(otherwise.map(|other| (wildcard(), other)));
+        match_(call("shape_of", [self.expr.clone()]), arms)
     }
+}
+
+fn exprs(operands: &[Operand]) -> impl Iterator<Item = Expr> {
+    operands.iter().map(|operand| operand.expr.clone())
+}
+
+/// The span of a node that [`placed`] is to leave without one.
+const NOWHERE: Span = Span {
+    end: 1,
+    ..Span::NONE
+};
+
+/// A branch that only a check has, so that it is not reported as the user's unreached code.
+fn unwritten(branch: Expr) -> Expr {
+    Expr::new(branch.kind().clone(), NOWHERE)
+}
+
+/// Gives the place of a term to the nodes that were built for it. Its operands have theirs.
+fn placed(expr: &Expr, span: Span) -> Expr {
+    let own = match expr.span() {
+        Span::NONE => span,
+        NOWHERE => Span::NONE,
+        _ => return expr.clone(),
+    };
+    Expr::new(
+        expr.map_children(|child| placed(child, span))
+            .kind()
+            .clone(),
+        own,
+    )
 }
 
 pub(super) struct Translator {
@@ -135,7 +111,8 @@ pub(super) struct Translator {
     in_value: bool,
 }
 
-type Translated = Result<Operand, Diagnostic>;
+/// An expression whose new nodes have no place yet.
+type Translated = Result<(Expr, Shape), Diagnostic>;
 
 impl Translator {
     /// `taken` are the names that the surrounding FicusLang code uses.
@@ -171,38 +148,35 @@ impl Translator {
         Ok(self.operand(term)?.expr)
     }
 
-    fn operand(&mut self, term: &Term) -> Translated {
-        let at = At(term.span());
+    fn operand(&mut self, term: &Term) -> Result<Operand, Diagnostic> {
         let (expr, shape) = match term.kind() {
-            Form::Var(name) => return self.variable(name, at),
-            Form::Unit => (at.literal(Literal::Unit), Shape::Unit),
-            Form::Bool(truth) => (at.literal(Literal::Bool(*truth)), Shape::Bool),
-            Form::Int(number) => (at.literal(Literal::Int(number.clone())), Shape::Int),
-            Form::Global(index) => (at.var(&self.globals[*index]), Shape::Unknown),
-            Form::Hole => (at.expr(ExprKind::Hole), Shape::Unknown),
-            Form::Rec(sort, name, parameter, body) => {
-                let function = deep(|| self.function(*sort, name, parameter, body))?;
-                (at.expr(function), Shape::Unknown)
-            }
-            Form::Op(operator, operands) => {
-                return deep(|| self.operation(*operator, operands, at));
-            }
+            Form::Var(name) => self.variable(name, term.span())?,
+            Form::Unit => (unit(), Shape::Unit),
+            Form::Bool(truth) => (boolean(*truth), Shape::Bool),
+            Form::Int(number) => (int(number.clone()), Shape::Int),
+            Form::Global(index) => (var(self.globals[*index].clone()), Shape::Unknown),
+            Form::Hole => (hole(), Shape::Unknown),
+            Form::Rec(sort, name, parameter, body) => (
+                deep(|| self.function(*sort, name, parameter, body))?,
+                Shape::Unknown,
+            ),
+            Form::Op(operator, operands) => deep(|| self.operation(*operator, operands))?,
         };
+        let expr = placed(&expr, term.span());
         Ok(Operand { expr, shape })
     }
 
-    fn variable(&mut self, name: &Name, at: At) -> Translated {
+    fn variable(&mut self, name: &Name, span: Span) -> Translated {
         let Some(&shape) = self.scope.get(name) else {
             let error = Diagnostic::new(format!("the HeapLang variable \"{name}\" is not bound"));
-            return Err(error.at(at.0, "").hint(if self.in_value {
+            return Err(error.at(span, "").hint(if self.in_value {
                 "a `val` is closed: it sees no variable from around it, and names other \
                  definitions without quotes"
             } else {
                 "name other definitions without quotes"
             }));
         };
-        let expr = at.var(&self.spelling(name));
-        Ok(Operand { expr, shape })
+        Ok((var(self.spelling(name)), shape))
     }
 
     fn spelling(&mut self, name: &Name) -> Name {
@@ -226,11 +200,8 @@ impl Translator {
         body: &Term,
     ) -> Result<(Pattern, Operand), Diagnostic> {
         let name = binder.as_ref().map(|name| self.spelling(name));
-        let pattern = At(body.span()).pattern(name.map_or(PatternKind::Wildcard, PatternKind::Var));
-        Ok((
-            pattern,
-            self.under(binder, shape, |this| this.operand(body))?,
-        ))
+        let body = self.under(binder, shape, |this| this.operand(body))?;
+        Ok((name.map_or_else(wildcard, bind), body))
     }
 
     fn function(
@@ -239,7 +210,7 @@ impl Translator {
         name: &Binder,
         parameter: &Binder,
         body: &Term,
-    ) -> Result<ExprKind, Diagnostic> {
+    ) -> Result<Expr, Diagnostic> {
         let outside = (sort == Sort::Val).then(|| {
             (
                 std::mem::take(&mut self.scope),
@@ -254,7 +225,7 @@ impl Translator {
         }
         let (parameter, body) = inside?;
         let name = name.as_ref().map(|name| self.spelling(name));
-        Ok(ExprKind::Fun(name, parameter, body.expr))
+        Ok(ExprKind::Fun(name, parameter, body.expr).into())
     }
 
     fn operands(&mut self, terms: &[Term]) -> Result<Vec<Operand>, Diagnostic> {
@@ -265,165 +236,145 @@ impl Translator {
     fn evaluated(
         &mut self,
         mut operands: Vec<Operand>,
-        at: At,
         build: impl FnOnce(&mut Self, &[Operand]) -> Expr,
     ) -> Expr {
         let mut bindings = Vec::new();
         for operand in &mut operands {
             if !is_small_value(&operand.expr) {
                 let name = self.fresh("it");
-                bindings.push((
-                    name.clone(),
-                    std::mem::replace(&mut operand.expr, at.var(&name)),
-                ));
+                let bound = std::mem::replace(&mut operand.expr, var(name.clone()));
+                bindings.push((bind(name), bound));
             }
         }
         let body = build(self, &operands);
         bindings
             .into_iter()
-            .fold(body, |body, (name, bound)| at.bind(name, bound, body))
+            .fold(body, |body, (name, bound)| let_(name, bound, body))
     }
 
-    fn operation(&mut self, operator: Operator, terms: &[Term], at: At) -> Translated {
+    fn operation(&mut self, operator: Operator, terms: &[Term]) -> Translated {
         use BinaryOp::{Add, Div, Le, Lt, Mod, Mul, Sub};
         use Operator::*;
         match (operator, terms) {
             (App, [function, bound]) if let Some((binder, body)) = function.kind().as_lambda() => {
-                return self.binding(binder, bound, body, at);
+                return self.binding(binder, bound, body);
             }
-            (Case, [sum, left, right]) => return self.case(sum, left, right, at),
-            (Resolve, [inner, ghosts @ ..]) => return self.resolve(inner, ghosts, at),
+            (Case, [sum, left, right]) => return self.case(sum, left, right),
+            (Resolve, [inner, ghosts @ ..]) => return self.resolve(inner, ghosts),
             (Snd, [pair]) if let Some(terms) = pair.kind().operands_of(CmpXchg) => {
-                return self.compare_and_set(terms, at);
+                return self.compare_and_set(terms);
             }
             _ => {}
         }
         let operands = self.operands(terms)?;
-        let exprs = || operands.iter().map(|operand| operand.expr.clone());
         let nth = |index: usize| operands[index].expr.clone();
-        let infix = |operator| move |a, b| at.binary(operator, a, b);
-        let negated = |a| at.unary(UnaryOp::Neg, a);
-        let shift = |a, b| at.call("heaplang_shift", [a, b]);
-        let (expr, shape) = match operator {
-            App => (at.expr(ExprKind::Apply(nth(0), nth(1))), Shape::Unknown),
-            If => {
-                let agree = operands[1].shape == operands[2].shape;
-                let shape = if agree {
-                    operands[1].shape
-                } else {
-                    Shape::Unknown
-                };
-                (at.expr(ExprKind::If(nth(0), nth(1), Some(nth(2)))), shape)
+        let given_to = |function| call(function, exprs(&operands));
+        let infix = |operator| move |a, b| binary(operator, a, b);
+        let negated = |a| unary(UnaryOp::Neg, a);
+        let shift = |a, b| call("heaplang_shift", [a, b]);
+        Ok(match operator {
+            App => (apply(nth(0), nth(1)), Shape::Unknown),
+            If if operands[1].shape == operands[2].shape => {
+                (if_(nth(0), nth(1), nth(2)), operands[1].shape)
             }
-            Pair | PairV => (at.expr(ExprKind::Pair(nth(0), nth(1))), Shape::Unknown),
-            Fst => (at.call("fst", exprs()), Shape::Unknown),
-            Snd => (at.call("snd", exprs()), Shape::Unknown),
-            InjL | InjLV => (at.call("inl", exprs()), operands[0].shape.injected()),
-            InjR | InjRV => (at.call("inr", exprs()), operands[0].shape.injected()),
-            Fork => (at.unary(UnaryOp::Fork, nth(0)), Shape::Unit),
-            NewProph => (self.new_prophecy(at), Shape::Unknown),
-            NegOp if operands[0].shape == Shape::Bool => (at.call("not", exprs()), Shape::Bool),
-            NegOp => (at.call("heaplang_negate", exprs()), Shape::Unknown),
-            AndOp => (at.call("heaplang_and", exprs()), Shape::Unknown),
-            OrOp => (at.call("heaplang_or", exprs()), Shape::Unknown),
-            XorOp => (at.call("heaplang_xor", exprs()), Shape::Unknown),
-            EqOp => (self.equality(operands, at), Shape::Bool),
-            LeOp => (self.checked(operands, at, infix(Le)), Shape::Bool),
-            LtOp => (self.checked(operands, at, infix(Lt)), Shape::Bool),
-            PlusOp => (self.checked(operands, at, infix(Add)), Shape::Int),
-            MinusOp => (self.checked(operands, at, infix(Sub)), Shape::Int),
-            MultOp => (self.checked(operands, at, infix(Mul)), Shape::Int),
-            QuotOp => (self.checked(operands, at, infix(Div)), Shape::Int),
-            RemOp => (self.checked(operands, at, infix(Mod)), Shape::Int),
-            MinusUnOp => (self.checked(operands, at, |a, _| negated(a)), Shape::Int),
-            ShiftLOp => (self.checked(operands, at, shift), Shape::Int),
+            If => (if_(nth(0), nth(1), nth(2)), Shape::Unknown),
+            Pair | PairV => (pair(nth(0), nth(1)), Shape::Unknown),
+            Fst => (given_to("fst"), Shape::Unknown),
+            Snd => (given_to("snd"), Shape::Unknown),
+            InjL | InjLV => (given_to("inl"), operands[0].shape.injected()),
+            InjR | InjRV => (given_to("inr"), operands[0].shape.injected()),
+            Fork => (unary(UnaryOp::Fork, nth(0)), Shape::Unit),
+            NewProph => (self.new_prophecy(), Shape::Unknown),
+            NegOp if operands[0].shape == Shape::Bool => (given_to("not"), Shape::Bool),
+            NegOp => (given_to("heaplang_negate"), Shape::Unknown),
+            AndOp => (given_to("heaplang_and"), Shape::Unknown),
+            OrOp => (given_to("heaplang_or"), Shape::Unknown),
+            XorOp => (given_to("heaplang_xor"), Shape::Unknown),
+            EqOp => (self.equality(operands), Shape::Bool),
+            LeOp => (self.checked(operands, infix(Le)), Shape::Bool),
+            LtOp => (self.checked(operands, infix(Lt)), Shape::Bool),
+            PlusOp => (self.checked(operands, infix(Add)), Shape::Int),
+            MinusOp => (self.checked(operands, infix(Sub)), Shape::Int),
+            MultOp => (self.checked(operands, infix(Mul)), Shape::Int),
+            QuotOp => (self.checked(operands, infix(Div)), Shape::Int),
+            RemOp => (self.checked(operands, infix(Mod)), Shape::Int),
+            MinusUnOp => (self.checked(operands, |a, _| negated(a)), Shape::Int),
+            ShiftLOp => (self.checked(operands, shift), Shape::Int),
             ShiftROp => (
-                self.checked(operands, at, |a, b| shift(a, negated(b))),
+                self.checked(operands, |a, b| shift(a, negated(b))),
                 Shape::Int,
             ),
-            AllocN | OffsetOp | Load | Store | Free | CmpXchg | Xchg | FAA => {
-                return Ok(self.memory(operator, operands, None, at));
-            }
+            AllocN if terms[0].kind().is_one() => (call("ref", [nth(1)]), Shape::Cell),
+            AllocN => (
+                self.evaluated(operands, |_, all| array(all)),
+                Shape::Unknown,
+            ),
+            OffsetOp => (
+                self.evaluated(operands, |_, all| offset(all)),
+                Shape::Unknown,
+            ),
+            Store | Free => (self.memory(operator, operands, None), Shape::Unit),
+            FAA => (self.memory(operator, operands, None), Shape::Int),
+            Load | CmpXchg | Xchg => (self.memory(operator, operands, None), Shape::Unknown),
             Case | Resolve => unreachable!("their operands are translated above"),
-        };
-        Ok(Operand { expr, shape })
-    }
-
-    fn binding(&mut self, binder: &Binder, bound: &Term, body: &Term, at: At) -> Translated {
-        let bound = self.operand(bound)?;
-        let (pattern, body) = self.abstraction(binder, bound.shape, body)?;
-        let expr = at.expr(match binder {
-            Some(_) => ExprKind::Let(pattern, bound.expr, body.expr),
-            None => ExprKind::Seq(bound.expr, body.expr),
-        });
-        Ok(Operand { expr, ..body })
-    }
-
-    fn case(&mut self, sum: &Term, left: &Term, right: &Term, at: At) -> Translated {
-        let sum = self.expr(sum)?;
-        let mut arms = Vec::new();
-        for (arm, side) in [
-            (left, PatternKind::Inl as fn(_) -> _),
-            (right, PatternKind::Inr),
-        ] {
-            let (pattern, body) = if let Some((binder, body)) = arm.kind().as_lambda() {
-                let (pattern, body) = self.abstraction(binder, Shape::Unknown, body)?;
-                (pattern, body.expr)
-            } else {
-                let name = self.fresh("it");
-                let call = ExprKind::Apply(self.expr(arm)?, at.var(&name));
-                (at.pattern(PatternKind::Var(name)), at.expr(call))
-            };
-            arms.push((at.pattern(side(pattern)), body));
-        }
-        Ok(Operand {
-            expr: at.expr(ExprKind::Match(sum, arms)),
-            shape: Shape::Unknown,
         })
     }
 
-    /// `form` of the first operand and the last, which is stuck unless they are integers.
-    fn checked(
+    fn binding(&mut self, binder: &Binder, bound: &Term, body: &Term) -> Translated {
+        let bound = self.operand(bound)?;
+        let (pattern, body) = self.abstraction(binder, bound.shape, body)?;
+        let expr = match binder {
+            Some(_) => let_(pattern, bound.expr, body.expr),
+            None => seq(bound.expr, body.expr),
+        };
+        Ok((expr, body.shape))
+    }
+
+    fn case(&mut self, sum: &Term, left: &Term, right: &Term) -> Translated {
+        let sum = self.expr(sum)?;
+        let arms = [
+            self.arm(PatternKind::Inl, left)?,
+            self.arm(PatternKind::Inr, right)?,
+        ];
+        Ok((match_(sum, arms), Shape::Unknown))
+    }
+
+    /// An arm of `Case` is a function of what the injection carries.
+    fn arm(
         &mut self,
-        operands: Vec<Operand>,
-        at: At,
-        form: impl Fn(Expr, Expr) -> Expr,
-    ) -> Expr {
+        side: fn(Pattern) -> PatternKind,
+        arm: &Term,
+    ) -> Result<(Pattern, Expr), Diagnostic> {
+        if let Some((binder, body)) = arm.kind().as_lambda() {
+            let (pattern, body) = self.abstraction(binder, Shape::Unknown, body)?;
+            return Ok((side(pattern).into(), body.expr));
+        }
+        let name = self.fresh("it");
+        let body = apply(self.expr(arm)?, var(name.clone()));
+        Ok((side(bind(name)).into(), body))
+    }
+
+    /// `form` of the first operand and the last, which is stuck unless they are integers.
+    fn checked(&mut self, operands: Vec<Operand>, form: impl Fn(Expr, Expr) -> Expr) -> Expr {
         let compute = |all: &[Operand]| form(all[0].expr.clone(), all[all.len() - 1].expr.clone());
         if operands.iter().all(|operand| operand.shape == Shape::Int) {
             return compute(&operands);
         }
-        self.evaluated(operands, at, |_, operands| {
-            let check = |body, operand| at.when(operand, Shape::Int, body, None);
+        self.evaluated(operands, |_, operands| {
+            let check = |body, operand: &Operand| operand.when(Shape::Int, body, None);
             operands.iter().fold(compute(operands), check)
         })
     }
 
-    fn equality(&mut self, operands: Vec<Operand>, at: At) -> Expr {
-        let compare = |operands: &[Operand]| {
-            at.binary(
-                BinaryOp::Eq,
-                operands[0].expr.clone(),
-                operands[1].expr.clone(),
-            )
-        };
-        let literal = operands
-            .iter()
-            .position(|operand| operand.shape.tag().is_some());
-        match literal {
-            None => at.call(
-                "heaplang_equal",
-                operands.into_iter().map(|operand| operand.expr),
-            ),
+    fn equality(&mut self, operands: Vec<Operand>) -> Expr {
+        let compare =
+            |both: &[Operand]| binary(BinaryOp::Eq, both[0].expr.clone(), both[1].expr.clone());
+        match operands.iter().position(|each| each.shape.tag().is_some()) {
+            None => call("heaplang_equal", exprs(&operands)),
             Some(_) if operands[0].shape == operands[1].shape => compare(&operands),
-            Some(known) => self.evaluated(operands, at, |_, operands| {
-                let differs = Some(NOWHERE.literal(Literal::Bool(false)));
-                at.when(
-                    &operands[1 - known],
-                    operands[known].shape,
-                    compare(operands),
-                    differs,
-                )
+            Some(known) => self.evaluated(operands, |_, both| {
+                let differs = Some(unwritten(boolean(false)));
+                both[1 - known].when(both[known].shape, compare(both), differs)
             }),
         }
     }

@@ -1,8 +1,9 @@
 //! The operations on the heap and on prophecies. Each stays one effect, at its place in the file.
 
+use ficus_syntax::build::*;
 use ficus_syntax::{BinaryOp, Expr, ExprKind, Literal, UnaryOp};
 
-use super::{At, NOWHERE, Operand, Shape, Translated, Translator};
+use super::{Operand, Shape, Translated, Translator, exprs, placed, unwritten};
 use crate::heaplang::runtime::Pointers;
 use crate::heaplang::term::{Operator, Term};
 
@@ -10,134 +11,73 @@ use crate::heaplang::term::{Operator, Term};
 type Resolution<'a> = Option<&'a [Operand]>;
 
 impl Translator {
+    /// An operation on the cell that the first operand points to.
     pub(super) fn memory(
         &mut self,
         operator: Operator,
         operands: Vec<Operand>,
         resolution: Resolution,
-        at: At,
-    ) -> Operand {
-        let is_single = matches!(operands[0].expr.kind(), ExprKind::Literal(Literal::Int(count)) if *count == 1.into());
-        let (expr, shape) = match operator {
-            Operator::AllocN if is_single => {
-                (at.call("ref", [operands[1].expr.clone()]), Shape::Cell)
-            }
-            Operator::AllocN => (
-                self.evaluated(operands, at, |_, operands| array(operands, at)),
-                Shape::Unknown,
-            ),
-            Operator::OffsetOp => (
-                self.evaluated(operands, at, |_, operands| offset(operands, at)),
-                Shape::Unknown,
-            ),
-            _ => {
-                let expr = self.on_cell(operands, at, |this, operands| {
-                    this.access(operator, operands, resolution, at)
-                });
-                let shape = match operator {
-                    Operator::Store | Operator::Free => Shape::Unit,
-                    Operator::FAA => Shape::Int,
-                    _ => Shape::Unknown,
-                };
-                (expr, shape)
-            }
-        };
-        Operand { expr, shape }
+    ) -> Expr {
+        self.on_cell(operands, |this, operands| {
+            this.access(operator, operands, resolution)
+        })
     }
 
     /// `Snd (CmpXchg …)`, which schedules then show as a `cas`.
-    pub(super) fn compare_and_set(&mut self, terms: &[Term], at: At) -> Translated {
+    pub(super) fn compare_and_set(&mut self, terms: &[Term]) -> Translated {
         let operands = self.operands(terms)?;
-        let expr = self.on_cell(operands, at, |this, operands| {
-            let exchange = at.call("cas", operands.iter().map(|operand| operand.expr.clone()));
-            this.comparing(
-                operands,
-                exchange,
-                |_| NOWHERE.literal(Literal::Bool(false)),
-                at,
-            )
+        let expr = self.on_cell(operands, |this, operands| {
+            let exchange = call("cas", exprs(operands));
+            this.comparing(operands, exchange, |_| unwritten(boolean(false)))
         });
-        Ok(Operand {
-            expr,
-            shape: Shape::Bool,
-        })
+        Ok((expr, Shape::Bool))
     }
 
     /// Evaluates the operands, and turns the first from a pointer into its cell.
     fn on_cell(
         &mut self,
         operands: Vec<Operand>,
-        at: At,
         build: impl FnOnce(&mut Self, &[Operand]) -> Expr,
     ) -> Expr {
-        self.evaluated(operands, at, |this, operands| {
+        self.evaluated(operands, |this, operands| {
             let pointer = &operands[0];
             if pointer.shape == Shape::Cell || this.needs.pointers != Pointers::CarryArrays {
-                return at.when(pointer, Shape::Cell, build(this, operands), None);
+                return pointer.when(Shape::Cell, build(this, operands), None);
             }
             let cell = this.fresh("it");
             let mut operands = operands.to_vec();
-            operands[0].expr = at.var(&cell);
-            let found = at.call("heaplang_cell", [pointer.expr.clone()]);
-            at.bind(cell, found, build(this, &operands))
+            operands[0].expr = var(cell.clone());
+            let found = call("heaplang_cell", [pointer.expr.clone()]);
+            let_(bind(cell), found, build(this, &operands))
         })
     }
 
-    fn access(
-        &mut self,
-        operator: Operator,
-        operands: &[Operand],
-        resolution: Resolution,
-        at: At,
-    ) -> Expr {
-        let exprs = || operands.iter().map(|operand| operand.expr.clone());
+    fn access(&mut self, operator: Operator, operands: &[Operand], resolution: Resolution) -> Expr {
         let cell = operands[0].expr.clone();
         let perform = |tag: &str, written: Expr| match resolution {
             None => written,
-            Some(ghosts) => raise(
-                "resolve",
-                with_ghosts(tagged(tag, exprs(), at), ghosts, at),
-                at,
-            ),
+            Some(ghosts) => raise("resolve", tagged(tag, tuple(exprs(operands))), ghosts),
         };
-        let load = at.unary(UnaryOp::Load, cell.clone());
+        let built_in = |name| perform(name, call(name, exprs(operands)));
+        let load = unary(UnaryOp::Load, cell.clone());
         match operator {
             Operator::Load => perform("load", load),
             // The handlers would let a plain store bring a freed cell back.
-            Operator::Store if self.needs.frees => {
-                let exchange = perform("xchg", at.call("xchg", exprs()));
-                at.call("ignore", [exchange])
-            }
+            Operator::Store if self.needs.frees => call("ignore", [built_in("xchg")]),
             Operator::Store => perform(
                 "store",
-                at.binary(BinaryOp::Store, cell, operands[1].expr.clone()),
+                binary(BinaryOp::Store, cell, operands[1].expr.clone()),
             ),
-            Operator::Xchg => perform("xchg", at.call("xchg", exprs())),
-            Operator::FAA => at.when(
-                &operands[1],
-                Shape::Int,
-                perform("faa", at.call("faa", exprs())),
-                None,
-            ),
+            Operator::Xchg => built_in("xchg"),
+            Operator::FAA => operands[1].when(Shape::Int, built_in("faa"), None),
             Operator::Free => {
-                let free = perform("free", at.call("free", exprs()));
-                at.call(
-                    "heaplang_in_turn",
-                    [at.thunk(at.expr(ExprKind::Seq(load, free)))],
-                )
+                let free = fun(wildcard(), seq(load, built_in("free")));
+                call("heaplang_in_turn", [free])
             }
             Operator::CmpXchg => {
-                let failure = |seen| {
-                    let result =
-                        NOWHERE.expr(ExprKind::Pair(seen, at.literal(Literal::Bool(false))));
-                    resolved(result, resolution, at)
-                };
-                self.comparing(
-                    operands,
-                    perform("cas", at.call("cmpxchg", exprs())),
-                    failure,
-                    at,
-                )
+                let exchange = perform("cas", call("cmpxchg", exprs(operands)));
+                let failure = |seen| resolved(unwritten(pair(seen, boolean(false))), resolution);
+                self.comparing(operands, exchange, failure)
             }
             other => unreachable!("{other:?} is no access to a cell"),
         }
@@ -150,7 +90,6 @@ impl Translator {
         operands: &[Operand],
         exchange: Expr,
         failure: impl FnOnce(Expr) -> Expr,
-        at: At,
     ) -> Expr {
         let [cell, old, new] = [0, 1, 2].map(|index| &operands[index]);
         let is_mixed =
@@ -160,32 +99,28 @@ impl Translator {
             return exchange;
         }
         let seen = self.fresh("it");
-        let matches = at.call("heaplang_equal", [at.var(&seen), old.expr.clone()]);
-        let failure = failure(at.var(&seen));
-        let load = at.unary(UnaryOp::Load, cell.expr.clone());
+        let matches = call("heaplang_equal", [var(seen.clone()), old.expr.clone()]);
+        let failure = failure(var(seen.clone()));
+        let load = unary(UnaryOp::Load, cell.expr.clone());
         if is_mixed {
-            return at.bind(
-                seen,
-                load,
-                at.expr(ExprKind::If(matches, exchange, Some(failure))),
-            );
+            return let_(bind(seen), load, if_(matches, exchange, failure));
         }
         // Against a boxed value, the comparison fails or is stuck.
-        let boxed = NOWHERE.bind(seen, load, at.expr(ExprKind::Seq(matches, failure)));
-        let is_unboxed = at.call("heaplang_is_unboxed", [old.expr.clone()]);
-        at.expr(ExprKind::If(is_unboxed, exchange, Some(boxed)))
+        let boxed = unwritten(let_(bind(seen), load, seq(matches, failure)));
+        let is_unboxed = call("heaplang_is_unboxed", [old.expr.clone()]);
+        if_(is_unboxed, exchange, boxed)
     }
 
-    pub(super) fn new_prophecy(&self, at: At) -> Expr {
+    pub(super) fn new_prophecy(&self) -> Expr {
         if self.needs.prophecies {
-            raise("newproph", at.literal(Literal::Unit), at)
+            raise("newproph", unit(), &[])
         } else {
-            at.literal(Literal::Tag("poison".into()))
+            tag("poison")
         }
     }
 
     /// `Resolve inner prophecy value`
-    pub(super) fn resolve(&mut self, inner: &Term, ghosts: &[Term], at: At) -> Translated {
+    pub(super) fn resolve(&mut self, inner: &Term, ghosts: &[Term]) -> Translated {
         use Operator::{CmpXchg, FAA, Free, Load, Store, Xchg};
         let ghosts = self.operands(ghosts)?;
         let mut atomic = [Load, Store, CmpXchg, Xchg, FAA, Free].into_iter();
@@ -194,59 +129,48 @@ impl Translator {
         let expr = match atomic.filter(|_| self.needs.prophecies) {
             Some((operator, terms)) => {
                 let operands = self.operands(terms)?;
-                self.evaluated(ghosts, at, |this, ghosts| {
-                    this.memory(operator, operands, Some(ghosts), At(inner.span()))
-                        .expr
+                self.evaluated(ghosts, |this, ghosts| {
+                    placed(&this.memory(operator, operands, Some(ghosts)), inner.span())
                 })
             }
             None => {
                 let result = self.expr(inner)?;
-                self.evaluated(ghosts, at, |this, ghosts| {
-                    resolved(result, Some(ghosts).filter(|_| this.needs.prophecies), at)
+                self.evaluated(ghosts, |this, ghosts| {
+                    resolved(result, Some(ghosts).filter(|_| this.needs.prophecies))
                 })
             }
         };
-        Ok(Operand {
-            expr,
-            shape: Shape::Unknown,
-        })
+        Ok((expr, Shape::Unknown))
     }
 }
 
-fn array(operands: &[Operand], at: At) -> Expr {
-    let new_cell = at.thunk(at.call("ref", [operands[1].expr.clone()]));
-    let array = at.call("heaplang_array", [operands[0].expr.clone(), new_cell]);
-    at.when(&operands[0], Shape::Int, array, None)
+pub(super) fn array(operands: &[Operand]) -> Expr {
+    let new_cell = fun(wildcard(), call("ref", [operands[1].expr.clone()]));
+    let array = call("heaplang_array", [operands[0].expr.clone(), new_cell]);
+    operands[0].when(Shape::Int, array, None)
 }
 
-fn offset(operands: &[Operand], at: At) -> Expr {
-    let pointer = at.call(
-        "heaplang_offset",
-        operands.iter().map(|operand| operand.expr.clone()),
-    );
-    at.when(&operands[1], Shape::Int, pointer, None)
+pub(super) fn offset(operands: &[Operand]) -> Expr {
+    operands[1].when(Shape::Int, call("heaplang_offset", exprs(operands)), None)
 }
 
-/// `(#tag, (a, b, …))`
-fn tagged(tag: &str, parts: impl IntoIterator<Item = Expr>, at: At) -> Expr {
-    let pair = |first, second| at.expr(ExprKind::Pair(first, second));
-    let tag = at.literal(Literal::Tag(tag.into()));
-    parts.into_iter().reduce(pair).into_iter().fold(tag, pair)
+fn tag(name: &str) -> Expr {
+    ExprKind::Literal(Literal::Tag(name.into())).into()
 }
 
-fn raise(tag: &str, argument: Expr, at: At) -> Expr {
-    at.unary(UnaryOp::Do, tagged(tag, [argument], at))
+fn tagged(name: &str, argument: Expr) -> Expr {
+    pair(tag(name), argument)
 }
 
-fn with_ghosts(first: Expr, ghosts: &[Operand], at: At) -> Expr {
-    let append = |front, ghost: &Operand| at.expr(ExprKind::Pair(front, ghost.expr.clone()));
-    ghosts.iter().fold(first, append)
+/// `do (#name, (first, ghosts…))`
+fn raise(name: &str, first: Expr, ghosts: &[Operand]) -> Expr {
+    unary(UnaryOp::Do, tagged(name, exprs(ghosts).fold(first, pair)))
 }
 
 /// `result`, recorded for its prophecy once it is known.
-fn resolved(result: Expr, resolution: Resolution, at: At) -> Expr {
+fn resolved(result: Expr, resolution: Resolution) -> Expr {
     match resolution {
-        Some(ghosts) => raise("resolve_proph", with_ghosts(result, ghosts, at), at),
+        Some(ghosts) => raise("resolve_proph", result, ghosts),
         None => result,
     }
 }
