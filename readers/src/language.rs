@@ -1,8 +1,7 @@
 //! What a reader offers, and what it may ask of the program that calls it.
 
-use ficus_syntax::{
-    Definition, Diagnostic, Expr, FileId, Files, ForeignImport, Module, Sources, TypeExpr,
-};
+use ficus_syntax::cursor::Parsed;
+use ficus_syntax::{Definition, Expr, FileId, Files, ForeignImport, Module, Sources, TypeExpr};
 
 /// A language other than FicusLang.
 pub struct Language {
@@ -15,14 +14,14 @@ pub struct Language {
     /// Its reader, if each of its files holds two programs that are claimed to be equivalent.
     pub pair: Option<PairReader>,
     /// Its reader, if its files hold programs that are named as `FILE:NAME`, or imported.
-    pub definitions: Option<&'static dyn Definitions>,
+    pub definitions: Option<DefinitionsReader>,
 }
 
 /// The reader of a language whose files hold two programs.
 #[derive(Clone, Copy, Debug)]
 pub struct PairReader {
     /// Reads them.
-    pub read: fn(&Sources, FileId) -> Result<Pair, Diagnostic>,
+    pub read: fn(&Sources, FileId) -> Parsed<Pair>,
     /// The bundled stack that gives them their meaning.
     pub stack: &'static str,
 }
@@ -39,37 +38,20 @@ pub struct Pair {
 }
 
 /// The reader of a language whose files hold definitions.
-pub trait Definitions {
-    /// The program that the text of `name` means in `file`.
-    fn read(
-        &self,
-        sources: &mut Sources,
-        file: FileId,
-        name: FileId,
-        environment: &dyn Environment,
-    ) -> Result<Module, Diagnostic>;
-
-    /// The names of the programs that can be read from `file`.
-    fn names(
-        &self,
-        sources: &mut Sources,
-        file: FileId,
-        environment: &dyn Environment,
-    ) -> Result<Vec<String>, Diagnostic>;
-
-    /// The definitions that `module` needs from these imports, each with the number of the
-    /// module's own that go before it.
-    fn link(
-        &self,
-        module: &Module,
-        imports: &[ForeignImport],
-        sources: &mut Sources,
-        environment: &dyn Environment,
-    ) -> Result<Vec<(usize, Definition)>, Diagnostic>;
-
+#[derive(Clone, Copy)]
+pub struct DefinitionsReader {
+    /// The program that the text of the second file, most often a name, means in the first.
+    pub read: fn(&mut Sources, FileId, FileId, &dyn Environment) -> Parsed<Module>,
+    /// The names of the programs that can be read from a file.
+    pub names: fn(&mut Sources, FileId, &dyn Environment) -> Parsed<Vec<String>>,
+    /// The definitions that a module needs from its imports in this language.
+    pub link: fn(&Module, &[ForeignImport], &mut Sources, &dyn Environment) -> Parsed<Linked>,
     /// The name and the text of the bundled file that `import name` asks for.
-    fn library(&self, name: &str) -> Option<(String, String)>;
+    pub library: fn(&str) -> Option<(String, String)>,
 }
+
+/// Definitions for a module, each with the number of the module's own that go before it.
+pub type Linked = Vec<(usize, Definition)>;
 
 /// What the readers ask of the program that calls them.
 pub trait Environment: Files {

@@ -8,7 +8,7 @@ mod language;
 use ficus_syntax::{Diagnostic, FileId, Foreign, Module, Sources, load_mixed};
 
 pub use language::{
-    Definitions, Environment, Host, Language, NoFiles, Pair, PairReader, RocqLibrary,
+    DefinitionsReader, Environment, Host, Language, Linked, NoFiles, Pair, PairReader, RocqLibrary,
 };
 
 const LANGUAGES: &[Language] = &[bils::LANGUAGE, heaplang::LANGUAGE];
@@ -32,7 +32,7 @@ pub fn load(
         library: |name| {
             LANGUAGES
                 .iter()
-                .find_map(|each| each.definitions?.library(name))
+                .find_map(|each| (each.definitions?.library)(name))
         },
     };
     let (mut module, imports) = load_mixed(sources, file, environment, foreign)?;
@@ -43,7 +43,7 @@ pub fn load(
             language_of(sources.name(import.file)).is_some_and(|its| its.name == language.name)
         });
         if let Some(reader) = language.definitions.filter(|_| !own.is_empty()) {
-            placed.extend(reader.link(&module, &own, sources, environment)?);
+            placed.extend((reader.link)(&module, &own, sources, environment)?);
         }
     }
     if !placed.is_empty() {

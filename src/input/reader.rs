@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use ficus_machine::{Stack, bundled_library};
 use ficus_readers::heaplang::{self, Listing};
-use ficus_readers::{Definitions, Environment, Host, RocqLibrary, language_of};
+use ficus_readers::{DefinitionsReader, Environment, Host, RocqLibrary, language_of};
 use ficus_syntax::{Diagnostic, Expr, FileId, Files, Module, Sources, TypeExpr};
 
 use super::rocq::LoadPath;
@@ -18,7 +18,7 @@ pub(crate) struct ProgramPath<'a> {
     pub name: Option<&'a str>,
     /// The name of the language.
     pub language: &'static str,
-    reader: &'static dyn Definitions,
+    reader: DefinitionsReader,
 }
 
 impl<'a> ProgramPath<'a> {
@@ -72,9 +72,10 @@ impl Reader {
         let file = self.add(&Input::Path(program.file.to_owned()))?;
         if let Some(name) = program.name {
             let name = self.sources.add("NAME", name);
-            return self.on_disk(|sources, disk| program.reader.read(sources, file, name, disk));
+            return self.on_disk(|sources, disk| (program.reader.read)(sources, file, name, disk));
         }
-        let mut names = self.on_disk(|sources, disk| program.reader.names(sources, file, disk))?;
+        let mut names =
+            self.on_disk(|sources, disk| (program.reader.names)(sources, file, disk))?;
         names.truncate(MOST_NAMES);
         let hint = match names[..] {
             [] => format!(

@@ -7,7 +7,7 @@
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use ficus_syntax::BinaryOp;
+use ficus_syntax::core::Arithmetic;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -156,7 +156,7 @@ impl Stepper {
                 *content = same.then_some(replacement);
                 return Ok(self.vm.store.pair(old, Value::Bool(same)));
             }
-            Request::Faa => *content = Some(self.vm.arithmetic(BinaryOp::Add, old, operand)?),
+            Request::Faa => *content = Some(self.vm.arithmetic(Arithmetic::Add, old, operand)?),
             Request::Xchg => *content = Some(operand),
             _ => {}
         }

@@ -44,7 +44,7 @@ impl Vm {
                     Value::Bool(truth) => Value::Bool(!truth),
                     _ => return Err(NOT_A_BOOLEAN),
                 },
-                Op::Arithmetic(op) => self.calculate(op, first, second)?,
+                Op::Arithmetic(op) => self.arithmetic(op, first, second)?,
                 Op::Order(op) => Value::Bool(self.order(op, first, second)?),
                 Op::Equal => Value::Bool(self.equal(first, second)?),
                 Op::NotEqual => Value::Bool(!self.equal(first, second)?),

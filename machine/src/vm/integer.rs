@@ -1,6 +1,5 @@
 //! Unbounded integers: `i64` while they fit, digits in the store beyond.
 
-use ficus_syntax::BinaryOp;
 use ficus_syntax::core::{Arithmetic, Order};
 use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::{ToPrimitive, Zero};
@@ -10,18 +9,8 @@ use crate::Limit;
 use crate::value::{Kind, Value};
 
 impl Vm {
-    /// The sum that the native `faa` stores.
-    pub fn arithmetic(&mut self, op: BinaryOp, left: Value, right: Value) -> Result<Value, Stop> {
-        assert_eq!(
-            op,
-            BinaryOp::Add,
-            "only `faa` computes outside the instructions"
-        );
-        self.calculate(Arithmetic::Add, left, right)
-    }
-
     #[inline]
-    pub fn calculate(&mut self, op: Arithmetic, left: Value, right: Value) -> Result<Value, Stop> {
+    pub fn arithmetic(&mut self, op: Arithmetic, left: Value, right: Value) -> Result<Value, Stop> {
         let small = both_small(left, right).and_then(|(a, b)| match op {
             Arithmetic::Add => a.checked_add(b),
             Arithmetic::Sub => a.checked_sub(b),

@@ -12,10 +12,9 @@ use super::expand::Closure;
 use super::library::{Key, Library, Point};
 use super::loader;
 use super::parser::{Phrase, PhraseKind};
-use super::runtime::Needs;
 use super::term::{Program, Sort, Term};
 use super::translate::Translator;
-use crate::{Environment, Host};
+use crate::{Environment, Host, Linked};
 
 /// The names of the programs that a unit defines or exports.
 fn offers(library: &Library, unit: usize) -> BTreeSet<Name> {
@@ -39,7 +38,7 @@ pub(super) fn link(
     imports: &[ForeignImport],
     sources: &mut Sources,
     environment: &dyn Environment,
-) -> Result<Vec<(usize, Definition)>, Diagnostic> {
+) -> Result<Linked, Diagnostic> {
     let mut code: Vec<&Expr> = module.body.iter().collect();
     let mut free: BTreeSet<Name> = module.body.iter().flat_map(Expr::free_variables).collect();
     let mut taken = BTreeSet::new();
@@ -79,14 +78,14 @@ pub(super) fn link(
 
     // Translated code comes first, where nothing has yet shadowed a built-in function.
     let terms: Vec<&Term> = uses.iter().map(|(.., term)| term).collect();
-    let mut translation = Translation::of(&program, &terms, host, taken)?;
+    let mut translator = Translator::of(&program, &terms, host, taken)?;
     let mut placed = Vec::new();
     for (import, name, term) in &uses {
-        let mut value = translation.translator.expr(term)?;
+        let mut value = translator.expr(term)?;
         if !matches!(value.kind(), ExprKind::Var(_)) {
             let thunk = ExprKind::Fun(None, build::wildcard(), value);
-            let thunk_name = translation.translator.fresh(name);
-            translation.define(thunk_name.clone(), Expr::new(thunk, term.span()));
+            let thunk_name = translator.fresh(name);
+            translator.define(thunk_name.clone(), Expr::new(thunk, term.span()));
             value = Expr::new(
                 ExprKind::Apply(build::var(thunk_name), build::unit()),
                 import.span,
@@ -95,7 +94,7 @@ pub(super) fn link(
         let pattern = Pattern::new(PatternKind::Var(name.clone()), import.span);
         placed.push((import.position, Definition::Let(pattern, value)));
     }
-    let first = translation.finish(None, sources)?.into_iter();
+    let first = translator.finish(None, sources)?.into_iter();
     Ok(first
         .map(|each| (0, each))
         .chain(placed.into_iter().rev())
@@ -109,65 +108,12 @@ pub(super) fn module(
     host: Host,
     sources: &mut Sources,
 ) -> Result<Module, Diagnostic> {
-    let mut translation = Translation::of(program, &[term], host, BTreeSet::new())?;
-    let body = translation.translator.expr(term)?;
+    let mut translator = Translator::of(program, &[term], host, BTreeSet::new())?;
+    let body = translator.expr(term)?;
     Ok(Module {
-        definitions: translation.finish(Some(&body), sources)?,
+        definitions: translator.finish(Some(&body), sources)?,
         body: Some(body),
     })
-}
-
-struct Translation {
-    translator: Translator,
-    needs: Needs,
-    definitions: Vec<Definition>,
-}
-
-impl Translation {
-    /// Translates the globals of a program, which `terms` go on to use.
-    fn of(
-        program: &Program,
-        terms: &[&Term],
-        host: Host,
-        taken: BTreeSet<Name>,
-    ) -> Result<Translation, Diagnostic> {
-        let values = program.globals.iter().map(|global| &global.value);
-        let needs = Needs::of(
-            &values.chain(terms.iter().copied()).collect::<Vec<_>>(),
-            host,
-        );
-        let mut translation = Translation {
-            translator: Translator::new(needs, taken),
-            needs,
-            definitions: Vec::new(),
-        };
-        for global in &program.globals {
-            let (name, value) = translation.translator.global(&global.name, &global.value)?;
-            translation.define(name, value);
-        }
-        Ok(translation)
-    }
-
-    fn define(&mut self, name: Name, value: Expr) {
-        let pattern = Pattern::new(PatternKind::Var(name), value.span());
-        self.definitions.push(Definition::Let(pattern, value));
-    }
-
-    /// The definitions, after those of the functions that they and `body` call.
-    fn finish(
-        self,
-        body: Option<&Expr>,
-        sources: &mut Sources,
-    ) -> Result<Vec<Definition>, Diagnostic> {
-        let values = self
-            .definitions
-            .iter()
-            .filter_map(|each| Some(each.binding()?.1));
-        let free = values.chain(body).flat_map(Expr::free_variables).collect();
-        let mut definitions = self.needs.definitions(free, sources)?;
-        definitions.extend(self.definitions);
-        Ok(definitions)
-    }
 }
 
 fn follows_pointers(expr: &Expr) -> bool {

@@ -5,13 +5,13 @@
 //! (`expand`), made a HeapLang term (`elaborate`) and translated (`translate`, `runtime`, `link`).
 //!
 //! ```
-//! use ficus_readers::{Definitions, NoFiles, heaplang};
+//! use ficus_readers::{NoFiles, heaplang};
 //! use ficus_syntax::Sources;
 //!
 //! let mut sources = Sources::default();
 //! let file = sources.add("swap.v", r#"Definition swap : val := λ: "p", (Snd "p", Fst "p")."#);
 //! let name = sources.add("NAME", "swap");
-//! let module = heaplang::Rocq.read(&mut sources, file, name, &NoFiles).unwrap();
+//! let module = heaplang::read(&mut sources, file, name, &NoFiles).unwrap();
 //! assert!(module.to_expr().unwrap().to_string().starts_with("let swap p = (snd p, fst p) in"));
 //! ```
 
@@ -34,14 +34,14 @@ mod term;
 mod tests;
 mod translate;
 
-use ficus_syntax::{Definition, Diagnostic, Expr, FileId, ForeignImport, Module, Name, Sources};
+use ficus_syntax::{Diagnostic, Expr, FileId, Module, Name, Sources};
 
 use self::command::{Declaration, Declared};
 use self::elaborate::Elaborator;
 use self::library::{Library, Point};
 use self::names::Names;
 use self::term::{Form, Operator, Program, Sort, Term};
-use crate::{Definitions, Environment, Host, Language, NoFiles};
+use crate::{DefinitionsReader, Environment, Host, Language, NoFiles};
 
 const HEADER: &str = "From iris.heap_lang Require Import lang notation.\n";
 
@@ -51,49 +51,26 @@ pub const LANGUAGE: Language = Language {
     extension: "v",
     is_typed: false,
     pair: None,
-    definitions: Some(&Rocq),
+    definitions: Some(DefinitionsReader {
+        read,
+        names: |sources, file, environment| Ok(list(sources, file, None, environment)?.names),
+        link: link::link,
+        library: standard::bundled,
+    }),
 };
 
-/// The reader of Rocq files.
-pub struct Rocq;
-
-impl Definitions for Rocq {
-    /// Most often `term` is the name of a definition, but any HeapLang term will do.
-    fn read(
-        &self,
-        sources: &mut Sources,
-        file: FileId,
-        term: FileId,
-        environment: &dyn Environment,
-    ) -> Result<Module, Diagnostic> {
-        let (library, unit) = loader::load(sources, file, environment)?;
-        let mut program = Program::default();
-        let term = elaborate_text(&library, unit, &mut program, sources, term)?;
-        link::module(&program, &term, environment.host(), sources)
-    }
-
-    fn names(
-        &self,
-        sources: &mut Sources,
-        file: FileId,
-        environment: &dyn Environment,
-    ) -> Result<Vec<String>, Diagnostic> {
-        Ok(list(sources, file, None, environment)?.names)
-    }
-
-    fn link(
-        &self,
-        module: &Module,
-        imports: &[ForeignImport],
-        sources: &mut Sources,
-        environment: &dyn Environment,
-    ) -> Result<Vec<(usize, Definition)>, Diagnostic> {
-        link::link(module, imports, sources, environment)
-    }
-
-    fn library(&self, name: &str) -> Option<(String, String)> {
-        standard::bundled(name).map(|library| (library.file_name, library.text))
-    }
+/// The program that the text of `term` means at the end of the Rocq file `file`: most often the
+/// name of a definition, but any HeapLang term will do.
+pub fn read(
+    sources: &mut Sources,
+    file: FileId,
+    term: FileId,
+    environment: &dyn Environment,
+) -> Result<Module, Diagnostic> {
+    let (library, unit) = loader::load(sources, file, environment)?;
+    let mut program = Program::default();
+    let term = elaborate_text(&library, unit, &mut program, sources, term)?;
+    link::module(&program, &term, environment.host(), sources)
 }
 
 /// What was read from a Rocq file, as a Rocq file that needs only HeapLang.
@@ -107,7 +84,7 @@ pub struct Listing {
     pub refusals: Vec<Diagnostic>,
 }
 
-/// Lists the program that [`Rocq::read`] gives for `term`, or else every program of the file.
+/// Lists the program that [`read`] gives for `term`, or else every program of the file.
 pub fn list(
     sources: &mut Sources,
     file: FileId,

@@ -85,9 +85,10 @@ pub(super) fn stand_in(from: Option<&str>, name: &str) -> Option<RocqLibrary> {
     })
 }
 
-/// The stand-in that `import iris_spin_lock` asks for.
-pub(super) fn bundled(name: &str) -> Option<RocqLibrary> {
-    stand_in(Some(IRIS_LIBRARY), name.strip_prefix("iris_")?)
+/// The name and the text of the stand-in that `import iris_spin_lock` asks for.
+pub(super) fn bundled(name: &str) -> Option<(String, String)> {
+    let library = stand_in(Some(IRIS_LIBRARY), name.strip_prefix("iris_")?)?;
+    Some((library.file_name, library.text))
 }
 
 /// Whether a file is a stand-in. Those require only one another, so that they mean the same on

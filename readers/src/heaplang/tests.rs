@@ -316,7 +316,7 @@ fn long_programs_are_read_and_endless_ones_refused() {
         format!("Definition long : expr := {chain} \"x\"."),
     );
     let name = sources.add("NAME", "long");
-    let module = Rocq.read(&mut sources, file, name, &Project(&[])).unwrap();
+    let module = read(&mut sources, file, name, &Project(&[])).unwrap();
     assert_eq!(module.to_expr().unwrap().size(), 40_001);
 
     assert!(listed("", &"(".repeat(1_000_000)).contains("nested more than"));

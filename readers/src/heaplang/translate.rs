@@ -6,17 +6,20 @@
 
 mod memory;
 
+use std::collections::BTreeSet;
+
 use ficus_syntax::build::*;
 use ficus_syntax::{
-    BinaryOp, Bindings, Builtin, Diagnostic, Expr, ExprKind, Literal, Name, Pattern, PatternKind,
-    Span, UnaryOp, deep,
+    BinaryOp, Bindings, Builtin, Definition, Diagnostic, Expr, ExprKind, Literal, Name, Pattern,
+    PatternKind, Sources, Span, UnaryOp, deep,
 };
 use rustc_hash::FxHashMap;
 
 use self::memory::{array, offset};
 use super::names::Names;
 use super::runtime::{self, Needs};
-use super::term::{Binder, Form, Operator, Sort, Term};
+use super::term::{Binder, Form, Operator, Program, Sort, Term};
+use crate::Host;
 
 /// What is evident about a value.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -102,8 +105,8 @@ fn placed(expr: &Expr, span: Span) -> Expr {
 pub(super) struct Translator {
     needs: Needs,
     names: Names,
-    /// The names of the program's globals, so far.
-    globals: Vec<Name>,
+    /// The program's globals come first, each at its index.
+    definitions: Vec<(Name, Expr)>,
     /// A HeapLang variable has one name throughout, which keeps its shadowing.
     spellings: FxHashMap<Name, Name>,
     scope: Bindings<Shape>,
@@ -115,33 +118,61 @@ pub(super) struct Translator {
 type Translated = Result<(Expr, Shape), Diagnostic>;
 
 impl Translator {
-    /// `taken` are the names that the surrounding FicusLang code uses.
-    pub fn new(needs: Needs, taken: impl IntoIterator<Item = Name>) -> Translator {
+    /// Translates the globals of a program, which `terms` go on to use. `taken` are the names that
+    /// the surrounding FicusLang code uses.
+    pub fn of(
+        program: &Program,
+        terms: &[&Term],
+        host: Host,
+        taken: BTreeSet<Name>,
+    ) -> Result<Translator, Diagnostic> {
         let allowed = |name: &str| {
             ficus_syntax::is_name(name)
                 && Builtin::named(name).is_none()
                 && !name.starts_with(runtime::PREFIX)
         };
-        Translator {
-            needs,
+        let values = program.globals.iter().map(|global| &global.value);
+        let all: Vec<&Term> = values.chain(terms.iter().copied()).collect();
+        let mut translator = Translator {
+            needs: Needs::of(&all, host),
             names: Names::avoiding(taken, allowed),
-            globals: Vec::new(),
+            definitions: Vec::new(),
             spellings: FxHashMap::default(),
             scope: Bindings::default(),
             in_value: false,
+        };
+        for global in &program.globals {
+            let (name, value) = (
+                translator.fresh(&global.name),
+                translator.expr(&global.value)?,
+            );
+            translator.define(name, value);
         }
+        Ok(translator)
     }
 
     pub fn fresh(&mut self, wish: &str) -> Name {
         self.names.fresh(wish)
     }
 
-    /// The name and value of the program's next global.
-    pub fn global(&mut self, name: &str, value: &Term) -> Result<(Name, Expr), Diagnostic> {
-        let name = self.fresh(name);
-        let value = self.expr(value)?;
-        self.globals.push(name.clone());
-        Ok((name, value))
+    pub fn define(&mut self, name: Name, value: Expr) {
+        self.definitions.push((name, value));
+    }
+
+    /// The definitions, after those of the functions that they and `body` call.
+    pub fn finish(
+        self,
+        body: Option<&Expr>,
+        sources: &mut Sources,
+    ) -> Result<Vec<Definition>, Diagnostic> {
+        let values = self.definitions.iter().map(|(_, value)| value);
+        let free = values.chain(body).flat_map(Expr::free_variables).collect();
+        let mut definitions = self.needs.definitions(free, sources)?;
+        for (name, value) in self.definitions {
+            let pattern = Pattern::new(PatternKind::Var(name), value.span());
+            definitions.push(Definition::Let(pattern, value));
+        }
+        Ok(definitions)
     }
 
     pub fn expr(&mut self, term: &Term) -> Result<Expr, Diagnostic> {
@@ -154,7 +185,7 @@ impl Translator {
             Form::Unit => (unit(), Shape::Unit),
             Form::Bool(truth) => (boolean(*truth), Shape::Bool),
             Form::Int(number) => (int(number.clone()), Shape::Int),
-            Form::Global(index) => (var(self.globals[*index].clone()), Shape::Unknown),
+            Form::Global(index) => (var(self.definitions[*index].0.clone()), Shape::Unknown),
             Form::Hole => (hole(), Shape::Unknown),
             Form::Rec(sort, name, parameter, body) => (
                 deep(|| self.function(*sort, name, parameter, body))?,
