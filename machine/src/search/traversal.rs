@@ -23,7 +23,7 @@ pub struct Traversal<'a, G: Graph, F = OldestFirst<<G as Graph>::State>> {
     /// Fingerprints are kept in halves, which need less alignment.
     visited: HashTable<([u64; 2], StateId)>,
     /// The state being expanded, and its moves that are still to be made, the next one last.
-    source: StateId,
+    source: Option<StateId>,
     moves: Vec<G::Move>,
     has_started: bool,
 }
@@ -52,7 +52,7 @@ impl<'a, G: Graph, F: Frontier<G::State>> Traversal<'a, G, F> {
             limits,
             frontier,
             visited: HashTable::new(),
-            source: 0,
+            source: None,
             moves: Vec::new(),
             has_started: false,
         }
@@ -65,16 +65,18 @@ impl<'a, G: Graph, F: Frontier<G::State>> Traversal<'a, G, F> {
             let target = self.graph.start(&mut self.ends)?;
             return Ok(Some(self.visit(None, target)));
         }
+        if self.source.is_some() {
+            self.check_limits(held)?;
+        }
         loop {
-            if let Some(chosen) = self.moves.pop() {
-                self.check_limits(held)?;
+            if let Some((source, chosen)) = self.source.zip(self.moves.pop()) {
                 let target = self.graph.make(chosen, &mut self.ends)?;
-                return Ok(Some(self.visit(Some((self.source, chosen)), target)));
+                return Ok(Some(self.visit(Some((source, chosen)), target)));
             }
             let Some((id, state)) = self.frontier.take() else {
                 return Ok(None);
             };
-            self.source = id;
+            self.source = Some(id);
             self.graph.load(state, &mut self.moves)?;
             self.moves.reverse();
         }
