@@ -1,5 +1,6 @@
 //! The small pieces that every text report is made of.
 
+use itertools::Itertools;
 use tabled::builder::Builder;
 use tabled::settings::{Padding, Style as Borders};
 
@@ -14,16 +15,14 @@ pub(crate) fn columns(rows: impl IntoIterator<Item = Vec<String>>, gap: usize) -
 
 /// A table with no blanks at the ends of its lines.
 pub(crate) fn trimmed(table: &tabled::Table) -> String {
-    let text = table.to_string();
-    let lines: Vec<&str> = text.lines().map(str::trim_end).collect();
-    lines.join("\n")
+    table.to_string().lines().map(str::trim_end).join("\n")
 }
 
 /// The text, two blanks further right.
 pub(crate) fn indented(text: &str) -> String {
     let lines = text.trim_end().lines();
-    let lines = lines.map(|line| format!("  {line}").trim_end().to_owned());
-    lines.collect::<Vec<_>>().join("\n")
+    let mut lines = lines.map(|line| format!("  {line}").trim_end().to_owned());
+    lines.join("\n")
 }
 
 /// `1,234,567`

@@ -73,26 +73,25 @@ impl Datum {
             })
     }
 
-    fn write_components(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
+    /// What stands between the brackets of a tuple.
+    fn components(&self) -> impl fmt::Display {
+        fmt::from_fn(move |out| match self {
             // A tuple of tuples reads better with the first in brackets too.
             Datum::Pair(first, second) if matches!(**second, Datum::Pair(..)) => {
                 write!(out, "{first}, {second}")
             }
-            Datum::Pair(first, second) => {
-                deep(|| first.write_components(out))?;
-                write!(out, ", {second}")
-            }
+            Datum::Pair(first, second) => deep(|| write!(out, "{}, {second}", first.components())),
             other => write!(out, "{other}"),
-        }
+        })
     }
 
-    fn write_operand(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
+    /// As it follows `inl` or `inr`.
+    fn operand(&self) -> impl fmt::Display {
+        fmt::from_fn(move |out| match self {
             Datum::Inl(_) | Datum::Inr(_) => write!(out, "({self})"),
             Datum::Int(number) if *number < BigInt::ZERO => write!(out, "({self})"),
             _ => write!(out, "{self}"),
-        }
+        })
     }
 }
 
@@ -103,17 +102,9 @@ impl fmt::Display for Datum {
             Datum::Bool(truth) => write!(out, "{truth}"),
             Datum::Int(number) => write!(out, "{number}"),
             Datum::Tag(name) => write!(out, "#{name}"),
-            Datum::Pair(..) => {
-                out.write_str("(")?;
-                self.write_components(out)?;
-                out.write_str(")")
-            }
-            Datum::Inl(inner) => out
-                .write_str("inl ")
-                .and_then(|()| inner.write_operand(out)),
-            Datum::Inr(inner) => out
-                .write_str("inr ")
-                .and_then(|()| inner.write_operand(out)),
+            Datum::Pair(..) => write!(out, "({})", self.components()),
+            Datum::Inl(inner) => write!(out, "inl {}", inner.operand()),
+            Datum::Inr(inner) => write!(out, "inr {}", inner.operand()),
             Datum::Location(_) => out.write_str("<loc>"),
             Datum::Function => out.write_str("<fun>"),
             Datum::Continuation => out.write_str("<cont>"),

@@ -5,6 +5,8 @@
 
 use std::hash::Hash;
 
+use derive_more::From;
+
 use crate::{Datum, Limit};
 
 /// A program's states and the moves between them.
@@ -67,8 +69,9 @@ pub enum End<Value> {
 }
 
 /// Why a search ends before it has seen every state.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, From)]
 pub enum Halt {
+    #[from]
     Limit(Limit),
     /// It has what it was looking for.
     Found,
@@ -76,10 +79,4 @@ pub enum Halt {
     Large,
     /// The program could tell the built-in handlers from those written in FicusLang.
     HandOver,
-}
-
-impl From<Limit> for Halt {
-    fn from(limit: Limit) -> Halt {
-        Halt::Limit(limit)
-    }
 }

@@ -1,9 +1,10 @@
 //! What a search may spend, and why one ended early.
 
-use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
+
+use derive_more::Display;
 
 /// What one search may spend. `states` and `fuel` are measures of work, so they cut a search at
 /// the same place every time.
@@ -57,25 +58,34 @@ impl Limits {
 }
 
 /// The limit that cut a search.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Display)]
 pub enum Limit {
     /// [`Limits::states`]
+    #[display("the limit on states")]
     States,
     /// [`Limits::fuel`]
+    #[display("the limit on function calls")]
     Fuel,
     /// A thread's stack passed [`Limit::MAX_FRAMES`].
+    #[display("the limit of {} stack frames", Self::MAX_FRAMES)]
     StackDepth,
     /// An integer passed [`Limit::MAX_INTEGER_BITS`].
+    #[display("the limit of {} bits an integer", Self::MAX_INTEGER_BITS)]
     IntegerSize,
     /// An outcome passed [`Limit::MAX_OUTCOME_NODES`] or [`Limit::MAX_OUTCOME_DEPTH`].
+    #[display("the limit on the size of an outcome")]
     OutcomeSize,
     /// A run had more than [`Limit::MAX_THREADS`] live threads.
+    #[display("the limit of {} live threads", Self::MAX_THREADS)]
     Threads,
     /// [`Limits::memory`]
+    #[display("the memory limit")]
     Memory,
     /// [`Limits::deadline`]
+    #[display("the time limit")]
     Time,
     /// [`Limits::interrupt`]
+    #[display("an interrupt")]
     Interrupt,
 }
 
@@ -90,26 +100,4 @@ impl Limit {
     pub const MAX_OUTCOME_DEPTH: usize = 100_000;
     /// The most threads alive at once.
     pub const MAX_THREADS: usize = 1024;
-}
-
-impl fmt::Display for Limit {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Limit::States => write!(out, "the limit on states"),
-            Limit::Fuel => write!(out, "the limit on function calls"),
-            Limit::StackDepth => write!(out, "the limit of {} stack frames", Self::MAX_FRAMES),
-            Limit::IntegerSize => {
-                write!(
-                    out,
-                    "the limit of {} bits an integer",
-                    Self::MAX_INTEGER_BITS
-                )
-            }
-            Limit::OutcomeSize => write!(out, "the limit on the size of an outcome"),
-            Limit::Threads => write!(out, "the limit of {} live threads", Self::MAX_THREADS),
-            Limit::Memory => write!(out, "the memory limit"),
-            Limit::Time => write!(out, "the time limit"),
-            Limit::Interrupt => write!(out, "an interrupt"),
-        }
-    }
 }

@@ -1,8 +1,9 @@
 //! Equality up to the names of bound variables.
 
+use std::iter::zip;
 use std::mem::discriminant;
 
-use rustc_hash::FxHashSet;
+use itertools::Itertools;
 
 use crate::{Bindings, Expr, ExprKind, Name, Pattern, PatternKind, deep};
 
@@ -29,20 +30,15 @@ impl Binders {
         let (lefts, rights) = (left.children(), right.children());
         lefts.len() == rights.len()
             && same_form(left.kind(), right.kind())
-            && lefts
-                .into_iter()
-                .zip(rights)
-                .enumerate()
-                .all(|(index, children)| {
-                    let bound = [left.bound_in_child(index), right.bound_in_child(index)];
-                    deep(|| self.same_under(&bound, children))
-                })
+            && zip(lefts, rights).enumerate().all(|(index, children)| {
+                let bound = [left.bound_in_child(index), right.bound_in_child(index)];
+                deep(|| self.same_under(&bound, children))
+            })
     }
 
     fn same_under(&mut self, bound: &[Vec<Name>; 2], (left, right): (&Expr, &Expr)) -> bool {
         // Which of two equal names in one binder wins is the machine's business, not assumed here.
-        let repeats =
-            |names: &Vec<Name>| names.iter().collect::<FxHashSet<_>>().len() < names.len();
+        let repeats = |names: &Vec<Name>| !names.iter().all_unique();
         if bound[0] != bound[1] && bound.iter().any(repeats) {
             return false;
         }
@@ -76,10 +72,9 @@ fn same_form(left: &ExprKind, right: &ExprKind) -> bool {
         (Fun(left_name, left, _), Fun(right_name, right, _)) => {
             left_name.is_some() == right_name.is_some() && same_shape(left, right)
         }
-        (Match(_, left), Match(_, right)) => left
-            .iter()
-            .zip(right)
-            .all(|(left, right)| same_shape(&left.0, &right.0)),
+        (Match(_, left), Match(_, right)) => {
+            zip(left, right).all(|(left, right)| same_shape(&left.0, &right.0))
+        }
         (Try(_, left), Try(_, right)) => {
             left.deep == right.deep
                 && same_shape(&left.effect, &right.effect)
@@ -103,10 +98,5 @@ fn same_shape(left: &Pattern, right: &Pattern) -> bool {
     let (lefts, rights) = (left.children(), right.children());
     discriminant(left.kind()) == discriminant(right.kind())
         && lefts.len() == rights.len()
-        && deep(|| {
-            lefts
-                .into_iter()
-                .zip(rights)
-                .all(|(left, right)| same_shape(left, right))
-        })
+        && deep(|| zip(lefts, rights).all(|(left, right)| same_shape(left, right)))
 }

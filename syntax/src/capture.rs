@@ -57,11 +57,9 @@ impl Captures {
         if is_known(latest) || !(Builtin::named(name).is_some() || earlier.iter().any(is_known)) {
             return Ok(());
         }
-        Err(
-            Diagnostic::new(format!("this `{name}` hides the one that a library needs"))
-                .at(*latest, "")
-                .at(user, "needed in this definition")
-                .hint("rename it, or import the library before it"),
-        )
+        Err(latest
+            .error(format!("this `{name}` hides the one that a library needs"))
+            .at(user, "needed in this definition")
+            .hint("rename it, or import the library before it"))
     }
 }

@@ -181,7 +181,9 @@ impl<'a, T: Lexeme> Cursor<'a, T> {
         let hint = T::hint((self.peek(), self.word()), self.before().take(HINT_REACH));
         Diagnostic {
             hint: hint.map(str::to_owned),
-            ..Diagnostic::new(format!("expected {expected}, found {found}")).at(self.span(), "")
+            ..self
+                .span()
+                .error(format!("expected {expected}, found {found}"))
         }
     }
 
@@ -189,8 +191,8 @@ impl<'a, T: Lexeme> Cursor<'a, T> {
     pub fn numeral(&self) -> Parsed<BigInt> {
         let word = self.word();
         word.parse().map_err(|_| {
-            Diagnostic::new(format!("`{}` is not a number", abridged(word)))
-                .at(self.span(), "")
+            self.span()
+                .error(format!("`{}` is not a number", abridged(word)))
                 .hint("integers are decimal, and a name cannot start with a digit")
         })
     }

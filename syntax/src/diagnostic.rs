@@ -1,13 +1,15 @@
 //! Errors in a user's input, as plain data.
 
-use std::fmt;
-
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use derive_more::Display;
+use itertools::Itertools;
 
-use crate::{FileId, Sources, Span};
+use crate::{Sources, Span};
 
-/// What is wrong, where, and what to do about it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// What is wrong, where, and what to do about it. It prints as the message alone:
+/// [`Diagnostic::render`] shows the place too.
+#[derive(Clone, Debug, PartialEq, Eq, Display)]
+#[display("{message}")]
 pub struct Diagnostic {
     /// The cause, in one line.
     pub message: String,
@@ -15,6 +17,13 @@ pub struct Diagnostic {
     pub labels: Vec<(Span, String)>,
     /// How to mend it.
     pub hint: Option<String>,
+}
+
+impl Span {
+    /// An error at this place, which needs no remark.
+    pub fn error(self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(message).at(self, "")
+    }
 }
 
 impl Diagnostic {
@@ -43,14 +52,8 @@ impl Diagnostic {
     pub fn render(&self, sources: &Sources, color: bool) -> String {
         let mut labels = self.labels.iter().collect::<Vec<_>>();
         labels.retain(|(span, _)| sources.snippet(*span).is_some());
-        let mut files: Vec<FileId> = Vec::new();
-        for (span, _) in &labels {
-            if !files.contains(&span.file) {
-                files.push(span.file);
-            }
-        }
         let mut group = Group::with_title(Level::ERROR.primary_title(&self.message));
-        for file in files {
+        for file in labels.iter().map(|(span, _)| span.file).unique() {
             let mut snippet = Snippet::source(sources.text(file)).path(sources.name(file));
             for (index, (span, remark)) in labels.iter().enumerate() {
                 if span.file == file {
@@ -74,13 +77,6 @@ impl Diagnostic {
             Renderer::plain()
         };
         renderer.render(&[group])
-    }
-}
-
-/// The message alone. [`Diagnostic::render`] shows the place too.
-impl fmt::Display for Diagnostic {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.message)
     }
 }
 

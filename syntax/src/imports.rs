@@ -115,11 +115,9 @@ impl Loader<'_> {
         }
         if let Some(first) = self.open.iter().position(|open| *open == name) {
             let cycle = self.open[first..].join(" imports ");
-            return Err(
-                Diagnostic::new(format!("import cycle: {cycle} imports {name}"))
-                    .at(span, "")
-                    .hint("move what they share into a file of its own"),
-            );
+            return Err(span
+                .error(format!("import cycle: {cycle} imports {name}"))
+                .hint("move what they share into a file of its own"));
         }
         limits::check(self.open.len(), MAX_IMPORT_DEPTH, "nested imports", span)?;
         let file = self.sources.add(name.as_str(), text);
@@ -152,21 +150,16 @@ impl Loader<'_> {
             Import::Library(name) if let Some(file) = (self.foreign.library)(name) => Ok(file),
             Import::Library(name) => match self.files.library(name) {
                 Some(text) => Ok((format!("<{name}>"), text.to_owned())),
-                None => Err(
-                    Diagnostic::new(format!("there is no bundled library `{name}`"))
-                        .at(span, "")
-                        .hint(format!(
-                            "for a file of your own, write `import \"{name}.fl\"`"
-                        )),
-                ),
+                None => Err(span
+                    .error(format!("there is no bundled library `{name}`"))
+                    .hint(format!(
+                        "for a file of your own, write `import \"{name}.fl\"`"
+                    ))),
             },
-            Import::Path(path) => {
-                self.files
-                    .read(self.sources.name(span.file), path)
-                    .map_err(|cause| {
-                        Diagnostic::new(format!("cannot import \"{path}\": {cause}")).at(span, "")
-                    })
-            }
+            Import::Path(path) => self
+                .files
+                .read(self.sources.name(span.file), path)
+                .map_err(|cause| span.error(format!("cannot import \"{path}\": {cause}"))),
         }
     }
 }

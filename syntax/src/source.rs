@@ -1,8 +1,9 @@
 //! Source files, and places in them.
 
-use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
+
+use derive_more::Display;
 
 /// The files that have been read. Cloning is cheap, and a clone knows the same [`FileId`]s.
 #[derive(Clone, Debug, Default)]
@@ -66,7 +67,8 @@ impl Sources {
 }
 
 /// A position as editors give it. It prints as `file:line:column`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
+#[display("{file}:{line}:{column}")]
 pub struct Place<'a> {
     /// The name of the file.
     pub file: &'a str,
@@ -74,12 +76,6 @@ pub struct Place<'a> {
     pub line: usize,
     /// The character in that line, from 1.
     pub column: usize,
-}
-
-impl fmt::Display for Place<'_> {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}:{}:{}", self.file, self.line, self.column)
-    }
 }
 
 /// Identifies a source file.

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use itertools::chain;
+
 use crate::{Bindings, Expr, ExprKind, Handler, Name, Pattern, PatternKind, UnaryOp, deep};
 
 impl Expr {
@@ -24,10 +26,7 @@ impl Expr {
             | Binary(_, first, second)
             | Apply(first, second) => vec![first, second],
             List(items) => items.iter().collect(),
-            Match(scrutinee, arms) => [scrutinee]
-                .into_iter()
-                .chain(arms.iter().map(|(_, arm)| arm))
-                .collect(),
+            Match(scrutinee, arms) => chain([scrutinee], arms.iter().map(|(_, arm)| arm)).collect(),
             Try(body, handler) => vec![body, &handler.on_effect, &handler.on_return],
             If(condition, yes, no) => [condition, yes].into_iter().chain(no).collect(),
         }
@@ -49,6 +48,13 @@ impl Expr {
             (ExprKind::Try(_, handler), 2) => handler.result.variables(),
             _ => Vec::new(),
         }
+    }
+
+    /// The variables that are bound anywhere inside it.
+    pub fn bound_variables(&self) -> impl Iterator<Item = Name> {
+        self.descendants().flat_map(|expr| {
+            (0..expr.children().len()).flat_map(|index| expr.bound_in_child(index))
+        })
     }
 
     /// The same node and span, with each child replaced, in the order of [`Expr::children`].

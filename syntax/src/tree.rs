@@ -4,6 +4,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use derive_more::Display;
 use num_bigint::BigInt;
 
 use crate::{Span, deep};
@@ -69,15 +70,17 @@ pub enum ExprKind {
 }
 
 /// A constant, in an expression or a pattern.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Display)]
 pub enum Literal {
     /// `()`
+    #[display("()")]
     Unit,
     /// `true`, `false`
     Bool(bool),
     /// `3`. A minus sign before a numeral belongs to it, so `-3` is one too.
     Int(BigInt),
     /// `#read`
+    #[display("#{_0}")]
     Tag(Name),
     /// `None`
     None,

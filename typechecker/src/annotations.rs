@@ -109,7 +109,7 @@ impl Checker<'_> {
         let wrong_count = |wanted: usize| {
             let (given, plural) = (arguments.len(), if wanted == 1 { "" } else { "s" });
             let message = format!("the type `{name}` takes {wanted} argument{plural}, not {given}");
-            Err(Diagnostic::new(message).at(span, ""))
+            Err(span.error(message))
         };
         if let Some(TypeDefinition { scheme, shown }) = self.type_named(name).cloned() {
             if scheme.parameters != arguments.len() {

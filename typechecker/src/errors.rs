@@ -68,16 +68,14 @@ impl Solver {
                 .hint(format!("add an annotation: `(… : {needed} a. …)`"));
         }
         let found = self.show(found, &mut Printer::for_message());
-        Diagnostic::new(format!(
+        span.error(format!(
             "`{operation}` needs a type `{needed} a. …`, but the type here is `{found}`"
         ))
-        .at(span, "")
     }
 }
 
 pub(crate) fn too_large(span: Span) -> Diagnostic {
-    Diagnostic::new("the types here are too large to check")
-        .at(span, "")
+    span.error("the types here are too large to check")
         .hint(format!(
             "a type may have {} nodes, and only a few may come near that",
             Type::MAX_SIZE
@@ -85,8 +83,7 @@ pub(crate) fn too_large(span: Span) -> Diagnostic {
 }
 
 pub(crate) fn untyped(what: &str, span: Span) -> Diagnostic {
-    Diagnostic::new(format!("{what} has no type"))
-        .at(span, "")
+    span.error(format!("{what} has no type"))
         .hint("the compared terms may use it under `--unchecked`; a context may not")
 }
 

@@ -63,8 +63,9 @@ pub fn check_context(
     checker.hole = Some(hole.clone());
     checker.check(context, &Type::bool())?;
     checker.hole_seen_at.map(drop).ok_or_else(|| {
-        Diagnostic::new("this context has no `hole`")
-            .at(context.span(), "")
+        context
+            .span()
+            .error("this context has no `hole`")
             .hint("write `hole` where the term under test goes")
     })
 }
@@ -149,7 +150,7 @@ fn refuse_unknowns(ty: &Type, span: Span) -> Result<(), Diagnostic> {
     if !ty.contents().unknowns {
         return Ok(());
     }
-    Err(Diagnostic::new("nothing here tells what `_` stands for")
-        .at(span, "")
+    Err(span
+        .error("nothing here tells what `_` stands for")
         .hint("write the type out in full"))
 }

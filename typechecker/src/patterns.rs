@@ -21,7 +21,7 @@ impl Checker<'_> {
             && let Some((name, _)) = bound.iter().find(|(name, _)| !seen.insert(name))
         {
             let message = format!("this pattern binds `{name}` twice");
-            return Err(Diagnostic::new(message).at(pattern.span(), ""));
+            return Err(pattern.span().error(message));
         }
         Ok(bound)
     }
@@ -43,8 +43,8 @@ impl Checker<'_> {
             Ok(Some(example)) => Err(Diagnostic::new("the patterns are not exhaustive")
                 .at(span, format!("no pattern fits `{example}`"))
                 .hint("use a `match` with an arm for it; `diverge ()` has every type")),
-            Err(_) => Err(Diagnostic::new("these patterns are too intricate to check")
-                .at(span, "")
+            Err(_) => Err(span
+                .error("these patterns are too intricate to check")
                 .hint("end with an arm `_`, or split the `match`")),
         }
     }

@@ -30,7 +30,7 @@ impl Checker<'_> {
 
     pub(crate) fn hole(&mut self, span: Span) -> Checked<Type> {
         let Some(ty) = self.hole.clone() else {
-            return Err(Diagnostic::new("`hole` may only stand in a context").at(span, ""));
+            return Err(span.error("`hole` may only stand in a context"));
         };
         match self.hole_seen_at.replace(span) {
             None => Ok(ty),
@@ -62,7 +62,7 @@ impl Checker<'_> {
             Builtin::Faa => function(&[&Type::reference(Type::int()), &Type::int()], Type::int()),
             Builtin::Xchg if self.rules == Rules::Paper => {
                 let message = "`xchg` is outside the paper's type system";
-                return Err(Diagnostic::new(message).at(span, ""));
+                return Err(span.error(message));
             }
             Builtin::Cas | Builtin::Cmpxchg | Builtin::Xchg => {
                 let class = match self.rules {

@@ -35,13 +35,9 @@ pub struct Setting {
 /// Drivers for a hole. A thread of one makes about `size` calls.
 pub fn drivers(setting: Setting, size: usize) -> impl Strategy<Value = Driver> {
     from_tapes(96 + 96 * size, move |tape| {
-        let Setting {
-            ty,
-            scope,
-            effects,
-            terms,
-        } = &setting;
-        let mut generator = Generator::new(tape, Purpose::Context, *effects, scope, terms, size);
+        let (ty, scope, terms) = (&setting.ty, &setting.scope, &setting.terms);
+        let mut generator =
+            Generator::new(tape, Purpose::Context, setting.effects, scope, terms, size);
         match Medium::of(scope) {
             Some(Medium::Disk) => generator.client_across_crashes(ty),
             Some(Medium::Network) => generator.client_among_nodes(ty),
@@ -97,12 +93,10 @@ impl Generator {
             ));
             self.offer(var(name), &Type::arrow(Type::unit(), ty.clone()));
         } else {
-            let count = if shares_a_world {
-                self.tape.below(2)
-            } else {
-                0
-            };
-            self.planned(count);
+            if shares_a_world {
+                let count = self.tape.below(2);
+                self.planned(count);
+            }
             self.receive(hole(), ty);
         }
         for _ in 0..3 {

@@ -84,9 +84,7 @@ impl Generator {
             None => self.record("calls", int(0), Type::int()),
         };
         self.clock = Some(clock.clone());
-        let name = self.fresh("n");
-        let time = self.declare(name, call("faa", [clock, int(1)]), &Type::int());
-        self.offer(time.clone(), &Type::int());
+        let time = self.introduce("n", call("faa", [clock, int(1)]), &Type::int());
         if self.tape.chance(50) {
             self.observe(time.clone(), &Type::int());
         }
@@ -105,15 +103,10 @@ impl Generator {
             let content = Type::option(ty);
             let ty = Type::reference(content.clone());
             let cell = self.outside(&ty, |outer| {
-                let name = outer.fresh("kept");
-                let cell = outer.declare(name, call("ref", [none()]), &ty);
-                outer.offer(cell.clone(), &ty);
-                cell
+                outer.introduce("kept", call("ref", [none()]), &ty)
             });
             if self.tape.chance(40) {
-                let name = self.fresh("earlier");
-                let earlier = self.declare(name, load(cell.clone()), &content);
-                self.offer(earlier, &content);
+                self.introduce("earlier", load(cell.clone()), &content);
             }
             self.emit(Statement::Do(store(cell, some(expr))));
         }
@@ -140,13 +133,8 @@ impl Generator {
                 })
             };
             // It is there to be handed out; using it would only call this function again.
-            let (expr, ty) = (call(again.clone(), [next]), ty.clone());
-            inner.frame().entries.push(Entry {
-                expr,
-                ty,
-                weight: 0,
-                is_record: false,
-            });
+            let itself = Entry::new(call(again.clone(), [next]), ty.clone(), 0);
+            inner.frame().entries.push(itself);
             inner.flush();
             let last_round = int(inner.tape.between(1, 6));
             let is_early = binary(BinaryOp::Lt, var(round.clone()), last_round);

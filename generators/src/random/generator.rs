@@ -1,5 +1,6 @@
 //! The state of the generator: the open blocks, and what their code may use.
 
+use derive_new::new;
 use ficus_machine::Stack;
 use ficus_syntax::build::{bind, call, unit, var};
 use ficus_syntax::{Expr, Name, Pattern, PatternKind, deep};
@@ -91,13 +92,14 @@ pub(super) struct Frame {
 }
 
 /// Something in scope.
-#[derive(Clone)]
+#[derive(Clone, new)]
 pub(super) struct Entry {
     pub expr: Expr,
     pub ty: Type,
     /// The odds that a statement uses it.
     pub weight: usize,
     /// A cell that holds a part of the log. It is read, and never written or handed out.
+    #[new(default)]
     pub is_record: bool,
 }
 
@@ -187,13 +189,9 @@ impl Generator {
             Shape::Product(..) | Shape::Sum(..) | Shape::Exists(_) => 8,
         };
         let weight = weight * self.tape.among([4, 4, 4, 8, 0]) / 4 + usize::from(weight > 0);
-        let (ty, is_record) = (ty.clone(), false);
-        self.frame().entries.push(Entry {
-            expr,
-            ty,
-            weight,
-            is_record,
-        });
+        self.frame()
+            .entries
+            .push(Entry::new(expr, ty.clone(), weight));
     }
 
     /// What is in scope and may be handed out, oldest first.
@@ -253,6 +251,14 @@ impl Generator {
         var(name)
     }
 
+    /// Gives a value a fresh name, and puts that in scope.
+    pub(super) fn introduce(&mut self, stem: &str, value: Expr, ty: &Type) -> Expr {
+        let name = self.fresh(stem);
+        let variable = self.declare(name, value, ty);
+        self.offer(variable.clone(), ty);
+        variable
+    }
+
     /// Declares a cell of the log in the main block.
     pub(super) fn record(&mut self, stem: &str, initial: Expr, content: Type) -> Expr {
         let ty = Type::reference(content);
@@ -260,10 +266,8 @@ impl Generator {
             let name = main.fresh(stem);
             let expr = main.declare(name, call("ref", [initial]), &ty);
             let entry = Entry {
-                expr: expr.clone(),
-                ty,
-                weight: 2,
                 is_record: true,
+                ..Entry::new(expr.clone(), ty, 2)
             };
             main.frame().entries.push(entry);
             expr

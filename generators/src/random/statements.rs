@@ -22,11 +22,8 @@ enum Kind {
     Assert,
 }
 
-/// A forked thread that writes a cell when it has finished.
-pub(super) struct Thread {
-    cell: Expr,
-    content: Type,
-}
+/// A forked thread, by the cell that it writes when it has finished and the type of its content.
+pub(super) type Thread = (Expr, Type);
 
 impl Generator {
     /// This many statements, as far as the budget goes.
@@ -105,13 +102,12 @@ impl Generator {
             unit()
         });
         self.emit(Statement::Do(unary(UnaryOp::Fork, child)));
-        thread.map(|(cell, content)| Thread { cell, content })
+        thread
     }
 
     /// Has the main block go on only in the runs where this thread has finished. Those are the
     /// runs that waiting would give, in fewer states.
-    pub(super) fn join(&mut self, thread: Thread) {
-        let Thread { cell, content } = thread;
+    pub(super) fn join(&mut self, (cell, content): Thread) {
         let scrutinee = load(cell);
         let patterns = arms(&content);
         let [misses, fits] = patterns.map(|arm| (arm.pattern)(wildcard()));

@@ -122,10 +122,7 @@ impl Generator {
         let ty = Type::reference(content.clone());
         let allocate = |this: &mut Generator| {
             let initial = this.value_within(content, depth)?;
-            let name = this.fresh("r");
-            let cell = this.declare(name, call("ref", [initial]), &ty);
-            this.offer(cell.clone(), &ty);
-            Some(cell)
+            Some(this.introduce("r", call("ref", [initial]), &ty))
         };
         let odds_of_sharing = if self.purpose == Purpose::Context {
             85

@@ -4,7 +4,7 @@ use ficus_syntax::{
     Expr, ExprKind, Literal, Pattern, PatternKind, TypeExpr, TypeKind, UnaryOp, deep,
 };
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Default)]
 pub(super) struct Cost {
     /// About the number of tokens in print.
     tokens: usize,
@@ -16,11 +16,7 @@ pub(super) struct Cost {
 
 impl Cost {
     pub fn of(whole: &Expr) -> Cost {
-        let mut cost = Cost {
-            tokens: 0,
-            variables: 0,
-            oddity: 0,
-        };
+        let mut cost = Cost::default();
         for expr in whole.descendants() {
             cost.tokens += own_tokens(expr);
             let oddity = match expr.kind() {

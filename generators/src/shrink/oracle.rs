@@ -1,5 +1,6 @@
 //! Decides whether a context still refutes the claim, within a budget of work.
 
+use derive_new::new;
 use ficus_game::Direction;
 use ficus_machine::{Datum, Exploration, Limits, Search, Subject};
 use ficus_syntax::{Expr, ExprKind};
@@ -21,13 +22,17 @@ const NODES_PER_UNIT: u64 = 2;
 const GROWTH: u64 = 2;
 const SLACK: u64 = 200;
 
+#[derive(new)]
 pub(super) struct Oracle<'a> {
     problem: &'a Problem,
     direction: Direction,
     limits: &'a Limits,
+    #[new(default)]
     spent: u64,
     /// Unknown until the first context has been accepted.
+    #[new(default)]
     budget: Option<Budget>,
+    #[new(default)]
     tried: FxHashSet<String>,
 }
 
@@ -38,17 +43,6 @@ struct Budget {
 }
 
 impl<'a> Oracle<'a> {
-    pub fn new(problem: &'a Problem, direction: Direction, limits: &'a Limits) -> Self {
-        Oracle {
-            problem,
-            direction,
-            limits,
-            spent: 0,
-            budget: None,
-            tried: FxHashSet::default(),
-        }
-    }
-
     /// The context with the least test that tells the terms apart, if one does.
     pub fn restated(&mut self, context: &Expr) -> Option<Expr> {
         let (ending, before) = (Ending::of(context), self.spent);

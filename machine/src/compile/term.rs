@@ -1,7 +1,7 @@
 //! Compiles terms, right to left.
 
 use ficus_syntax::core::{Pattern, Term, TermKind};
-use ficus_syntax::{Diagnostic, Handler, Name, Span, deep};
+use ficus_syntax::{Handler, Name, Span, deep};
 use smallvec::{SmallVec, smallvec};
 
 use super::builder::{Builder, Compiled, Global, Outcome, Position, UNIT};
@@ -44,7 +44,7 @@ impl Builder<'_> {
                 self.operation(Op::Call, &[Operand::Constant(term), UNIT], span, at)
             }
             TermKind::Hole => {
-                return Err(Diagnostic::new("only a context may hold `hole`").at(span, ""));
+                return Err(span.error("only a context may hold `hole`"));
             }
             TermKind::Fun(name, parameter, body) => Some(self.lambda(name, parameter, body)?),
             TermKind::Let(..) => self.scoped(|this| {
@@ -104,8 +104,7 @@ impl Builder<'_> {
                 let thunk = Operand::Constant(Value::Function(thunk));
                 Ok(self.compute(Op::Call, &[thunk, UNIT], span))
             }
-            None => Err(Diagnostic::new(format!("the name `{name}` is not defined"))
-                .at(span, "")
+            None => Err(span.error(format!("the name `{name}` is not defined"))
                 .hint("bind it with `let`, `import` its library, or choose the `--handlers` that offer it")),
         }
     }

@@ -1,5 +1,6 @@
 //! The states of the native engine as plain lists of words, which cost nothing to set up.
 
+use derive_new::new;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::canonical::Canonicalizer;
@@ -12,22 +13,34 @@ use crate::{Datum, Limit};
 /// How many words of states are handled between two looks at the clock.
 const WORDS_A_CHECK: usize = 1 << 13;
 
+#[derive(new)]
 pub struct NativeGraph<'a> {
     pub executor: &'a mut Executor,
     pub options: Options,
+    #[new(default)]
     pub source: Configuration,
     /// Whether two threads of some source were about to touch one cell.
+    #[new(default)]
     pub contended: bool,
+    #[new(default)]
     target: Configuration,
     /// The target in canonical form, and the position there of the thread that moved.
+    #[new(default)]
     encoded: Vec<u32>,
+    #[new(default)]
     moved: Option<usize>,
+    #[new(default)]
     canonicalizer: Canonicalizer,
+    #[new(default)]
     encoded_bytes: Vec<u8>,
+    #[new(default)]
     states: u64,
+    #[new(default)]
     queued_words: usize,
     /// The words handled since the last check, and the steps that had been computed by then.
+    #[new(default)]
     handled_words: usize,
+    #[new(default)]
     computed: u64,
 }
 
@@ -42,24 +55,6 @@ pub struct Options {
 }
 
 impl<'a> NativeGraph<'a> {
-    pub fn new(executor: &'a mut Executor, options: Options) -> Self {
-        NativeGraph {
-            executor,
-            options,
-            source: Configuration::default(),
-            contended: false,
-            target: Configuration::default(),
-            encoded: Vec::new(),
-            moved: None,
-            canonicalizer: Canonicalizer::default(),
-            encoded_bytes: Vec::new(),
-            states: 0,
-            queued_words: 0,
-            handled_words: 0,
-            computed: 0,
-        }
-    }
-
     fn finish_move(&mut self, ends: &mut Vec<End<u32>>) -> Result<Option<Fingerprint>, Halt> {
         self.handled_words += 1;
         for ending in self.executor.endings.drain(..) {

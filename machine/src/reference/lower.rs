@@ -3,6 +3,7 @@
 //! This repeats [`ficus_syntax::core::lower`] on purpose. The reference engine is the independent
 //! check of the others, so a mistake in their lowering must not be one of its own.
 
+use derive_new::new;
 use ficus_syntax::{
     Audience, BinaryOp, Builtin, Expr, ExprKind, Literal, Name, Pattern, PatternKind, UnaryOp, deep,
 };
@@ -45,24 +46,18 @@ pub fn program(stack: &Stack, term: &Expr, context: Option<&Expr>) -> Term {
     )
 }
 
+#[derive(new)]
 struct Lowering<'a> {
     globals: &'a Globals,
     hole: Option<Term>,
     /// For each name, the depths of its binders.
+    #[new(default)]
     scope: FxHashMap<Name, Vec<usize>>,
+    #[new(default)]
     depth: usize,
 }
 
 impl<'a> Lowering<'a> {
-    fn new(globals: &'a Globals, hole: Option<Term>) -> Self {
-        Lowering {
-            globals,
-            hole,
-            scope: FxHashMap::default(),
-            depth: 0,
-        }
-    }
-
     fn term(&mut self, expr: &Expr) -> Term {
         deep(|| match expr.kind() {
             ExprKind::Var(name) => self.variable(name),

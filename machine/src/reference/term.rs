@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 use std::hash::{Hash, Hasher};
-use std::ops::Deref;
 use std::rc::Rc;
 
+use derive_more::Deref;
 use ficus_syntax::{BinaryOp, Builtin, Name, Pattern, deep};
 use num_bigint::BigInt;
 use xxhash_rust::xxh3::xxh3_128;
@@ -79,7 +79,8 @@ impl Head {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Deref)]
+#[deref(forward)]
 pub struct Term(Rc<Node>);
 
 pub struct Node {
@@ -182,14 +183,6 @@ fn fingerprint(head: &Head, children: &[Term]) -> u128 {
         .iter()
         .for_each(|child| bytes.write_u128(child.fingerprint));
     xxh3_128(&bytes.0)
-}
-
-impl Deref for Term {
-    type Target = Node;
-
-    fn deref(&self) -> &Node {
-        &self.0
-    }
 }
 
 impl Drop for Node {

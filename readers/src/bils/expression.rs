@@ -1,7 +1,7 @@
 //! Sequences, operators, applications and atoms.
 
 use ficus_syntax::cursor::Parsed;
-use ficus_syntax::{BinaryOp, Diagnostic, Expr, ExprKind, Literal, Span, UnaryOp, build};
+use ficus_syntax::{BinaryOp, Expr, ExprKind, Literal, Span, UnaryOp, build};
 
 use super::lexer::Token;
 use super::scope::{Role, ficus_name};
@@ -253,8 +253,9 @@ impl Reader<'_> {
         self.expect(Token::Slash, "`/` and the size of the tuple")?;
         let width = self.count()?;
         if index >= width || width < 2 {
-            return Err(Diagnostic::new("no tuple has this component")
-                .at(self.since(opening), "")
+            return Err(self
+                .since(opening)
+                .error("no tuple has this component")
                 .hint(
                     "`e[i/n]` counts from 0, in a tuple of `n` components, which is at least 2",
                 ));

@@ -8,8 +8,7 @@ mod scope;
 mod translate;
 mod types;
 
-use std::ops::{Deref, DerefMut};
-
+use derive_more::{Deref, DerefMut};
 use ficus_syntax::cursor::{Cursor, Parsed};
 use ficus_syntax::{Diagnostic, FileId, Sources};
 
@@ -42,25 +41,14 @@ pub fn read(sources: &Sources, file: FileId) -> Result<Pair, Diagnostic> {
     reader.pair()
 }
 
+#[derive(Deref, DerefMut)]
 struct Reader<'a> {
+    #[deref]
+    #[deref_mut]
     cursor: Cursor<'a, Token>,
     scope: scope::Scope,
     types: types::Table,
     translator: translate::Translator,
-}
-
-impl<'a> Deref for Reader<'a> {
-    type Target = Cursor<'a, Token>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.cursor
-    }
-}
-
-impl DerefMut for Reader<'_> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.cursor
-    }
 }
 
 /// A translated expression and its type.

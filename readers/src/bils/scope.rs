@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use ficus_syntax::cursor::{Parsed, abridged};
-use ficus_syntax::{Bindings, Builtin, Diagnostic, Name, Span, is_name};
+use ficus_syntax::{Bindings, Builtin, Name, Span, is_name};
 
 use super::types::Type;
 
@@ -37,8 +37,7 @@ impl Scope {
     }
 
     pub fn look_up(&self, name: &str, role: Role, span: Span) -> Parsed<Type> {
-        let error =
-            |problem: &str| Diagnostic::new(format!("`{}` {problem}", abridged(name))).at(span, "");
+        let error = |problem: &str| span.error(format!("`{}` {problem}", abridged(name)));
         match self.0.get(name) {
             None => Err(error("is not defined")),
             Some(binding) if binding.role == role => {

@@ -90,12 +90,9 @@ impl Translator {
             }
         }
         let inside = Code::new(form(uses), span, is_pure);
-        bindings
-            .into_iter()
-            .rev()
-            .fold(inside, |body, (name, value)| {
-                value.bound_in(build::bind(name), body, span)
-            })
+        bindings.into_iter().rfold(inside, |body, (name, value)| {
+            value.bound_in(build::bind(name), body, span)
+        })
     }
 
     /// FicusLang evaluates operands from the right, so only the last effect may stay in place.

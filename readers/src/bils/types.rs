@@ -2,7 +2,7 @@
 
 use ficus_syntax::cursor::Parsed;
 use ficus_syntax::limits::{self, MAX_NESTING};
-use ficus_syntax::{Diagnostic, Span, TypeExpr, TypeKind, build, deep};
+use ficus_syntax::{Span, TypeExpr, TypeKind, build, deep};
 
 /// How many nodes of a type a message shows.
 const SHOWN_NODES: usize = 40;
@@ -79,11 +79,7 @@ impl Table {
                 && left_shape.parts().len() == right_shape.parts().len()
             {
                 pending.extend(
-                    left_shape
-                        .parts()
-                        .iter()
-                        .copied()
-                        .zip(right_shape.parts().iter().copied()),
+                    std::iter::zip(left_shape.parts(), right_shape.parts()).map(|(a, b)| (*a, *b)),
                 );
                 self.parents[right.0] = left;
                 merged.push(right);
@@ -92,10 +88,7 @@ impl Table {
                 merged.into_iter().for_each(|ty| self.parents[ty.0] = ty);
                 let [expected, found] =
                     [expected, found].map(|ty| self.spell(ty, &mut { SHOWN_NODES }, &mut false));
-                return Err(Diagnostic::new(format!(
-                    "expected the type `{expected}`, found `{found}`"
-                ))
-                .at(span, ""));
+                return Err(span.error(format!("expected the type `{expected}`, found `{found}`")));
             }
         }
         Ok(())
@@ -111,8 +104,9 @@ impl Table {
         match visits[index] {
             Visit::Finished => return Ok(()),
             Visit::Open => {
-                return Err(Diagnostic::new("a type here would have to contain itself")
-                    .at(self.nodes[index].1, ""));
+                return Err(self.nodes[index]
+                    .1
+                    .error("a type here would have to contain itself"));
             }
             Visit::Never => visits[index] = Visit::Open,
         }

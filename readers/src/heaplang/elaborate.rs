@@ -1,6 +1,7 @@
 //! Turns phrases into HeapLang terms, inserting what Rocq's coercions would.
 
 use ficus_syntax::{Diagnostic, Name, Span, deep, typo_hint};
+use itertools::Itertools;
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
@@ -108,8 +109,9 @@ impl<'a> Elaborator<'a> {
                 return Ok(term);
             }
             _ => {
-                return Err(Diagnostic::new("this is not a HeapLang term")
-                    .at(spine.span, "")
+                return Err(spine
+                    .span
+                    .error("this is not a HeapLang term")
                     .hint("constants start with `#`, as in `#0` and `#()`"));
             }
         };
@@ -240,8 +242,9 @@ impl<'a> Elaborator<'a> {
             (Operator::MultOp, [a, b]) => Ok(a * b),
             // Below zero, the result would depend on whether these are `nat` or `Z`.
             (Operator::MinusOp, [a, b]) if a >= b => Ok(a - b),
-            _ => Err(Diagnostic::new("this constant is computed by Rocq")
-                .at(whole.span(), "")
+            _ => Err(whole
+                .span()
+                .error("this constant is computed by Rocq")
                 .hint("write its value")),
         }
     }
@@ -250,7 +253,7 @@ impl<'a> Elaborator<'a> {
         let library = self.expander.library;
         let item = &library.items[index];
         let name: Name = item.name().into();
-        let refusal = |why: &str| Diagnostic::new(format!("`{name}` {why}")).at(span, "");
+        let refusal = |why: &str| span.error(format!("`{name}` {why}"));
         let Declaration::Definition(definition) = &item.declaration else {
             return Err(refusal("is a record, not a program")
                 .hint("name its programs, as in `FILE.v:'(newlock, acquire, release)'`"));
@@ -279,7 +282,7 @@ impl<'a> Elaborator<'a> {
     fn unknown(&self, name: &str, span: Span) -> Diagnostic {
         const SHOWN: usize = 6;
         let library = self.expander.library;
-        let error = Diagnostic::new(format!("`{name}` is not defined")).at(span, "");
+        let error = span.error(format!("`{name}` is not defined"));
         let is_program =
             |&index: &usize| matches!(library.items[index].declaration, Declaration::Definition(_));
         let programs = library
@@ -292,10 +295,9 @@ impl<'a> Elaborator<'a> {
         if library.missing.is_empty() {
             return error.hint(format!("a HeapLang variable stands in quotes: \"{name}\""));
         }
-        let missing = library.missing.iter().take(SHOWN).map(String::as_str);
+        let missing = library.missing.iter().take(SHOWN).join(", ");
         error.hint(format!(
-            "these required libraries were not found: {}; say where they are with -Q or -R",
-            missing.collect::<Vec<_>>().join(", ")
+            "these required libraries were not found: {missing}; say where they are with -Q or -R"
         ))
     }
 }
@@ -304,9 +306,7 @@ impl<'a> Elaborator<'a> {
 fn as_value(term: &Term) -> Elaborated {
     let data = |operator, operands: &[Term]| {
         let values = operands.iter().map(|operand| deep(|| as_value(operand)));
-        values
-            .collect::<Result<_, _>>()
-            .map(|values| Form::Op(operator, values))
+        values.try_collect().map(|parts| Form::Op(operator, parts))
     };
     let form = match term.kind() {
         form if form.sort() == Sort::Val => return Ok(term.clone()),
@@ -317,14 +317,12 @@ fn as_value(term: &Term) -> Elaborated {
         Form::Op(Operator::InjL, operands) => data(Operator::InjLV, operands)?,
         Form::Op(Operator::InjR, operands) => data(Operator::InjRV, operands)?,
         _ => {
-            return Err(
-                Diagnostic::new("expected a `val`, but this is an `expr`").at(term.span(), "")
-            );
+            return Err(term.span().error("expected a `val`, but this is an `expr`"));
         }
     };
     Ok(Term::new(form, term.span()))
 }
 
 fn expected(what: &str, found: &Closure) -> Diagnostic {
-    Diagnostic::new(format!("expected {what}")).at(found.span(), "")
+    found.span().error(format!("expected {what}"))
 }

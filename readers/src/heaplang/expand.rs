@@ -3,7 +3,9 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use derive_new::new;
 use ficus_syntax::{Diagnostic, Name, Node, Span, deep};
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::command::{Declaration, Declared, Definition, Record, last_part};
@@ -111,7 +113,7 @@ impl Spine {
                 "`{name}` takes {count} arguments in Rocq, and has {}",
                 taken.len()
             );
-            return Err(Diagnostic::new(message).at(self.span, ""));
+            return Err(self.span.error(message));
         }
         Ok(taken)
     }
@@ -125,27 +127,22 @@ impl Spine {
     }
 }
 
+#[derive(new)]
 pub(super) struct Expander<'a> {
     pub library: &'a Library,
     /// The instances in scope where the definitions being read are used, innermost first.
+    #[new(default)]
     pub instances: Vec<usize>,
+    #[new(default)]
     grammars: FxHashMap<Vec<usize>, Rc<Grammar>>,
     /// By unit and first token.
+    #[new(default)]
     bodies: FxHashMap<(usize, usize), Phrase>,
+    #[new(default)]
     steps: usize,
 }
 
 impl<'a> Expander<'a> {
-    pub fn new(library: &'a Library) -> Self {
-        Expander {
-            library,
-            instances: Vec::new(),
-            grammars: FxHashMap::default(),
-            bodies: FxHashMap::default(),
-            steps: 0,
-        }
-    }
-
     pub fn grammar(&mut self, point: Point) -> Rc<Grammar> {
         let library = self.library;
         let in_scope = library.in_scope(&Key::Notation, point).collect();
@@ -186,7 +183,7 @@ impl<'a> Expander<'a> {
             self.steps += 1;
             if self.steps > MAX_STEPS {
                 let message = format!("unfolding this term takes more than {MAX_STEPS} steps");
-                return Err(Diagnostic::new(message).at(closure.span(), ""));
+                return Err(closure.span().error(message));
             }
             spine.span = spine.head.span();
             match self.unfold(&mut spine)? {
@@ -245,13 +242,8 @@ impl<'a> Expander<'a> {
                 .arguments
                 .extend(operands.map(|operand| (operand, spine.span)));
         } else {
-            frame.arguments = notation
-                .shape
-                .operands
-                .iter()
-                .cloned()
-                .zip(operands)
-                .collect();
+            let names = notation.shape.operands.iter().cloned();
+            frame.arguments = names.zip(operands).collect();
         }
         Ok(frame.closing(self.body(notation.point, &meaning.body)?))
     }
@@ -268,7 +260,7 @@ impl<'a> Expander<'a> {
             point, unknowns, ..
         } = spine.head.frame.kind();
         let (point, span) = (*point, spine.span);
-        let refusal = |why: &str| Diagnostic::new(format!("`{name}` {why}")).at(span, "");
+        let refusal = |why: &str| span.error(format!("`{name}` {why}"));
         if unknowns.iter().any(|unknown| **unknown == *name) {
             return Err(refusal("is a variable of the lemma, not a program"));
         }
@@ -332,8 +324,8 @@ impl<'a> Expander<'a> {
             item.point.unit == point.unit && !matches!(item.declaration, Declaration::Variable)
         });
         match (own.next(), own.next()) {
-            (Some(one), Some(other)) => Err(Diagnostic::new(format!("`{name}` is defined twice"))
-                .at(span, "")
+            (Some(one), Some(other)) => Err(span
+                .error(format!("`{name}` is defined twice"))
                 .at(library.items[one].span, "here")
                 .at(library.items[other].span, "and here")
                 .hint(format!("name its module too, as in `M.{name}`"))),
@@ -402,16 +394,15 @@ impl<'a> Expander<'a> {
         let instance = here
             .chain(self.instances.iter().copied())
             .find_map(record_of);
-        let only = || {
-            let mut all = (0..library.items.len()).filter_map(record_of);
-            all.next().filter(|_| all.next().is_none())
-        };
+        let all = (0..library.items.len()).filter_map(record_of);
+        let only = || all.exactly_one().ok();
         let Some((index, record)) = chosen.or(instance).or_else(only) else {
-            return Err(Diagnostic::new(format!(
-                "`{field}` is a field of `{class}`, and no `{class}` is chosen"
-            ))
-            .at(spine.span, "")
-            .hint("choose one with `Local Existing Instance`"));
+            return Err(spine
+                .span
+                .error(format!(
+                    "`{field}` is a field of `{class}`, and no `{class}` is chosen"
+                ))
+                .hint("choose one with `Local Existing Instance`"));
         };
         let item = &library.items[index];
         if spine.fields.contains(&(index, field.into())) {
@@ -420,11 +411,10 @@ impl<'a> Expander<'a> {
         }
         spine.fields.push((index, field.into()));
         let Some(phrase) = self.field_value(item.point, record, field, spine.span)? else {
-            return Err(
-                Diagnostic::new(format!("the field `{field}` is left for Rocq to infer"))
-                    .at(spine.span, "")
-                    .at(item.span, "in this record"),
-            );
+            return Err(spine
+                .span
+                .error(format!("the field `{field}` is left for Rocq to infer"))
+                .at(item.span, "in this record"));
         };
         spine.sort = Sort::Val;
         Ok(Closure::at(item.point, phrase))

@@ -11,14 +11,10 @@ use super::names::Names;
 use super::term::{Binder, Form, Operator, Sort, Term};
 
 pub(super) fn context(context: &Expr) -> Exported {
-    let bound = context.descendants().flat_map(|expr| {
-        let children = 0..expr.children().len();
-        children.flat_map(|index| expr.bound_in_child(index))
-    });
     let mut free = context.free_variables();
     free.retain(|name| Builtin::named(name).is_none());
     let mut exporter = Exporter {
-        names: Names::avoiding(bound, |_| true),
+        names: Names::avoiding(context.bound_variables(), |_| true),
         free,
     };
     exporter.term(&core::lower(context, |_| false))
@@ -74,7 +70,7 @@ fn constant(constant: &Constant, span: Span) -> Exported {
 }
 
 fn absent(what: &str, span: Span) -> Diagnostic {
-    Diagnostic::new(format!("HeapLang has no {what}")).at(span, "")
+    span.error(format!("HeapLang has no {what}"))
 }
 
 impl Exporter {

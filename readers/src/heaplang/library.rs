@@ -4,7 +4,7 @@
 use ficus_syntax::{Name, NameMap, Span};
 use rustc_hash::FxHashSet;
 
-use super::command::{Declaration, Meaning, Opening, last_part};
+use super::command::{Declaration, Meaning, last_part};
 use super::lexer::Tokens;
 use super::notation::Shape;
 
@@ -194,7 +194,7 @@ impl Library {
         ranked.max().map(|(_, candidate)| candidate)
     }
 
-    /// What [`Opening::Import`] of `module` brings into scope, in order.
+    /// What an `Import` of `module` brings into scope, in order.
     pub fn entries_of(&self, module: usize) -> Vec<(Key, usize)> {
         // Walking backwards meets each module first where it takes effect last.
         let mut entries = Vec::new();
@@ -211,13 +211,6 @@ impl Library {
         }
         entries.reverse();
         entries
-    }
-
-    /// Makes those who import `module` import `opened` too, if `opening` says so.
-    pub fn pass_on(&mut self, module: usize, opened: usize, opening: Opening) {
-        if opening == Opening::Export {
-            self.modules[module].exports.push(Export::Module(opened));
-        }
     }
 }
 

@@ -1,6 +1,8 @@
 //! Fills a [`Library`] by going through the sentences of a file, following `Require`.
 
+use derive_new::new;
 use ficus_syntax::{Diagnostic, FileId, NameMap, Sources, deep};
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::command::{Command, Declaration, Opening, Sentence, last_part, sentence};
@@ -42,24 +44,17 @@ struct Loader<'a> {
 }
 
 /// A file, a module or a section that has not ended.
+#[derive(new)]
 struct Block {
     module: usize,
+    #[new(default)]
     is_section: bool,
     /// The `Import` of `Module Import M`.
+    #[new(default)]
     opening: Option<Opening>,
     /// The bindings that end with it.
+    #[new(default)]
     bindings: Vec<(Key, usize)>,
-}
-
-impl Block {
-    fn of(module: usize) -> Block {
-        Block {
-            module,
-            is_section: false,
-            opening: None,
-            bindings: Vec::new(),
-        }
-    }
 }
 
 /// The file being read.
@@ -103,7 +98,7 @@ impl Loader<'_> {
         let mut cursor = Cursor {
             tokens: tokens.clone(),
             point: Point { unit, token: 0 },
-            blocks: vec![Block::of(module)],
+            blocks: vec![Block::new(module)],
         };
         for range in tokens.sentences() {
             cursor.point.token = range.start;
@@ -147,11 +142,11 @@ impl Loader<'_> {
             }
             Command::Section => cursor.blocks.push(Block {
                 is_section: true,
-                ..Block::of(cursor.block().module)
+                ..Block::new(cursor.block().module)
             }),
             Command::Module(name, opening) => {
                 let path = self.path_of(cursor, name)?;
-                let block = Block::of(self.library.add_module(path, unit));
+                let block = Block::new(self.library.add_module(path, unit));
                 cursor.blocks.push(Block { opening, ..block });
             }
             Command::End => self.end(cursor),
@@ -186,7 +181,7 @@ impl Loader<'_> {
         const MAX_BLOCKS: usize = 200;
         if cursor.blocks.len() > MAX_BLOCKS {
             let message = format!("more than {MAX_BLOCKS} modules and sections are open here");
-            return Err(Diagnostic::new(message).at(cursor.tokens.span(name..name), ""));
+            return Err(cursor.tokens.span(name..name).error(message));
         }
         let module = &self.library.modules[cursor.block().module];
         Ok(format!("{}.{}", module.path, cursor.tokens.word(name)))
@@ -245,7 +240,10 @@ impl Loader<'_> {
         for (key, target) in self.library.entries_of(module) {
             self.bind(cursor, key, target, Reach::Block);
         }
-        self.library.pass_on(cursor.block().module, module, opening);
+        if opening == Opening::Export {
+            let exports = &mut self.library.modules[cursor.block().module].exports;
+            exports.push(Export::Module(module));
+        }
     }
 
     fn end(&mut self, cursor: &mut Cursor) {
@@ -291,7 +289,7 @@ impl Loader<'_> {
             Some(Some(unit)) => *unit,
             Some(None) => {
                 let message = format!("`{written}` requires itself, through this line");
-                return Err(Diagnostic::new(message).at(span, ""));
+                return Err(span.error(message));
             }
             None => {
                 let file = self.sources.add(found.file_name, found.text);
@@ -300,11 +298,8 @@ impl Loader<'_> {
         };
         let inherited = self.library.units[unit].required.clone();
         let required = &mut self.library.units[cursor.point.unit].required;
-        for loaded in inherited.into_iter().chain([unit]) {
-            if !required.contains(&loaded) {
-                required.push(loaded);
-            }
-        }
+        required.extend(inherited.into_iter().chain([unit]));
+        *required = required.iter().copied().unique().collect();
         Ok(Some(unit))
     }
 }

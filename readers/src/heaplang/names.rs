@@ -23,14 +23,7 @@ impl Names {
     /// `wish`, or something like it.
     pub fn fresh(&mut self, wish: &str) -> Name {
         let mut name: Name = wish.into();
-        let plain = |letter: char| {
-            if letter.is_ascii_alphanumeric() {
-                letter
-            } else {
-                '_'
-            }
-        };
-        let mut stem: String = wish.chars().map(plain).collect();
+        let mut stem = wish.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
         if !(self.allowed)(&format!("{stem}_1")) {
             stem.insert(0, 'v');
         }

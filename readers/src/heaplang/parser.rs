@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use ficus_syntax::{Diagnostic, Name, Node, Span, deep, limits};
+use itertools::Itertools;
 use num_bigint::BigInt;
 
 use super::lexer::{Kind, Tokens};
@@ -163,8 +164,9 @@ impl<'a> Parser<'a> {
             Some(Kind::Name) => {
                 if let "fun" | "λ" | "fix" | "match" | "if" | "forall" | "ltac" = word {
                     let message = format!("Rocq's own `{word}` is not HeapLang");
-                    return Err(Diagnostic::new(message)
-                        .at(self.here(), "")
+                    return Err(self
+                        .here()
+                        .error(message)
                         .hint("HeapLang's keywords end in a colon: `λ:`, `match:`, `if:`"));
                 }
                 PhraseKind::Name(word.into())
@@ -275,8 +277,9 @@ impl<'a> Parser<'a> {
                     let kind = PhraseKind::Notation(rule.meanings.clone(), operands);
                     let phrase = self.node(start, kind);
                     if rule.level.is_none() {
-                        return Err(Diagnostic::new("the level of this notation is not known")
-                            .at(phrase.span(), "")
+                        return Err(phrase
+                            .span()
+                            .error("the level of this notation is not known")
                             .hint("give its declaration an `(at level N)`"));
                     }
                     return Ok(phrase);
@@ -355,7 +358,7 @@ impl<'a> Parser<'a> {
 }
 
 pub(super) fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::new(format!("this term is nested more than {MAX_DEPTH} deep")).at(span, "")
+    span.error(format!("this term is nested more than {MAX_DEPTH} deep"))
 }
 
 /// The sort that a Rocq type names.
@@ -374,9 +377,7 @@ fn keywords_at(rules: &[&Rule], position: usize) -> String {
             words.push(format!("`{word}`"));
         }
     }
-    words.sort();
-    words.dedup();
-    words.join(" or ")
+    words.iter().sorted().dedup().join(" or ")
 }
 
 fn number(word: &str, span: Span) -> Result<BigInt, Diagnostic> {
@@ -390,5 +391,5 @@ fn number(word: &str, span: Span) -> Result<BigInt, Diagnostic> {
         .strip_prefix("0x")
         .map_or((word, 10), |rest| (rest, 16));
     BigInt::parse_bytes(digits.as_bytes(), radix)
-        .ok_or_else(|| Diagnostic::new(format!("`{word}` is not a number")).at(span, ""))
+        .ok_or_else(|| span.error(format!("`{word}` is not a number")))
 }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ficus_generators::{Direction, Trial, TrialResult};
 use ficus_machine::Limit;
+use itertools::Itertools;
 use serde::Serialize;
 
 use super::covered::Covered;
@@ -59,11 +60,7 @@ impl Statistics {
     pub(super) fn progress(&self) -> String {
         let random = (self.contexts > 0).then(|| counted(self.contexts, "random context"));
         let played = self.interaction.as_ref().map(Covered::progress);
-        played
-            .into_iter()
-            .chain(random)
-            .collect::<Vec<_>>()
-            .join(", ")
+        played.into_iter().chain(random).join(", ")
     }
 
     /// What was sampled, what was covered, and what was cut.

@@ -37,10 +37,7 @@ pub(crate) fn key(claim: &Claim, direction: Direction) -> String {
 
 /// Its source, with each bound name as the number of its first appearance, and no layout.
 fn nameless(term: &Expr) -> String {
-    let binders = term
-        .descendants()
-        .flat_map(|part| (0..part.children().len()).flat_map(|child| part.bound_in_child(child)));
-    let bound: HashSet<_> = binders.collect();
+    let bound: HashSet<_> = term.bound_variables().collect();
     let text = term.to_string();
     let is_boundary = |letter: char| !(letter.is_alphanumeric() || "_'".contains(letter));
     let mut numbers = HashMap::new();

@@ -1,7 +1,6 @@
 //! `campaign.json`: what a campaign is, how far it has come, and what it has found.
 
-use std::fmt;
-
+use derive_more::Display;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -55,7 +54,8 @@ pub(crate) struct Entry {
 }
 
 /// The trials whose index leaves `index` when divided by `count`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display)]
+#[display("{index}/{count}")]
 #[serde(into = "String", try_from = "String")]
 pub(crate) struct Shard {
     pub index: u64,
@@ -180,12 +180,6 @@ impl TryFrom<String> for Shard {
                 Shard::MOST
             )),
         }
-    }
-}
-
-impl fmt::Display for Shard {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}/{}", self.index, self.count)
     }
 }
 

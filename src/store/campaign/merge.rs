@@ -96,14 +96,12 @@ fn read_parts(folders: &[PathBuf]) -> Result<BTreeMap<u64, Part<'_>>> {
         if let Some(twin) = parts.get(&shard.index) {
             return clash(twin, format!("shard {shard} too"));
         }
-        parts.insert(
-            shard.index,
-            Part {
-                folder,
-                shard,
-                ledger,
-            },
-        );
+        let part = Part {
+            folder,
+            shard,
+            ledger,
+        };
+        parts.insert(shard.index, part);
     }
     Ok(parts)
 }

@@ -110,19 +110,7 @@ impl Parser<'_> {
         Ok(self.curried(name, parameters, body))
     }
 
-    /// `tfun a… -> e`
-    pub(super) fn type_function(&mut self) -> Parsed<Expr> {
-        let start = self.advance();
-        let mut names = self.names("a type variable")?;
-        names[0].0 = start;
-        let body = self.function_body()?;
-        let names = names.into_iter().rev();
-        Ok(names.fold(body, |body, (start, name)| {
-            self.node(start, ExprKind::TypeFun(name, body))
-        }))
-    }
-
-    fn function_body(&mut self) -> Parsed<Expr> {
+    pub(super) fn function_body(&mut self) -> Parsed<Expr> {
         if !self.eat(Token::Dot) && !self.eat(Token::Arrow) {
             let error = self.unexpected("`->`");
             return Err(match self.peek() {

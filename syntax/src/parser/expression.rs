@@ -19,8 +19,7 @@ pub(super) enum Statement {
 pub(super) fn chain(statements: Vec<(Span, Statement)>, last: Expr, end: Span) -> Expr {
     statements
         .into_iter()
-        .rev()
-        .fold(last, |rest, (start, statement)| {
+        .rfold(last, |rest, (start, statement)| {
             let kind = match statement {
                 Statement::Let(pattern, value) => ExprKind::Let(pattern, value, rest),
                 Statement::Alias(alias) => ExprKind::Alias(alias, rest),
@@ -109,7 +108,7 @@ impl Parser<'_> {
         match self.peek() {
             Token::Let | Token::Type | Token::Unpack => self.expression(),
             Token::Fun | Token::Rec => self.function(),
-            Token::TypeFun => self.type_function(),
+            Token::TypeFun => self.type_binders(Self::function_body, ExprKind::TypeFun),
             Token::Match => self.matching(),
             Token::Try | Token::DeepTry => self.handling(),
             Token::If => self.conditional(),

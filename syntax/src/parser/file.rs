@@ -5,7 +5,7 @@ use super::expression::{Statement, chain};
 use super::{Parsed, Parser};
 use crate::lexer::Token;
 use crate::limits::check_statements;
-use crate::{Audience, Definition, Diagnostic, Expr, Name, Operation, Span};
+use crate::{Audience, Definition, Expr, Name, Operation, Span};
 
 /// An entry at the top of a file.
 pub(crate) enum Item {
@@ -58,11 +58,9 @@ impl Parser<'_> {
                 Ok((start, Statement::Alias(alias)))
             }
             Item::Definition(start, Definition::Operation(_)) => {
-                Err(Diagnostic::new("only a stack of handlers declares operations").at(start, ""))
+                Err(start.error("only a stack of handlers declares operations"))
             }
-            Item::Import(span, _) => {
-                Err(Diagnostic::new("nothing can be imported here").at(span, ""))
-            }
+            Item::Import(span, _) => Err(span.error("nothing can be imported here")),
         });
         let end = self.since(body.span());
         Ok(chain(statements.collect::<Parsed<_>>()?, body, end))

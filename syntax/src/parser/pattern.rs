@@ -2,7 +2,7 @@
 
 use super::{Parsed, Parser};
 use crate::lexer::Token;
-use crate::{Builtin, Diagnostic, Literal, Name, Node, Pattern, PatternKind, TypeExpr};
+use crate::{Builtin, Literal, Name, Node, Pattern, PatternKind, TypeExpr};
 
 /// The constructors of what round brackets can hold.
 pub(super) struct Bracketed<Kind> {
@@ -86,8 +86,8 @@ impl Parser<'_> {
                 Some(_) => format!("to match on it here, use brackets: `({word} x)`"),
                 None => "choose another name".to_owned(),
             };
-            return Err(Diagnostic::new(format!("`{word}` cannot be redefined"))
-                .at(span, "")
+            return Err(span
+                .error(format!("`{word}` cannot be redefined"))
                 .hint(hint));
         }
         self.name(expected)

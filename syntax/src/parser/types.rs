@@ -42,22 +42,17 @@ impl Parser<'_> {
     }
 
     fn type_operand(&mut self) -> Parsed<TypeExpr> {
-        let start = self.span();
         let bind = match self.peek() {
             Token::Forall => TypeKind::Forall,
             Token::Exists => TypeKind::Exists,
             Token::Mu => TypeKind::Mu,
             _ => return self.postfix_type(),
         };
-        self.advance();
-        let mut names = self.names("a type variable")?;
-        names[0].0 = start;
-        self.expect(Token::Dot, "`.`")?;
-        let body = self.ty()?;
-        let names = names.into_iter().rev();
-        Ok(names.fold(body, |body, (start, name)| {
-            self.node(start, bind(name, body))
-        }))
+        let body = |parser: &mut Self| {
+            parser.expect(Token::Dot, "`.`")?;
+            parser.ty()
+        };
+        self.type_binders(body, bind)
     }
 
     fn postfix_type(&mut self) -> Parsed<TypeExpr> {

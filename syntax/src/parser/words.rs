@@ -3,7 +3,7 @@
 use super::{Parsed, Parser};
 use crate::cursor::abridged;
 use crate::lexer::{PRIMES, Token};
-use crate::{Diagnostic, Literal, Name, Span};
+use crate::{Literal, Name, Node};
 
 impl Parser<'_> {
     pub(super) fn name(&mut self, expected: &str) -> Parsed<Name> {
@@ -12,26 +12,28 @@ impl Parser<'_> {
             self.advance();
             return Ok(name);
         }
-        Err(self.not_a_name(expected))
-    }
-
-    /// The error for a token that stands where a name could.
-    pub(super) fn not_a_name(&self, expected: &str) -> Diagnostic {
         let (error, word) = (self.unexpected(expected), self.word());
         if error.hint.is_none() && word.starts_with(|first: char| first.is_ascii_lowercase()) {
-            return error.hint(format!("`{word}` is a keyword; `{word}'` would be a name"));
+            return Err(error.hint(format!("`{word}` is a keyword; `{word}'` would be a name")));
         }
-        error
+        Err(error)
     }
 
-    /// One name or more, each with its span.
-    pub(super) fn names(&mut self, expected: &str) -> Parsed<Vec<(Span, Name)>> {
-        let mut names = vec![(self.span(), self.type_variable(expected)?)];
+    /// A keyword, one type variable or more, and a body, as one node for each variable.
+    pub(super) fn type_binders<Kind>(
+        &mut self,
+        body: fn(&mut Self) -> Parsed<Node<Kind>>,
+        bind: fn(Name, Node<Kind>) -> Kind,
+    ) -> Parsed<Node<Kind>> {
+        let expected = "a type variable";
+        let mut names = vec![(self.advance(), self.type_variable(expected)?)];
         while matches!(self.peek(), Token::Name | Token::Underscore) {
             self.deepen()?;
             names.push((self.span(), self.type_variable(expected)?));
         }
-        Ok(names)
+        let body = body(self)?;
+        let bind = |body, (start, name)| self.node(start, bind(name, body));
+        Ok(names.into_iter().rfold(body, bind))
     }
 
     pub(super) fn type_variable(&mut self, expected: &str) -> Parsed<Name> {
@@ -67,8 +69,9 @@ impl Parser<'_> {
         } else {
             abridged(name)
         };
-        Err(Diagnostic::new("`#` starts an effect tag, such as `#read`")
-            .at(self.span(), "")
+        Err(self
+            .span()
+            .error("`#` starts an effect tag, such as `#read`")
             .hint(format!(
                 "a constant needs no `#`: write `{constant}` for HeapLang's `#{constant}`"
             )))

@@ -11,7 +11,7 @@ use pretty::Arena;
 
 use crate::layout::{Printer, WIDTH};
 use crate::precedence::Level;
-use crate::{Expr, Literal, Pattern, TypeExpr};
+use crate::{Expr, Pattern, TypeExpr};
 
 /// Lines are 80 columns wide, or as wide as the format asks: `{:120}`.
 impl fmt::Display for Expr {
@@ -38,17 +38,5 @@ impl fmt::Display for Pattern {
 impl fmt::Display for TypeExpr {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         types::write(out, self, types::Position::Anywhere)
-    }
-}
-
-impl fmt::Display for Literal {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Literal::Unit => out.write_str("()"),
-            Literal::Bool(truth) => write!(out, "{truth}"),
-            Literal::Int(number) => write!(out, "{number}"),
-            Literal::Tag(name) => write!(out, "#{name}"),
-            Literal::None => out.write_str("None"),
-        }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display};
 
+use itertools::Itertools;
 use num_traits::Signed;
 
 use crate::{Literal, Pattern, PatternKind, deep};
@@ -41,7 +42,7 @@ pub(super) fn write(
     match pattern.kind() {
         PatternKind::Wildcard => out.write_str("_"),
         PatternKind::Var(name) => out.write_str(name),
-        PatternKind::Literal(literal) => literal.fmt(out),
+        PatternKind::Literal(literal) => write!(out, "{literal}"),
         PatternKind::Pair(..) => write!(out, "({})", components(pattern)),
         PatternKind::Inl(inner) => write!(out, "inl {}", parameter(inner)),
         PatternKind::Inr(inner) => write!(out, "inr {}", parameter(inner)),
@@ -51,26 +52,15 @@ pub(super) fn write(
         }
         PatternKind::Annotated(inner, ty) => write!(out, "({} : {ty})", at(inner, Anywhere)),
         PatternKind::List(items) => {
-            out.write_str("[")?;
-            for (index, item) in items.iter().enumerate() {
-                let separator = if index == 0 { "" } else { "; " };
-                write!(out, "{separator}{}", at(item, Anywhere))?;
-            }
-            out.write_str("]")
+            let items = items.iter().map(|item| at(item, Anywhere));
+            write!(out, "[{}]", items.format("; "))
         }
     }
 }
 
 fn components(pattern: &Pattern) -> impl Display {
     fmt::from_fn(move |out| match pattern.kind() {
-        PatternKind::Pair(rest, last) => deep(|| {
-            write!(
-                out,
-                "{}, {}",
-                components(rest),
-                at(last, Position::Anywhere)
-            )
-        }),
+        PatternKind::Pair(rest, last) => deep(|| write!(out, "{}, {last}", components(rest))),
         _ => write(out, pattern, Position::Anywhere),
     })
 }

@@ -42,7 +42,7 @@ impl Slot {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct NumberedState {
     pub threads: Vec<Slot>,
     /// The pinned cells come first.
@@ -128,15 +128,10 @@ impl Reader<'_, '_> {
 impl NumberedState {
     pub fn new(pinned_cells: usize) -> NumberedState {
         NumberedState {
-            threads: Vec::new(),
-            cells: Vec::new(),
             pinned_cells,
             undead: (0..pinned_cells).fold(0, |set, cell| set | 1 << cell),
             names: vec![0],
-            shared: 0,
-            pending: Vec::new(),
-            changed: Vec::new(),
-            head: Head::default(),
+            ..NumberedState::default()
         }
     }
 
