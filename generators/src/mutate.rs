@@ -3,6 +3,7 @@
 use ficus_syntax::build::{self, binary, bind, let_, seq, var};
 use ficus_syntax::{BinaryOp, Expr, ExprKind, Literal, Name, Span, UnaryOp};
 use ficus_typechecker::{Scope, Type, check};
+use itertools::chain;
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
@@ -46,9 +47,12 @@ pub fn mutants<'a>(
         .descendants()
         .enumerate()
         .flat_map(move |(index, site)| {
-            let changes = [swapped, split, dropped, constants, comparisons]
-                .into_iter()
-                .flat_map(move |changes| changes(site));
+            let single = [swapped(site), split(site), dropped(site)];
+            let changes = chain!(
+                single.into_iter().flatten(),
+                constants(site),
+                comparisons(site)
+            );
             changes.map(move |local| Mutant {
                 term: replace_at(term, index, &local.term),
                 ..local
@@ -83,17 +87,15 @@ fn quoted(expr: &Expr) -> String {
     format!("`{line}{}`", if line.len() < text.len() { "…" } else { "" })
 }
 
-fn swapped(site: &Expr) -> Vec<Mutant> {
-    let Some((first, rest)) = Statement::first_of(site) else {
-        return Vec::new();
-    };
+fn swapped(site: &Expr) -> Option<Mutant> {
+    let (first, rest) = Statement::first_of(site)?;
     let (second, swapped) = match Statement::first_of(rest) {
         Some((second, rest)) => (
             second.value.clone(),
             second.before(first.clone().before(rest.clone())),
         ),
         None if first.pattern.is_none() => (rest.clone(), seq(rest.clone(), first.value.clone())),
-        None => return Vec::new(),
+        None => return None,
     };
     let is_unseen = |expr: &Expr| {
         expr.is_value()
@@ -101,16 +103,16 @@ fn swapped(site: &Expr) -> Vec<Mutant> {
                 .is_some_and(|(name, arguments)| name == "ref" && arguments[0].is_value())
     };
     if is_unseen(&first.value) || is_unseen(&second) {
-        return Vec::new();
+        return None;
     }
     let description = format!("swap {} and {}", quoted(&first.value), quoted(&second));
-    vec![Mutation::Swap.of(&first.value, swapped, description)]
+    Some(Mutation::Swap.of(&first.value, swapped, description))
 }
 
-fn split(site: &Expr) -> Vec<Mutant> {
+fn split(site: &Expr) -> Option<Mutant> {
     let Some((operation @ ("cas" | "cmpxchg" | "faa" | "xchg"), arguments)) = named_call(site)
     else {
-        return Vec::new();
+        return None;
     };
     let taken = site.free_variables();
     let fresh = |stem: &str| {
@@ -143,7 +145,7 @@ fn split(site: &Expr) -> Vec<Mutant> {
         ("cmpxchg", 3) => after_read(build::pair(old(), compare(old()))),
         ("faa", 2) => after_read(seq(write(binary(BinaryOp::Add, old(), operand(1))), old())),
         ("xchg", 2) => after_read(seq(write(operand(1)), old())),
-        _ => return Vec::new(),
+        _ => return None,
     };
     // The last argument is evaluated first, so its binding goes outermost.
     for (name, argument) in names
@@ -153,29 +155,23 @@ fn split(site: &Expr) -> Vec<Mutant> {
     {
         steps = let_(bind(name.clone()), (*argument).clone(), steps);
     }
-    vec![Mutation::Split.of(
-        site,
-        steps,
-        format!("split {} into a read and a write", quoted(site)),
-    )]
+    let description = format!("split {} into a read and a write", quoted(site));
+    Some(Mutation::Split.of(site, steps, description))
 }
 
-fn dropped(site: &Expr) -> Vec<Mutant> {
+fn dropped(site: &Expr) -> Option<Mutant> {
     match site.kind() {
         ExprKind::Seq(first, rest) if !first.is_value() => {
-            vec![Mutation::Drop.of(first, rest.clone(), format!("drop {}", quoted(first)))]
+            Some(Mutation::Drop.of(first, rest.clone(), format!("drop {}", quoted(first))))
         }
         ExprKind::Apply(wrapper, thunk) => match thunk.kind() {
             ExprKind::Fun(None, parameter, body) if parameter.variables().is_empty() => {
-                vec![Mutation::Drop.of(
-                    wrapper,
-                    body.clone(),
-                    format!("drop {} and keep its body", quoted(wrapper)),
-                )]
+                let description = format!("drop {} and keep its body", quoted(wrapper));
+                Some(Mutation::Drop.of(wrapper, body.clone(), description))
             }
-            _ => Vec::new(),
+            _ => None,
         },
-        _ => Vec::new(),
+        _ => None,
     }
 }
 

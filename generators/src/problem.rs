@@ -1,5 +1,6 @@
 //! What a search is asked, and what it answers with.
 
+use derive_new::new;
 use ficus_game::Direction;
 use ficus_machine::Subject;
 use ficus_syntax::Expr;
@@ -48,25 +49,15 @@ impl Problem {
 }
 
 /// A context that seems to refute a claim. It is no verdict until it is confirmed.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, new)]
 pub struct Proposal {
     /// An expression of type `bool` with one `hole`.
     pub context: Expr,
     /// The claim that it refutes.
     pub direction: Direction,
     /// The boolean that only the implementation reaches.
+    #[new(value = "true")]
     pub outcome: bool,
-}
-
-impl Proposal {
-    /// For a context in which only the implementation reaches `true`.
-    pub(crate) fn new(context: Expr, direction: Direction) -> Proposal {
-        Proposal {
-            context,
-            direction,
-            outcome: true,
-        }
-    }
 }
 
 /// A context that the interaction search proposes.

@@ -6,6 +6,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::sync::Arc;
 
+use derive_more::Display;
 use ficus_syntax::{Name, deep};
 use num_bigint::BigInt;
 
@@ -114,7 +115,8 @@ impl fmt::Display for Datum {
 }
 
 /// A [`Datum`] inside another. It can be compared and dropped however deeply it nests.
-#[derive(Clone)]
+#[derive(Clone, Display)]
+#[display("{}", **self)]
 pub struct Part(Option<Arc<Datum>>);
 
 impl From<Datum> for Part {
@@ -168,12 +170,6 @@ impl Eq for Part {}
 impl Hash for Part {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         deep(|| Datum::hash(self, hasher));
-    }
-}
-
-impl fmt::Display for Part {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(&**self, out)
     }
 }
 

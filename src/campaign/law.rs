@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use ficus_generators::{
     Effects, TrialResult, random_trial, sample, shrink_term, standalone, terms,
 };
-use ficus_syntax::{Builtin, Diagnostic, Expr, ExprKind, Name};
+use ficus_syntax::{Builtin, Expr, ExprKind, Name};
 use ficus_typechecker::{Scope, Shape, Type};
 
 use super::sample::Sample;
@@ -65,11 +65,11 @@ impl Law {
                 if let Some(name) = taken.next()
                     && child.free_variables().iter().any(is_meta)
                 {
-                    let error = Diagnostic::new(format!(
-                        "the law binds `{name}` again around a metavariable"
-                    ))
-                    .at(part.span(), "")
-                    .hint("rename it: what fills the metavariable may use that name");
+                    let message = format!("the law binds `{name}` again around a metavariable");
+                    let error = part
+                        .span()
+                        .error(message)
+                        .hint("rename it: what fills the metavariable may use that name");
                     return Err(Error::located(error, &self.claim.sources));
                 }
             }
@@ -107,12 +107,8 @@ impl Trials for Law {
         let mut fillings = Vec::new();
         for (choice, (_, ty)) in (0..).zip(&self.metavariables) {
             let seed = input.seed_for(choice);
-            let strategy = terms(
-                ty.clone(),
-                self.scope.clone(),
-                effects,
-                1 + seed as usize % 2,
-            );
+            let size = 1 + seed as usize % 2;
+            let strategy = terms(ty.clone(), self.scope.clone(), effects, size);
             fillings.push(sample(&strategy, seed, 0).expr);
         }
         let attempt = |fillings: &[Expr]| {
@@ -133,17 +129,13 @@ impl Trials for Law {
         }
         for (place, (_, ty)) in self.metavariables.iter().enumerate() {
             let mut candidate = fillings.clone();
-            fillings[place] = shrink_term(
-                &fillings[place],
-                ty,
-                &self.scope,
-                SHRINK_ATTEMPTS,
-                |smaller| {
-                    candidate[place] = smaller.clone();
-                    attempt(&candidate)
-                        .is_ok_and(|(_, trial)| matches!(trial.result, TrialResult::Proposal(_)))
-                },
-            );
+            let fails = |smaller: &Expr| {
+                candidate[place] = smaller.clone();
+                attempt(&candidate)
+                    .is_ok_and(|(_, trial)| matches!(trial.result, TrialResult::Proposal(_)))
+            };
+            fillings[place] =
+                shrink_term(&fillings[place], ty, &self.scope, SHRINK_ATTEMPTS, fails);
         }
         let (claim, trial) = attempt(&fillings)?;
         if let TrialResult::Proposal(proposal) = trial.result {

@@ -24,12 +24,10 @@ impl Preemption {
         places: Yields,
     ) -> Result<Sides<Exploration>> {
         let search = Search::within(input.limits_for(STATES));
+        let explore = |expr: &Expr| self.0.compile(expr).map(|it| it.explore(&search));
         Ok(Sides {
-            left: self.0.compile(program)?.explore(&search),
-            right: self
-                .0
-                .compile(&with_yields(program, places))?
-                .explore(&search),
+            left: explore(program)?,
+            right: explore(&with_yields(program, places))?,
         })
     }
 
@@ -38,21 +36,14 @@ impl Preemption {
         if found.both().iter().any(|side| !side.faults.is_empty()) {
             return None;
         }
-        self.0
-            .claim
-            .problem
-            .directions
-            .iter()
-            .find_map(|&direction| {
-                let (_, specification) = found.ordered(direction);
-                let context = value_test(found, direction, &program.ty)?;
-                let outcome = true;
-                specification.is_complete().then_some(Proposal {
-                    context,
-                    direction,
-                    outcome,
-                })
-            })
+        let directions = &self.0.claim.problem.directions;
+        directions.iter().find_map(|&direction| {
+            let (_, specification) = found.ordered(direction);
+            let context = value_test(found, direction, &program.ty)?;
+            specification
+                .is_complete()
+                .then(|| Proposal::new(context, direction))
+        })
     }
 
     fn finding(

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use ficus_machine::{Limit, Limits};
+use itertools::chain;
 
 use super::trials::{TrialInput, TrialOutput, Trials};
 use crate::error::{Error, Result};
@@ -32,12 +33,8 @@ pub(crate) fn run(trials: &dyn Trials, plan: &Plan) -> Result<Ledger> {
     let (campaign, shard) = (&plan.campaign, Some(plan.shard));
     let (folder, earlier) = Folder::take(&plan.folder, campaign, shard)?;
     let mut ledger = earlier.unwrap_or_else(|| Ledger::new(campaign.clone(), shard));
-    ledger.trials = plan.trials.into_iter().chain(trials.count()).min();
-    ledger.most_findings = plan
-        .most_findings
-        .into_iter()
-        .chain(trials.most_findings())
-        .min();
+    ledger.trials = chain(plan.trials, trials.count()).min();
+    ledger.most_findings = chain(plan.most_findings, trials.most_findings()).min();
     let share = ledger
         .trials
         .map_or(u64::MAX, |all| plan.shard.share_of(all));

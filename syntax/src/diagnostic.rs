@@ -2,20 +2,24 @@
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use derive_more::Display;
+use derive_new::new;
 use itertools::Itertools;
 
 use crate::{Sources, Span};
 
 /// What is wrong, where, and what to do about it. It prints as the message alone:
 /// [`Diagnostic::render`] shows the place too.
-#[derive(Clone, Debug, PartialEq, Eq, Display)]
+#[derive(Clone, Debug, PartialEq, Eq, Display, new)]
 #[display("{message}")]
 pub struct Diagnostic {
     /// The cause, in one line.
+    #[new(into)]
     pub message: String,
     /// The places concerned, the main one first, each with a remark that may be empty.
+    #[new(default)]
     pub labels: Vec<(Span, String)>,
     /// How to mend it.
+    #[new(default)]
     pub hint: Option<String>,
 }
 
@@ -27,15 +31,6 @@ impl Span {
 }
 
 impl Diagnostic {
-    /// An error with no place yet.
-    pub fn new(message: impl Into<String>) -> Self {
-        Diagnostic {
-            message: message.into(),
-            labels: Vec::new(),
-            hint: None,
-        }
-    }
-
     /// Points at a place.
     pub fn at(mut self, span: Span, remark: impl Into<String>) -> Self {
         self.labels.push((span, remark.into()));

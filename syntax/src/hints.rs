@@ -1,5 +1,6 @@
 //! Hints for slips of the pen, and for those who write OCaml or HeapLang out of habit.
 
+use crate::cursor::Lexeme;
 use crate::lexer::Token;
 
 const LOOP: &str =
@@ -55,73 +56,80 @@ pub fn spelling_hint(name: &str) -> Option<&'static str> {
     })
 }
 
-/// The habit that may explain an unexpected token.
-pub(crate) fn syntax_hint<'a>(
-    (found, text): (Token, &str),
-    before: impl Iterator<Item = (Token, &'a str)> + Clone,
-) -> Option<&'static str> {
-    let previous = before.clone().next().map(|(token, _)| token);
-    let after_word = |words: &[&str]| {
-        let mut names = before.clone().filter(|(token, _)| *token == Token::Name);
-        names
-            .find(|(_, name)| words.contains(name))
-            .and_then(|(_, name)| spelling_hint(name))
-    };
-    Some(match (previous, found) {
-        (Some(Token::Let), Token::Colon) => {
-            "write `let x = e in …` for HeapLang's `let: \"x\" := e in …`"
-        }
-        (Some(Token::Fun), Token::Colon) => "write `fun x -> e` for HeapLang's `λ: \"x\", e`",
-        (Some(Token::Rec), Token::Colon) => {
-            "write `rec f x -> e` for HeapLang's `rec: \"f\" \"x\" := e`"
-        }
-        (
-            Some(Token::If | Token::Match | Token::Assert | Token::TypeFun | Token::Unpack),
-            Token::Colon,
-        ) => "leave out the `:` that HeapLang puts after a keyword",
-        (Some(Token::Fun | Token::Let), Token::NotEqual) => "write `_` for HeapLang's `<>`",
-        (Some(Token::Slash), Token::Slash | Token::Star) | (_, Token::Slash) => {
-            "a comment is written `(* … *)`"
-        }
-        (Some(Token::Or), Token::Bar) => {
-            "for HeapLang's `e1 ||| e2`, `import par` and write `par (fun () -> e1) (fun () -> e2)`"
-        }
-        (Some(Token::Numeral), Token::Dot) => "the only numbers are integers",
-        (Some(Token::Name), Token::Dot) => {
-            return after_word(&["Definition", "Require"]).or(Some(
-                "there are no modules or records: `import` a library and use its names alone, and take a tuple apart with `let (a, b) = …`",
-            ));
-        }
-        (_, Token::String) => "there are no strings, and a variable needs no quotes",
-        (_, Token::DoubleSemicolon) => {
-            "write `;` between two steps; `;;` only ends a definition or the file"
-        }
-        (_, Token::Import) => "`import` stands at the top of a file, outside every expression",
-        (_, Token::Comma) => {
-            "a tuple needs its brackets, `(a, b)`, and `;` separates the items of a list"
-        }
-        (_, Token::Else) => "a branch of `if` stops at `;`: write `if c then (a; b) else …`",
-        (_, Token::Bar | Token::Arrow) => return after_word(&["function", "when", "of"]),
-        (_, Token::Do) => {
-            return after_word(&["while", "for"]).or(Some("as an argument, `do e` needs brackets"));
-        }
-        (_, Token::End) => return after_word(&["begin"]),
-        (_, Token::Unknown) => match text {
-            "{" | "}" => {
-                "there are no records or blocks: write a tuple `(a, b)` or a sequence `(a; b)`"
+impl Lexeme for Token {
+    const END: Token = Token::EndOfFile;
+    const UNKNOWN: Token = Token::Unknown;
+    const UNCLOSED_COMMENT: Token = Token::UnclosedComment;
+
+    /// The habit that may explain an unexpected token.
+    fn hint<'a>(
+        (found, text): (Token, &str),
+        before: impl Iterator<Item = (Token, &'a str)> + Clone,
+    ) -> Option<&'static str> {
+        let previous = before.clone().next().map(|(token, _)| token);
+        let after_word = |words: &[&str]| {
+            let mut names = before.clone().filter(|(token, _)| *token == Token::Name);
+            names
+                .find(|(_, name)| words.contains(name))
+                .and_then(|(_, name)| spelling_hint(name))
+        };
+        Some(match (previous, found) {
+            (Some(Token::Let), Token::Colon) => {
+                "write `let x = e in …` for HeapLang's `let: \"x\" := e in …`"
             }
-            "|>" => "write `f x` for `x |> f`",
-            "@@" => "write `f (g x)` for `f @@ g x`",
-            "%" => "write `a mod b` for the remainder",
-            "`" => "write `a / b` and `a mod b` for HeapLang's `quot` and `rem`",
-            "~" | "¬" => "write `not e`",
-            "&" | "∧" => "write `&&`",
-            "∨" => "write `||`",
-            "\\" => "write `fun x -> e`",
-            "\"" | "“" | "”" => "the closing quote is missing from this line",
-            _ => return None,
-        },
-        (_, Token::Name) => return spelling_hint(text),
-        _ => return after_word(&["and", "open", "Definition"]),
-    })
+            (Some(Token::Fun), Token::Colon) => "write `fun x -> e` for HeapLang's `λ: \"x\", e`",
+            (Some(Token::Rec), Token::Colon) => {
+                "write `rec f x -> e` for HeapLang's `rec: \"f\" \"x\" := e`"
+            }
+            (
+                Some(Token::If | Token::Match | Token::Assert | Token::TypeFun | Token::Unpack),
+                Token::Colon,
+            ) => "leave out the `:` that HeapLang puts after a keyword",
+            (Some(Token::Fun | Token::Let), Token::NotEqual) => "write `_` for HeapLang's `<>`",
+            (Some(Token::Slash), Token::Slash | Token::Star) | (_, Token::Slash) => {
+                "a comment is written `(* … *)`"
+            }
+            (Some(Token::Or), Token::Bar) => {
+                "for HeapLang's `e1 ||| e2`, `import par` and write `par (fun () -> e1) (fun () -> e2)`"
+            }
+            (Some(Token::Numeral), Token::Dot) => "the only numbers are integers",
+            (Some(Token::Name), Token::Dot) => {
+                return after_word(&["Definition", "Require"]).or(Some(
+                    "there are no modules or records: `import` a library and use its names alone, and take a tuple apart with `let (a, b) = …`",
+                ));
+            }
+            (_, Token::String) => "there are no strings, and a variable needs no quotes",
+            (_, Token::DoubleSemicolon) => {
+                "write `;` between two steps; `;;` only ends a definition or the file"
+            }
+            (_, Token::Import) => "`import` stands at the top of a file, outside every expression",
+            (_, Token::Comma) => {
+                "a tuple needs its brackets, `(a, b)`, and `;` separates the items of a list"
+            }
+            (_, Token::Else) => "a branch of `if` stops at `;`: write `if c then (a; b) else …`",
+            (_, Token::Bar | Token::Arrow) => return after_word(&["function", "when", "of"]),
+            (_, Token::Do) => {
+                return after_word(&["while", "for"])
+                    .or(Some("as an argument, `do e` needs brackets"));
+            }
+            (_, Token::End) => return after_word(&["begin"]),
+            (_, Token::Unknown) => match text {
+                "{" | "}" => {
+                    "there are no records or blocks: write a tuple `(a, b)` or a sequence `(a; b)`"
+                }
+                "|>" => "write `f x` for `x |> f`",
+                "@@" => "write `f (g x)` for `f @@ g x`",
+                "%" => "write `a mod b` for the remainder",
+                "`" => "write `a / b` and `a mod b` for HeapLang's `quot` and `rem`",
+                "~" | "¬" => "write `not e`",
+                "&" | "∧" => "write `&&`",
+                "∨" => "write `||`",
+                "\\" => "write `fun x -> e`",
+                "\"" | "“" | "”" => "the closing quote is missing from this line",
+                _ => return None,
+            },
+            (_, Token::Name) => return spelling_hint(text),
+            _ => return after_word(&["and", "open", "Definition"]),
+        })
+    }
 }

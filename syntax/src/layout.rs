@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::cell::Cell;
 
+use derive_new::new;
 use pretty::{Arena, DocAllocator, DocBuilder};
 
 use crate::deep;
@@ -17,21 +18,15 @@ pub type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 const MAX_INDENTS: usize = 24;
 
 /// Builds [`Doc`]s, and counts how deep they are indented.
+#[derive(new)]
 pub struct Printer<'a> {
     /// Holds the pieces.
     pub arena: &'a Arena<'a>,
+    #[new(default)]
     indents: Cell<usize>,
 }
 
 impl<'a> Printer<'a> {
-    /// Starts at the left margin.
-    pub fn new(arena: &'a Arena<'a>) -> Self {
-        Printer {
-            arena,
-            indents: Cell::new(0),
-        }
-    }
-
     /// Text that no break may split.
     pub fn text(&self, text: impl Into<Cow<'a, str>>) -> Doc<'a> {
         self.arena.text(text)

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use itertools::chain;
 
 use crate::{Bindings, Expr, ExprKind, Handler, Name, Pattern, PatternKind, UnaryOp, deep};
+use crate::{TypeExpr, TypeKind};
 
 impl Expr {
     /// Its direct subexpressions, in the order of the tree's fields.
@@ -100,12 +101,7 @@ impl Expr {
 
     /// This expression and all inside it, each before its children.
     pub fn descendants(&self) -> impl Iterator<Item = &Expr> {
-        let mut pending = vec![self];
-        std::iter::from_fn(move || {
-            let next = pending.pop()?;
-            pending.extend(next.children().into_iter().rev());
-            Some(next)
-        })
+        preorder(self, Expr::children)
     }
 
     /// The number of expression nodes.
@@ -164,7 +160,35 @@ impl Expr {
     }
 }
 
+impl TypeExpr {
+    /// This type and all inside it.
+    pub fn descendants(&self) -> impl Iterator<Item = &TypeExpr> {
+        use TypeKind::*;
+        preorder(self, |ty| match ty.kind() {
+            Inferred => Vec::new(),
+            Named(_, arguments) => arguments.iter().collect(),
+            Product(left, right) | Sum(left, right) | Arrow(left, right) => vec![left, right],
+            Forall(_, body) | Exists(_, body) | Mu(_, body) => vec![body],
+        })
+    }
+}
+
+/// The nodes of a tree, each before its children.
+fn preorder<T>(root: &T, children: impl Fn(&T) -> Vec<&T>) -> impl Iterator<Item = &T> {
+    let mut pending = vec![root];
+    std::iter::from_fn(move || {
+        let next = pending.pop()?;
+        pending.extend(children(next).into_iter().rev());
+        Some(next)
+    })
+}
+
 impl Pattern {
+    /// This pattern and all inside it, from left to right.
+    pub fn descendants(&self) -> impl Iterator<Item = &Pattern> {
+        preorder(self, Pattern::children)
+    }
+
     /// Its direct subpatterns, from left to right.
     pub fn children(&self) -> Vec<&Pattern> {
         use PatternKind::*;
@@ -178,14 +202,11 @@ impl Pattern {
 
     /// The names that it binds, from left to right.
     pub fn variables(&self) -> Vec<Name> {
-        let (mut names, mut pending) = (Vec::new(), vec![self]);
-        while let Some(pattern) = pending.pop() {
-            match pattern.kind() {
-                PatternKind::Var(name) => names.push(name.clone()),
-                _ => pending.extend(pattern.children().into_iter().rev()),
-            }
-        }
-        names
+        let names = self.descendants().filter_map(|part| match part.kind() {
+            PatternKind::Var(name) => Some(name.clone()),
+            _ => None,
+        });
+        names.collect()
     }
 
     /// The pattern under its annotations.

@@ -1,6 +1,7 @@
 //! From written types to types.
 
 use ficus_syntax::{Alias, Diagnostic, Name, Span, TypeExpr, TypeKind, deep};
+use itertools::Itertools;
 
 use crate::checker::{Checked, Checker};
 use crate::errors::{too_large, unbound};
@@ -46,36 +47,16 @@ impl Checker<'_> {
 
     /// The type of a stack's operation: every name that means nothing else is a parameter.
     pub(crate) fn declared(&mut self, written: &TypeExpr) -> Checked<Scheme> {
-        let mut names = Vec::new();
-        self.collect_undefined(written, &mut names);
-        names.sort();
-        names.dedup();
-        self.parameterised(&names, written)
-    }
-
-    fn collect_undefined(&self, written: &TypeExpr, names: &mut Vec<Name>) {
-        deep(|| match written.kind() {
-            TypeKind::Inferred => {}
-            TypeKind::Named(name, arguments) => {
-                let defined = self.type_named(name).is_some() || BUILT_IN_NAMES.contains(&&**name);
-                if arguments.is_empty() && !defined {
-                    names.push(name.clone());
-                }
-                for argument in arguments {
-                    self.collect_undefined(argument, names);
-                }
+        let is_defined =
+            |name: &str| self.type_named(name).is_some() || BUILT_IN_NAMES.contains(&name);
+        // A binder shadows the parameter of its name, which is then merely unused.
+        let names = written.descendants().filter_map(|part| match part.kind() {
+            TypeKind::Named(name, arguments) if arguments.is_empty() && !is_defined(name) => {
+                Some(name.clone())
             }
-            TypeKind::Product(left, right)
-            | TypeKind::Sum(left, right)
-            | TypeKind::Arrow(left, right) => {
-                self.collect_undefined(left, names);
-                self.collect_undefined(right, names);
-            }
-            // The binder shadows the parameter of its name, which is then merely unused.
-            TypeKind::Forall(_, body) | TypeKind::Exists(_, body) | TypeKind::Mu(_, body) => {
-                self.collect_undefined(body, names);
-            }
+            _ => None,
         });
+        self.parameterised(&names.sorted().dedup().collect_vec(), written)
     }
 
     fn parameterised(&mut self, names: &[Name], body: &TypeExpr) -> Checked<Scheme> {

@@ -1,5 +1,6 @@
 //! The state of one check, and the steps that every rule uses.
 
+use derive_new::new;
 use ficus_syntax::{Bindings, Diagnostic, Name, Span};
 
 use crate::errors::too_large;
@@ -19,30 +20,25 @@ pub enum Rules {
     Any,
 }
 
+#[derive(new)]
 pub(crate) struct Checker<'a> {
     pub(crate) scope: &'a Scope,
+    #[new(value = "Solver::new()")]
     pub(crate) solver: Solver,
+    #[new(default)]
     pub(crate) values: Bindings<Scheme>,
+    #[new(default)]
     pub(crate) types: Bindings<TypeDefinition>,
+    #[new(value = "Rules::Any")]
     pub(crate) rules: Rules,
     /// The type of `hole`, when a context is checked.
+    #[new(default)]
     pub(crate) hole: Option<Type>,
+    #[new(default)]
     pub(crate) hole_seen_at: Option<Span>,
 }
 
 impl<'a> Checker<'a> {
-    pub(crate) fn new(scope: &'a Scope) -> Self {
-        Checker {
-            scope,
-            solver: Solver::new(),
-            values: Bindings::default(),
-            types: Bindings::default(),
-            rules: Rules::Any,
-            hole: None,
-            hole_seen_at: None,
-        }
-    }
-
     /// Demands that what stands at `span`, of type `found`, has the expected type.
     pub(crate) fn expect(&mut self, span: Span, expected: &Type, found: &Type) -> Checked {
         let outcome = self.solver.unify(expected, found);

@@ -7,6 +7,7 @@
 
 use std::mem::discriminant;
 
+use derive_new::new;
 use ena::unify::{InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
 use ficus_syntax::{Name, Span, deep};
 use rustc_hash::FxHashMap;
@@ -35,24 +36,14 @@ pub(crate) enum Conflict {
 }
 
 /// An operation's need for its operand to be in a class.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, new)]
 pub(crate) struct Constraint {
     pub(crate) class: Class,
     /// The class of the whole operand, of which this may be a part.
+    #[new(value = "class")]
     pub(crate) whole: Class,
     pub(crate) operation: &'static str,
     pub(crate) span: Span,
-}
-
-impl Constraint {
-    pub(crate) fn new(class: Class, operation: &'static str, span: Span) -> Constraint {
-        Constraint {
-            class,
-            whole: class,
-            operation,
-            span,
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -168,23 +159,18 @@ impl Solver {
             self.table.union_value(unknown, state);
             return Ok(());
         }
-        let Some(inner) = constraint.class.of_children(&ty) else {
-            return Err(Conflict::Outside(ty, constraint));
-        };
-        inner.map_or(Ok(()), |class| {
-            let mut children = ty.shape().children();
-            deep(|| {
-                children.try_for_each(|part| {
-                    self.require(
-                        part,
-                        Constraint {
-                            class,
-                            ..constraint
-                        },
-                    )
-                })
-            })
-        })
+        match constraint.class.of_children(&ty) {
+            None => Err(Conflict::Outside(ty, constraint)),
+            Some(None) => Ok(()),
+            Some(Some(class)) => {
+                let inner = Constraint {
+                    class,
+                    ..constraint
+                };
+                let mut children = ty.shape().children();
+                deep(|| children.try_for_each(|part| self.require(part, inner)))
+            }
+        }
     }
 
     /// Makes parameters of the unknowns of level `since` or higher, and are in no class.

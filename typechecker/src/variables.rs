@@ -44,10 +44,8 @@ impl Checker<'_> {
     fn builtin(&mut self, builtin: Builtin, span: Span) -> Checked<Type> {
         let (a, b) = (self.solver.fresh(), self.solver.fresh());
         let function = |parameters: &[&Type], result: Type| {
-            let parameters = parameters.iter().rev();
-            parameters.fold(result, |result, &parameter| {
-                Type::arrow(parameter.clone(), result)
-            })
+            let arrow = |result, &parameter: &&Type| Type::arrow(parameter.clone(), result);
+            parameters.iter().rfold(result, arrow)
         };
         Ok(match builtin {
             Builtin::Fst => Type::arrow(Type::product(a.clone(), b), a),
@@ -61,8 +59,7 @@ impl Checker<'_> {
             Builtin::Some => Type::arrow(a.clone(), Type::option(a)),
             Builtin::Faa => function(&[&Type::reference(Type::int()), &Type::int()], Type::int()),
             Builtin::Xchg if self.rules == Rules::Paper => {
-                let message = "`xchg` is outside the paper's type system";
-                return Err(span.error(message));
+                return Err(span.error("`xchg` is outside the paper's type system"));
             }
             Builtin::Cas | Builtin::Cmpxchg | Builtin::Xchg => {
                 let class = match self.rules {

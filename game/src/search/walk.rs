@@ -1,6 +1,7 @@
 //! One random walk through the game. It is cheap, so it can be long: it may repeat or nest a short
 //! pattern of calls hundreds of times.
 
+use derive_new::new;
 use ficus_machine::Edge;
 use smallvec::SmallVec;
 
@@ -39,6 +40,7 @@ pub struct Plan {
     pub integers: Vec<(usize, i64)>,
 }
 
+#[derive(new)]
 pub struct RandomWalk<'a> {
     pub game: &'a mut Game,
     allowed: &'a Restrictions,
@@ -47,8 +49,11 @@ pub struct RandomWalk<'a> {
     /// It stops when the game's work reaches this.
     until: u64,
     /// The integers given so far.
+    #[new(default)]
     pub given: Vec<i64>,
+    #[new(value = "Rng(plan.seed)")]
     scheduler: Rng,
+    #[new(default)]
     answers: u64,
 }
 
@@ -74,25 +79,6 @@ pub fn complete(game: &mut Game, node: Node, allowed: &Restrictions) -> Option<N
 }
 
 impl<'a> RandomWalk<'a> {
-    pub fn new(
-        game: &'a mut Game,
-        allowed: &'a Restrictions,
-        plan: &'a Plan,
-        node: Node,
-        until: u64,
-    ) -> Self {
-        RandomWalk {
-            game,
-            allowed,
-            plan,
-            node,
-            until,
-            given: Vec::new(),
-            scheduler: Rng(plan.seed),
-            answers: 0,
-        }
-    }
-
     /// Follows the plan. Returns the node if the client wins.
     pub fn run(&mut self) -> Option<Node> {
         let plan = self.plan;

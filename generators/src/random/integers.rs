@@ -81,10 +81,9 @@ pub(crate) fn integer_literals(terms: &[Expr]) -> Vec<BigInt> {
             _ => {}
         }
     }
-    while let Some(pattern) = patterns.pop() {
-        match pattern.kind() {
-            PatternKind::Literal(Literal::Int(number)) => found.push(number.clone()),
-            _ => patterns.extend(pattern.children()),
+    for pattern in patterns.into_iter().flat_map(Pattern::descendants) {
+        if let PatternKind::Literal(Literal::Int(number)) = pattern.kind() {
+            found.push(number.clone());
         }
     }
     found.sort();

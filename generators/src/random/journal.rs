@@ -1,6 +1,7 @@
 //! A log that outlives a crash, or leaves a node. A cell does neither, so what a block saw is
 //! written as integers to the context's disk blocks, or sent to addresses of its own.
 
+use derive_new::new;
 use ficus_syntax::Expr;
 use ficus_syntax::build::{call, int};
 use ficus_typechecker::{Scope, Type};
@@ -14,11 +15,14 @@ pub(super) enum Medium {
     Network,
 }
 
+#[derive(new)]
 pub(super) struct Journal {
     pub medium: Medium,
     /// Whether nested blocks write here, and not to cells.
+    #[new(default)]
     pub is_open: bool,
     /// Slot `n` is the block or the address `-n`. The first is not part of the log.
+    #[new(value = "1")]
     slots: i64,
 }
 
@@ -45,14 +49,6 @@ impl Medium {
 }
 
 impl Journal {
-    pub(super) fn new(medium: Medium) -> Journal {
-        Journal {
-            medium,
-            is_open: false,
-            slots: 1,
-        }
-    }
-
     pub(super) fn new_slot(&mut self) -> Expr {
         self.slots += 1;
         int(-self.slots)

@@ -58,10 +58,6 @@ impl Generator {
         deep(|| self.introduction(ty, depth))
     }
 
-    pub(super) fn integer(&mut self) -> Expr {
-        int(self.palette.draw(&mut self.tape))
-    }
-
     fn introduction(&mut self, ty: &Type, depth: Depth) -> Option<Expr> {
         if let Some(element) = ty.list_element() {
             let length = self.tape.below(depth.max(0) as usize + 2);
@@ -71,7 +67,7 @@ impl Generator {
         match ty.shape() {
             Shape::Unit => Some(unit()),
             Shape::Bool => Some(boolean(self.tape.chance(50))),
-            Shape::Int => Some(self.integer()),
+            Shape::Int => Some(int(self.palette.draw(&mut self.tape))),
             Shape::Ref(content) => self.cell(content, depth),
             Shape::Product(left, right) => {
                 let first = self.value_within(left, depth)?;

@@ -1,5 +1,6 @@
 //! The state of a compilation: the open functions, the names in scope, and the unit so far.
 
+use derive_new::new;
 use ficus_syntax::core::Constant;
 use ficus_syntax::{Bindings, Diagnostic, Name, Span};
 use num_traits::ToPrimitive;
@@ -35,14 +36,17 @@ pub enum Global {
 
 pub type Globals = FxHashMap<Name, Global>;
 
+#[derive(new)]
 pub struct Builder<'a> {
     pub origin: Origin,
     pub unit: Unit,
-    pub globals: &'a Globals,
     /// The units whose tags this one shares.
     earlier: &'a [&'a Unit],
+    pub globals: &'a Globals,
+    #[new(default)]
     open: Vec<OpenFunction>,
     /// For each name, the depth of the function that bound it, and its operand there.
+    #[new(default)]
     scope: Bindings<(usize, Operand)>,
 }
 
@@ -55,17 +59,6 @@ struct OpenFunction {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(origin: Origin, unit: Unit, earlier: &'a [&'a Unit], globals: &'a Globals) -> Self {
-        Builder {
-            origin,
-            unit,
-            globals,
-            earlier,
-            open: Vec::new(),
-            scope: Bindings::default(),
-        }
-    }
-
     fn current(&mut self) -> &mut Function {
         &mut self.open.last_mut().expect("a function is open").function
     }

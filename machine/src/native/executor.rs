@@ -2,6 +2,8 @@
 
 use std::convert::Infallible;
 
+use derive_new::new;
+
 use super::configuration::{Configuration, Thread};
 use super::item::{CUTS, Item, MAIN, Request, SHARED};
 use super::reduction::{self, Moving, PAUSES, Threads};
@@ -12,26 +14,36 @@ use crate::value::Value;
 use crate::vm::{Control, Vm};
 use crate::{Reductions, Step};
 
+#[derive(new)]
 pub struct Executor {
     pub stepper: Stepper,
-    pub reductions: Reductions,
     /// The function that the main thread calls.
     main: Value,
+    pub reductions: Reductions,
     /// Whether a context may start a thread at any time.
+    #[new(default)]
     pub open_to_threads: bool,
     /// The threads that have ended since the caller last drained this.
+    #[new(default)]
     pub endings: Vec<Ending>,
     /// When present, collects the steps taken, by label.
+    #[new(default)]
     pub log: Option<Vec<Step>>,
+    #[new(default)]
     pub next_label: u32,
     /// How often one move may go on after a pause.
+    #[new(value = "PAUSES")]
     pub pauses: usize,
     /// The steps taken, remembered or not.
+    #[new(default)]
     pub steps: u64,
+    #[new(default)]
     question: Vec<u32>,
     /// For each cell as the stepping thread numbers it, the configuration's number.
+    #[new(default)]
     names: Vec<u32>,
     /// The reverse, valid where `names` agrees.
+    #[new(default)]
     positions: Vec<u32>,
 }
 
@@ -82,23 +94,6 @@ pub struct Move {
 }
 
 impl Executor {
-    pub fn new(stepper: Stepper, main: Value, reductions: Reductions) -> Executor {
-        Executor {
-            stepper,
-            reductions,
-            main,
-            open_to_threads: false,
-            endings: Vec::new(),
-            log: None,
-            next_label: 0,
-            pauses: PAUSES,
-            steps: 0,
-            question: Vec::new(),
-            names: Vec::new(),
-            positions: Vec::new(),
-        }
-    }
-
     /// Function calls and steps so far.
     pub fn fuel(&self) -> u64 {
         self.stepper.vm.calls + self.steps

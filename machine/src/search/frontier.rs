@@ -3,6 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
+use derive_new::new;
+
 /// States are numbered from 0 in the order in which they are first reached.
 pub type StateId = u32;
 
@@ -38,21 +40,14 @@ impl<State> Frontier<State> for OldestFirst<State> {
 pub type Cost = (u32, u32);
 
 /// Dijkstra's order, for states that record what it cost to reach them.
+#[derive(new)]
 pub struct CheapestFirst<State> {
     cost: fn(&State) -> Cost,
     /// For each state, its cheapest copy.
+    #[new(default)]
     best: Vec<State>,
+    #[new(default)]
     queue: BinaryHeap<Reverse<(Cost, StateId)>>,
-}
-
-impl<State> CheapestFirst<State> {
-    pub fn new(cost: fn(&State) -> Cost) -> Self {
-        CheapestFirst {
-            cost,
-            best: Vec::new(),
-            queue: BinaryHeap::new(),
-        }
-    }
 }
 
 impl<State: Copy> Frontier<State> for CheapestFirst<State> {

@@ -6,6 +6,7 @@
 
 use std::hash::BuildHasher;
 
+use derive_new::new;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
@@ -14,17 +15,23 @@ use crate::footprint::{table_bytes, with_gaps};
 use crate::graph::{End, Fingerprint, Graph, Halt};
 use crate::{Limit, Limits};
 
+#[derive(new)]
 pub struct Traversal<'a, G: Graph, F = OldestFirst<<G as Graph>::State>> {
     pub graph: &'a mut G,
     /// What ended during the last transition.
+    #[new(default)]
     pub ends: Vec<End<G::Value>>,
-    limits: &'a Limits,
     frontier: F,
+    limits: &'a Limits,
     /// Fingerprints are kept in halves, which need less alignment.
+    #[new(default)]
     visited: HashTable<([u64; 2], StateId)>,
     /// The state being expanded, and its moves that are still to be made, the next one last.
+    #[new(default)]
     source: Option<StateId>,
+    #[new(default)]
     moves: Vec<G::Move>,
+    #[new(default)]
     has_started: bool,
 }
 
@@ -45,19 +52,6 @@ impl<'a, G: Graph> Traversal<'a, G> {
 }
 
 impl<'a, G: Graph, F: Frontier<G::State>> Traversal<'a, G, F> {
-    pub fn new(graph: &'a mut G, frontier: F, limits: &'a Limits) -> Self {
-        Traversal {
-            graph,
-            ends: Vec::new(),
-            limits,
-            frontier,
-            visited: HashTable::new(),
-            source: None,
-            moves: Vec::new(),
-            has_started: false,
-        }
-    }
-
     /// Makes the next transition, until there is none. `held` is the caller's own memory.
     pub fn advance(&mut self, held: usize) -> Result<Option<Transition<G::Move>>, Halt> {
         self.ends.clear();

@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use derive_new::new;
 use ficus_syntax::{Name, Span};
 
 use crate::Limit;
@@ -40,32 +41,27 @@ pub enum Action {
     Stop(Stop),
 }
 
+#[derive(new)]
 pub struct Tracer {
     pub vm: Vm,
+    #[new(value = "Control::Return(Value::Unit)")]
     pub control: Control,
+    #[new(default)]
     pub numbering: Numbering,
     /// Whether calls between the term and the context are seen. They are then no tail calls.
+    #[new(default)]
     pub sees_calls: bool,
     /// The last instruction of the term or the context that passed control on.
+    #[new(value = "Span::NONE")]
     pub span: Span,
+    #[new(default)]
     pub binder: Option<Name>,
     /// Whether `control` has been shown already.
+    #[new(default)]
     shown: bool,
 }
 
 impl Tracer {
-    pub fn new(vm: Vm) -> Tracer {
-        Tracer {
-            vm,
-            control: Control::Return(Value::Unit),
-            numbering: Numbering::default(),
-            sees_calls: false,
-            span: Span::NONE,
-            binder: None,
-            shown: false,
-        }
-    }
-
     /// Loads the whole program: `run main`.
     pub fn begin(&mut self, [run, main]: [Value; 2]) {
         let main = self.vm.store.make(Kind::Thread(0), [main]);

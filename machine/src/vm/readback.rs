@@ -1,5 +1,6 @@
 //! Turns the machine's values into [`Datum`]s.
 
+use derive_new::new;
 use ficus_syntax::deep;
 
 use super::Vm;
@@ -9,20 +10,18 @@ use crate::{Datum, Limit};
 /// The most nodes shown of a value in an event.
 const SHOWN_NODES: usize = 200;
 
+#[derive(new)]
 struct Reading {
     nodes_left: usize,
     number_locations: bool,
+    #[new(default)]
     elided: bool,
 }
 
 impl Vm {
     /// A whole value, with anonymous locations.
     pub fn outcome(&self, value: Value) -> Result<Datum, Limit> {
-        let mut reading = Reading {
-            nodes_left: Limit::MAX_OUTCOME_NODES,
-            number_locations: false,
-            elided: false,
-        };
+        let mut reading = Reading::new(Limit::MAX_OUTCOME_NODES, false);
         let datum = self.read(value, &mut reading, 0);
         (!reading.elided).then_some(datum).ok_or(Limit::OutcomeSize)
     }
@@ -34,12 +33,7 @@ impl Vm {
 
     /// As much of a value as an event shows.
     pub fn glimpse(&self, value: Value) -> Datum {
-        let mut reading = Reading {
-            nodes_left: SHOWN_NODES,
-            number_locations: true,
-            elided: false,
-        };
-        self.read(value, &mut reading, 0)
+        self.read(value, &mut Reading::new(SHOWN_NODES, true), 0)
     }
 
     fn read(&self, value: Value, reading: &mut Reading, depth: usize) -> Datum {

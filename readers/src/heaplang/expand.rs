@@ -24,28 +24,23 @@ pub(super) struct Closure {
     frame: Node<Frame>,
 }
 
+#[derive(new)]
 struct Frame {
     point: Point,
+    #[new(default)]
     arguments: Vec<(Name, Closure)>,
     /// The frame around a `let`.
+    #[new(default)]
     outer: Option<Node<Frame>>,
     /// In the body of a notation, the place of its use, which is the one to cite.
+    #[new(default)]
     site: Option<Span>,
     /// Names that a lemma quantifies over.
+    #[new(default)]
     unknowns: Vec<Name>,
 }
 
 impl Frame {
-    fn at(point: Point) -> Frame {
-        Frame {
-            point,
-            arguments: Vec::new(),
-            outer: None,
-            site: None,
-            unknowns: Vec::new(),
-        }
-    }
-
     fn closing(self, phrase: Phrase) -> Closure {
         let frame = self.into();
         Closure { phrase, frame }
@@ -54,7 +49,7 @@ impl Frame {
 
 impl Closure {
     pub fn at(point: Point, phrase: Phrase) -> Closure {
-        Frame::at(point).closing(phrase)
+        Frame::new(point).closing(phrase)
     }
 
     /// A part of this phrase.
@@ -234,7 +229,7 @@ impl<'a> Expander<'a> {
             .filter_map(|notation| Some((notation, notation.meaning.as_ref()?)))
             .min_by_key(|(_, meaning)| (meaning.scope != Some(spine.sort), meaning.scope.is_some()))
             .expect("a rule has a meaning");
-        let mut frame = Frame::at(notation.point);
+        let mut frame = Frame::new(notation.point);
         frame.site = Some(spine.span);
         if meaning.applied {
             let operands = operands.into_iter().rev();
@@ -269,7 +264,7 @@ impl<'a> Expander<'a> {
         };
         let item = &self.library.items[index];
         let refusal = |why: &str| refusal(why).at(item.span, "declared here");
-        let mut frame = Frame::at(item.point);
+        let mut frame = Frame::new(item.point);
         let body = match &item.declaration {
             Declaration::Abbreviation(parameters, body) => {
                 let arguments = spine.take(name, parameters.len())?;
@@ -361,7 +356,7 @@ impl<'a> Expander<'a> {
         };
         let grammar = self.grammar(item.point);
         let [left, right] = Parser::new(tokens, &grammar, start + 1..statement.end).related()?;
-        let mut frame = Frame::at(item.point);
+        let mut frame = Frame::new(item.point);
         frame.unknowns = super::command::quantified(tokens, statement.start..start);
         Ok(Some(frame.closing(if side == "left" {
             left

@@ -22,7 +22,7 @@ pub(super) enum Kind {
 /// The tokens of one file. Cloning is cheap.
 #[derive(Clone)]
 pub(super) struct Tokens {
-    file: FileId,
+    pub file: FileId,
     text: Rc<str>,
     tokens: Rc<[(Kind, Range<usize>)]>,
 }
@@ -66,10 +66,6 @@ impl Tokens {
             text: text.into(),
             tokens: tokens.into(),
         })
-    }
-
-    pub fn file(&self) -> FileId {
-        self.file
     }
 
     pub fn all(&self) -> Range<usize> {

@@ -272,7 +272,7 @@ impl Loader<'_> {
         if standard::holds_no_programs(&written) {
             return Ok(None);
         }
-        let importer = self.sources.name(cursor.tokens.file());
+        let importer = self.sources.name(cursor.tokens.file);
         let found = match standard::is_stand_in(importer) {
             true => Ok(None),
             false => self.environment.rocq_library(importer, from, name),

@@ -96,10 +96,8 @@ pub fn list(
     let mut wanted: Vec<(&str, Term)> = Vec::new();
     let mut refusals = Vec::new();
     if let Some(term) = term {
-        wanted.push((
-            "main",
-            elaborate_text(&library, unit, &mut program, sources, term)?,
-        ));
+        let term = elaborate_text(&library, unit, &mut program, sources, term)?;
+        wanted.push(("main", term));
     } else {
         let mut elaborator = Elaborator::new(&library, &mut program);
         for index in library.items_of(unit) {
@@ -154,10 +152,8 @@ pub fn list(
 /// written as a tuple, an option or a list; between two unknown values it is left as it is.
 pub fn write_context(context: &Expr) -> Result<String, Diagnostic> {
     let term = export::context(context)?;
-    Ok(format!(
-        "{HEADER}\n{}\n",
-        print::definition("context (hole : expr)", &term, &[])
-    ))
+    let definition = print::definition("context (hole : expr)", &term, &[]);
+    Ok(format!("{HEADER}\n{definition}\n"))
 }
 
 /// The FicusLang context that a text from [`write_context`] means, by HeapLang's rules.

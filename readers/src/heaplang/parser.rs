@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use derive_new::new;
 use ficus_syntax::{Diagnostic, Name, Node, Span, deep, limits};
 use itertools::Itertools;
 use num_bigint::BigInt;
@@ -43,25 +44,18 @@ pub(super) enum PhraseKind {
     Notation(Vec<usize>, Vec<Phrase>),
 }
 
+#[derive(new)]
 pub(super) struct Parser<'a> {
     tokens: &'a Tokens,
     grammar: &'a Grammar,
     rest: Range<usize>,
+    #[new(default)]
     depth: usize,
 }
 
 type Parsed = Result<Phrase, Diagnostic>;
 
 impl<'a> Parser<'a> {
-    pub fn new(tokens: &'a Tokens, grammar: &'a Grammar, range: Range<usize>) -> Self {
-        Parser {
-            tokens,
-            grammar,
-            rest: range,
-            depth: 0,
-        }
-    }
-
     /// One phrase that fills the range.
     pub fn whole(mut self) -> Parsed {
         let phrase = self.phrase(TOP)?;
@@ -371,13 +365,13 @@ pub(super) fn sort_named(name: &str) -> Option<Sort> {
 }
 
 fn keywords_at(rules: &[&Rule], position: usize) -> String {
-    let mut words: Vec<String> = Vec::new();
-    for rule in rules {
-        if let Some(Symbol::Keyword(word)) = rule.symbols.get(position) {
-            words.push(format!("`{word}`"));
-        }
-    }
-    words.iter().sorted().dedup().join(" or ")
+    let words = rules
+        .iter()
+        .filter_map(|rule| match rule.symbols.get(position)? {
+            Symbol::Keyword(word) => Some(format!("`{word}`")),
+            Symbol::Operand => None,
+        });
+    words.sorted().dedup().join(" or ")
 }
 
 fn number(word: &str, span: Span) -> Result<BigInt, Diagnostic> {

@@ -16,11 +16,8 @@ const TOP: u32 = 200;
 /// `Definition {heading} : val := term.`, where `globals` names the program's globals.
 pub(super) fn definition(heading: &str, term: &Term, globals: &[Name]) -> String {
     let arena = Arena::new();
-    let layout = Printer::new(&arena);
-    let rocq = Rocq {
-        layout: &layout,
-        globals,
-    };
+    let layout = &Printer::new(&arena);
+    let rocq = Rocq { layout, globals };
     let sort = term.kind().sort();
     let ty = if sort == Sort::Val { "val" } else { "expr" };
     // Rocq gives the operands of a call no scope of their own.

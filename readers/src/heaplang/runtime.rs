@@ -18,19 +18,13 @@ const SHARED_ARRAYS: &str = include_str!("runtime/shared_arrays.fl");
 /// only for what it uses.
 #[derive(Clone, Copy)]
 pub(super) struct Needs {
-    pub pointers: Pointers,
+    /// Whether a pointer into an array is a value that only translated code can follow. If not,
+    /// every pointer that can be followed is a plain cell.
+    pub private_arrays: bool,
     pub frees: bool,
     /// Whether some cell is seen to hold a function, which FicusLang's `cas` cannot compare.
     pub stores_functions: bool,
     pub prophecies: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Pointers {
-    /// Every pointer that can be followed is a plain cell.
-    AreCells,
-    /// A pointer into an array is a value that only translated code can follow.
-    CarryArrays,
 }
 
 impl Needs {
@@ -44,11 +38,7 @@ impl Needs {
                 || operator == Operator::AllocN && !operands[0].kind().is_one()
         });
         Needs {
-            pointers: if has_arrays && !host.shares_cells {
-                Pointers::CarryArrays
-            } else {
-                Pointers::AreCells
-            },
+            private_arrays: has_arrays && !host.shares_cells,
             frees: any(&|operator, _| operator == Operator::Free),
             stores_functions: any(&|operator, operands| {
                 use Operator::{AllocN, CmpXchg, Store, Xchg};
@@ -65,9 +55,9 @@ impl Needs {
         mut free: BTreeSet<Name>,
         sources: &mut Sources,
     ) -> Result<Vec<Definition>, Diagnostic> {
-        let arrays = match self.pointers {
-            Pointers::AreCells => SHARED_ARRAYS,
-            Pointers::CarryArrays => PRIVATE_ARRAYS,
+        let arrays = match self.private_arrays {
+            true => PRIVATE_ARRAYS,
+            false => SHARED_ARRAYS,
         };
         let file = sources.add("<HeapLang>", format!("{CORE}\n{arrays}"));
         let mut definitions = Vec::new();

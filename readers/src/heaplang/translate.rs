@@ -13,6 +13,7 @@ use ficus_syntax::{
     BinaryOp, Bindings, Builtin, Definition, Diagnostic, Expr, ExprKind, Literal, Name, Pattern,
     PatternKind, Sources, Span, UnaryOp, deep,
 };
+use itertools::chain;
 use rustc_hash::FxHashMap;
 
 use self::memory::{array, offset};
@@ -65,9 +66,7 @@ impl Operand {
             return body;
         };
         let expected = (PatternKind::Literal(Literal::Tag(tag.into())).into(), body);
-        let arms = [expected]
-            .into_iter()
-            .chain(otherwise.map(|other| (wildcard(), other)));
+        let arms = chain([expected], otherwise.map(|other| (wildcard(), other)));
         match_(call("shape_of", [self.expr.clone()]), arms)
     }
 }
@@ -94,12 +93,8 @@ fn placed(expr: &Expr, span: Span) -> Expr {
         NOWHERE => Span::NONE,
         _ => return expr.clone(),
     };
-    Expr::new(
-        expr.map_children(|child| placed(child, span))
-            .kind()
-            .clone(),
-        own,
-    )
+    let rebuilt = expr.map_children(|child| placed(child, span));
+    Expr::new(rebuilt.kind().clone(), own)
 }
 
 pub(super) struct Translator {
@@ -142,10 +137,8 @@ impl Translator {
             in_value: false,
         };
         for global in &program.globals {
-            let (name, value) = (
-                translator.fresh(&global.name),
-                translator.expr(&global.value)?,
-            );
+            let name = translator.fresh(&global.name);
+            let value = translator.expr(&global.value)?;
             translator.define(name, value);
         }
         Ok(translator)

@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use itertools::{Itertools, chain};
+
 use crate::input::source::read_file;
 
 const PROJECT_FILES: [&str; 2] = ["_RocqProject", "_CoqProject"];
@@ -100,9 +102,8 @@ impl Root {
             Some(below) => below,
             None => self.prefix.starts_with(from).then_some(&[][..])?,
         };
-        let folder = below
-            .iter()
-            .fold(self.folder.clone(), |folder, part| folder.join(part));
+        let mut folder = self.folder.clone();
+        folder.extend(below);
         let mut folders = vec![([&self.prefix[..], below].concat(), folder)];
         for next in 0..MOST_FOLDERS {
             let (logical, folder) = folders.get(next)?.clone();
@@ -137,12 +138,8 @@ fn file_in(folder: &Path, parts: &[String]) -> Option<PathBuf> {
 
 fn subfolders(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut folders: Vec<PathBuf> = entries
-        .map(|entry| entry.path())
-        .filter(|path| path.is_dir())
-        .collect();
-    folders.sort();
-    folders
+    let paths = entries.map(|entry| entry.path());
+    paths.filter(|path| path.is_dir()).sorted().collect()
 }
 
 /// The `-Q` and `-R` lines of the nearest project file above `importer`, the last one first.
@@ -179,17 +176,11 @@ fn installed(importer: &Path) -> impl Iterator<Item = PathBuf> {
             let system = SYSTEM_LIBRARIES
                 .iter()
                 .flat_map(|pattern| glob::glob(pattern).expect("a valid pattern").flatten());
-            switches
-                .map(|switch| switch.join("lib/coq"))
-                .chain(system)
-                .collect()
+            chain(switches.map(|switch| switch.join("lib/coq")), system).collect()
         }
     };
-    listed.into_iter().chain(
-        libraries
-            .into_iter()
-            .map(|library| library.join("user-contrib")),
-    )
+    let user_contrib = |library: PathBuf| library.join("user-contrib");
+    chain(listed, libraries.into_iter().map(user_contrib))
 }
 
 /// For files copied without their project file: the library's first name is taken for a folder

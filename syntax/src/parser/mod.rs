@@ -7,8 +7,7 @@ mod pattern;
 mod types;
 mod words;
 
-use crate::cursor::{Cursor, Lexeme, Parsed};
-use crate::hints::syntax_hint;
+use crate::cursor::{Cursor, Parsed};
 use crate::lexer::{Token, tokens};
 use crate::{Diagnostic, Expr, FileId, Sources, TypeExpr};
 pub(crate) use file::{Import, Item};
@@ -36,17 +35,4 @@ pub(crate) fn parse_file(sources: &Sources, file: FileId) -> Parsed<(Vec<Item>, 
 fn parser(sources: &Sources, file: FileId) -> Parsed<Parser<'_>> {
     let text = sources.text(file);
     Parser::over(text, file, tokens(text))
-}
-
-impl Lexeme for Token {
-    const END: Token = Token::EndOfFile;
-    const UNKNOWN: Token = Token::Unknown;
-    const UNCLOSED_COMMENT: Token = Token::UnclosedComment;
-
-    fn hint<'a>(
-        found: (Token, &str),
-        before: impl Iterator<Item = (Token, &'a str)> + Clone,
-    ) -> Option<&'static str> {
-        syntax_hint(found, before)
-    }
 }

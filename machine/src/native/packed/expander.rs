@@ -1,6 +1,7 @@
 //! Makes the moves of a packed state, by the rules of [`crate::native::reduction`], and reads final
 //! contents early too.
 
+use derive_new::new;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::finality::{Classes, Evidence};
@@ -17,37 +18,30 @@ const SAMPLED_RUN: u64 = 512;
 const SAMPLING_FUEL: u64 = 1 << 16;
 
 /// Workers write to their expanders all the time, so no two share a cache line.
+#[derive(new)]
 #[repr(align(128))]
 pub struct Expander<'a, L> {
     pub layout: L,
     /// The classes of contents that are taken for final.
+    #[new(value = "Classes::NONE")]
     pub assumed: Classes,
+    #[new(value = "Evidence::NONE")]
     pub evidence: Evidence,
+    #[new(default)]
     pub contended: bool,
     /// How many threads the parent has.
+    #[new(default)]
     pub threads: usize,
-    reductions: Reductions,
     usage: &'a Usage<'a>,
+    reductions: Reductions,
     /// The steps that the shared count has not heard of, and the bytes that it has.
+    #[new(default)]
     steps: u64,
+    #[new(default)]
     held: usize,
 }
 
 impl<'a, L: Layout> Expander<'a, L> {
-    pub fn new(layout: L, usage: &'a Usage<'a>, reductions: Reductions) -> Self {
-        Expander {
-            layout,
-            assumed: Classes::NONE,
-            evidence: Evidence::NONE,
-            contended: false,
-            threads: 0,
-            reductions,
-            usage,
-            steps: 0,
-            held: 0,
-        }
-    }
-
     /// Adds the first state to the batch.
     pub fn open(&mut self) -> Option<u128> {
         self.layout.open();

@@ -1,9 +1,9 @@
 //! The states still to be expanded, oldest first, and the agreement among workers on when to stop.
 
 use std::collections::VecDeque;
-use std::sync::{Condvar, Mutex, PoisonError};
 
-use super::locking::lock;
+use parking_lot::{Condvar, Mutex};
+
 use super::units::Unit;
 use super::usage::Usage;
 use crate::Limit;
@@ -50,7 +50,7 @@ impl<'a, Reason: Copy> Frontier<'a, Reason> {
     }
 
     pub fn add(&self, chunks: &mut Vec<Chunk>) -> Result<(), Limit> {
-        let queue = &mut *lock(&self.queue);
+        let queue = &mut *self.queue.lock();
         queue.units += chunks.iter().map(|chunk| chunk.len()).sum::<usize>();
         queue.chunks.extend(chunks.drain(..));
         if queue.idle > 0 && queue.units > WORTH_WAKING {
@@ -64,12 +64,11 @@ impl<'a, Reason: Copy> Frontier<'a, Reason> {
     pub fn exchange(&self, portion: &mut Vec<Chunk>) -> bool {
         let was_busy = !portion.is_empty();
         portion.clear();
-        let mut queue = lock(&self.queue);
+        let mut queue = self.queue.lock();
         queue.busy -= usize::from(was_busy);
         while queue.chunks.is_empty() && queue.busy > 0 && queue.stopped.is_none() {
             queue.idle += 1;
-            let woken = self.changed.wait(queue);
-            queue = woken.unwrap_or_else(PoisonError::into_inner);
+            self.changed.wait(&mut queue);
             queue.idle -= 1;
         }
         if queue.chunks.is_empty() || queue.stopped.is_some() {
@@ -89,13 +88,13 @@ impl<'a, Reason: Copy> Frontier<'a, Reason> {
 
     /// Ends the search for every worker. The first reason stands.
     pub fn stop(&self, reason: Reason) {
-        lock(&self.queue).stopped.get_or_insert(reason);
+        self.queue.lock().stopped.get_or_insert(reason);
         self.changed.notify_all();
     }
 
     /// Why the search was stopped, if it was.
     pub fn finish(&self) -> Option<Reason> {
-        let mut queue = lock(&self.queue);
+        let mut queue = self.queue.lock();
         self.usage.release(&mut queue.held);
         queue.stopped
     }

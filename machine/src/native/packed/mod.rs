@@ -19,7 +19,6 @@ mod frontier;
 mod labelled;
 mod labels;
 mod layout;
-mod locking;
 mod memo;
 mod numbered;
 mod shape;
@@ -28,8 +27,6 @@ mod table;
 mod units;
 mod usage;
 mod worker;
-
-use std::sync::Mutex;
 
 use super::canonical::Canonicalizer;
 use super::configuration::Configuration;
@@ -44,6 +41,7 @@ use labelled::Labelled;
 use labels::Labels;
 use layout::{Abort, Layout};
 use numbered::Numbered;
+use parking_lot::Mutex;
 use start::Start;
 use usage::Usage;
 use worker::Attempt;

@@ -5,13 +5,12 @@
 
 use std::hint::black_box;
 use std::ops::DerefMut;
-use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicPtr, AtomicUsize};
 
 use memmap2::MmapMut;
+use parking_lot::Mutex;
 
-use super::locking::lock;
 use super::shape::members;
 use super::usage::Usage;
 use crate::Limit;
@@ -90,12 +89,12 @@ impl<'a> Table<'a> {
     ) -> Result<bool, Limit> {
         let shard = &self.shards[index].0;
         let mut shard = match shard.try_lock() {
-            Ok(shard) => shard,
-            Err(_) if may_wait => {
+            Some(shard) => shard,
+            None if may_wait => {
                 self.double_any_that_is_due()?;
-                lock(shard)
+                shard.lock()
             }
-            Err(_) => return Ok(false),
+            None => return Ok(false),
         };
         while shard.len + batch.len() > shard.room() {
             self.double(index, &mut shard)?;
@@ -107,7 +106,7 @@ impl<'a> Table<'a> {
     /// A worker that waits is most likely waiting for a shard to double, and others are then due.
     fn double_any_that_is_due(&self) -> Result<(), Limit> {
         for (index, shard) in self.shards.iter().enumerate() {
-            if let Ok(mut shard) = shard.0.try_lock()
+            if let Some(mut shard) = shard.0.try_lock()
                 && shard.len > shard.room() / 32 * 31
             {
                 return self.double(index, &mut shard);
@@ -128,7 +127,7 @@ impl<'a> Table<'a> {
 impl Drop for Table<'_> {
     fn drop(&mut self) {
         for shard in &self.shards {
-            self.usage.release(&mut lock(&shard.0).held);
+            self.usage.release(&mut shard.0.lock().held);
         }
     }
 }

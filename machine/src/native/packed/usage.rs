@@ -3,23 +3,20 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 
+use derive_new::new;
+
 use crate::{Limit, Limits};
 
+#[derive(new)]
 pub struct Usage<'a> {
     limits: &'a Limits,
+    #[new(default)]
     bytes: AtomicUsize,
+    #[new(into)]
     fuel: AtomicU64,
 }
 
 impl<'a> Usage<'a> {
-    pub fn new(limits: &'a Limits, fuel: u64) -> Usage<'a> {
-        Usage {
-            limits,
-            bytes: AtomicUsize::new(0),
-            fuel: AtomicU64::new(fuel),
-        }
-    }
-
     /// Records that a holder of `held` bytes is about to hold `wanted`, and fails if that is too
     /// much.
     pub fn hold(&self, held: &mut usize, wanted: usize) -> Result<(), Limit> {

@@ -3,15 +3,15 @@
 //! A state's children depend on nothing but the state, so one attempt, if it is complete, visits the
 //! same states in whatever order the workers come to them.
 
-use std::sync::Mutex;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+
+use parking_lot::Mutex;
 
 use super::expander::Expander;
 use super::finality::{Classes, Evidence};
 use super::frontier::{Chunk, Frontier};
 use super::layout::{Abort, Layout};
-use super::locking::lock;
 use super::shape::members;
 use super::table::Table;
 use super::units::Unit;
@@ -180,7 +180,7 @@ impl<'w, 'attempt, 'a, L: Layout> Worker<'w, 'attempt, 'a, L> {
         let states = attempt.states.fetch_add(new, Relaxed) + new;
         attempt.frontier.add(&mut self.chunks)?;
 
-        let mut evidence = lock(&attempt.evidence);
+        let mut evidence = attempt.evidence.lock();
         evidence.add(self.expander.evidence);
         if evidence.is_contradictory() {
             return Err(Abort::Overwritten(evidence.overwritten));

@@ -4,7 +4,6 @@ use ficus_syntax::build::*;
 use ficus_syntax::{BinaryOp, Expr, ExprKind, Literal, UnaryOp};
 
 use super::{Operand, Shape, Translated, Translator, exprs, placed, unwritten};
-use crate::heaplang::runtime::Pointers;
 use crate::heaplang::term::{Operator, Term};
 
 /// The prophecy and the value of a `Resolve` around an operation.
@@ -41,7 +40,7 @@ impl Translator {
     ) -> Expr {
         self.evaluated(operands, |this, operands| {
             let pointer = &operands[0];
-            if pointer.shape == Shape::Cell || this.needs.pointers != Pointers::CarryArrays {
+            if pointer.shape == Shape::Cell || !this.needs.private_arrays {
                 return pointer.when(Shape::Cell, build(this, operands), None);
             }
             let cell = this.fresh("it");

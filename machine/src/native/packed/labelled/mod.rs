@@ -9,8 +9,6 @@ mod likeness;
 mod state;
 mod steps;
 
-use std::sync::Mutex;
-
 use super::catalog::Catalog;
 use super::finality::{Class, Classes};
 use super::layout::{Abort, Layout};
@@ -21,6 +19,7 @@ use crate::native::configuration::Configuration;
 use crate::native::item::Request;
 use crate::native::reduction::Threads;
 use batch::Batch;
+use parking_lot::Mutex;
 use state::{Head, LabelledState, MOST_THREADS};
 use steps::{Steps, Summary};
 

@@ -1,12 +1,11 @@
 //! One worker's memory of shapes that name only pinned cells, and of the steps between them.
 
-use std::sync::Mutex;
+use parking_lot::Mutex;
 
 use crate::graph::Halt;
 use crate::native::item::Request;
 use crate::native::packed::catalog::Catalog;
 use crate::native::packed::finality::Origin;
-use crate::native::packed::locking::lock;
 use crate::native::packed::memo::{Entry, Memo};
 use crate::native::packed::shape::{DEAD, Effect, Question};
 
@@ -84,7 +83,7 @@ impl<'a, 'c, 'search> Steps<'a, 'c, 'search> {
     }
 
     pub fn catch_up(&mut self) {
-        self.copy_summaries(&lock(self.catalog));
+        self.copy_summaries(&self.catalog.lock());
     }
 
     fn copy_summaries(&mut self, catalog: &Catalog) {
@@ -134,7 +133,7 @@ impl<'a, 'c, 'search> Steps<'a, 'c, 'search> {
 
     #[cold]
     fn learn(&mut self, question: u64) -> Result<Step, Halt> {
-        let mut catalog = lock(self.catalog);
+        let mut catalog = self.catalog.lock();
         let asked = Question {
             thread: (question >> 32) as u32,
             input: question as u32,

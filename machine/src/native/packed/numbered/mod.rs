@@ -5,8 +5,8 @@ mod state;
 mod transitions;
 
 use std::ops::Range;
-use std::sync::Mutex;
 
+use parking_lot::Mutex;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::catalog::Catalog;

@@ -1,14 +1,12 @@
 //! One worker's memory of the steps between shapes, in front of the shared catalog.
 
-use std::sync::{Mutex, MutexGuard};
-
+use parking_lot::{Mutex, MutexGuard};
 use rustc_hash::FxHashMap;
 
 use super::state::{NumberedState, Slot};
 use crate::Limit;
 use crate::graph::Halt;
 use crate::native::packed::catalog::Catalog;
-use crate::native::packed::locking::lock;
 use crate::native::packed::memo::{Entry, Memo};
 use crate::native::packed::shape::{Effect, Product, Question, Shape};
 
@@ -91,7 +89,7 @@ pub struct Transitions<'a, 'c, 'search> {
 impl<'a, 'c, 'search> Transitions<'a, 'c, 'search> {
     pub fn new(catalog: &'a Mutex<Catalog<'c, 'search>>) -> Self {
         Transitions {
-            shapes: lock(catalog).shapes.clone(),
+            shapes: catalog.lock().shapes.clone(),
             catalog,
             known: Memo::new(),
             sources: Vec::new(),
@@ -102,7 +100,7 @@ impl<'a, 'c, 'search> Transitions<'a, 'c, 'search> {
 
     /// The catalog, after copying the shapes that it has gained.
     pub fn consult(&mut self) -> MutexGuard<'a, Catalog<'c, 'search>> {
-        let catalog = lock(self.catalog);
+        let catalog = self.catalog.lock();
         self.shapes.extend(&catalog.shapes[self.shapes.len()..]);
         catalog
     }
@@ -153,7 +151,7 @@ impl<'a, 'c, 'search> Transitions<'a, 'c, 'search> {
     #[cold]
     fn learn(&mut self, question: Question, thread: &[u32], content: &[u32]) -> Result<(), Halt> {
         let sources = content_sources(thread, content);
-        let mut catalog = lock(self.catalog);
+        let mut catalog = self.catalog.lock();
         let answer = catalog.answer(question, &sources)?;
         self.shapes.extend(&catalog.shapes[self.shapes.len()..]);
         drop(catalog);
