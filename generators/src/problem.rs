@@ -55,7 +55,7 @@ pub struct Proposal {
     pub context: Expr,
     /// The claim that it refutes.
     pub direction: Direction,
-    /// The boolean that only the implementation reaches.
+    /// The boolean that only the implementation reaches. [`Proposal::new`] makes it `true`.
     #[new(value = "true")]
     pub outcome: bool,
 }
