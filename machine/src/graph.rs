@@ -40,6 +40,11 @@ pub trait Graph {
 
     fn read(&self, value: &Self::Value) -> Result<Datum, Limit>;
 
+    /// Whether the context called the term during the last move, if the graph was made to look.
+    fn called_term(&self) -> bool {
+        false
+    }
+
     /// The work done so far, as [`crate::Limits::fuel`] counts it.
     fn fuel(&self) -> u64;
 
@@ -66,6 +71,8 @@ pub enum End<Value> {
     Stuck,
     /// A limit hides how the run goes on.
     Cut(Limit),
+    /// The run goes on, but is of no interest to this search.
+    RuledOut,
 }
 
 /// Why a search ends before it has seen every state.

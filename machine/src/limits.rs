@@ -78,6 +78,10 @@ pub enum Limit {
     /// A run had more than [`Limit::MAX_THREADS`] live threads.
     #[display("the limit of {} live threads", Self::MAX_THREADS)]
     Threads,
+    /// In a search for hangs under the handlers as written, a child thread could not be stopped: a
+    /// handler got stuck on its effect, or it passed [`Limit::MAX_CHILD_TURN`].
+    #[display("a child thread that its handlers cannot stop")]
+    Child,
     /// [`Limits::memory`]
     #[display("the memory limit")]
     Memory,
@@ -100,4 +104,6 @@ impl Limit {
     pub const MAX_OUTCOME_DEPTH: usize = 100_000;
     /// The most threads alive at once.
     pub const MAX_THREADS: usize = 1024;
+    /// The most `pick`s and pauses of a child thread between two effects, in a search for hangs.
+    pub const MAX_CHILD_TURN: u8 = 32;
 }

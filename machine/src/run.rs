@@ -2,7 +2,7 @@
 
 use ficus_syntax::{Name, Span};
 
-use crate::{Datum, Limit};
+use crate::{Datum, Limit, Standstill};
 
 /// How a wanted run ends.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -11,6 +11,8 @@ pub enum Goal {
     Outcome(Datum),
     /// Some thread gets stuck.
     Stuck,
+    /// No run lets the main thread return any more.
+    Hang,
     /// Some thread or handler calls `fault` with this value.
     Fault(Datum),
 }
@@ -20,8 +22,10 @@ pub enum Goal {
 pub struct Run {
     /// What happened, in order.
     pub events: Vec<Event>,
-    /// The choices that lead here again.
+    /// The choices that lead here again. For a hang, they end at the point of no return.
     pub schedule: Schedule,
+    /// For a hang, where the threads that never finish are, by number.
+    pub standstills: Vec<Standstill>,
 }
 
 /// The order of a run's effects and the results of its program's `pick`s. It does not depend on
@@ -35,6 +39,14 @@ pub enum Step {
     Effect(usize),
     /// This thread evaluates `pick` to this value.
     Pick(usize, bool),
+}
+
+impl Step {
+    /// The thread that takes it.
+    pub fn thread(self) -> usize {
+        let (Step::Effect(thread) | Step::Pick(thread, _)) = self;
+        thread
+    }
 }
 
 /// Something that a thread did.
@@ -85,6 +97,9 @@ pub enum EventKind {
     Stuck(&'static str),
     /// `fault` was called with this value.
     Fault(Datum),
+    /// From here on, no run lets the main thread return. The events that follow take each thread to
+    /// where it stays, and once round its loop.
+    NoReturn,
 }
 
 /// Why no run is shown.

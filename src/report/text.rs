@@ -197,9 +197,11 @@ pub(super) fn advice(limit: Limit) -> &'static str {
         Limit::Time | Limit::States | Limit::Fuel => "Raise --timeout to search further.",
         Limit::Memory => "Raise --memory to search further.",
         Limit::Interrupt => "Run it again to search further.",
-        Limit::StackDepth | Limit::IntegerSize | Limit::OutcomeSize | Limit::Threads => {
-            "That limit is fixed; the program probably grows without end."
-        }
+        Limit::StackDepth
+        | Limit::IntegerSize
+        | Limit::OutcomeSize
+        | Limit::Threads
+        | Limit::Child => "That limit is fixed; the program probably grows without end.",
     }
 }
 

@@ -101,6 +101,12 @@ impl Executor {
 
     /// Makes `configuration` the first state of a program.
     pub fn start(&mut self, config: &mut Configuration) {
+        self.begin(config);
+        self.settle(config, 0);
+    }
+
+    /// The same, without the private steps that it begins with.
+    pub fn begin(&mut self, config: &mut Configuration) {
         config.clear();
         self.endings.clear();
         self.stepper.vm.load(Value::Unit);
@@ -110,7 +116,6 @@ impl Executor {
         self.next_label = 1;
         let at = config.write(Item(&words), &[], MAIN, None);
         config.threads.push(Thread { at, label: 0 });
-        self.settle(config, 0);
     }
 
     /// Appends the moves of a decoded state.

@@ -17,6 +17,9 @@ const WORDS_A_CHECK: usize = 1 << 13;
 pub struct NativeGraph<'a> {
     pub executor: &'a mut Executor,
     pub options: Options,
+    /// Where to start, if not at the start of the program.
+    #[new(default)]
+    pub first: Option<&'a Configuration>,
     #[new(default)]
     pub source: Configuration,
     /// Whether two threads of some source were about to touch one cell.
@@ -83,7 +86,10 @@ impl Graph for NativeGraph<'_> {
     type Value = u32;
 
     fn start(&mut self, ends: &mut Vec<End<u32>>) -> Result<Option<Fingerprint>, Halt> {
-        self.executor.start(&mut self.target);
+        match self.first {
+            Some(first) => self.target.copy_from(first),
+            None => self.executor.start(&mut self.target),
+        }
         self.finish_move(ends)
     }
 
@@ -108,6 +114,7 @@ impl Graph for NativeGraph<'_> {
     ) -> Result<Option<Fingerprint>, Halt> {
         self.target.copy_from(&self.source);
         self.executor.next_label = self.source.threads.len() as u32;
+        self.executor.stepper.called_term = false;
         self.executor.make(&mut self.target, chosen);
         let target = self.finish_move(ends);
         if self.options.avoids_switches {
@@ -124,6 +131,10 @@ impl Graph for NativeGraph<'_> {
 
     fn read(&self, &template: &u32) -> Result<Datum, Limit> {
         self.executor.stepper.vm.template_outcome(template)
+    }
+
+    fn called_term(&self) -> bool {
+        self.executor.stepper.called_term
     }
 
     fn fuel(&self) -> u64 {

@@ -5,6 +5,7 @@ pub mod configuration;
 pub mod executor;
 mod explore;
 mod graph;
+pub mod hangs;
 pub mod item;
 mod packed;
 mod reduction;

@@ -21,47 +21,56 @@ pub fn find(
         large_after: None,
     };
     let mut graph = NativeGraph::new(&mut executor, options);
-    let Some(moves) = path::find(Traversal::breadth_first(&mut graph, limits), goal)? else {
+    let traversal = Traversal::breadth_first(&mut graph, limits);
+    let Some(moves) = path::find(traversal, |graph, ends| path::has_goal(graph, ends, goal))?
+    else {
         return Ok(None);
     };
-    let mut steps = retrace(graph.executor, &moves);
+    let mut config = Configuration::default();
+    start_log(graph.executor, &mut config);
+    retrace(graph.executor, &mut config, &moves);
+    let mut steps = graph.executor.log.take().unwrap_or_default();
     let mut endings = graph.executor.endings.iter();
-    let ending = endings
-        .find(|ending| matches!(ending.end(), Ok(Some(end)) if path::is_goal(&graph, &end, goal)));
+    let ending = endings.find(
+        |ending| matches!(ending.end(), Ok(Some(end)) if path::has_goal(&graph, &[end], goal)),
+    );
     let ending = ending.expect("the same moves reach the goal again");
     steps.truncate(ending.logged);
     if ending.request == Request::Unhandled {
         steps.push(Step::Effect(ending.label as usize));
     }
-    Ok(Some(postpone_picks(steps, ending.label as usize)))
+    Ok(Some(postpone_picks(steps, [ending.label as usize])))
 }
 
-/// Makes the moves again, following each thread through the reorderings, and returns their steps.
-/// The executor is left with the endings of the last.
-fn retrace(executor: &mut Executor, moves: &[Move]) -> Vec<Step> {
+/// Makes `config` the program's first state, and has the executor log its steps from there.
+pub(super) fn start_log(executor: &mut Executor, config: &mut Configuration) {
     executor.log = Some(Vec::new());
     executor.stepper.vm.limits = Limits::default();
-    let (mut config, mut state) = (Configuration::default(), Vec::new());
-    executor.start(&mut config);
+    executor.start(config);
+}
+
+/// Makes a search's moves again, following each thread through the reorderings. The executor is left
+/// with the endings of the last.
+pub(super) fn retrace(executor: &mut Executor, config: &mut Configuration, moves: &[Move]) {
+    let mut state = Vec::new();
     for &chosen in moves {
         executor.endings.clear();
-        Canonicalizer::default().encode(&mut config, executor.reductions.symmetry, &mut state);
+        Canonicalizer::default().encode(config, executor.reductions.symmetry, &mut state);
         let sorted = config.threads.clone();
         config.decode(&state);
         for (decoded, sorted) in config.threads.iter_mut().zip(sorted) {
             decoded.label = sorted.label;
         }
-        executor.make(&mut config, chosen);
+        executor.make(config, chosen);
     }
-    executor.log.take().unwrap_or_default()
 }
 
 /// Under the handlers a thread is not preempted between a `pick` and its next effect, so each pick
-/// moves to just before that effect, or to the end for the thread that ends the run.
-fn postpone_picks(steps: Vec<Step>, last_thread: usize) -> Schedule {
+/// moves to just before that effect, or to the end for the threads that end the run.
+pub(super) fn postpone_picks(steps: Vec<Step>, last: impl IntoIterator<Item = usize>) -> Schedule {
     let mut schedule = Vec::new();
     let mut picks: Vec<Step> = Vec::new();
-    let of = |thread| move |step: &mut Step| matches!(*step, Step::Pick(by, _) if by == thread);
+    let of = |thread| move |step: &mut Step| step.thread() == thread;
     for step in steps {
         match step {
             Step::Pick(..) => picks.push(step),
@@ -71,6 +80,8 @@ fn postpone_picks(steps: Vec<Step>, last_thread: usize) -> Schedule {
             }
         }
     }
-    schedule.extend(picks.extract_if(.., of(last_thread)));
+    for thread in last {
+        schedule.extend(picks.extract_if(.., of(thread)));
+    }
     schedule
 }

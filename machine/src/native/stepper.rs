@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use ficus_syntax::core::Arithmetic;
 use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::item::{CUTS, MOST_CELLS, Request, SITES, header};
 use crate::footprint::table_bytes;
@@ -33,7 +33,11 @@ pub struct Stepper {
     built_in: BuiltIn,
     /// How many steps were computed rather than remembered.
     pub computed: u64,
+    /// Set by a step in which the context calls the term, if the machine counts those.
+    pub called_term: bool,
     known: HashTable<Entry>,
+    /// Where the known steps with such a call start.
+    calling: FxHashSet<usize>,
     /// How often a known step has been asked for again.
     recalled: usize,
     /// Each known step's question, then its answer.
@@ -57,7 +61,9 @@ impl Stepper {
             vm,
             built_in,
             computed: 0,
+            called_term: false,
             known: HashTable::with_capacity(56),
+            calling: FxHashSet::default(),
             recalled: 0,
             words: Vec::with_capacity(1024),
             sites: FxHashMap::default(),
@@ -78,6 +84,7 @@ impl Stepper {
             }
             None => self.learn(request, question, hash),
         };
+        self.called_term |= !self.calling.is_empty() && self.calling.contains(&entry.start);
         &self.words[entry.start + entry.question as usize..][..entry.answer as usize]
     }
 
@@ -86,7 +93,10 @@ impl Stepper {
         let mut words = std::mem::take(&mut self.words);
         let start = words.len();
         words.extend(question);
+        let term_calls = self.vm.term_calls;
         self.compute(request, question, &mut words);
+        self.calling
+            .extend((self.vm.term_calls != term_calls).then_some(start));
         self.vm.store.drop_young();
         self.computed += 1;
         let entry = Entry {
@@ -289,6 +299,7 @@ impl Stepper {
 
     fn forget(&mut self) {
         self.known.clear();
+        self.calling.clear();
         self.words.clear();
         self.recalled = 0;
     }

@@ -15,11 +15,11 @@ use crate::Stack;
 type Globals = FxHashMap<Name, Term>;
 
 /// `run (fun _ -> context[term])`, for a term and a context that compile.
-pub fn program(stack: &Stack, term: &Expr, context: Option<&Expr>) -> Term {
+pub fn program(stack: &Stack, term: &Expr, context: Option<&Expr>, marks_threads: bool) -> Term {
     let [mut all, mut for_terms, mut for_contexts] = std::array::from_fn(|_| Globals::default());
     let definitions = stack.module().definitions.iter();
     for (name, body, audience) in definitions.filter_map(|each| crate::stack::parts(each).ok()?) {
-        let value = Lowering::new(&all, None).term(body);
+        let value = Lowering::new(&all, None, false).term(body);
         if matches!(audience, Some(Audience::Everyone | Audience::Terms)) {
             for_terms.insert(name.clone(), value.clone());
         }
@@ -35,9 +35,12 @@ pub fn program(stack: &Stack, term: &Expr, context: Option<&Expr>) -> Term {
                 .or_insert_with(|| value.clone());
         }
     }
-    let mut main = Lowering::new(&for_terms, None).term(term);
+    let mut main = Lowering::new(&for_terms, None, marks_threads).term(term);
     if let Some(context) = context {
-        main = Lowering::new(&for_contexts, Some(main)).term(context);
+        main = Lowering::new(&for_contexts, Some(main), marks_threads).term(context);
+    }
+    if marks_threads {
+        main = Term::new(Head::Thread { is_main: true }, [main]);
     }
     let compared = all.get("run_compared").filter(|_| context.is_some());
     apply(
@@ -50,6 +53,7 @@ pub fn program(stack: &Stack, term: &Expr, context: Option<&Expr>) -> Term {
 struct Lowering<'a> {
     globals: &'a Globals,
     hole: Option<Term>,
+    marks_threads: bool,
     /// For each name, the depths of its binders.
     #[new(default)]
     scope: FxHashMap<Name, Vec<usize>>,
@@ -114,7 +118,14 @@ impl<'a> Lowering<'a> {
                 Term::new(Head::If, [self.term(test), self.term(yes), no])
             }
             ExprKind::Binary(op, left, right) => binary(*op, self.term(left), self.term(right)),
-            ExprKind::Unary(UnaryOp::Fork, body) => effect("fork", self.thunk(body)),
+            ExprKind::Unary(UnaryOp::Fork, body) => {
+                let mut thunk = self.thunk(body);
+                if self.marks_threads {
+                    let thread = Term::new(Head::Thread { is_main: false }, thunk.children.clone());
+                    thunk = thunk.with_child(0, thread);
+                }
+                effect("fork", thunk)
+            }
             ExprKind::Unary(op, operand) => unary(*op, self.term(operand)),
             ExprKind::Apply(function, argument) => apply(self.term(function), self.term(argument)),
             ExprKind::TypeApply(function, _) => apply(self.term(function), unit()),

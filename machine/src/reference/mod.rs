@@ -18,23 +18,56 @@ const TURN: u64 = 1 << 12;
 /// A step costs time in proportion to the depth of the term.
 const TALLEST_TERM: usize = 200_000;
 
-/// A state is a term that is at a `pick`, or whose turn ran out.
 pub struct ReferenceGraph<'a> {
-    source: Term,
-    target: Term,
+    source: State,
+    target: State,
+    /// Whether a child that is stuck or loops is ended alone, as a search for hangs needs.
+    stops_children: bool,
     steps: u64,
     limits: &'a Limits,
 }
 
+#[derive(Clone)]
+pub struct State {
+    /// It is at a `pick`, or its turn ran out.
+    term: Term,
+    /// For hangs: how many states in a row have been inside a child thread.
+    child_turn: u8,
+}
+
 impl<'a> ReferenceGraph<'a> {
-    pub fn new(stack: &Stack, term: &Expr, context: Option<&Expr>, limits: &'a Limits) -> Self {
-        let program = lower::program(stack, term, context);
+    pub fn new(
+        stack: &Stack,
+        (term, context): (&Expr, Option<&Expr>),
+        stops_children: bool,
+        limits: &'a Limits,
+    ) -> Self {
+        let term = lower::program(stack, &stack.translate(term), context, stops_children);
+        let first = State {
+            term,
+            child_turn: 0,
+        };
         ReferenceGraph {
-            source: program.clone(),
-            target: program,
+            source: first.clone(),
+            target: first,
+            stops_children,
             steps: 0,
             limits,
         }
+    }
+
+    /// Ends the running thread, which is stuck or loops. Says whether the others go on.
+    fn stop_thread(&mut self, ends: &mut Vec<End<Datum>>) -> bool {
+        match step::end_thread(&self.target.term) {
+            Some((false, term)) => {
+                self.target.term = term;
+                return true;
+            }
+            // A handler is stuck, perhaps on the effect of a child.
+            None if self.stops_children => ends.push(End::Cut(Limit::Child)),
+            _ => {}
+        }
+        false
     }
 
     /// A term can grow fast, so this looks at every step.
@@ -47,7 +80,7 @@ impl<'a> ReferenceGraph<'a> {
             return Err(Limit::Memory);
         }
         self.limits.check_clock()?;
-        Ok(match step::step(&self.target, choice) {
+        Ok(match step::step(&self.target.term, choice) {
             Ok(next) if next.height > TALLEST_TERM => Err(Halt::Cut(Limit::StackDepth)),
             stepped => stepped,
         })
@@ -55,7 +88,7 @@ impl<'a> ReferenceGraph<'a> {
 }
 
 impl Graph for ReferenceGraph<'_> {
-    type State = Term;
+    type State = State;
     /// The result of the `pick`, if the state is at one.
     type Move = Option<bool>;
     type Value = Datum;
@@ -64,8 +97,8 @@ impl Graph for ReferenceGraph<'_> {
         self.make(None, ends)
     }
 
-    fn load(&mut self, state: Term, moves: &mut Vec<Option<bool>>) -> Result<(), graph::Halt> {
-        match step::step(&state, None) {
+    fn load(&mut self, state: State, moves: &mut Vec<Option<bool>>) -> Result<(), graph::Halt> {
+        match step::step(&state.term, None) {
             Err(Halt::Pick) => moves.extend([Some(false), Some(true)]),
             _ => moves.push(None),
         }
@@ -80,30 +113,51 @@ impl Graph for ReferenceGraph<'_> {
     ) -> Result<Option<Fingerprint>, graph::Halt> {
         self.target = self.source.clone();
         // Brent's method finds a term that comes back with no choice on the way.
-        let mut earlier = None;
+        let (mut earlier, mut is_looping) = (None, false);
         for steps in 1..=TURN {
             let end = match self.take_step(choice.take())? {
                 Ok(value) if value.is_value => outcome(&value).map_or_else(End::Cut, End::Outcome),
-                Ok(next) if Some(next.fingerprint) == earlier => return Ok(None),
                 Ok(next) => {
+                    is_looping |= Some(next.fingerprint) == earlier;
                     if steps.is_power_of_two() {
                         earlier = Some(next.fingerprint);
                     }
-                    self.target = next;
+                    self.target.term = next;
+                    // A loop through the handlers is put down to the next thread that it reaches.
+                    let is_in_thread = || step::end_thread(&self.target.term).is_some();
+                    if is_looping && (!self.stops_children || is_in_thread()) {
+                        (earlier, is_looping) = (None, false);
+                        if !self.stop_thread(ends) {
+                            return Ok(None);
+                        }
+                    }
                     continue;
                 }
                 Err(Halt::Pick) => break,
                 Err(Halt::Fault(value)) => outcome(&value).map_or_else(End::Cut, End::Fault),
-                Err(Halt::Stuck) => End::Stuck,
+                Err(Halt::Stuck) => {
+                    ends.push(End::Stuck);
+                    match self.stop_thread(ends) {
+                        true => continue,
+                        false => return Ok(None),
+                    }
+                }
                 Err(Halt::Cut(limit)) => End::Cut(limit),
             };
             ends.push(end);
             return Ok(None);
         }
-        Ok(Some(self.target.fingerprint))
+        let State { term, child_turn } = &mut self.target;
+        let is_in_child = self.stops_children && matches!(step::end_thread(term), Some((false, _)));
+        *child_turn = if is_in_child { *child_turn + 1 } else { 0 };
+        if is_looping || *child_turn > Limit::MAX_CHILD_TURN {
+            ends.push(End::Cut(Limit::Child));
+            return Ok(None);
+        }
+        Ok(Some(term.fingerprint.wrapping_add((*child_turn).into())))
     }
 
-    fn target(&mut self) -> Term {
+    fn target(&mut self) -> State {
         self.target.clone()
     }
 

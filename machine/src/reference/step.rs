@@ -6,18 +6,33 @@ use super::data::{Halt, binary, fits, primitive};
 use super::lower::{unit, var};
 use super::term::{Head, Term};
 
-/// One step of a closed term that is no value: a head step in an evaluation context.
-pub fn step(term: &Term, choice: Option<bool>) -> Result<Term, Halt> {
+/// The position of the child that is evaluated next, right to left.
+fn next_child(term: &Term) -> Option<usize> {
     let evaluated = match term.head {
         Head::If | Head::Match(_) | Head::Try { .. } => &term.children[..1],
-        Head::Raised => return Err(Halt::Stuck),
-        _ => &term.children,
+        Head::Raised => &[],
+        _ => &term.children[..],
     };
-    // Right to left.
-    let Some(index) = evaluated.iter().rposition(|child| !child.is_value) else {
+    evaluated.iter().rposition(|child| !child.is_value)
+}
+
+/// Whether the running thread is the main one, and the term with that thread at its end. None while
+/// a handler of the stack runs.
+pub fn end_thread(term: &Term) -> Option<(bool, Term)> {
+    let index = next_child(term)?;
+    match (deep(|| end_thread(&term.children[index])), &term.head) {
+        (Some((is_main, child)), _) => Some((is_main, term.with_child(index, child))),
+        (None, &Head::Thread { is_main }) => Some((is_main, unit())),
+        (None, _) => None,
+    }
+}
+
+/// One step of a closed term that is no value: a head step in an evaluation context.
+pub fn step(term: &Term, choice: Option<bool>) -> Result<Term, Halt> {
+    let Some(index) = next_child(term) else {
         return head_step(term, choice);
     };
-    let child = &evaluated[index];
+    let child = &term.children[index];
     Ok(match (&term.head, &child.head, &child.children[..]) {
         // Hd-TryEff. The continuation of `deep-try` keeps the handler.
         (Head::Try { deep }, Head::Raised, [context, value]) => {
@@ -55,6 +70,7 @@ fn head_step(term: &Term, choice: Option<bool>) -> Result<Term, Halt> {
         (Head::Try { .. }, [value, _, on_return]) => {
             on_return.substitute(std::slice::from_ref(value))
         }
+        (Head::Thread { .. }, [value]) => value.clone(),
         (Head::If, [test, yes, no]) => match test.head {
             Head::Bool(truth) => if truth { yes } else { no }.clone(),
             _ => return Err(Halt::Stuck),

@@ -39,6 +39,10 @@ pub enum Head {
     Try {
         deep: bool,
     },
+    /// The body of a thread, in a search for hangs. It means what its body does.
+    Thread {
+        is_main: bool,
+    },
     Binary(BinaryOp),
     /// A built-in function that raises no effect, with all its arguments.
     Primitive(Builtin),

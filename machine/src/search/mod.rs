@@ -2,6 +2,7 @@
 //! of its own, and serves every engine.
 
 pub mod frontier;
+pub mod hazards;
 pub mod outcomes;
 pub mod path;
 pub mod traces;

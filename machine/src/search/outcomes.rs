@@ -55,6 +55,7 @@ impl<'a, Value: Clone + Eq + Hash> Outcomes<'a, Value> {
             End::Fault(value) => return self.add(value, true, read),
             End::Stuck => self.exploration.stuck = true,
             End::Cut(limit) => self.cut(limit),
+            End::RuledOut => {}
         }
         Ok(())
     }

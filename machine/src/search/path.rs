@@ -5,18 +5,20 @@ use super::traversal::{Transition, Traversal};
 use crate::graph::{End, Graph, Halt};
 use crate::{Goal, Limit};
 
-/// The moves of the first run that reaches the goal, or none if there is no such run.
+/// The moves up to the first transition that is wanted, given the graph just after it and what it
+/// ended. None if there is no such transition.
 pub fn find<G: Graph>(
     mut traversal: Traversal<G, impl Frontier<G::State>>,
-    goal: &Goal,
+    is_wanted: impl Fn(&G, &[End<G::Value>]) -> bool,
 ) -> Result<Option<Vec<G::Move>>, Halt> {
     let mut tree = SearchTree(Vec::new());
     let mut cut: Option<Limit> = None;
     while let Some(transition) = traversal.advance(tree.bytes())? {
+        if is_wanted(traversal.graph, &traversal.ends) {
+            return Ok(Some(tree.path(transition.from)));
+        }
         for end in &traversal.ends {
-            if is_goal(traversal.graph, end, goal) {
-                return Ok(Some(tree.path(transition.from)));
-            } else if let End::Cut(limit) = end {
+            if let End::Cut(limit) = end {
                 cut = Some(*limit);
             }
         }
@@ -25,14 +27,14 @@ pub fn find<G: Graph>(
     cut.map_or(Ok(None), |limit| Err(limit.into()))
 }
 
-pub fn is_goal<G: Graph>(graph: &G, end: &End<G::Value>, goal: &Goal) -> bool {
-    match (end, goal) {
+pub fn has_goal<G: Graph>(graph: &G, ends: &[End<G::Value>], goal: &Goal) -> bool {
+    ends.iter().any(|end| match (end, goal) {
         (End::Outcome(value), Goal::Outcome(wanted)) | (End::Fault(value), Goal::Fault(wanted)) => {
             graph.read(value).as_ref() == Ok(wanted)
         }
         (End::Stuck, Goal::Stuck) => true,
         _ => false,
-    }
+    })
 }
 
 /// For each state, the source and the move of the best way to it.

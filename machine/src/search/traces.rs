@@ -112,6 +112,7 @@ pub fn traces(vm: Vm, program: [Value; 2], most: usize, limits: &Limits) -> Trac
                 End::Fault(value) => graph.read(value).map(TraceEnd::Fault),
                 End::Stuck => Ok(TraceEnd::Stuck),
                 End::Cut(limit) => Err(*limit),
+                End::RuledOut => continue,
             };
             match end {
                 Ok(end) => _ = ends.insert((graph.progress(), end)),
@@ -142,8 +143,8 @@ impl Monitor for Histories {
         }
     }
 
-    fn key(&self, history: History) -> u32 {
-        history
+    fn key(&self, history: History) -> u64 {
+        history.into()
     }
 }
 

@@ -30,8 +30,8 @@ pub trait Monitor {
         progress: &mut Self::Progress,
     ) -> Option<Stop>;
 
-    /// The part of the progress that tells states apart.
-    fn key(&self, progress: Self::Progress) -> u32;
+    /// The part of the progress that tells states apart, in at most 63 bits.
+    fn key(&self, progress: Self::Progress) -> u64;
 }
 
 /// Runs the machine at full speed, since it need not know which thread does what.
@@ -61,7 +61,7 @@ impl Monitor for Unmonitored {
         Some(tracer.vm.run(tracer.control))
     }
 
-    fn key(&self, (): ()) -> u32 {
+    fn key(&self, (): ()) -> u64 {
         0
     }
 }
@@ -85,6 +85,7 @@ pub struct MachineGraph<M: Monitor> {
     source: State<M::Progress>,
     target: State<M::Progress>,
     moves_made: u64,
+    called_term: bool,
 }
 
 impl<M: Monitor> MachineGraph<M> {
@@ -97,6 +98,7 @@ impl<M: Monitor> MachineGraph<M> {
             source: State::default(),
             target: State::default(),
             moves_made: 0,
+            called_term: false,
         }
     }
 
@@ -105,9 +107,26 @@ impl<M: Monitor> MachineGraph<M> {
         self.target.progress
     }
 
+    /// What it knows after these moves from the start.
+    pub fn progress_after(&mut self, moves: &[Option<bool>]) -> M::Progress {
+        _ = self.start(&mut Vec::new());
+        for &choice in moves {
+            self.source = self.target;
+            _ = self.make(choice, &mut Vec::new());
+        }
+        self.progress()
+    }
+
     fn run(&mut self, choice: Option<bool>, ends: &mut Vec<End<u32>>) -> Option<Fingerprint> {
         self.target = self.source;
-        let stop = (self.monitor).run(&mut self.tracer, choice, &mut self.target.progress)?;
+        let term_calls = self.tracer.vm.term_calls;
+        let stop = (self.monitor).run(&mut self.tracer, choice, &mut self.target.progress);
+        self.called_term = self.tracer.vm.term_calls != term_calls;
+        ends.extend(std::mem::take(&mut self.tracer.has_stuck_child).then_some(End::Stuck));
+        let Some(stop) = stop else {
+            ends.push(End::RuledOut);
+            return None;
+        };
         self.has_ended |= !matches!(stop, Stop::Pick | Stop::Paused(..));
         let vm = &mut self.tracer.vm;
         let waiting = match stop {
@@ -126,17 +145,9 @@ impl<M: Monitor> MachineGraph<M> {
         target.template = waiting.map_err(|end| ends.push(end)).ok()?;
         (target.is_at_pick, target.numbering) = (matches!(stop, Stop::Pick), self.tracer.numbering);
         // The template's length says whether it is at a `pick`. Nothing is lost to hashing here.
-        let parts = [
-            target.template,
-            target.numbering.started.into(),
-            target.numbering.children,
-            self.monitor.key(target.progress),
-        ];
-        Some(
-            parts
-                .iter()
-                .fold(0, |all, &part| all << 32 | u128::from(part)),
-        )
+        let Numbering { started, children } = target.numbering;
+        let key = self.monitor.key(target.progress) << 1 | u64::from(started);
+        Some(u128::from(key) << 64 | u128::from(children) << 32 | u128::from(target.template))
     }
 }
 
@@ -179,6 +190,10 @@ impl<M: Monitor> Graph for MachineGraph<M> {
 
     fn read(&self, &template: &u32) -> Result<Datum, Limit> {
         self.tracer.vm.template_outcome(template)
+    }
+
+    fn called_term(&self) -> bool {
+        self.called_term
     }
 
     fn fuel(&self) -> u64 {

@@ -4,10 +4,13 @@
 mod answers;
 mod graph;
 mod guide;
+mod hangs;
 mod record;
+mod standstill;
 mod tracer;
 
 pub use graph::{MachineGraph, Monitor, Unmonitored};
 pub use guide::Guide;
+pub use hangs::{Hanging, record_hang};
 pub use record::record;
 pub use tracer::{Action, Tracer};

@@ -8,14 +8,16 @@ use crate::value::Value;
 use crate::vm::{Control, Stop};
 use crate::{Event, EventKind, Goal, Limits, NoRun, Run, Step};
 
+pub(super) const UNHANDLED: &str = "no handler takes the effect";
+
 #[derive(Default)]
-struct Recording {
+pub(super) struct Recording {
     /// Each event, after the index of the event that it is shown behind.
     events: Vec<(usize, Event)>,
-    schedule: Vec<Step>,
+    pub schedule: Vec<Step>,
     threads: FxHashMap<usize, Lane>,
     /// The thread that ran last. What a handler does is put down to it.
-    current: usize,
+    pub current: usize,
 }
 
 #[derive(Default)]
@@ -50,12 +52,7 @@ pub fn record(
         let (vm, span) = (&tracer.vm, tracer.span);
         match (stop, goal) {
             (Stop::Pick, _) => {
-                let choice = picks.next().ok_or(NoRun::Unreachable)?;
-                if let Some(thread) = tracer.thread() {
-                    recording.schedule.push(Step::Pick(thread, choice));
-                    recording.push(span, EventKind::Pick(choice));
-                }
-                tracer.control = Control::Return(Value::Bool(choice));
+                recording.pick(tracer, picks.next().ok_or(NoRun::Unreachable)?);
                 continue;
             }
             (Stop::Paused(callee, argument), _) => {
@@ -72,7 +69,7 @@ pub fn record(
             }
             (Stop::Stuck(reason), Goal::Stuck) => recording.push(span, EventKind::Stuck(reason)),
             (Stop::Unhandled(_), Goal::Stuck) => {
-                recording.push(span, EventKind::Stuck("no handler takes the effect"));
+                recording.push(span, EventKind::Stuck(UNHANDLED));
             }
             (Stop::Cut(limit), _) => return Err(NoRun::Cut(limit)),
             _ => return Err(NoRun::Unreachable),
@@ -82,7 +79,21 @@ pub fn record(
 }
 
 impl Recording {
-    fn note(&mut self, tracer: &Tracer, action: Action) {
+    pub fn pick(&mut self, tracer: &mut Tracer, choice: bool) {
+        if let Some(thread) = tracer.thread() {
+            self.schedule.push(Step::Pick(thread, choice));
+            self.push(tracer.span, EventKind::Pick(choice));
+        }
+        tracer.control = Control::Return(Value::Bool(choice));
+    }
+
+    /// Adds an event that is no thread's doing.
+    pub fn mark(&mut self, kind: EventKind) {
+        let (thread, span) = (self.current, Span::NONE);
+        (self.events).push((self.events.len(), Event { thread, span, kind }));
+    }
+
+    pub fn note(&mut self, tracer: &Tracer, action: Action) {
         let (vm, span) = (&tracer.vm, tracer.span);
         match action {
             Action::Restart => {
@@ -144,7 +155,8 @@ impl Recording {
                 push(self, span, EventKind::Finish(vm.glimpse(value)));
             }
             Action::Observe(value) => self.push(span, EventKind::Observe(vm.glimpse(value))),
-            Action::Stop(_) => {}
+            Action::ChildStops(_, Some(reason), _) => self.push(span, EventKind::Stuck(reason)),
+            Action::ChildStops(..) | Action::Stop(_) => {}
         }
     }
 
@@ -152,7 +164,7 @@ impl Recording {
         self.threads.entry(self.current).or_default()
     }
 
-    fn push(&mut self, span: Span, kind: EventKind) {
+    pub fn push(&mut self, span: Span, kind: EventKind) {
         self.lane().last = Some(self.events.len());
         self.push_early(span, kind);
     }
@@ -165,13 +177,14 @@ impl Recording {
         self.events.push((behind, Event { thread, span, kind }));
     }
 
-    fn finish(mut self) -> Run {
+    pub fn finish(mut self) -> Run {
         self.events.sort_by_key(|(behind, _)| *behind);
         let mut events: Vec<Event> = self.events.into_iter().map(|(_, event)| event).collect();
         super::answers::complete(&mut events);
         Run {
             events,
             schedule: self.schedule,
+            standstills: Vec::new(),
         }
     }
 }

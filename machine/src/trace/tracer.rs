@@ -13,6 +13,9 @@ use crate::Limit;
 use crate::value::{BOUNDARY, Kind, Origin, Point, Tag, Value};
 use crate::vm::{Control, Stop, Vm};
 
+/// The most frames that are looked at to say where a thread is.
+const PLACES: usize = 16;
+
 /// What a run has done so far that bears on its numbering of threads.
 #[derive(Clone, Copy, Default)]
 pub struct Numbering {
@@ -37,6 +40,8 @@ pub enum Action {
     Return(Value),
     Finish(usize, Value),
     Observe(Value),
+    /// A child was stuck, for this reason, or in a loop. It is gone, and the others go on.
+    ChildStops(usize, Option<&'static str>, Vec<Span>),
     /// Anything else that stops the machine.
     Stop(Stop),
 }
@@ -51,6 +56,12 @@ pub struct Tracer {
     /// Whether calls between the term and the context are seen. They are then no tail calls.
     #[new(default)]
     pub sees_calls: bool,
+    /// Whether a child that is stuck or loops is ended alone. Otherwise the run ends with it.
+    #[new(default)]
+    pub stops_children: bool,
+    /// Set when that is done to one that is stuck.
+    #[new(default)]
+    pub has_stuck_child: bool,
     /// The last instruction of the term or the context that passed control on.
     #[new(value = "Span::NONE")]
     pub span: Span,
@@ -98,6 +109,37 @@ impl Tracer {
         self.vm.points().find_map(thread_of)
     }
 
+    pub fn is_in_stoppable_child(&self) -> bool {
+        self.stops_children && self.thread().is_some_and(|thread| thread != 0)
+    }
+
+    /// Makes the running thread return to its scheduler at once.
+    pub fn stop_child(&mut self, stuck: Option<&'static str>) -> Action {
+        let (thread, places) = (self.thread().unwrap_or(0), self.places());
+        self.vm.unwind(Point::Marker(thread as u32));
+        (self.control, self.shown) = (Control::Return(Value::Unit), false);
+        self.has_stuck_child |= stuck.is_some();
+        Action::ChildStops(thread, stuck, places)
+    }
+
+    /// Where the running thread is in the term or the context, and its innermost open calls there.
+    pub fn places(&self) -> Vec<Span> {
+        let own = self
+            .vm
+            .points()
+            .take_while(|&point| thread_of(point).is_none());
+        let calls = own.take(PLACES).filter_map(|point| match point {
+            Point::Code { function, pc } if function.origin != Origin::Stack => {
+                Some(self.vm.code.function(function).instructions[pc as usize].span)
+            }
+            _ => None,
+        });
+        let mut places: Vec<Span> = std::iter::once(self.span).chain(calls).collect();
+        places.retain(|&span| span != Span::NONE);
+        places.dedup();
+        places
+    }
+
     /// Runs up to the next action. After a stop, the caller sets `control`.
     pub fn advance(&mut self) -> Action {
         let code = Arc::clone(&self.vm.code);
@@ -123,6 +165,12 @@ impl Tracer {
                 Err(Stop::Marker(BOUNDARY, value)) => (Action::Return(value), value),
                 Err(Stop::Marker(thread, value)) => (Action::Finish(thread as usize, value), value),
                 Err(Stop::Observed(value)) => (Action::Observe(value), Value::Unit),
+                Err(Stop::Stuck(reason)) if self.is_in_stoppable_child() => {
+                    return self.stop_child(Some(reason));
+                }
+                Err(Stop::Diverged) if self.is_in_stoppable_child() => {
+                    return self.stop_child(None);
+                }
                 Err(stop) => return Action::Stop(stop),
             };
             self.control = Control::Return(value);

@@ -88,7 +88,10 @@ impl Vm {
                     }
                     return match instruction.op {
                         Op::Do => Ok(Control::Raise(first)),
-                        Op::Pick => Err(Stop::Pick),
+                        Op::Pick => {
+                            self.watch.forget();
+                            Err(Stop::Pick)
+                        }
                         Op::Observe => Err(Stop::Observed(first)),
                         Op::Try { deep } => {
                             self.push_frame(Point::Handler { deep }, &[second, third]);

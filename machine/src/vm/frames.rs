@@ -57,6 +57,23 @@ impl Vm {
         }
     }
 
+    /// Drops the frames down to the innermost one with this point, and that one too.
+    pub fn unwind(&mut self, last: Point) {
+        self.watch.forget();
+        while let Some(&Frame { point, .. }) = self.frames.last() {
+            self.pop_frame();
+            if point == last {
+                return;
+            }
+        }
+        while let Some((Kind::Frame(point), &[below, ..])) = self.store.open(self.frozen_frames) {
+            self.frozen_frames = below;
+            if point == last {
+                return;
+            }
+        }
+    }
+
     /// The points of all frames, innermost first.
     pub fn points(&self) -> impl Iterator<Item = Point> {
         let below = |frame: &Value| self.store.open(*frame).map(|(_, fields)| fields[0]);

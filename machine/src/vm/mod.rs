@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use crate::code::{ARGUMENT, Code, ITSELF};
 use crate::store::Store;
-use crate::value::{FunctionId, Kind, Point, Value};
+use crate::value::{FunctionId, Kind, Origin, Point, Value};
 use crate::{Limit, Limits};
 use divergence::CycleDetector;
 use frames::Frame;
@@ -32,6 +32,8 @@ pub struct Vm {
     pub calls: u64,
     /// When present, collects the term's comparisons of integers.
     pub comparisons: Option<Vec<Comparison>>,
+    /// When present, counts the times that the context calls or evaluates the term.
+    pub term_calls: Option<u64>,
     /// Read for its clock alone.
     pub limits: Limits,
     /// Whether values may hold native cells.
@@ -93,9 +95,10 @@ impl Vm {
             covered: vec![false; code.term.branches.len()],
             code,
             store: Store::new(),
-            last: (FunctionId::entry(crate::value::Origin::Term), 0),
+            last: (FunctionId::entry(Origin::Term), 0),
             calls: 0,
             comparisons: None,
+            term_calls: None,
             limits: limits.clone(),
             native,
             frames: Vec::new(),
@@ -121,10 +124,32 @@ impl Vm {
     /// Runs until control next passes from one function to another.
     #[inline]
     pub fn step(&mut self, code: &Code, control: Control) -> Result<Control, Stop> {
-        match control {
+        let next = match control {
             Control::Return(value) => self.deliver(code, value),
             Control::Apply(function, argument) => self.apply(code, function, argument),
             Control::Raise(value) => self.raise(code, value),
+        };
+        if self.term_calls.is_some()
+            && let Ok(Control::Apply(callee, _)) = next
+        {
+            self.count_term_call(callee);
+        }
+        next
+    }
+
+    #[cold]
+    fn count_term_call(&mut self, callee: Value) {
+        let is_of_term = match (callee, self.store.open(callee)) {
+            (Value::Function(function), _) | (_, Some((Kind::Closure(function), _))) => {
+                function.origin == Origin::Term
+            }
+            // A typed context makes no continuation of its own.
+            (_, opened) => matches!(opened, Some((Kind::Continuation, _))),
+        };
+        if is_of_term && self.last.0.origin == Origin::Context {
+            self.term_calls = self.term_calls.map(|calls| calls + 1);
+            // A loop with such a call in it must show as a cycle of states.
+            self.watch.forget();
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod divergence;
 mod hand_over;
+mod hazards;
 mod integers;
 mod limits;
 mod programs;

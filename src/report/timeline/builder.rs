@@ -122,6 +122,13 @@ impl Builder<'_> {
             EventKind::Stuck(reason) => {
                 self.push(event, LineKind::Failure, format!("stuck: {reason}"));
             }
+            EventKind::NoReturn => {
+                self.push(
+                    event,
+                    LineKind::Failure,
+                    "from here no run returns".to_owned(),
+                );
+            }
             EventKind::Fault(value) => {
                 let text = format!("fault {}", self.cells.show_operand(value));
                 self.push(event, LineKind::Failure, text);
