@@ -20,6 +20,9 @@
 //! # Ok::<(), ficus_refine::Error>(())
 //! ```
 //!
+//! A context in which only the left term can hang or get stuck is a [`Hazard`]. It refutes a
+//! [strict](Query::strict) query, and is otherwise listed beside the verdict.
+//!
 //! [`Case`] runs the entries of a case file as tests.
 
 mod campaign;
@@ -40,7 +43,7 @@ pub use commands::command_line;
 pub use commands::fuzzing;
 pub use error::Error;
 pub use input::Query;
-pub use query::{Budget, Report, Verdict};
+pub use query::{Budget, Hazard, Report, StopReason, Verdict, WitnessKind};
 pub use store::cases::Case;
 
 /// Runs the Rust example of the manual.

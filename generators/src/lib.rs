@@ -18,7 +18,7 @@ pub use ficus_game::{Bounds, Coverage, Direction, Exhausted, Worker, work};
 pub use interaction::{advance, coverage, unreached, workers};
 pub use literal::literal;
 pub use mutate::{Mutant, Mutation, Yields, mutants, with_yields};
-pub use problem::{Candidate, Problem, Proposal};
+pub use problem::{Candidate, Problem, Proposal, Symptom};
 pub use random::{Driver, Effects, Setting, Trial, TrialResult, Typed};
 pub use random::{drivers, programs, random_trial, sample, standalone, terms, terms_of_any_type};
 pub use shrink::{shrink, shrink_term};

@@ -2,7 +2,7 @@
 
 use derive_new::new;
 use ficus_game::Direction;
-use ficus_machine::Subject;
+use ficus_machine::{Hazard, Subject};
 use ficus_syntax::Expr;
 use ficus_typechecker::{Rules, Scope, Type, check_context};
 
@@ -45,6 +45,25 @@ impl Problem {
     /// The function calls to allow for each state. Handlers that run as written make many.
     pub fn fuel_per_state(&self) -> u64 {
         if self.is_native() { 20 } else { 150 }
+    }
+}
+
+/// What an implementation can do in some context, and its specification cannot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Symptom {
+    /// It returns this boolean.
+    Outcome(bool),
+    /// It gets stuck, or hangs.
+    Hazard(Hazard),
+}
+
+impl Symptom {
+    /// The hazard, if it is one.
+    pub fn hazard(self) -> Option<Hazard> {
+        match self {
+            Symptom::Outcome(_) => None,
+            Symptom::Hazard(hazard) => Some(hazard),
+        }
     }
 }
 

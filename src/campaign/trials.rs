@@ -7,7 +7,7 @@ use ficus_typechecker::{Scope, Type};
 
 use super::sample::Sample;
 use crate::error::{Locate, Result};
-use crate::query::{Claim, Confirmation, Context, Effort, confirm};
+use crate::query::{Claim, Confirmation, Context, Effort, Sought, confirm};
 use crate::store::campaign::{Finding, key};
 
 /// How many smaller terms are tried in place of one that leads to a finding.
@@ -90,7 +90,9 @@ impl TrialInput<'_> {
         let claim = claim.towards(proposal.direction);
         for proposal in [shrink(&claim.problem, proposal.clone(), &limits), proposal] {
             let context = Context::generated(&proposal.context);
-            if let Confirmation::Refuted(refutation) = confirm(&claim, &context, &limits)? {
+            if let Confirmation::Refuted(refutation) =
+                confirm(&claim, &context, Sought::Outcomes, &limits)?
+            {
                 return Ok(Some(Finding::new(&claim, Some(&refutation), about)));
             }
         }

@@ -1,5 +1,5 @@
 //! Checks one program over all its runs: none is stuck or reaches `fault`, and every result
-//! satisfies the postcondition.
+//! satisfies the postcondition. A run that hangs is a warning, or under `--strict` a failure.
 
 mod failure;
 mod post;
@@ -12,8 +12,8 @@ use ficus_syntax::{Expr, Sources};
 
 use crate::error::{Error, Locate, Result};
 use crate::input::{Input, Reader, term_of};
-use crate::query::cut_by;
-use crate::report::check::{CheckReport, Conclusion};
+use crate::query::{Effort, cut_by};
+use crate::report::check::{CheckReport, Conclusion, Hang};
 use crate::report::timeline::Timeline;
 use failure::Failure;
 use post::Postcondition;
@@ -24,6 +24,10 @@ const FUEL_PER_STATE: u64 = 500;
 const GROWTH: u64 = 24;
 /// The most failures whose runs are compared for length.
 const MOST_FAILURES: usize = 16;
+/// What a first search for a hang may take. Only a strict check makes a longer one.
+const HANG_STATES: u64 = 20_000;
+const HANG_FUEL: u64 = 2_000_000;
+const HANG_SHARE: f64 = 0.1;
 
 /// Reads a program and its postcondition, and checks every run.
 pub(crate) fn check(
@@ -31,6 +35,7 @@ pub(crate) fn check(
     input: &Input,
     mut reader: Reader,
     post: Option<&str>,
+    strict: bool,
     limits: &Limits,
 ) -> Result<CheckReport> {
     let mut module = reader.module(input)?;
@@ -49,7 +54,17 @@ pub(crate) fn check(
         term,
         post: predicate,
     };
-    let (exploration, conclusion) = checker.run(limits)?;
+    // This comes first, as the search of an endless program leaves no time.
+    let brief = Effort::within(limits.capped(HANG_STATES, HANG_FUEL)).share_of_time(HANG_SHARE);
+    let mut hang = checker.find_hang(&brief)?;
+    let has_failed = strict && matches!(hang, Hang::Found(_));
+    let (exploration, mut conclusion) = checker.run(if has_failed { &brief } else { limits })?;
+    if strict {
+        if let (Conclusion::Holds, Hang::Cut(_)) = (&conclusion, &hang) {
+            hang = checker.find_hang(limits)?;
+        }
+        conclusion = strictly(conclusion, &hang);
+    }
     Ok(CheckReport {
         name: input.name(),
         handlers: stack.name().to_owned(),
@@ -58,7 +73,27 @@ pub(crate) fn check(
         has_ghosts,
         exploration,
         conclusion,
+        strict,
+        hang,
     })
+}
+
+/// The conclusion when a hang is a failure too.
+fn strictly(conclusion: Conclusion, hang: &Hang) -> Conclusion {
+    match (conclusion, hang) {
+        (Conclusion::Holds | Conclusion::Open(..), Hang::Found(timeline)) => Conclusion::Fails {
+            kind: "hang",
+            message: "a run hangs".to_owned(),
+            timeline: timeline.clone(),
+        },
+        (Conclusion::Holds, Hang::Cut(limit)) => Conclusion::Open(*limit, None),
+        (conclusion, _) => conclusion,
+    }
+}
+
+fn disagreement(failure: &str) -> Error {
+    Error::new(format!("the engines disagree on whether {failure}"))
+        .hint("this is a bug in ficus-refine, not in your program")
 }
 
 struct Checker<'a> {
@@ -69,7 +104,25 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    fn run(self, limits: &Limits) -> Result<(Exploration, Conclusion)> {
+    fn find_hang(&self, limits: &Limits) -> Result<Hang> {
+        let search = Search::within(limits.clone());
+        let hazards = self.program.hazards(&search);
+        if !hazards.hang {
+            return Ok(cut_by(&hazards).map_or(Hang::Impossible, Hang::Cut));
+        }
+        match self.program.find_run(&Goal::Hang, &search) {
+            Ok(run) => Ok(Hang::Found(self.timeline(run))),
+            Err(NoRun::Cut(limit)) => Ok(Hang::Cut(limit)),
+            Err(NoRun::Unreachable) => Err(disagreement("a run hangs")),
+        }
+    }
+
+    fn timeline(&self, run: Run) -> Timeline {
+        let run = failure::in_plain_terms(run, self.sources);
+        Timeline::new(&run, &self.term, None, self.sources)
+    }
+
+    fn run(&self, limits: &Limits) -> Result<(Exploration, Conclusion)> {
         let mut states = FIRST_STATES;
         loop {
             let exploration = self.program.explore(&Search {
@@ -77,10 +130,11 @@ impl Checker<'_> {
                 ..Search::within(limits.capped(states, states.saturating_mul(FUEL_PER_STATE)))
             });
             let conclusion = self.conclude(&exploration, limits)?;
-            let can_grow = matches!(
-                exploration.completeness,
-                Completeness::Cut(Limit::States | Limit::Fuel)
-            );
+            let can_grow = states < limits.states
+                && matches!(
+                    exploration.completeness,
+                    Completeness::Cut(Limit::States | Limit::Fuel)
+                );
             if !(can_grow && matches!(conclusion, Conclusion::Open(_, None))) {
                 return Ok((exploration, conclusion));
             }
@@ -114,17 +168,12 @@ impl Checker<'_> {
                 (Err(NoRun::Cut(limit)), None) => {
                     return Ok(Conclusion::Open(limit, Some(failure.to_string())));
                 }
-                (Err(NoRun::Unreachable), _) => {
-                    let message = format!("the engines disagree on whether {failure}");
-                    return Err(Error::new(message)
-                        .hint("this is a bug in ficus-refine, not in your program"));
-                }
+                (Err(NoRun::Unreachable), _) => return Err(disagreement(&failure.to_string())),
             }
         }
         Ok(match (shortest, cut) {
             (Some((failure, run)), _) => {
-                let run = failure::in_plain_terms(run, self.sources);
-                let timeline = Timeline::new(&run, &self.term, None, self.sources);
+                let timeline = self.timeline(run);
                 let (kind, message) = (failure.kind(), failure.to_string());
                 Conclusion::Fails {
                     kind,

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::console::{self, Exit};
-use super::options::OneProgram;
+use super::options::{OneProgram, Strictness};
 use super::reproduce::reproduction;
 use super::resources::{self, DEFAULT_TIMEOUT};
 use crate::check::check;
@@ -22,6 +22,8 @@ pub(super) struct Options {
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
     #[command(flatten)]
+    strictness: Strictness,
+    #[command(flatten)]
     program: OneProgram,
 }
 
@@ -35,7 +37,15 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     if let Some(progress) = console::progress() {
         progress("checking".to_owned());
     }
-    let report = check(stack, &input, reader, options.post.as_deref(), &limits)?;
+    let strict = options.strictness.chosen().unwrap_or(false);
+    let report = check(
+        stack,
+        &input,
+        reader,
+        options.post.as_deref(),
+        strict,
+        &limits,
+    )?;
     console::print(&match json {
         true => report.to_json().to_string(),
         false => {

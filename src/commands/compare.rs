@@ -39,13 +39,13 @@ pub(super) struct Options {
     /// Print one JSON object in place of the report
     #[arg(long, help_heading = "Output")]
     json: bool,
-    /// Also print a refutation's context in HeapLang notation, for Rocq
+    /// Also print the context of a refutation, or else of a hazard, in HeapLang notation, for Rocq
     #[arg(long, help_heading = "Output")]
     heaplang: bool,
     /// Also write a page on which to step through the schedule
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     html: Option<PathBuf>,
-    /// Write a refutation into this folder, for `replay`
+    /// Write a refutation, or else a hazard, into this folder, for `replay`
     #[arg(long, value_name = "DIR", help_heading = "Output")]
     witness: Option<PathBuf>,
     /// Append the pair, its label and its witness to this case file, for `suite`
@@ -82,7 +82,7 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     };
 
     let command = reproduction(report.statistics.as_ref().map(|_| effort.seed));
-    let refutation = report.refutation().filter(|_| options.heaplang);
+    let refutation = report.finding().filter(|_| options.heaplang);
     let exported = refutation.map(|refutation| report::to_rocq(&claim, refutation, &effort.limits));
     let heaplang = exported
         .as_ref()
@@ -94,7 +94,7 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     if let Some(path) = &options.html {
         write_file(path, &Page::of_report(&report).into_html(command)?)?;
     }
-    if let (Some(folder), Some(refutation)) = (&options.witness, report.refutation()) {
+    if let (Some(folder), Some(refutation)) = (&options.witness, report.finding()) {
         witness::write(folder, &claim, refutation)?;
         console::note(&format!("witness written to {}", folder.display()));
     }
@@ -115,7 +115,11 @@ pub(super) fn print_report(
         let mut object = report::to_json(report);
         object["reproduce"] = json!(command);
         if let Some(heaplang) = heaplang {
-            object["witness"]["heaplang"] = json!(heaplang);
+            let finding = match report.refutation() {
+                Some(_) => &mut object["witness"],
+                None => &mut object["hazards"][0],
+            };
+            finding["heaplang"] = json!(heaplang);
         }
         console::print(&object.to_string())
     } else {

@@ -33,6 +33,8 @@ pub(super) struct ClaimOptions {
     #[arg(long)]
     unchecked: bool,
     #[command(flatten)]
+    strictness: Strictness,
+    #[command(flatten)]
     load_path: LoadPath,
 }
 
@@ -48,8 +50,27 @@ impl ClaimOptions {
         query.handlers = self.handlers.clone().unwrap_or(query.handlers);
         query.right_handlers.clone_from(&self.right_handlers);
         query.unchecked = self.unchecked;
+        query.strict = self.strictness.chosen().unwrap_or(query.strict);
         query.load_path = self.load_path.clone();
         query
+    }
+}
+
+/// Whether hazards decide the verdict. The later flag wins.
+#[derive(clap::Args)]
+pub(super) struct Strictness {
+    /// Fail on a hazard: a hang or a stuck run
+    #[arg(long, overrides_with = "no_strict")]
+    strict: bool,
+    /// Only warn of hazards
+    #[arg(long, overrides_with = "strict")]
+    no_strict: bool,
+}
+
+impl Strictness {
+    /// None if neither flag was given.
+    pub fn chosen(&self) -> Option<bool> {
+        (self.strict || self.no_strict).then_some(self.strict)
     }
 }
 

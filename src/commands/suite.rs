@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::console::{self, Exit};
-use super::options::SearchOptions;
+use super::options::{SearchOptions, Strictness};
 use super::reproduce::reproduction;
 use super::resources::{self, Resources};
 use crate::error::{Error, Result};
@@ -26,6 +26,8 @@ pub(super) struct Options {
     /// Ignore stored witnesses, and search for new ones
     #[arg(long)]
     afresh: bool,
+    #[command(flatten)]
+    strictness: Strictness,
     /// Print one JSON object in place of the table
     #[arg(long)]
     json: bool,
@@ -78,6 +80,9 @@ impl Options {
         let mut cases = Vec::new();
         for path in &self.paths {
             cases.extend(Case::load_all(path)?);
+        }
+        for case in &mut cases {
+            case.entry.strict = self.strictness.chosen().unwrap_or(case.entry.strict);
         }
         if let Some(filter) = &self.filter {
             cases.retain(|case| {

@@ -26,6 +26,7 @@ pub struct Query {
     pub(crate) handlers: String,
     pub(crate) right_handlers: Option<String>,
     pub(crate) unchecked: bool,
+    pub(crate) strict: bool,
     /// The folder that stack files, and the imports of terms given as text, are relative to.
     pub(crate) base: PathBuf,
     pub(crate) load_path: LoadPath,
@@ -86,6 +87,13 @@ impl Query {
         self
     }
 
+    /// Lets a hazard refute the claim: a context in which the left term can hang or get stuck, and
+    /// the right cannot. Otherwise hazards are only listed, in [`Report::hazards`].
+    pub fn strict(mut self) -> Query {
+        self.strict = true;
+        self
+    }
+
     /// Answers the query, on the current rayon pool.
     ///
     /// # Errors
@@ -123,6 +131,7 @@ impl Query {
             handlers: handlers.to_owned(),
             right_handlers: None,
             unchecked: false,
+            strict: false,
             base: PathBuf::new(),
             load_path: LoadPath::default(),
         }
@@ -166,6 +175,7 @@ impl Query {
             ty,
             directions,
             unchecked: self.unchecked,
+            strict: self.strict,
         };
         parsed.check(&reader.sources)
     }

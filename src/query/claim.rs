@@ -14,6 +14,8 @@ pub(crate) struct Claim {
     pub names: Sides<String>,
     /// Whether both terms are known to have the problem's type.
     pub well_typed: bool,
+    /// Whether a hazard refutes it too.
+    pub strict: bool,
     /// What inference had to choose, when no type was given.
     pub assumed: Option<String>,
 }

@@ -5,23 +5,31 @@
 //!
 //! 1. It parses that text, typechecks it as a context, and plugs each term in.
 //! 2. It searches the runs of both programs.
-//! 3. It needs an outcome that the implementation reaches, and that a *complete* search of the
-//!    specification lacks. A search that a limit cut leaves the question open.
-//! 4. It replays a run to that outcome, under the handlers as written.
+//! 3. It needs an outcome or a hazard that the implementation has, and that a *complete* search of
+//!    the specification lacks. A search that a limit cut leaves the question open. For a hang,
+//!    neither search may have seen the context call the term without bound.
+//! 4. It replays a run to that outcome or hazard, under the handlers as written. For a hang, a
+//!    complete search onward from the end of that run must find no way to return.
 //!
 //! So a mistake in a strategy or in the shrinker can lose a counterexample, but cannot make one.
 
-use ficus_generators::Direction;
-use ficus_machine::{Datum, Exploration, Goal, Limit, Limits, NoRun, Program, Run, Search};
+use ficus_generators::{Direction, Symptom};
+use ficus_machine::{
+    Datum, Exploration, Goal, Hazard, Hazards, Limit, Limits, NoRun, Program, Run, Search,
+};
 use ficus_syntax::{Expr, Sources};
 
 use super::claim::{Claim, Sides};
 use super::context::Context;
-use super::explore::{cut_by, explore_both, reaches, reject_faults};
+use super::explore::{Found, reject_faults, search_both};
 use crate::error::{Error, Locate, Result};
 
-/// A typed context, a run of the implementation that reaches an outcome, and a complete search of
-/// the specification that does not.
+const OUTCOMES: [Symptom; 2] = [Symptom::Outcome(true), Symptom::Outcome(false)];
+const STUCK: Symptom = Symptom::Hazard(Hazard::Stuck);
+const HANG: Symptom = Symptom::Hazard(Hazard::Hang);
+
+/// A typed context, a run of the implementation to an outcome or a hazard, and a complete search of
+/// the specification that has none like it. One of a hazard refutes only a strict claim.
 #[derive(Clone)]
 pub(crate) struct Refutation {
     comparison: Comparison,
@@ -29,18 +37,38 @@ pub(crate) struct Refutation {
     run: Run,
 }
 
+/// The differences to look for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sought {
+    Outcomes,
+    Hazard(Hazard),
+    /// An outcome, or else a stuck run, or else a hang.
+    All,
+}
+
+impl From<Symptom> for Sought {
+    fn from(symptom: Symptom) -> Sought {
+        symptom.hazard().map_or(Sought::Outcomes, Sought::Hazard)
+    }
+}
+
 /// What one context says about a claim.
 pub(crate) enum Confirmation {
     Refuted(Box<Refutation>),
-    /// It does not refute the claim, however far the searches go.
+    /// It shows nothing that was sought, however far the searches go.
     Agrees(Box<Comparison>),
     /// A limit left the question open.
     Open(Box<CutComparison>),
 }
 
 /// Takes the four steps. A run that reaches `fault` on either side is an error of the input.
-pub(crate) fn confirm(claim: &Claim, context: &Context, limits: &Limits) -> Result<Confirmation> {
-    let problem = &claim.problem;
+pub(crate) fn confirm(
+    claim: &Claim,
+    context: &Context,
+    sought: Sought,
+    limits: &Limits,
+) -> Result<Confirmation> {
+    let (problem, directions) = (&claim.problem, &claim.problem.directions);
 
     // 1. Start again from the text.
     let mut sources = claim.sources.clone();
@@ -51,22 +79,37 @@ pub(crate) fn confirm(claim: &Claim, context: &Context, limits: &Limits) -> Resu
     let programs = claim.subjects().try_map(|subject| subject.plug(&expr));
     let programs = programs.within(&sources)?;
 
-    // 2. Search both sides.
-    let found = explore_both(&programs, limits, |found| {
-        matches!(inclusion(found, &problem.directions), Inclusion::Open(..))
+    // 2. Search both sides. Hangs take a costlier search, which is made only if it is needed.
+    let (symptoms, seeks_hang): (&[Symptom], bool) = match sought {
+        Sought::Outcomes => (&OUTCOMES, false),
+        Sought::Hazard(Hazard::Stuck) => (&[STUCK], false),
+        Sought::Hazard(Hazard::Hang) => (&[], true),
+        Sought::All => (&[OUTCOMES[0], OUTCOMES[1], STUCK], true),
+    };
+    let found: Sides<Exploration> = search_both(&programs, symptoms, limits, |found| {
+        inclusion(found, directions, symptoms).is_open()
     });
     for (program, exploration) in programs.both().into_iter().zip(found.both()) {
         reject_faults(program, exploration, limits).within(&sources)?;
     }
-    let comparison = Comparison {
+    let mut comparison = Comparison {
         text: context.text.clone(),
         context: expr,
         sources,
         found,
+        hangs: None,
     };
 
-    // 3. Compare their outcomes.
-    let difference = match inclusion(&comparison.found, &problem.directions) {
+    // 3. Compare what they can do.
+    let mut included = inclusion(&comparison.found, directions, symptoms);
+    if seeks_hang && !matches!(included, Inclusion::Fails(_)) {
+        let hangs = search_both(&programs, &[HANG], limits, |found| {
+            inclusion_of_hangs(found, directions).is_open()
+        });
+        included = included.and(inclusion_of_hangs(&hangs, directions));
+        comparison.hangs = Some(hangs);
+    }
+    let difference = match included {
         Inclusion::Holds => return Ok(Confirmation::Agrees(Box::new(comparison))),
         Inclusion::Open(difference, limit) => return Ok(comparison.cut(difference, limit)),
         Inclusion::Fails(difference) => difference,
@@ -75,7 +118,7 @@ pub(crate) fn confirm(claim: &Claim, context: &Context, limits: &Limits) -> Resu
     // 4. Replay the run.
     let (implementation, _) = programs.ordered(difference.direction);
     Ok(
-        match replay(implementation, context, difference.outcome, limits)? {
+        match replay(implementation, context, difference.symptom, limits)? {
             Err(limit) => comparison.cut(Some(difference), limit),
             Ok(run) => Confirmation::Refuted(Box::new(Refutation {
                 comparison,
@@ -86,45 +129,75 @@ pub(crate) fn confirm(claim: &Claim, context: &Context, limits: &Limits) -> Resu
     )
 }
 
-/// Whether each outcome of the implementation is one of the specification's.
+/// Whether the specification has each of the implementation's symptoms.
 enum Inclusion {
     Holds,
-    /// The search that lacks the outcome is complete.
+    /// The search that lacks the symptom is complete.
     Fails(Difference),
     Open(Option<Difference>, Limit),
 }
 
-fn inclusion(found: &Sides<Exploration>, directions: &[Direction]) -> Inclusion {
-    let mut inclusion = Inclusion::Holds;
-    for &direction in directions {
-        let (implementation, specification) = found.ordered(direction);
-        for outcome in [true, false] {
-            if reaches(specification, outcome) {
-                continue;
-            }
-            let difference = Difference { direction, outcome };
-            if reaches(implementation, outcome) {
-                match cut_by(specification) {
-                    None => return Inclusion::Fails(difference),
-                    Some(limit) => inclusion = Inclusion::Open(Some(difference), limit),
-                }
-            } else if let (Some(limit), Inclusion::Holds) = (cut_by(implementation), &inclusion) {
-                inclusion = Inclusion::Open(None, limit);
-            }
+impl Inclusion {
+    fn is_open(&self) -> bool {
+        matches!(self, Inclusion::Open(..))
+    }
+
+    /// The worse of two answers.
+    fn and(self, later: Inclusion) -> Inclusion {
+        match (&self, &later) {
+            (Inclusion::Fails(_), _)
+            | (_, Inclusion::Holds)
+            | (Inclusion::Open(..), Inclusion::Open(None, _)) => self,
+            _ => later,
         }
     }
-    inclusion
 }
 
-/// A run to the outcome, by the context's stored schedule if it has one, or the limit that hid it.
+fn inclusion(
+    found: &Sides<impl Found>,
+    directions: &[Direction],
+    symptoms: &[Symptom],
+) -> Inclusion {
+    let of_one = |direction, symptom| {
+        let (implementation, specification) = found.ordered(direction);
+        let difference = Difference { direction, symptom };
+        if specification.shows(symptom) {
+            Inclusion::Holds
+        } else if implementation.shows(symptom) {
+            let open = |limit| Inclusion::Open(Some(difference), limit);
+            (specification.cut_by()).map_or(Inclusion::Fails(difference), open)
+        } else {
+            let open = |limit| Inclusion::Open(None, limit);
+            implementation.cut_by().map_or(Inclusion::Holds, open)
+        }
+    };
+    let each = directions
+        .iter()
+        .flat_map(|&direction| (symptoms.iter()).map(move |&symptom| of_one(direction, symptom)));
+    each.fold(Inclusion::Holds, Inclusion::and)
+}
+
+/// A context that retries could wait for ever for one of the specification's free choices.
+fn inclusion_of_hangs(found: &Sides<Hazards>, directions: &[Direction]) -> Inclusion {
+    if found.left.retries || found.right.retries {
+        return Inclusion::Holds;
+    }
+    inclusion(found, directions, &[HANG])
+}
+
+/// A run to the symptom, by the context's stored schedule if it has one, or the limit that hid it.
 fn replay(
     program: &Program,
     context: &Context,
-    outcome: bool,
+    symptom: Symptom,
     limits: &Limits,
 ) -> Result<Result<Run, Limit>> {
-    let goal = Goal::Outcome(Datum::Bool(outcome));
-    let stored = context.stored.as_ref().filter(|(end, _)| *end == outcome);
+    let (goal, end) = match symptom {
+        Symptom::Outcome(outcome) => (Goal::Outcome(Datum::Bool(outcome)), format!("`{outcome}`")),
+        Symptom::Hazard(Hazard::Stuck) => (Goal::Stuck, "a stuck step".to_owned()),
+        Symptom::Hazard(Hazard::Hang) => (Goal::Hang, "a hang".to_owned()),
+    };
+    let stored = context.stored.as_ref().filter(|(end, _)| *end == symptom);
     let run = match stored {
         Some((_, schedule)) => program.replay(schedule, &goal, limits),
         None => program.find_run(&goal, &Search::within(limits.clone())),
@@ -133,12 +206,12 @@ fn replay(
         Ok(run) => Ok(Ok(run)),
         Err(NoRun::Cut(limit)) => Ok(Err(limit)),
         Err(NoRun::Unreachable) if stored.is_some() => {
-            let message = format!("the stored schedule does not lead to `{outcome}`");
+            let message = format!("the stored schedule does not lead to {end}");
             Err(Error::new(message)
                 .hint("to find another, give the context to a query with --context"))
         }
         Err(NoRun::Unreachable) => Err(Error::new(format!(
-            "the engines disagree on whether this context can return `{outcome}`:\n{}",
+            "the engines disagree on whether this context can lead to {end}:\n{}",
             context.text
         ))
         .hint("this is a bug in ficus-refine, not in your terms")),
@@ -154,13 +227,18 @@ impl Refutation {
         self.difference
     }
 
-    /// The run that reaches the outcome, under the handlers as written.
+    /// The hazard that it shows, unless it shows an outcome.
+    pub fn hazard(&self) -> Option<Hazard> {
+        self.difference.symptom.hazard()
+    }
+
+    /// The run that shows the difference, under the handlers as written.
     pub fn run(&self) -> &Run {
         &self.run
     }
 }
 
-/// A typed context, and what each term can make it return.
+/// A typed context, and what each term can make it do.
 #[derive(Clone)]
 pub(crate) struct Comparison {
     pub text: String,
@@ -168,9 +246,17 @@ pub(crate) struct Comparison {
     /// The claim's sources, and the context's.
     pub sources: Sources,
     pub found: Sides<Exploration>,
+    /// The searches for hangs, if they were made.
+    pub hangs: Option<Sides<Hazards>>,
 }
 
 impl Comparison {
+    /// Whether only the implementation was seen to hang, but in a context that retries.
+    pub fn hangs_by_retrying(&self, direction: Direction) -> bool {
+        let sides = self.hangs.as_ref().map(|hangs| hangs.ordered(direction));
+        sides.is_some_and(|(one, other)| one.hang && !other.hang && (one.retries || other.retries))
+    }
+
     fn cut(self, difference: Option<Difference>, limit: Limit) -> Confirmation {
         Confirmation::Open(Box::new(CutComparison {
             comparison: self,
@@ -180,11 +266,11 @@ impl Comparison {
     }
 }
 
-/// An outcome that the implementation has reached and the specification has not.
+/// What the implementation was seen to do, and the specification was not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Difference {
     pub direction: Direction,
-    pub outcome: bool,
+    pub symptom: Symptom,
 }
 
 /// A comparison that a limit cut short.
@@ -197,8 +283,10 @@ pub(crate) struct CutComparison {
 }
 
 impl CutComparison {
-    /// Whether the specification was seen to reach this outcome after all.
-    pub fn clears(&self, direction: Direction, outcome: bool) -> bool {
-        reaches(self.comparison.found.ordered(direction).1, outcome)
+    /// Whether the specification was seen to have this symptom after all.
+    pub fn clears(&self, direction: Direction, symptom: Symptom) -> bool {
+        let Comparison { found, hangs, .. } = &self.comparison;
+        let mut hangs = hangs.iter().map(|hangs| hangs.ordered(direction).1);
+        found.ordered(direction).1.shows(symptom) || hangs.any(|side| side.shows(symptom))
     }
 }

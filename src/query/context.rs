@@ -1,5 +1,6 @@
 //! What confirmation is given: the text of a context, and perhaps a schedule to follow.
 
+use ficus_generators::Symptom;
 use ficus_machine::Schedule;
 use ficus_syntax::Expr;
 use ficus_typechecker::Rules;
@@ -11,7 +12,7 @@ pub(crate) struct Context {
     pub(super) text: String,
     pub(super) rules: Rules,
     /// The run to show, when a stored witness names one.
-    pub(super) stored: Option<(bool, Schedule)>,
+    pub(super) stored: Option<(Symptom, Schedule)>,
 }
 
 impl Context {
@@ -34,9 +35,9 @@ impl Context {
         }
     }
 
-    /// Has a refutation with this outcome follow this schedule.
-    pub fn following(self, outcome: bool, schedule: Schedule) -> Context {
-        let stored = Some((outcome, schedule));
+    /// Has a refutation with this symptom follow this schedule.
+    pub fn following(self, symptom: Symptom, schedule: Schedule) -> Context {
+        let stored = Some((symptom, schedule));
         Context { stored, ..self }
     }
 }

@@ -1,7 +1,9 @@
 //! The searches of closed programs that a verdict rests on.
 
+use ficus_generators::Symptom;
 use ficus_machine::{
-    Completeness, Datum, EventKind, Exploration, Goal, Limit, Limits, Program, Search,
+    Completeness, Datum, EventKind, Exploration, Goal, Hazard, Hazards, Limit, Limits, Program,
+    Search,
 };
 use ficus_syntax::Diagnostic;
 
@@ -13,21 +15,93 @@ const FIRST_STATES: u64 = 50_000;
 const FUEL_PER_STATE: u64 = 100;
 const GROWTH: u64 = 16;
 
-/// Searches both sides until the question is settled or the limits are reached.
-pub(super) fn explore_both(
+/// The result of one of the two searches of a program: for outcomes, or for hazards.
+pub(crate) trait Found: Sized {
+    fn search(program: &Program, search: &Search) -> Self;
+
+    /// Whether the search saw it. Only that for hazards sees a hang, and it sees no outcome.
+    fn shows(&self, symptom: Symptom) -> bool;
+
+    fn completeness(&self) -> Completeness;
+
+    /// Takes a later search, and keeps what this one saw in case the clock cut the later.
+    fn deepen(&mut self, later: Self);
+
+    /// The limit that hid some runs, if the search was not complete.
+    fn cut_by(&self) -> Option<Limit> {
+        match self.completeness() {
+            Completeness::Complete => None,
+            Completeness::Cut(limit) => Some(limit),
+            Completeness::Stopped => Some(Limit::States),
+        }
+    }
+}
+
+impl Found for Exploration {
+    fn search(program: &Program, search: &Search) -> Self {
+        program.explore(search)
+    }
+
+    fn shows(&self, symptom: Symptom) -> bool {
+        match symptom {
+            Symptom::Outcome(outcome) => self.outcomes.contains(&Datum::Bool(outcome)),
+            Symptom::Hazard(hazard) => hazard == Hazard::Stuck && self.stuck,
+        }
+    }
+
+    fn completeness(&self) -> Completeness {
+        self.completeness
+    }
+
+    fn deepen(&mut self, mut later: Self) {
+        later.outcomes.append(&mut self.outcomes);
+        later.faults.append(&mut self.faults);
+        later.stuck |= self.stuck;
+        *self = later;
+    }
+}
+
+impl Found for Hazards {
+    fn search(program: &Program, search: &Search) -> Self {
+        program.hazards(search)
+    }
+
+    fn shows(&self, symptom: Symptom) -> bool {
+        symptom.hazard().is_some_and(|hazard| self.has(hazard))
+    }
+
+    fn completeness(&self) -> Completeness {
+        self.completeness
+    }
+
+    fn deepen(&mut self, later: Self) {
+        *self = Hazards {
+            stuck: self.stuck || later.stuck,
+            hang: self.hang || later.hang,
+            returns: self.returns || later.returns,
+            retries: self.retries || later.retries,
+            ..later
+        };
+    }
+}
+
+/// Searches both sides for these symptoms, until the question is settled or the limits are reached.
+pub(super) fn search_both<F: Found>(
     programs: &Sides<Program>,
+    symptoms: &[Symptom],
     limits: &Limits,
-    is_open: impl Fn(&Sides<Exploration>) -> bool,
-) -> Sides<Exploration> {
-    let explore = |program: &Program, states: u64| {
+    is_open: impl Fn(&Sides<F>) -> bool,
+) -> Sides<F> {
+    let search = |program: &Program, states: u64| {
         let limits = limits.capped(states, states.saturating_mul(FUEL_PER_STATE));
-        program.explore(&search_for_verdict(limits))
+        F::search(program, &search_for_verdict(limits))
     };
+    let shown = |side: &F| symptoms.iter().filter(|each| side.shows(**each)).count();
     let mut states = FIRST_STATES;
-    let mut found = programs.map(|program| explore(program, states));
+    let mut found = programs.map(|program| search(program, states));
     loop {
-        let worth_more = found.map(|side| match side.completeness {
-            _ if reaches(side, false) && reaches(side, true) => false,
+        let worth_more = found.map(|side| match side.completeness() {
+            _ if shown(side) == symptoms.len() => false,
             Completeness::Cut(Limit::States) => states < limits.states,
             Completeness::Cut(Limit::Fuel) => states.saturating_mul(FUEL_PER_STATE) < limits.fuel,
             _ => false,
@@ -36,24 +110,16 @@ pub(super) fn explore_both(
             return found;
         }
         states = states.saturating_mul(GROWTH);
-        // The side with fewer outcomes is the one that a refutation needs complete.
-        let left_first = found.left.outcomes.len() < found.right.outcomes.len();
+        // The side with fewer symptoms is the one that a refutation needs complete.
+        let left_first = shown(&found.left) < shown(&found.right);
         for left in [left_first, !left_first] {
             if left && worth_more.left && is_open(&found) {
-                deepen(&mut found.left, explore(&programs.left, states));
+                found.left.deepen(search(&programs.left, states));
             } else if !left && worth_more.right && is_open(&found) {
-                deepen(&mut found.right, explore(&programs.right, states));
+                found.right.deepen(search(&programs.right, states));
             }
         }
     }
-}
-
-/// Takes the later search, and keeps what the earlier one saw in case the clock cut the later.
-fn deepen(earlier: &mut Exploration, mut later: Exploration) {
-    later.outcomes.append(&mut earlier.outcomes);
-    later.faults.append(&mut earlier.faults);
-    later.stuck |= earlier.stuck;
-    *earlier = later;
 }
 
 /// A search whose completeness a verdict rests on. It does without the one reduction that works by
@@ -64,17 +130,9 @@ pub(super) fn search_for_verdict(limits: Limits) -> Search {
     search
 }
 
-pub(super) fn reaches(exploration: &Exploration, outcome: bool) -> bool {
-    exploration.outcomes.contains(&Datum::Bool(outcome))
-}
-
 /// The limit that hid some runs, if the search was not complete.
-pub(crate) fn cut_by(exploration: &Exploration) -> Option<Limit> {
-    match exploration.completeness {
-        Completeness::Complete => None,
-        Completeness::Cut(limit) => Some(limit),
-        Completeness::Stopped => Some(Limit::States),
-    }
+pub(crate) fn cut_by(found: &impl Found) -> Option<Limit> {
+    found.cut_by()
 }
 
 /// Fails, with the place where it can be found, if some run of the program reaches `fault`.

@@ -3,6 +3,7 @@
 //! `typecheck` makes a `Claim` of the terms. `decide` tries `proof`, and then `search`, which
 //! proposes contexts to `confirm`. Only `proof` can give `proved`, and only `confirm` `refuted`.
 
+mod answer;
 mod budget;
 mod claim;
 mod confirm;
@@ -15,17 +16,18 @@ mod search;
 mod typecheck;
 mod verdict;
 
+pub(crate) use answer::Unconfirmed;
+pub use answer::{Hazard, Report, StopReason, WitnessKind};
 pub use budget::Budget;
 pub(crate) use claim::{Claim, STDIN, Sides, direction_name, is_bundled};
 pub(crate) use confirm::{
-    Comparison, Confirmation, CutComparison, Difference, Refutation, confirm,
+    Comparison, Confirmation, CutComparison, Difference, Refutation, Sought, confirm,
 };
 pub(crate) use context::Context;
-pub use decide::Report;
 pub(crate) use decide::{decide, decide_in};
-pub(crate) use explore::cut_by;
+pub(crate) use explore::{Found, cut_by};
 pub(crate) use parallel::map_prefix;
-pub(crate) use proof::{Attempt, Basis, attempt, value_test};
+pub(crate) use proof::{Attempt, Basis, Proof, attempt, value_test};
 pub(crate) use search::{Effort, Progress, Strategy};
 pub(crate) use typecheck::ParsedClaim;
 pub(crate) use verdict::Evidence;

@@ -1,8 +1,8 @@
-//! What makes `proved` safe. A [`Proof`] has a private field, so only [`Proof::check`] can build
-//! one, and that states every condition.
+//! What makes `proved` safe. A [`Proof`] has private fields, so only [`Proof::check`] can build
+//! one, and that states every condition. It speaks of outcomes, and of hazards only if it says so.
 
 use ficus_generators::{Direction, literal};
-use ficus_machine::{Exploration, Limits, Program};
+use ficus_machine::{Exploration, Hazard, Limits, Program};
 use ficus_syntax::{BinaryOp, Expr, build};
 use ficus_typechecker::Type;
 
@@ -15,7 +15,11 @@ const FIRST_FUEL: u64 = 10_000_000;
 
 /// A claim holds in every context.
 #[derive(Clone)]
-pub(crate) struct Proof(Basis);
+pub(crate) struct Proof {
+    basis: Basis,
+    /// Whether each hazard of the implementation is one of the specification too.
+    covers_hazards: bool,
+}
 
 /// Why it does.
 #[derive(Clone)]
@@ -42,11 +46,26 @@ impl Proof {
                     && problem.directions.iter().all(is_included)
             }
         };
-        (follows && has_one_stack(claim)).then_some(Proof(basis))
+        (follows && has_one_stack(claim)).then_some(Proof {
+            covers_hazards: matches!(basis, Basis::SameTerm),
+            basis,
+        })
+    }
+
+    /// The same proof, which covers hazards too if searches within the limits show that it does.
+    pub fn extended_to_hazards(mut self, claim: &Claim, limits: &Limits) -> Proof {
+        if let Basis::Values(_) = self.basis {
+            self.covers_hazards = shares_its_hazards(claim, limits);
+        }
+        self
+    }
+
+    pub fn covers_hazards(&self) -> bool {
+        self.covers_hazards
     }
 
     pub fn basis(&self) -> &Basis {
-        &self.0
+        &self.basis
     }
 }
 
@@ -57,6 +76,26 @@ fn has_one_stack(claim: &Claim) -> bool {
 
 fn shares_only_its_result(claim: &Claim) -> bool {
     claim.well_typed && claim.problem.left.stack().is_native() && claim.problem.ty.is_plain()
+}
+
+/// Whether each hazard that the implementation may have on its own is one of the specification's.
+///
+/// That is enough beside the inclusion of values, in any thread and for any bounded number of
+/// evaluations. They share nothing, so the specification can mirror each: return the same value,
+/// get stuck, or become unable to return. A hang is mirrored once it has been run on until no more
+/// evaluations can begin or return, which leaves the specification's other values no way out.
+fn shares_its_hazards(claim: &Claim, limits: &Limits) -> bool {
+    let search = search_for_verdict(limits.clone());
+    let found = claim.subjects().try_map(|subject| {
+        Program::closed(subject.stack(), subject.term()).map(|program| program.hazards(&search))
+    });
+    found.is_ok_and(|found| {
+        claim.problem.directions.iter().all(|&direction| {
+            let (implementation, specification) = found.ordered(direction);
+            let is_shared = |hazard| implementation.lacks(hazard) || specification.has(hazard);
+            Hazard::ALL.into_iter().all(is_shared)
+        })
+    })
 }
 
 /// What looking at the terms alone shows.

@@ -17,6 +17,7 @@ pub(crate) struct ParsedClaim {
     pub ty: Option<TypeExpr>,
     pub directions: Vec<Direction>,
     pub unchecked: bool,
+    pub strict: bool,
 }
 
 impl ParsedClaim {
@@ -57,6 +58,7 @@ impl ParsedClaim {
             sources: sources.clone(),
             names: self.names,
             well_typed,
+            strict: self.strict,
             assumed,
         })
     }

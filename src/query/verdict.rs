@@ -9,7 +9,7 @@ use super::proof::Proof;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
 #[strum(serialize_all = "lowercase")]
 pub enum Verdict {
-    /// The claim holds in every context.
+    /// The claim holds in every context. Unless the query is strict, that speaks of outcomes alone.
     Proved,
     /// No context that was tried refutes the claim.
     Passed,

@@ -46,8 +46,9 @@ pub(super) fn title(ledger: &Ledger) -> String {
         Some(shard) if shard.count > 1 => format!(", shard {shard}"),
         Some(_) => String::new(),
     };
+    let strict = if campaign.strict { "strict " } else { "" };
     format!(
-        "{} campaign under {}, seed {}{part}",
+        "{strict}{} campaign under {}, seed {}{part}",
         campaign.kind, campaign.handlers, campaign.seed
     )
 }

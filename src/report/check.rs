@@ -5,7 +5,7 @@ use ficus_syntax::Sources;
 use serde_json::{Value, json};
 
 use super::json::{SCHEMA, explored};
-use super::lanes::draw;
+use super::lanes::{draw, standstills};
 use super::style::{Palette, layout, outcome_set};
 use super::text::advice;
 use super::timeline::Timeline;
@@ -21,6 +21,16 @@ pub(crate) struct CheckReport {
     pub has_ghosts: bool,
     pub exploration: Exploration,
     pub conclusion: Conclusion,
+    /// Whether a hang is a failure.
+    pub strict: bool,
+    pub hang: Hang,
+}
+
+/// What the search for a hang found.
+pub(crate) enum Hang {
+    Impossible,
+    Found(Timeline),
+    Cut(Limit),
 }
 
 pub(crate) enum Conclusion {
@@ -50,6 +60,15 @@ impl CheckReport {
             Conclusion::Fails { timeline, .. } => Some(timeline),
             Conclusion::Holds | Conclusion::Open(..) => None,
         }
+    }
+
+    /// The sentence and the run of a hang that is no failure.
+    pub fn hang_warning(&self) -> Option<(String, &Timeline)> {
+        let Hang::Found(timeline) = &self.hang else {
+            return None;
+        };
+        let sentence = format!("{} can hang; with --strict, that is a failure", self.name);
+        (self.verdict() != Verdict::Refuted).then_some((sentence, timeline))
     }
 
     /// What follows the verdict on the first line.
@@ -97,14 +116,31 @@ impl CheckReport {
             Some(post) => sentences.push(format!("Every result satisfies {}", post.trim())),
             None => {}
         }
-        sentences.join(" ")
+        let promise = sentences.join(" ");
+        match self.hang {
+            Hang::Impossible => format!("{promise}\nNo run hangs."),
+            Hang::Found(_) => promise,
+            Hang::Cut(limit) => format!(
+                "{promise}\nNo hang was seen, but {limit} ended the search for one. --strict searches further."
+            ),
+        }
     }
 
     pub fn to_text(&self, palette: Palette) -> String {
         let verdict = palette.paint(self.verdict(), self.verdict());
         let mut evidence = self.evidence();
         evidence.extend(self.timeline().and_then(draw));
-        layout(format!("{verdict}: {}", self.headline()), &evidence, &[])
+        evidence.extend(self.timeline().and_then(standstills));
+        let mut sections = vec![layout(
+            format!("{verdict}: {}", self.headline()),
+            &evidence,
+            &[],
+        )];
+        sections.extend(self.hang_warning().map(|(sentence, timeline)| {
+            let run = Vec::from_iter(draw(timeline).into_iter().chain(standstills(timeline)));
+            layout(format!("{}: {sentence}", palette.warning()), &run, &[])
+        }));
+        sections.join("\n\n")
     }
 
     pub fn to_json(&self) -> Value {
@@ -113,6 +149,15 @@ impl CheckReport {
         object["verdict"] = json!(self.verdict().to_string());
         object["file"] = json!(self.name);
         object["handlers"] = json!(self.handlers);
+        object["strict"] = json!(self.strict);
+        (object["hazards"], object["hang_limit"]) = match &self.hang {
+            Hang::Impossible => (json!([]), Value::Null),
+            Hang::Found(timeline) => (
+                json!([{ "kind": "hang", "timeline": timeline }]),
+                Value::Null,
+            ),
+            Hang::Cut(limit) => (json!([]), json!(limit.to_string())),
+        };
         (object["failure"], object["limit"]) = match &self.conclusion {
             Conclusion::Holds => (Value::Null, Value::Null),
             Conclusion::Open(limit, _) => (Value::Null, json!(limit.to_string())),

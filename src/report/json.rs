@@ -1,10 +1,15 @@
 //! The report that a script reads.
 
+use ficus_generators::Symptom;
 use ficus_machine::Exploration;
 use serde_json::{Value, json};
 
-use super::text::{type_on_one_line, warnings};
-use crate::query::{Basis, Comparison, Difference, Evidence, Report, Sides, direction_name};
+use super::text::type_on_one_line;
+use super::warnings;
+use crate::query::{
+    Basis, Claim, Comparison, Difference, Evidence, Refutation, Report, Sides, WitnessKind, cut_by,
+    direction_name,
+};
 use crate::report::timeline::Timeline;
 
 /// The version of every object that `--json` prints. Adding a key does not change it.
@@ -14,6 +19,7 @@ pub(crate) fn to_json(report: &Report) -> Value {
     let claim = &report.claim;
     let stacks = claim.subjects().map(|subject| subject.stack().name());
     let directions = claim.problem.directions.iter().copied();
+    let hazards = report.hazards.iter().map(|hazard| witness(claim, hazard));
     let mut object = json!({
         "schema": SCHEMA,
         "verdict": report.verdict().to_string(),
@@ -25,23 +31,26 @@ pub(crate) fn to_json(report: &Report) -> Value {
         "directions": directions.map(direction_name).collect::<Vec<_>>(),
         "seed": report.seed,
         "assumed": claim.assumed,
-        "warnings": warnings(report),
+        "strict": claim.strict,
+        "stopped": report.stop_reason().to_string(),
+        "warnings": warnings::all(report),
+        "hazards": hazards.collect::<Vec<_>>(),
         "witness": null,
         "search": report.statistics,
     });
     match &report.evidence {
-        Evidence::Proved(proof) => match proof.basis() {
-            Basis::SameTerm => object["proof"] = json!({ "by": "alpha-equality" }),
-            Basis::Values(values) => {
-                object["proof"] = sides(values);
-                object["proof"]["by"] = json!("value-sets");
+        Evidence::Proved(proof) => {
+            match proof.basis() {
+                Basis::SameTerm => object["proof"] = json!({ "by": "alpha-equality" }),
+                Basis::Values(values) => {
+                    object["proof"] = sides(values);
+                    object["proof"]["by"] = json!("value-sets");
+                }
             }
-        },
-        Evidence::Agrees(comparison) => object["comparison"] = compared(comparison, None),
-        Evidence::Refuted(refutation) => {
-            object["witness"] = compared(refutation.comparison(), Some(refutation.difference()));
-            object["witness"]["timeline"] = json!(Timeline::of_refutation(claim, refutation));
+            object["proof"]["covers_hazards"] = json!(proof.covers_hazards());
         }
+        Evidence::Agrees(comparison) => object["comparison"] = compared(comparison, None),
+        Evidence::Refuted(refutation) => object["witness"] = witness(claim, refutation),
         Evidence::Open(cut) => {
             object["suspect"] = compared(&cut.comparison, cut.difference);
             object["suspect"]["limit"] = json!(cut.limit.to_string());
@@ -51,12 +60,32 @@ pub(crate) fn to_json(report: &Report) -> Value {
     object
 }
 
+fn witness(claim: &Claim, refutation: &Refutation) -> Value {
+    let mut object = compared(refutation.comparison(), Some(refutation.difference()));
+    object["timeline"] = json!(Timeline::of_refutation(claim, refutation));
+    object
+}
+
 fn compared(comparison: &Comparison, difference: Option<Difference>) -> Value {
     let mut object = sides(&comparison.found);
     object["context"] = json!(comparison.text);
     if let Some(difference) = difference {
         object["direction"] = json!(direction_name(difference.direction));
-        object["outcome"] = json!(difference.outcome);
+        object["kind"] = json!(WitnessKind::of(difference.symptom).to_string());
+        object["outcome"] = match difference.symptom {
+            Symptom::Outcome(outcome) => json!(outcome),
+            Symptom::Hazard(_) => Value::Null,
+        };
+    }
+    if let Some(hangs) = &comparison.hangs {
+        for (side, found) in ["left", "right"].into_iter().zip(hangs.both()) {
+            object[side]["hang"] = json!({
+                "found": found.hang,
+                "retries": found.retries,
+                "complete": cut_by(found).is_none(),
+                "states": found.states,
+            });
+        }
     }
     object
 }

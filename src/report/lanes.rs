@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::report::timeline::{Line, LineKind, Timeline};
+use crate::report::timeline::{Line, Timeline};
 use crate::wording::{columns, counted};
 
 /// A longer run shows this many lines from its start and as many from its end.
@@ -41,7 +41,7 @@ pub(super) fn draw(timeline: &Timeline) -> Option<String> {
             )]);
         }
         rows.push(if side_by_side {
-            let shows = |lane| lane == line.lane || line.kind == LineKind::Restart;
+            let shows = |lane| lane == line.lane || line.cuts_across();
             row(&|lane| {
                 if shows(lane) {
                     cell(line)
@@ -62,9 +62,16 @@ pub(super) fn draw(timeline: &Timeline) -> Option<String> {
     (!lines.is_empty()).then(|| columns(rows, 1))
 }
 
+/// Where each thread stays, or nothing if the run neither hangs nor gets stuck.
+pub(super) fn standstills(timeline: &Timeline) -> Option<String> {
+    let threads = timeline.standstills.iter();
+    let lines = threads.map(|thread| format!("{} {}", timeline.lanes[thread.lane], thread.text));
+    lines.reduce(|above, line| format!("{above}\n{line}"))
+}
+
 /// A line's text and its place.
 fn cell(line: &Line) -> [String; 2] {
-    if line.kind == LineKind::Restart {
+    if line.cuts_across() {
         return [format!("── {} ──", line.text), String::new()];
     }
     let place = line.citation().map(|place| format!("  {place} "));

@@ -1,10 +1,12 @@
 //! A witness as a Rocq file.
 
-use ficus_machine::{Datum, Limits, Search};
+use ficus_generators::Symptom;
+use ficus_machine::{Exploration, Hazard, Hazards, Limits, Program, Search};
 use ficus_readers::heaplang;
 
+use super::warnings::verb;
 use crate::error::{Locate, Result};
-use crate::query::{Claim, Refutation};
+use crate::query::{Claim, Difference, Found, Refutation, Sides};
 
 /// The refuting context in HeapLang's notation, under a comment that says what it shows.
 pub(crate) fn to_rocq(claim: &Claim, refutation: &Refutation, limits: &Limits) -> Result<String> {
@@ -16,18 +18,12 @@ pub(crate) fn to_rocq(claim: &Claim, refutation: &Refutation, limits: &Limits) -
     let context = heaplang::read_context(&mut sources, file).within(&sources)?;
     let programs = claim.subjects().try_map(|subject| subject.plug(&context));
     let search = Search::within(limits.clone());
-    let found = programs
-        .within(&sources)?
-        .map(|program| program.explore(&search));
-    let (implementation, specification) = found.ordered(difference.direction);
-    let outcome = Datum::Bool(difference.outcome);
-    let separates =
-        implementation.outcomes.contains(&outcome) && !specification.outcomes.contains(&outcome);
-    let check = match (
-        separates,
-        implementation.is_complete(),
-        specification.is_complete(),
-    ) {
+    let programs = programs.within(&sources)?;
+    let rerun = match difference.symptom {
+        Symptom::Hazard(Hazard::Hang) => rerun::<Hazards>,
+        _ => rerun::<Exploration>,
+    };
+    let check = match rerun(&programs, difference, &search) {
         (true, _, true) => {
             "This text was run again on both terms, by HeapLang's rules, with that result."
         }
@@ -43,7 +39,27 @@ pub(crate) fn to_rocq(claim: &Claim, refutation: &Refutation, limits: &Limits) -
         .names
         .map(|name| name.replace('*', "∗").replace('"', "'"));
     let (first, second) = names.ordered(difference.direction);
+    let does = match difference.symptom {
+        Symptom::Outcome(outcome) => format!("return #{outcome}"),
+        hazard @ Symptom::Hazard(_) => verb(hazard).to_owned(),
+    };
     Ok(format!(
-        "(* The context can return #{outcome} with {first},\n   and cannot with {second}.\n   {check} *)\n{text}"
+        "(* The context can {does} with {first},\n   and cannot with {second}.\n   {check} *)\n{text}"
     ))
+}
+
+/// Whether the difference is seen again, and whether the search of the implementation and that of
+/// the specification are complete.
+fn rerun<F: Found>(
+    programs: &Sides<Program>,
+    Difference { direction, symptom }: Difference,
+    search: &Search,
+) -> (bool, bool, bool) {
+    let found = programs.map(|program| F::search(program, search));
+    let (implementation, specification) = found.ordered(direction);
+    (
+        implementation.shows(symptom) && !specification.shows(symptom),
+        implementation.cut_by().is_none(),
+        specification.cut_by().is_none(),
+    )
 }

@@ -32,6 +32,11 @@ impl Palette {
         let style = Style::new().bold().fg_color(Some(color.into()));
         format!("{style}{text}{style:#}")
     }
+
+    /// The word that heads a warning.
+    pub fn warning(self) -> String {
+        self.paint(Verdict::Inconclusive, "warning")
+    }
 }
 
 /// The shape of every text report, with no final newline: a heading, indented paragraphs of

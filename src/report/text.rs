@@ -2,31 +2,46 @@
 
 use std::fmt;
 
-use ficus_generators::Direction;
-use ficus_machine::{Exploration, Limit};
+use ficus_generators::{Direction, Symptom};
+use ficus_machine::{Exploration, Hazard, Limit};
 
-use super::lanes;
 use super::style::{Palette, layout, outcome_set};
-use crate::query::{Basis, Claim, Comparison, CutComparison, Evidence, Report, Sides, cut_by};
+use super::{lanes, warnings};
+use crate::query::{
+    Basis, Claim, Comparison, CutComparison, Difference, Evidence, Proof, Refutation, Report,
+    Sides, Verdict, cut_by,
+};
 use crate::report::timeline::Timeline;
 use crate::wording::{abbreviate, columns, counted};
 
 pub(crate) fn to_text(report: &Report, palette: Palette) -> String {
     let verdict = palette.paint(report.verdict(), report.verdict());
     let heading = format!("{verdict}: {} {}", headline(report), setting(report));
-    layout(heading, &evidence(report), &[notes(report)])
+    let mut sections = vec![layout(heading, &evidence(report), &[notes(report)])];
+    sections.extend(hazards(report, palette));
+    sections.join("\n\n")
 }
 
-/// The assumptions and the warnings.
+/// Each hazard that is not the witness, in as much detail as a witness.
+pub(super) fn hazards(report: &Report, palette: Palette) -> Vec<String> {
+    let show = |hazard| {
+        let heading = format!(
+            "{}: {}",
+            palette.warning(),
+            warnings::of_hazard(report, hazard)
+        );
+        layout(heading, &account(&report.claim, hazard), &[])
+    };
+    report.warned_of().map(show).collect()
+}
+
+/// The assumptions, and the warnings that take one line.
 pub(super) fn notes(report: &Report) -> Vec<String> {
     let assumptions = report.claim.assumed.iter();
+    let warnings = warnings::brief(report).into_iter();
     assumptions
         .map(|assumption| format!("note: assumed {assumption}; --type chooses another"))
-        .chain(
-            warnings(report)
-                .iter()
-                .map(|text| format!("warning: {text}")),
-        )
+        .chain(warnings.map(|text| format!("warning: {text}")))
         .collect()
 }
 
@@ -53,13 +68,18 @@ fn direction(report: &Report) -> Direction {
 pub(super) fn headline(report: &Report) -> String {
     let claim = &report.claim;
     let (implementation, specification) = claim.names.ordered(direction(report));
+    let strictly = if claim.strict { "strictly " } else { "" };
     let statement = if claim.problem.directions.len() > 1 {
-        format!("{implementation} is equivalent to {specification}")
+        format!("{implementation} is {strictly}equivalent to {specification}")
     } else {
-        format!("{implementation} refines {specification}")
+        format!("{implementation} {strictly}refines {specification}")
     };
-    match report.evidence {
-        Evidence::Proved(_) => statement,
+    match &report.evidence {
+        Evidence::Proved(_) if report.verdict() == Verdict::Proved => statement,
+        Evidence::Proved(_) => format!("no context tried refutes that {statement}"),
+        Evidence::Refuted(refutation) if refutation.hazard().is_some() => {
+            format!("{},", warnings::contrast(claim, refutation.difference()))
+        }
         Evidence::Refuted(_) => format!("{implementation} does not refine {specification}"),
         Evidence::NoCounterexample => format!("no context tried refutes that {statement}"),
         Evidence::Agrees(_) => format!("this context does not refute that {statement}"),
@@ -86,36 +106,14 @@ pub(super) fn type_on_one_line(claim: &Claim) -> String {
 
 pub(super) fn evidence(report: &Report) -> Vec<String> {
     let claim = &report.claim;
-    let compared = |comparison: &Comparison, direction| {
-        let context = comparison.text.trim_start_matches(['\r', '\n']);
-        vec![
-            context.to_owned(),
-            outcomes(claim, &comparison.found, direction),
-        ]
-    };
     let statistics = report.statistics.as_ref();
     let mut paragraphs = match &report.evidence {
-        Evidence::Proved(proof) => match proof.basis() {
-            Basis::SameTerm => {
-                vec!["The two terms are the same, up to the names of their variables.".to_owned()]
-            }
-            Basis::Values(values) => vec![
-                outcomes(claim, values, None),
-                "Both terms are closed and typed, and return plain data, so these sets decide it."
-                    .to_owned(),
-            ],
-        },
+        Evidence::Proved(proof) => proved(claim, proof),
         Evidence::NoCounterexample => Vec::new(),
-        Evidence::Agrees(comparison) => compared(comparison, None),
-        Evidence::Refuted(refutation) => {
-            let direction = refutation.difference().direction;
-            let mut paragraphs = compared(refutation.comparison(), Some(direction));
-            paragraphs.extend(lanes::draw(&Timeline::of_refutation(claim, refutation)));
-            return paragraphs;
-        }
+        Evidence::Agrees(comparison) => compared(claim, comparison, None),
+        Evidence::Refuted(refutation) => return account(claim, refutation),
         Evidence::Open(cut) => {
-            let direction = cut.difference.map(|difference| difference.direction);
-            let mut paragraphs = compared(&cut.comparison, direction);
+            let mut paragraphs = compared(claim, &cut.comparison, cut.difference);
             paragraphs.push(explain(claim, cut));
             paragraphs
         }
@@ -134,39 +132,115 @@ pub(super) fn evidence(report: &Report) -> Vec<String> {
     paragraphs
 }
 
-/// What one term was seen to return.
-pub(super) struct Outcomes {
+fn proved(claim: &Claim, proof: &Proof) -> Vec<String> {
+    let mut paragraphs = match proof.basis() {
+        Basis::SameTerm => {
+            vec!["The two terms are the same, up to the names of their variables.".to_owned()]
+        }
+        Basis::Values(values) => vec![
+            table(outcomes_of(claim, values, None)),
+            "Both terms are closed and typed, and return plain data, so these sets decide it."
+                .to_owned(),
+        ],
+    };
+    let scope = match (proof.covers_hazards(), claim.strict) {
+        (true, false) => None,
+        (true, true) => Some("The proof covers hangs and stuck runs too."),
+        (false, _) => {
+            Some("The outcomes are proved. The proof says nothing of hangs or stuck runs.")
+        }
+    };
+    paragraphs.extend(scope.map(str::to_owned));
+    paragraphs
+}
+
+/// The client, what each term can do in it, the run, and where that leaves each thread.
+fn account(claim: &Claim, refutation: &Refutation) -> Vec<String> {
+    let mut paragraphs = compared(
+        claim,
+        refutation.comparison(),
+        Some(refutation.difference()),
+    );
+    let timeline = Timeline::of_refutation(claim, refutation);
+    paragraphs.extend(lanes::draw(&timeline));
+    paragraphs.extend(lanes::standstills(&timeline));
+    paragraphs
+}
+
+fn compared(claim: &Claim, comparison: &Comparison, difference: Option<Difference>) -> Vec<String> {
+    let context = comparison.text.trim_start_matches(['\r', '\n']);
+    let sides = behaviours(claim, comparison, difference);
+    vec![context.to_owned(), table(sides)]
+}
+
+/// What one term was seen to do.
+pub(super) struct Behaviour {
     pub name: String,
-    pub set: String,
+    /// Its outcomes, or whether it has the hazard.
+    pub seen: String,
     /// How far its search went, where that matters.
     pub extent: String,
 }
 
-fn outcomes(claim: &Claim, found: &Sides<Exploration>, direction: Option<Direction>) -> String {
-    let sides = outcomes_of(claim, found, direction);
-    columns(sides.map(|side| vec![side.name, side.set, side.extent]), 2)
+fn table(sides: [Behaviour; 2]) -> String {
+    columns(sides.map(|side| vec![side.name, side.seen, side.extent]), 2)
+}
+
+/// What each term does in a context, as far as that bears on the difference.
+pub(super) fn behaviours(
+    claim: &Claim,
+    comparison: &Comparison,
+    difference: Option<Difference>,
+) -> [Behaviour; 2] {
+    let Some(Difference {
+        direction,
+        symptom: symptom @ Symptom::Hazard(hazard),
+    }) = difference
+    else {
+        return outcomes_of(claim, &comparison.found, difference.map(|it| it.direction));
+    };
+    let (cut, states) = match (hazard, &comparison.hangs) {
+        (Hazard::Hang, Some(hangs)) => {
+            let (_, specification) = hangs.ordered(direction);
+            (cut_by(specification), specification.states)
+        }
+        _ => {
+            let (_, specification) = comparison.found.ordered(direction);
+            (cut_by(specification), specification.states)
+        }
+    };
+    let (implementation, specification) = claim.names.ordered(direction);
+    let verb = warnings::verb(symptom);
+    let denial = cut.map_or("cannot", |_| "was not seen to");
+    [
+        Behaviour {
+            name: implementation.clone(),
+            seen: format!("can {verb}"),
+            extent: String::new(),
+        },
+        Behaviour {
+            name: specification.clone(),
+            seen: format!("{denial} {verb}"),
+            extent: extent(cut, states),
+        },
+    ]
 }
 
 /// Both outcome sets. In a refutation, only the second needs to be complete.
-pub(super) fn outcomes_of(
+fn outcomes_of(
     claim: &Claim,
     found: &Sides<Exploration>,
     direction: Option<Direction>,
-) -> [Outcomes; 2] {
+) -> [Behaviour; 2] {
     let order = direction.unwrap_or(Direction::Forward);
-    let row = |name: &String, exploration: &Exploration, must_be_complete: bool| {
-        let states = counted(exploration.states, "state");
-        let extent = match cut_by(exploration) {
-            None if must_be_complete => format!(" complete, {states}"),
+    let row = |name: &String, exploration: &Exploration, must_be_complete: bool| Behaviour {
+        name: name.clone(),
+        seen: outcome_set(exploration),
+        extent: match cut_by(exploration) {
+            cut if must_be_complete => extent(cut, exploration.states),
             None => String::new(),
-            Some(limit) if must_be_complete => format!(" cut by {limit} after {states}"),
             Some(_) => " at least".to_owned(),
-        };
-        Outcomes {
-            name: name.clone(),
-            set: outcome_set(exploration),
-            extent,
-        }
+        },
     };
     let (names, found) = (claim.names.ordered(order), found.ordered(order));
     [
@@ -175,14 +249,22 @@ pub(super) fn outcomes_of(
     ]
 }
 
+fn extent(cut: Option<Limit>, states: u64) -> String {
+    let states = counted(states, "state");
+    match cut {
+        None => format!(" complete, {states}"),
+        Some(limit) => format!(" cut by {limit} after {states}"),
+    }
+}
+
 fn explain(claim: &Claim, cut: &CutComparison) -> String {
     let CutComparison { limit, .. } = *cut;
     let question = match cut.difference {
         Some(difference) => {
             let (implementation, specification) = claim.names.ordered(difference.direction);
-            let outcome = difference.outcome;
+            let verb = warnings::verb(difference.symptom);
             format!(
-                "With {implementation} this context can return {outcome}. With {specification} it was not seen to,\n\
+                "With {implementation} this context can {verb}. With {specification} it was not seen to,\n\
                  but {limit} ended the check."
             )
         }
@@ -203,28 +285,4 @@ pub(super) fn advice(limit: Limit) -> &'static str {
         | Limit::Threads
         | Limit::Child => "That limit is fixed; the program probably grows without end.",
     }
-}
-
-/// What is worth knowing but changes no verdict.
-pub(super) fn warnings(report: &Report) -> Vec<String> {
-    let claim = &report.claim;
-    let found = match &report.evidence {
-        Evidence::Proved(proof) if let Basis::Values(values) = proof.basis() => Some(&**values),
-        Evidence::Agrees(comparison) => Some(&comparison.found),
-        _ => None,
-    };
-    let gets_stuck = |direction: &&Direction| {
-        let sides = found.map(|found| found.ordered(**direction));
-        let searched = report.statistics.as_ref();
-        sides.is_some_and(|(one, other)| one.stuck && !other.stuck && other.is_complete())
-            || searched.is_some_and(|search| search.stuck_only.contains(direction))
-    };
-    let stuck = claim.problem.directions.iter().filter(gets_stuck);
-    let warn = |&direction| {
-        let (implementation, specification) = claim.names.ordered(direction);
-        format!(
-            "{implementation} can get stuck where {specification} cannot; a stuck run has no outcome"
-        )
-    };
-    stuck.map(warn).collect()
 }

@@ -28,7 +28,9 @@ impl Unanswered {
     pub fn to_json(self, limit: Limit) -> serde_json::Value {
         let (word, reason) = ("inconclusive", self.reason(limit));
         let mut object = match self {
-            Unanswered::Query => json!({ "verdict": word, "witness": null, "reason": reason }),
+            Unanswered::Query => {
+                json!({ "verdict": word, "witness": null, "hazards": [], "reason": reason })
+            }
             Unanswered::Check => json!({ "verdict": word, "limit": limit.to_string() }),
             Unanswered::Run => {
                 json!({ "outcomes": [], "complete": false, "stuck": false, "states": 0 })

@@ -5,8 +5,8 @@ use std::fs;
 use std::iter::zip;
 use std::path::Path;
 
-use ficus_generators::Direction;
-use ficus_machine::{Stack, Step};
+use ficus_generators::{Direction, Symptom};
+use ficus_machine::{Hazard, Stack, Step};
 use ficus_syntax::{Audience, Definition, Diagnostic, Expr, ExprKind, TypeExpr, build, deep};
 use serde::{Deserialize, Serialize};
 
@@ -18,7 +18,8 @@ use crate::query::{Claim, Context, ParsedClaim, Refutation, Sides, direction_nam
 use crate::wording::indented;
 
 const FORMAT: &str = "ficus-refine witness";
-const VERSION: u64 = 1;
+/// Version 2 adds `kind`. The witness of an outcome has no use for it, and is written in version 1.
+const VERSION: u64 = 2;
 
 const MANIFEST: &str = "witness.json";
 const CONTEXT: &str = "context.fl";
@@ -41,7 +42,11 @@ struct Manifest {
     right_handlers: String,
     unchecked: bool,
     direction: String,
-    outcome: bool,
+    /// The hazard, for a witness that has no `outcome`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    kind: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    outcome: Option<bool>,
     schedule: Vec<StoredStep>,
 }
 
@@ -108,14 +113,19 @@ pub(crate) fn write(folder: &Path, claim: &Claim, refutation: &Refutation) -> Re
         Step::Effect(thread) => StoredStep::Effect(thread),
         Step::Pick(thread, choice) => StoredStep::Pick(thread, choice),
     });
+    let (version, kind, outcome) = match refutation.difference().symptom {
+        Symptom::Outcome(outcome) => (1, None, Some(outcome)),
+        Symptom::Hazard(hazard) => (2, Some(hazard.to_string()), None),
+    };
     let manifest = Manifest {
         format: FORMAT.to_owned(),
-        version: VERSION,
+        version,
         handlers: stacks.left.clone(),
         right_handlers: stacks.right.clone(),
         unchecked: !claim.well_typed,
         direction: direction_name(refutation.difference().direction).to_owned(),
-        outcome: refutation.difference().outcome,
+        kind,
+        outcome,
         schedule: steps.collect(),
     };
     // The manifest goes first: it marks the folder as ours, so a failed write can be repeated.
@@ -181,13 +191,23 @@ fn stack_source(stack: &Stack) -> String {
     source
 }
 
-/// The claim that a folder refutes, and its context with the stored schedule.
+/// The claim that a folder refutes, and its context with the stored schedule. It is strict if the
+/// witness is of a hazard.
 pub(crate) fn read(folder: &Path) -> Result<(Claim, Context)> {
     let manifest = read_manifest(folder)?;
     let direction = [Direction::Forward, Direction::Backward]
         .into_iter()
         .find(|direction| direction_name(*direction) == manifest.direction)
         .ok_or_else(|| not_a_manifest(folder, "its direction is neither forward nor backward"))?;
+    let symptom = match (manifest.kind.as_deref(), manifest.outcome) {
+        (None | Some("outcome"), Some(outcome)) => Symptom::Outcome(outcome),
+        (Some("stuck"), None) => Symptom::Hazard(Hazard::Stuck),
+        (Some("hang"), None) => Symptom::Hazard(Hazard::Hang),
+        _ => {
+            let reason = "it needs either an `outcome`, or a `kind` that is stuck or hang";
+            return Err(not_a_manifest(folder, reason));
+        }
+    };
 
     let mut reader = Reader::relative_to(folder);
     let context_file = Input::Path(folder.join(CONTEXT));
@@ -203,13 +223,14 @@ pub(crate) fn read(folder: &Path) -> Result<(Claim, Context)> {
         ty: Some(programs.left.1),
         directions: vec![direction],
         unchecked: manifest.unchecked,
+        strict: symptom.hazard().is_some(),
     };
     let steps = manifest.schedule.iter().map(|step| match *step {
         StoredStep::Effect(thread) => Step::Effect(thread),
         StoredStep::Pick(thread, choice) => Step::Pick(thread, choice),
     });
     let context = Reader::default().context(&context_file)?;
-    let context = context.following(manifest.outcome, steps.collect());
+    let context = context.following(symptom, steps.collect());
     Ok((parsed.check(&reader.sources)?, context))
 }
 

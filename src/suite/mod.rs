@@ -76,7 +76,13 @@ fn check_label(
         Some(report) if report.verdict() == Verdict::Refuted => {
             (Some(StoredWitness::Refutes), report)
         }
-        Some(_) => (Some(StoredWitness::Stale), search(&claim, effort)?),
+        Some(stale) => {
+            let mut report = search(&claim, effort)?;
+            for hazard in stale.hazards {
+                report.add_hazard(hazard);
+            }
+            (Some(StoredWitness::Stale), report)
+        }
         None => (None, search(&claim, effort)?),
     };
     Ok(LabelResult {

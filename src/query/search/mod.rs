@@ -24,13 +24,36 @@ use triage::Triage;
 /// Retrying a suspect is slow, so it waits until this much of the budget has found nothing better.
 const SUSPECTS_WAIT: u64 = 1_000;
 
+/// What a search ends with.
+pub(crate) struct Searched {
+    /// A hazard may stand here only if the claim is strict.
+    pub evidence: Evidence,
+    /// The confirmed hazards. The first refutes a strict claim, unless the evidence does.
+    pub hazards: Vec<Refutation>,
+    pub statistics: Statistics,
+    /// Whether it ended because nothing was left to try.
+    pub is_exhausted: bool,
+}
+
+/// Searches a claim whose outcomes are proved, with a tenth of the effort.
+pub(crate) fn hazards(claim: &Claim, effort: &Effort) -> Result<Searched> {
+    let tenth = Effort {
+        contexts: effort.contexts.map(|contexts| contexts.div_ceil(10)),
+        limits: effort.share_of_time(0.1),
+        ..effort.clone()
+    };
+    search(claim, &tenth)
+}
+
 /// Searches until a context refutes the claim, or the effort is spent, or nothing is left to try.
-pub(crate) fn search(claim: &Claim, effort: &Effort) -> Result<(Evidence, Statistics)> {
+pub(crate) fn search(claim: &Claim, effort: &Effort) -> Result<Searched> {
     let mut triage = Triage::new(claim, effort);
     let mut rounds = Rounds::new(claim, effort, &triage.search_limits)?;
     let mut statistics = Statistics::default();
     let refutation = run(&mut rounds, &mut triage, &mut statistics)?;
     let coverage = coverage(&claim.problem, &rounds.workers);
+    let is_exhausted = effort.contexts.is_none_or(|budget| rounds.spent < budget)
+        && triage.search_limits.check_clock().is_ok();
     // Freeing the workers' tables takes long enough to overrun the deadline.
     rayon::spawn(move || drop(rounds.workers));
     let evidence = match refutation {
@@ -40,7 +63,12 @@ pub(crate) fn search(claim: &Claim, effort: &Effort) -> Result<(Evidence, Statis
         None if coverage.exhausted.is_empty() && statistics.decided == 0 => Evidence::NothingRan,
         None => Evidence::NoCounterexample,
     };
-    Ok((evidence, statistics))
+    Ok(Searched {
+        evidence,
+        hazards: Vec::new(),
+        statistics,
+        is_exhausted,
+    })
 }
 
 fn run(

@@ -1,13 +1,13 @@
 //! Takes what a strategy proposes through shrinking to confirmation, and keeps the suspects.
 
-use ficus_generators::{Proposal, shrink};
+use ficus_generators::{Proposal, Symptom, shrink};
 use ficus_machine::{Limit, Limits};
 use ficus_syntax::Expr;
 
 use super::effort::Effort;
 use crate::error::Result;
 use crate::query::claim::Claim;
-use crate::query::confirm::{Confirmation, CutComparison, Refutation, confirm};
+use crate::query::confirm::{Confirmation, CutComparison, Refutation, Sought, confirm};
 use crate::query::context::Context;
 use crate::query::verdict::Evidence;
 
@@ -102,7 +102,12 @@ impl<'a> Triage<'a> {
         // With no work to check a change, shrinking only tidies it.
         let suspect = shrink(problem, suspect, &limits.capped(0, 0));
         let claim = self.claim.towards(suspect.direction);
-        match confirm(&claim, &Context::generated(&suspect.context), &limits)? {
+        match confirm(
+            &claim,
+            &Context::generated(&suspect.context),
+            Sought::Outcomes,
+            &limits,
+        )? {
             Confirmation::Refuted(unshrunk) => return Ok(self.follow(suspect)?.or(Some(unshrunk))),
             Confirmation::Open(cut) => {
                 let (_, specification) = cut.comparison.found.ordered(suspect.direction);
@@ -119,7 +124,12 @@ impl<'a> Triage<'a> {
     /// Confirms a context as it is. This is how one that reaches `fault` becomes an error.
     pub fn try_context(&self, context: &Expr) -> Result<Option<Box<Refutation>>> {
         let context = Context::generated(context);
-        match confirm(self.claim, &context, &self.effort.to_confirm())? {
+        match confirm(
+            self.claim,
+            &context,
+            Sought::Outcomes,
+            &self.effort.to_confirm(),
+        )? {
             Confirmation::Refuted(refutation) => Ok(Some(refutation)),
             Confirmation::Agrees(_) | Confirmation::Open(_) => Ok(None),
         }
@@ -150,7 +160,12 @@ impl<'a> Triage<'a> {
     /// Confirms a proposal, and keeps it as a suspect if a limit leaves its difference open.
     fn examine(&mut self, proposal: Proposal, limits: &Limits) -> Result<Option<Box<Refutation>>> {
         let claim = self.claim.towards(proposal.direction);
-        match confirm(&claim, &Context::generated(&proposal.context), limits)? {
+        match confirm(
+            &claim,
+            &Context::generated(&proposal.context),
+            Sought::Outcomes,
+            limits,
+        )? {
             Confirmation::Refuted(refutation) => return Ok(Some(refutation)),
             Confirmation::Open(cut) => self.keep(proposal, cut),
             Confirmation::Agrees(_) => {}
@@ -159,7 +174,7 @@ impl<'a> Triage<'a> {
     }
 
     fn keep(&mut self, suspect: Proposal, cut: Box<CutComparison>) {
-        if cut.clears(suspect.direction, suspect.outcome) {
+        if cut.clears(suspect.direction, Symptom::Outcome(suspect.outcome)) {
             return;
         }
         if self.open.is_empty() {

@@ -49,11 +49,12 @@ impl Page {
         Page::of(Section::of_check(report))
     }
 
-    /// The cases that are not `ok` come first.
+    /// The cases that are not `ok` come first, and then those with warnings.
     pub fn of_suite(results: &[CaseResult]) -> Page {
         let (worst, totals) = (suite::worst(results), suite::totals(results));
         let mut in_order: Vec<&CaseResult> = results.iter().collect();
-        in_order.sort_by_key(|result| result.status() == Status::Ok);
+        in_order
+            .sort_by_key(|result| (result.status() == Status::Ok, result.warnings().is_empty()));
         Page {
             columns: &suite::COLUMNS,
             rows: in_order.into_iter().map(case_row).collect(),

@@ -53,6 +53,7 @@ impl Schedule {
                 LineKind::Call => "call",
                 LineKind::Return => "return",
                 LineKind::Restart => "restart",
+                LineKind::NoReturn => "no-return",
                 LineKind::Failure => "failure",
                 LineKind::Heap | LineKind::Fork | LineKind::Effect => "effect",
                 LineKind::Pick | LineKind::Observe | LineKind::Finish => "effect",

@@ -5,10 +5,11 @@ use ficus_syntax::{FileId, Sources};
 
 use super::listing::{Listing, Listings};
 use super::schedule::{HUES, Schedule};
-use crate::query::{Report, Verdict};
+use crate::query::{Claim, Refutation, Report, Verdict};
 use crate::report::check::CheckReport;
-use crate::report::text::{self, Outcomes};
+use crate::report::text::{self, Behaviour};
 use crate::report::timeline::Timeline;
+use crate::report::{lanes, warnings};
 
 #[derive(Default, Template)]
 #[template(path = "section.html")]
@@ -18,11 +19,13 @@ pub(super) struct Section {
     pub headline: String,
     /// The end of the headline, which names the type and the stack.
     setting: String,
-    outcomes: Vec<Outcomes>,
+    outcomes: Vec<Behaviour>,
     /// Paragraphs of the text report, shown as they are.
     notes: Vec<String>,
     listings: Vec<Listing>,
     schedule: Option<Schedule>,
+    /// The hazards that follow it.
+    warnings: Vec<Section>,
 }
 
 impl Section {
@@ -51,24 +54,40 @@ impl Section {
             text::notes(report),
         );
         section.setting = text::setting(report);
+        let warn = |hazard| {
+            Section::warning(warnings::of_hazard(report, hazard)).with_witness(claim, hazard)
+        };
+        section.warnings = report.warned_of().map(warn).collect();
         let Some(refutation) = report.refutation() else {
             section.notes.splice(0..0, text::evidence(report));
             return section;
         };
-        let (comparison, direction) = (refutation.comparison(), refutation.difference().direction);
-        section.outcomes = text::outcomes_of(claim, &comparison.found, Some(direction)).into();
-        let client = Some(comparison.context.span().file);
-        let timeline = Timeline::of_refutation(claim, refutation);
-        section.showing(&timeline, &comparison.sources, client)
+        section.with_witness(claim, refutation)
     }
 
     pub fn of_check(report: &CheckReport) -> Section {
         let verdict = report.verdict();
-        let section = Section::new(verdict, verdict, report.headline(), report.evidence());
+        let mut section = Section::new(verdict, verdict, report.headline(), report.evidence());
+        if let Some((headline, timeline)) = report.hang_warning() {
+            let warning = Section::warning(headline).showing(timeline, &report.sources, None);
+            section.warnings.push(warning);
+        }
         match report.timeline() {
             Some(timeline) => section.showing(timeline, &report.sources, None),
             None => section,
         }
+    }
+
+    fn warning(headline: String) -> Section {
+        Section::new(Verdict::Inconclusive, "warning", headline, Vec::new())
+    }
+
+    fn with_witness(mut self, claim: &Claim, refutation: &Refutation) -> Section {
+        let comparison = refutation.comparison();
+        self.outcomes = text::behaviours(claim, comparison, Some(refutation.difference())).into();
+        let client = Some(comparison.context.span().file);
+        let timeline = Timeline::of_refutation(claim, refutation);
+        self.showing(&timeline, &comparison.sources, client)
     }
 
     /// Adds a run, and the source that it goes through.
@@ -81,6 +100,7 @@ impl Section {
         let mut listings = Listings::new(sources, client);
         self.schedule = Some(Schedule::new(timeline, &mut listings));
         self.listings = listings.finish();
+        self.notes.splice(0..0, lanes::standstills(timeline));
         self
     }
 }

@@ -14,22 +14,34 @@ pub(crate) fn to_junit(results: &[CaseResult]) -> String {
             let (name, time) = (escape(result.case.name()), result.time.as_secs_f64());
             xml +=
                 &format!("    <testcase name=\"{name}\" classname=\"{path}\" time=\"{time:.3}\"");
-            let status = result.status();
-            let element = match status {
-                Status::Ok => {
-                    xml += "/>\n";
-                    continue;
-                }
-                Status::Failed => "failure",
-                Status::Inconclusive | Status::Broken => "error",
+            xml += &match details(result) {
+                details if details.is_empty() => "/>\n".to_owned(),
+                details => format!(">\n{details}    </testcase>\n"),
             };
-            let text = escape(&result.explanation());
-            xml += &format!(">\n      <{element} message=\"{status}\">{text}</{element}>\n");
-            xml += "    </testcase>\n";
         }
         xml += "  </testsuite>\n";
     }
     xml + "</testsuites>\n"
+}
+
+/// The elements inside a `testcase`.
+fn details(result: &CaseResult) -> String {
+    let status = result.status();
+    let element = match status {
+        Status::Ok => None,
+        Status::Failed => Some("failure"),
+        Status::Inconclusive | Status::Broken => Some("error"),
+    };
+    let mut xml = String::new();
+    if let Some(element) = element {
+        let text = escape(&result.explanation());
+        xml += &format!("      <{element} message=\"{status}\">{text}</{element}>\n");
+    }
+    let warnings = escape(&result.warnings_in_full());
+    if !warnings.is_empty() {
+        xml += &format!("      <system-out>{warnings}</system-out>\n");
+    }
+    xml
 }
 
 fn totals(results: &[CaseResult]) -> String {

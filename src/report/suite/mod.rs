@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use ficus_generators::Direction;
 
+use super::{Palette, text, warnings};
 use crate::error::Result;
 use crate::query::{Report, Verdict, direction_name};
 use crate::store::cases::{Case, Label};
@@ -80,6 +81,23 @@ impl CaseResult {
                 .unwrap_or(Status::Ok),
             Err(_) => Status::Broken,
         }
+    }
+
+    /// Each warning of each label, in a sentence.
+    pub fn warnings(&self) -> Vec<String> {
+        let checks = self.checks.iter().flatten();
+        let sentences = checks.flat_map(|check| warnings::all(&check.report));
+        sentences.collect()
+    }
+
+    /// The same, with the client and the run of each hazard.
+    pub fn warnings_in_full(&self) -> String {
+        let in_full = |check: &LabelResult| {
+            let brief = warnings::brief(&check.report).into_iter();
+            let hazards = text::hazards(&check.report, Palette::default());
+            (hazards.into_iter()).chain(brief.map(|sentence| format!("warning: {sentence}")))
+        };
+        Vec::from_iter(self.checks.iter().flatten().flat_map(in_full)).join("\n\n")
     }
 
     /// Why the status is not [`Status::Ok`]: the diagnostic, or each report at odds with its label.

@@ -9,6 +9,7 @@ use super::{CaseResult, LabelResult, Status, StoredWitness};
 use crate::query::direction_name;
 use crate::report::json::{self, SCHEMA};
 use crate::report::style::Palette;
+use crate::report::warnings;
 use crate::wording::{counted, trimmed};
 
 pub(crate) const COLUMNS: [&str; 5] = ["case", "family", "forward", "backward", "status"];
@@ -24,7 +25,7 @@ pub(super) fn count(results: &[CaseResult], status: Status) -> usize {
     matching.count()
 }
 
-/// A row for each case, the report of each label that did not hold, and the totals.
+/// A row for each case, the report of each label that did not hold, the warnings, and the totals.
 pub(crate) fn to_text(results: &[CaseResult], palette: Palette) -> String {
     let rows = [COLUMNS.map(str::to_owned)].into_iter();
     let mut table = Builder::from_iter(rows.chain(results.iter().map(row))).build();
@@ -35,6 +36,12 @@ pub(crate) fn to_text(results: &[CaseResult], palette: Palette) -> String {
         .iter()
         .filter(|case| unsettled.contains(&case.status()));
     paragraphs.extend(explained.map(CaseResult::explanation));
+
+    let warned = results.iter().flat_map(|result| {
+        let (name, word) = (result.case.name(), palette.warning());
+        (result.warnings().into_iter()).map(move |sentence| format!("{word}: {name}: {sentence}"))
+    });
+    paragraphs.extend(warned.reduce(|above, line| format!("{above}\n{line}")));
 
     paragraphs.push(palette.paint(worst(results).color(), totals(results)));
     paragraphs.join("\n\n")
@@ -69,7 +76,12 @@ pub(crate) fn totals(results: &[CaseResult]) -> String {
         .map(|(count, status)| format!("{count} {status}"))
         .collect();
     let cases = counted(results.len() as u64, "case");
-    format!("{cases}: {}", totals.join(", "))
+    let warned = results.iter().filter(|case| !case.warnings().is_empty());
+    let warned = match warned.count() {
+        0 => String::new(),
+        count => format!("; {count} with warnings"),
+    };
+    format!("{cases}: {}{warned}", totals.join(", "))
 }
 
 fn describe(check: &LabelResult) -> String {
@@ -77,7 +89,18 @@ fn describe(check: &LabelResult) -> String {
         Some(StoredWitness::Stale) => " (stale witness)",
         Some(StoredWitness::Refutes) | None => "",
     };
-    format!("{}: {}{stale}", check.label, check.report.verdict())
+    let report = &check.report;
+    let kinds = report.hazards().into_iter().map(|hazard| hazard.kind);
+    let mut marks = Vec::from_iter(kinds.map(|kind| format!(" ({kind})")));
+    if !warnings::brief(report).is_empty() {
+        marks.push(" (warning)".to_owned());
+    }
+    format!(
+        "{}: {}{}{stale}",
+        check.label,
+        report.verdict(),
+        marks.concat()
+    )
 }
 
 pub(crate) fn to_json(results: &[CaseResult]) -> Value {
@@ -90,6 +113,7 @@ pub(crate) fn to_json(results: &[CaseResult]) -> Value {
             "about": case.entry.about,
             "basis": case.entry.basis,
             "status": result.status().to_string(),
+            "warnings": result.warnings(),
             "seconds": result.time.as_secs_f64(),
             "error": result.checks.as_ref().err().map(ToString::to_string),
         });

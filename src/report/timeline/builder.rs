@@ -7,6 +7,7 @@ use ficus_syntax::{Expr, ExprKind, FileId, Sources, Span};
 
 use super::cells::Cells;
 use super::notation::Notation;
+use super::standstill::Names;
 use super::{Change, Effect, Line, LineKind, Place, Timeline};
 use crate::query::{Claim, Comparison, Refutation};
 use crate::wording::abbreviate;
@@ -40,7 +41,7 @@ impl Timeline {
         for event in &run.events {
             builder.record(event);
         }
-        builder.finish()
+        builder.finish(run)
     }
 }
 
@@ -123,11 +124,8 @@ impl Builder<'_> {
                 self.push(event, LineKind::Failure, format!("stuck: {reason}"));
             }
             EventKind::NoReturn => {
-                self.push(
-                    event,
-                    LineKind::Failure,
-                    "from here no run returns".to_owned(),
-                );
+                let text = "point of no return".to_owned();
+                self.push(event, LineKind::NoReturn, text).depth = 0;
             }
             EventKind::Fault(value) => {
                 let text = format!("fault {}", self.cells.show_operand(value));
@@ -141,12 +139,7 @@ impl Builder<'_> {
     }
 
     fn push(&mut self, event: &Event, kind: LineKind, text: String) -> &mut Line {
-        let place = self.sources.place(event.span).map(|place| Place {
-            file: place.file.to_owned(),
-            line: place.line,
-            column: place.column,
-            span: event.span,
-        });
+        let place = Place::of(event.span, self.sources);
         self.lines.push_mut(Line {
             lane: event.thread,
             depth: self.depths[event.thread],
@@ -309,17 +302,25 @@ impl Builder<'_> {
         })
     }
 
-    fn finish(mut self) -> Timeline {
+    fn finish(mut self, run: &Run) -> Timeline {
         let by_term = self.accesses.iter();
         let by_term = by_term.filter(|(line, _)| self.lines[*line].in_term);
         let shared: HashSet<usize> = by_term.map(|(_, cell)| *cell).collect();
         for (line, cell) in self.accesses {
             self.lines[line].minor = !shared.contains(&cell);
         }
+        let lanes: Vec<String> = (0..self.depths.len())
+            .map(|lane| lane_name(self.lane_noun, lane))
+            .collect();
+        let names = Names {
+            sources: self.sources,
+            context_file: self.context_file,
+            cells: &self.cells,
+            lanes: &lanes,
+        };
         Timeline {
-            lanes: (0..self.depths.len())
-                .map(|lane| lane_name(self.lane_noun, lane))
-                .collect(),
+            standstills: names.standstills(run),
+            lanes,
             cells: self.cells.names,
             lines: self.lines,
         }

@@ -5,12 +5,15 @@
 mod builder;
 mod cells;
 mod notation;
+mod standstill;
 
 use std::path::Path;
 
 use ficus_machine::Datum;
-use ficus_syntax::Span;
+use ficus_syntax::{Sources, Span};
 use serde::Serialize;
+
+use standstill::Standstill;
 
 /// The lines of one run, in order.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -20,6 +23,8 @@ pub(crate) struct Timeline {
     /// The name of each cell, in the order of allocation.
     pub cells: Vec<String>,
     pub lines: Vec<Line>,
+    /// Where each thread stays, if the run hangs or gets stuck.
+    pub standstills: Vec<Standstill>,
 }
 
 /// One thing that a thread did.
@@ -56,9 +61,12 @@ impl Line {
     /// Such as `racy.fl:3`. The context's lines have none, as the context is shown beside them.
     pub fn citation(&self) -> Option<String> {
         let is_cited = self.in_term && !matches!(self.kind, LineKind::Return | LineKind::Restart);
-        let place = self.place.as_ref().filter(|_| is_cited)?;
-        let file = Path::new(&place.file).file_name().unwrap_or_default();
-        Some(format!("{}:{}", file.display(), place.line))
+        Some(self.place.as_ref().filter(|_| is_cited)?.citation())
+    }
+
+    /// Whether it concerns every lane.
+    pub fn cuts_across(&self) -> bool {
+        matches!(self.kind, LineKind::Restart | LineKind::NoReturn)
     }
 }
 
@@ -79,6 +87,8 @@ pub(crate) enum LineKind {
     Finish,
     /// The thread is stuck, or reached `fault`.
     Failure,
+    /// From here on, no run lets the main thread return. It concerns every lane.
+    NoReturn,
 }
 
 /// Where a line's expression stands.
@@ -89,6 +99,22 @@ pub(crate) struct Place {
     pub column: usize,
     #[serde(skip)]
     pub span: Span,
+}
+
+impl Place {
+    fn of(span: Span, sources: &Sources) -> Option<Place> {
+        sources.place(span).map(|place| Place {
+            file: place.file.to_owned(),
+            line: place.line,
+            column: place.column,
+            span,
+        })
+    }
+
+    fn citation(&self) -> String {
+        let file = Path::new(&self.file).file_name().unwrap_or_default();
+        format!("{}:{}", file.display(), self.line)
+    }
 }
 
 /// A cell's new contents.

@@ -7,7 +7,8 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::tally::Tally;
 use crate::query::{Claim, Verdict};
 
-pub(super) const VERSION: u64 = 1;
+/// Version 2 adds `strict`. A campaign that is not strict is written in version 1.
+pub(super) const VERSION: u64 = 2;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Ledger {
@@ -40,6 +41,9 @@ pub(crate) struct Identity {
     pub handlers: String,
     /// A hash of the terms, the type, the stacks' definitions and the kind's own settings.
     pub subject: String,
+    /// Whether a hazard is a finding.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub strict: bool,
     /// The release that began it. A later one may draw other trials, and can still go on with it.
     pub release: String,
 }
@@ -65,7 +69,7 @@ pub(crate) struct Shard {
 impl Ledger {
     pub fn new(campaign: Identity, shard: Option<Shard>) -> Ledger {
         Ledger {
-            version: VERSION,
+            version: if campaign.strict { 2 } else { 1 },
             campaign,
             shard,
             ..Ledger::default()
@@ -126,6 +130,7 @@ impl Identity {
             seed,
             handlers: claim.problem.left.stack().name().to_owned(),
             subject: format!("{:016x}", xxh3_64(subject.as_bytes())),
+            strict: claim.strict,
             release: env!("CARGO_PKG_VERSION").to_owned(),
         }
     }
@@ -137,6 +142,10 @@ impl Identity {
                 format!("a {} campaign", of.kind),
                 format!("a campaign with seed {}", of.seed),
                 format!("a campaign under {}", of.handlers),
+                format!(
+                    "a campaign {} --strict",
+                    if of.strict { "with" } else { "without" }
+                ),
             ]
         };
         let mut pairs = words(self).into_iter().zip(words(expected));

@@ -11,8 +11,8 @@ use toml::Spanned;
 use crate::error::{Error, Result};
 use crate::store::version::check_version;
 
-/// A file with no `version` is in version 1.
-pub(super) const VERSION: u64 = 1;
+/// Version 2 adds `strict`. A file with no `version` may use every key.
+const VERSION: u64 = 2;
 
 /// What a case says of one direction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, strum::Display)]
@@ -42,6 +42,8 @@ pub(crate) struct Entry {
     pub right_handlers: Option<Text>,
     #[serde(default)]
     pub unchecked: bool,
+    #[serde(default)]
+    pub strict: bool,
     pub left: Option<Text>,
     pub left_file: Option<Text>,
     pub right: Option<Text>,
@@ -54,7 +56,7 @@ pub(crate) struct Entry {
 
 #[derive(Deserialize)]
 struct Header {
-    version: Option<u64>,
+    version: Option<Spanned<u64>>,
 }
 
 #[derive(Deserialize)]
@@ -101,7 +103,7 @@ impl CaseFile {
         check_version(
             "case file",
             &self.path,
-            header.version.unwrap_or(1),
+            header.version.map_or(1, Spanned::into_inner),
             VERSION,
         )?;
         let document: Document = toml::from_str(&self.text).map_err(malformed)?;
@@ -113,6 +115,21 @@ impl CaseFile {
             return Err(self.error_at(name.span(), message));
         }
         Ok(document.case)
+    }
+
+    /// Its text, stating this version unless it is in that or a later one already.
+    pub fn in_version(&self, version: u64) -> String {
+        let header = toml::from_str::<Header>(&self.text).ok();
+        let mut text = self.text.clone();
+        match header.and_then(|header| header.version) {
+            Some(stated) if *stated.get_ref() >= version => {}
+            Some(stated) => text.replace_range(stated.span(), &version.to_string()),
+            None => {
+                let start = text.len() - text.trim_start_matches('\u{feff}').len();
+                text.insert_str(start, &format!("version = {version}\n"));
+            }
+        }
+        text
     }
 
     pub fn error_at(&self, range: Range<usize>, message: String) -> Error {

@@ -95,6 +95,7 @@ impl Case {
         }
         query.right_handlers = entry.right_handlers.clone().map(Text::into_inner);
         query.unchecked = entry.unchecked;
+        query.strict = entry.strict;
         query.base = self.folder().to_owned();
         query.load()
     }

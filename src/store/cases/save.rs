@@ -3,11 +3,11 @@
 use std::fs::File;
 use std::path::Path;
 
-use super::file::{CaseFile, Entry, VERSION};
-use super::write::{Destination, field, fields};
+use super::file::{CaseFile, Entry};
+use super::write::{Destination, field, fields, version_for};
 use crate::error::{Error, Result};
 use crate::input::Input;
-use crate::query::{Evidence, Report};
+use crate::query::{Claim, Evidence, Refutation, Report, Verdict};
 use crate::store::atomic::{check_writable, folder_of, write_file};
 
 /// Fails unless the path is free or holds a case file.
@@ -27,18 +27,52 @@ fn existing(path: &Path) -> Result<(String, Vec<Entry>)> {
     Ok((text, entries))
 }
 
-/// Saves the report as a case, and says what was done.
+/// Saves the report as a case, and each hazard that it warns of as a strict one. Says what was done.
 pub(crate) fn save(path: &Path, name: Option<&str>, report: &Report) -> Result<String> {
     let basis = match report.evidence {
-        Evidence::Refuted(_) => "witness",
-        Evidence::Proved(_) => "proved by ficus-refine",
-        Evidence::NoCounterexample => "tested",
+        Evidence::Refuted(_) => Some("witness"),
+        Evidence::Proved(_) if report.verdict() == Verdict::Proved => {
+            Some("proved by ficus-refine")
+        }
+        Evidence::Proved(_) | Evidence::NoCounterexample => Some("tested"),
         Evidence::Agrees(_) | Evidence::Open(_) | Evidence::NothingRan | Evidence::CutShort(_) => {
-            return Ok("nothing saved: this verdict gives the pair no label".to_owned());
+            None
         }
     };
+    let mut notes = Vec::new();
+    if let Some(basis) = basis {
+        notes.push(append(
+            path,
+            name,
+            basis,
+            &report.claim,
+            report.refutation(),
+        )?);
+    }
+    let strict = Claim {
+        strict: true,
+        ..report.claim.clone()
+    };
+    for hazard in report.warned_of() {
+        // The name that was given goes to the first case.
+        let name = name.filter(|_| notes.is_empty());
+        notes.push(append(path, name, "witness", &strict, Some(hazard))?);
+    }
+    if notes.is_empty() {
+        return Ok("nothing saved: this verdict gives the pair no label".to_owned());
+    }
+    Ok(notes.join("\n"))
+}
+
+fn append(
+    path: &Path,
+    name: Option<&str>,
+    basis: &str,
+    claim: &Claim,
+    refutation: Option<&Refutation>,
+) -> Result<String> {
     let destination = Destination::Saved(folder_of(path));
-    let fields = field("basis", basis) + &fields(&report.claim, report.refutation(), destination);
+    let fields = field("basis", basis) + &fields(claim, refutation, destination);
     // Two commands that save at once take turns, where the system can lock a folder.
     let _turn = File::open(folder_of(path)).inspect(|folder| drop(folder.lock()));
     let (mut text, entries) = existing(path)?;
@@ -54,16 +88,20 @@ pub(crate) fn save(path: &Path, name: Option<&str>, report: &Report) -> Result<S
             return Ok(format!("{} already has this case", path.display()));
         }
         None => {
-            let stems = report.claim.names.map(|name| stem(name));
-            let base = format!("{}-vs-{}", stems.left, stems.right);
+            let stems = claim.names.map(|name| stem(name));
+            let hazard = refutation.and_then(Refutation::hazard);
+            let suffix = hazard.map_or(String::new(), |hazard| format!("-{hazard}"));
+            let base = format!("{}-vs-{}{suffix}", stems.left, stems.right);
             let numbered = (2..).map(|number| format!("{base}-{number}"));
             let mut names = [base.clone()].into_iter().chain(numbered);
             names.find(|name| !is_taken(name)).unwrap_or_default()
         }
     };
-    if text.is_empty() {
-        text = format!("version = {VERSION}\n");
-    } else if !text.ends_with('\n') {
+    let version = version_for(claim);
+    if text.is_empty() || version > 1 {
+        text = CaseFile::new(path, &text).in_version(version);
+    }
+    if !text.ends_with('\n') {
         text.push('\n');
     }
     text += &format!("\n[[case]]\n{}{fields}", field("name", &name));

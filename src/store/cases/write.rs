@@ -6,7 +6,7 @@ use std::path::{self, Path, PathBuf};
 use ficus_machine::{Stack, Subject};
 use ficus_syntax::Span;
 
-use super::file::{Label, VERSION};
+use super::file::Label;
 use crate::input::DEFAULT_STACK;
 use crate::query::{Claim, Refutation, direction_name};
 
@@ -28,9 +28,15 @@ pub(in crate::store) fn lone_case(
 ) -> String {
     let heading = field("name", name) + &field("about", about);
     format!(
-        "version = {VERSION}\n[[case]]\n{heading}{}",
+        "version = {}\n[[case]]\n{heading}{}",
+        version_for(claim),
         fields(claim, refutation, Destination::Finding)
     )
+}
+
+/// The earliest version that can state the claim.
+pub(super) fn version_for(claim: &Claim) -> u64 {
+    if claim.strict { 2 } else { 1 }
 }
 
 /// The lines that state a claim. With a refutation they label that direction `fails`, and with
@@ -52,6 +58,9 @@ pub(super) fn fields(
     }
     if !claim.well_typed {
         text += "unchecked = true\n";
+    }
+    if claim.strict {
+        text += "strict = true\n";
     }
     for (key, subject) in zip(["left", "right"], claim.subjects().both()) {
         text += &match destination {
