@@ -89,7 +89,7 @@ impl Vm {
                     return match instruction.op {
                         Op::Do => Ok(Control::Raise(first)),
                         Op::Pick => {
-                            self.watch.forget();
+                            self.cycles.forget();
                             Err(Stop::Pick)
                         }
                         Op::Observe => Err(Stop::Observed(first)),

@@ -59,7 +59,7 @@ impl Vm {
 
     /// Drops the frames down to the innermost one with this point, and that one too.
     pub fn unwind(&mut self, last: Point) {
-        self.watch.forget();
+        self.cycles.forget();
         while let Some(&Frame { point, .. }) = self.frames.last() {
             self.pop_frame();
             if point == last {

@@ -149,7 +149,7 @@ impl Vm {
         if is_of_term && self.last.0.origin == Origin::Context {
             self.term_calls = self.term_calls.map(|calls| calls + 1);
             // A loop with such a call in it must show as a cycle of states.
-            self.watch.forget();
+            self.cycles.forget();
         }
     }
 
