@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use ficus_refine::{Budget, Query, Verdict};
+use ficus_refine::{Budget, Query, StopReason, Verdict, WitnessKind};
 
 fn verdict(query: &Query, budget: &Budget) -> Verdict {
     query.check(budget).unwrap().verdict()
@@ -31,6 +31,32 @@ fn a_budget_of_no_time_settles_nothing() {
     let query = Query::new("fun n -> n + 1", "fun n -> 1 + n");
     let budget = Budget::time(Duration::ZERO);
     assert_eq!(verdict(&query, &budget), Verdict::Inconclusive);
+}
+
+#[test]
+fn a_hazard_is_listed_and_refutes_only_a_strict_query() {
+    let query = Query::new("()", "assert pick").both_ways();
+    let report = query.check(&Budget::default()).unwrap();
+    assert_eq!(report.verdict(), Verdict::Proved);
+    assert_eq!(report.witness_kind(), None);
+    let [hazard] = report.hazards().try_into().unwrap();
+    assert_eq!((hazard.kind, hazard.backward), (WitnessKind::Stuck, true));
+
+    let report = query.strict().check(&Budget::default()).unwrap();
+    assert_eq!(report.witness_kind(), Some(WitnessKind::Stuck));
+    assert_eq!(report.witness(), Some(&*hazard.context));
+}
+
+#[test]
+fn a_report_says_why_its_search_stopped() {
+    let stop = |query: &Query, budget| query.check(&budget).unwrap().stop_reason();
+    let query = Query::new("fun b -> not (not b)", "fun b -> b");
+    assert_eq!(stop(&query, Budget::contexts(4)), StopReason::Work);
+    assert_eq!(stop(&query, Budget::time(Duration::ZERO)), StopReason::Time);
+    let sequential = query.under("heap");
+    assert_eq!(stop(&sequential, Budget::default()), StopReason::Exhausted);
+    let refuted = Query::new("1", "2");
+    assert_eq!(stop(&refuted, Budget::default()), StopReason::Decided);
 }
 
 #[test]

@@ -299,8 +299,8 @@ fn version_1_of_the_folder_is_read_and_a_newer_one_is_refused() {
     sandbox
         .run("fuzz merge old --out other")
         .refuses("is not the key of a finding");
-    sandbox.edit("old/campaign.json", "\"version\": 1", "\"version\": 2");
+    sandbox.edit("old/campaign.json", "\"version\": 1", "\"version\": 3");
     sandbox
         .run("fuzz merge old --out other")
-        .refuses("version 2 of the campaign format");
+        .refuses("version 3 of the campaign format");
 }

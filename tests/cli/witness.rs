@@ -71,10 +71,10 @@ fn a_stack_file_travels_with_its_witness() {
 fn version_1_still_replays_and_a_newer_one_is_refused_by_name() {
     let sandbox = stored();
     sandbox.run("replay w").exits(1).prints("refuted");
-    sandbox.edit("w/witness.json", "\"version\": 1", "\"version\": 2");
+    sandbox.edit("w/witness.json", "\"version\": 1", "\"version\": 3");
     sandbox
         .run("replay w")
-        .refuses("version 2 of the witness format");
+        .refuses("version 3 of the witness format");
 }
 
 #[test]
