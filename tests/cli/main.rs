@@ -5,6 +5,7 @@ mod campaign;
 mod check;
 mod covered;
 mod docs;
+mod hazards;
 mod heaplang;
 mod inputs;
 mod limits;
