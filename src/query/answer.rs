@@ -1,7 +1,7 @@
 //! The answer to a query, and what the library shows of it.
 
 use ficus_generators::{Direction, Symptom};
-use ficus_machine::Limit;
+use ficus_machine::{Cause, Limit};
 
 use super::claim::Claim;
 use super::confirm::Refutation;
@@ -149,11 +149,25 @@ impl Report {
         if self.claim.strict && self.refutation().is_none() {
             self.evidence = Evidence::Refuted(Box::new(hazard.clone()));
         }
-        let mut known = self.hazards.iter().map(Refutation::difference);
-        if !known.any(|difference| difference == hazard.difference()) {
+        let is_known = |known: &Refutation| {
+            known.difference() == hazard.difference() || explains(known, &hazard)
+        };
+        if !self.hazards.iter().any(is_known) {
+            let witness = self.refutation().map(Refutation::difference);
+            (self.hazards)
+                .retain(|known| Some(known.difference()) == witness || !explains(&hazard, known));
             self.hazards.push(hazard);
         }
     }
+}
+
+/// Whether the first is a stuck run, and the second a hang in which a thread of the same term is
+/// stuck. That is one fault, and the stuck step shows it better.
+fn explains(stuck: &Refutation, hang: &Refutation) -> bool {
+    let mut threads = hang.run().standstills.iter();
+    stuck.hazard() == Some(ficus_machine::Hazard::Stuck)
+        && stuck.difference().direction == hang.difference().direction
+        && threads.any(|thread| matches!(thread.cause, Cause::Stuck(_)))
 }
 
 impl WitnessKind {

@@ -1,10 +1,10 @@
 //! From a claim to its report: by proof where there is one, and otherwise by search.
 
-use ficus_machine::{Cause, Hazard, Limit, Limits};
+use ficus_machine::{Hazard, Limit, Limits};
 
 use super::answer::{Report, StopReason, Unconfirmed};
 use super::claim::Claim;
-use super::confirm::{Comparison, Confirmation, Refutation, Sought, confirm};
+use super::confirm::{Comparison, Confirmation, Sought, confirm};
 use super::context::Context;
 use super::proof::{self, Attempt, Basis, Proof};
 use super::search::{self, Effort, Searched};
@@ -91,15 +91,9 @@ fn after_proof(claim: &Claim, proof: Proof, effort: &Effort) -> Result<Report> {
 fn check_for_hazards(report: &mut Report, context: &Context, limits: &Limits) -> Result<()> {
     for direction in report.claim.problem.directions.clone() {
         let claim = report.claim.towards(direction);
-        let mut gets_stuck = false;
         for hazard in Hazard::ALL {
             match confirm(&claim, context, Sought::Hazard(hazard), limits)? {
-                // A hang that comes of the stuck step is the same fault.
-                Confirmation::Refuted(hang) if gets_stuck && has_stuck_thread(&hang) => {}
-                Confirmation::Refuted(refutation) => {
-                    gets_stuck = hazard == Hazard::Stuck;
-                    report.add_hazard(*refutation);
-                }
+                Confirmation::Refuted(refutation) => report.add_hazard(*refutation),
                 Confirmation::Agrees(comparison) => {
                     report.unconfirmed.extend(retried(&claim, &comparison));
                 }
@@ -115,11 +109,6 @@ fn check_for_hazards(report: &mut Report, context: &Context, limits: &Limits) ->
     }
     report.unconfirmed.dedup();
     Ok(())
-}
-
-fn has_stuck_thread(hang: &Refutation) -> bool {
-    let mut threads = hang.run().standstills.iter();
-    threads.any(|thread| matches!(thread.cause, Cause::Stuck(_)))
 }
 
 fn retried(claim: &Claim, comparison: &Comparison) -> Vec<Unconfirmed> {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::sandbox::{Ran, Sandbox};
+use crate::sandbox::{Ran, Sandbox, project};
 
 const BANK: &str = "examples/bank.fl examples/bank_spec.fl --context examples/two_transfers.fl";
 const BOUNDED: &str = "let n = ref 0 in fun () -> assert (faa n 1 < 1)";
@@ -187,6 +187,14 @@ fn only_a_new_key_raises_the_version_of_a_file() {
         assert!(new.starts_with(&format!("version = 2\n{unversioned}")));
         (sandbox.run(&format!("suite {file}")).exits(0)).prints("fails: refuted (hang)");
     }
+}
+
+#[test]
+fn version_2_of_a_case_file_runs() {
+    let fixture = project().join("tests/fixtures/cases-2.toml");
+    let sandbox = Sandbox::new();
+    sandbox.write("cases.toml", std::fs::read(fixture).unwrap());
+    (sandbox.run("suite cases.toml").exits(0)).prints("fails: refuted (hang)");
 }
 
 #[test]
