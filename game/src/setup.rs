@@ -12,6 +12,8 @@ pub struct Setup {
     pub ty: Type,
     /// The claims to refute. Any one will do.
     pub directions: Vec<Direction>,
+    /// Whether the client wins by a hazard, and not by moves that the specification cannot match.
+    pub seeks_hazards: bool,
     /// What is covered exhaustively, at most.
     pub bounds: Bounds,
     /// The integers that the terms name.

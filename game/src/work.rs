@@ -19,6 +19,8 @@ pub(crate) const FIND_SET: u64 = 3; // Looking up where a move takes a set of st
 pub(crate) const CLOSE_EDGE: u64 = 2; // Following an edge, to close a set under steps.
 pub(crate) const STORE_SET: u64 = 12; // Interning a set,
 pub(crate) const SET_MEMBER: u64 = 1; // and sorting each of its states.
+pub(crate) const FIND_FUTURE: u64 = 2; // Looking up whether a state can come to an output,
+pub(crate) const FUTURE_EDGE: u64 = 3; // and following an edge to find out.
 
 // The searches.
 pub(crate) const VISIT_NODE: u64 = 6; // Looking a node up among those that a sweep has reached.

@@ -3,16 +3,19 @@
 
 use std::sync::Arc;
 
-use ficus_machine::Limits;
+use ficus_machine::{Hazard, Limits};
+use rustc_hash::FxHashSet;
 
 use crate::random::mix;
 use crate::rules::{Game, Play, Win};
-use crate::search::minimize;
-use crate::setup::Setup;
+use crate::search::{find_blocking, minimize, sequels};
+use crate::setup::{Direction, Setup};
 use crate::strategies::{self, Coverage, GROWING_RESTARTS, Status, Strategy};
 
 /// The work between two looks at the clock and the memory.
 const SLICE: u64 = 20_000;
+/// Each time that so many more hazards have had no client, one more is skipped between two tries.
+const PATIENCE: u64 = 4;
 
 /// One strategy and its game.
 pub struct Worker {
@@ -28,6 +31,12 @@ pub struct Worker {
     lost_wins: u64,
     /// The wins in which the specification was cut. Each makes it wait longer to offer the next.
     uncertain_wins: u64,
+    /// The hazards that it has won, and those that it need not offer.
+    hazards_won: u64,
+    dismissed: Vec<(Direction, Hazard)>,
+    /// [`Game::has_stalled`] and [`Game::returning`], over its earlier games.
+    has_stalled: bool,
+    returning: FxHashSet<u64>,
 }
 
 /// A client that was written for a winning play.
@@ -59,6 +68,10 @@ impl Worker {
                 credit: 0,
                 lost_wins: 0,
                 uncertain_wins: 0,
+                hazards_won: 0,
+                dismissed: Vec::new(),
+                has_stalled: false,
+                returning: FxHashSet::default(),
             })
         };
         (0..).zip(strategies).map(worker).collect()
@@ -110,6 +123,40 @@ impl Worker {
         coverage.cuts += self.lost_wins;
     }
 
+    /// Has it offer no more wins by this hazard.
+    pub fn dismiss(&mut self, direction: Direction, hazard: Hazard) {
+        if !self.dismissed.contains(&(direction, hazard)) {
+            self.dismissed.push((direction, hazard));
+        }
+    }
+
+    /// Whether it has seen an implementation get stuck or wait, without which there is no hazard.
+    pub fn has_stalled(&self) -> bool {
+        self.has_stalled || self.game.has_stalled
+    }
+
+    /// What `write` makes of a short play for each function that blocks in both terms, and that
+    /// none of these workers for hazards has seen either term return from.
+    pub fn never_returning<T>(workers: &[Worker], write: impl Fn(&Play) -> Option<T>) -> Vec<T> {
+        let stalled = workers.iter().find(|worker| worker.has_stalled());
+        let Some(mut game) = stalled.and_then(|worker| Game::new(&worker.game.setup, 1)) else {
+            return Vec::new();
+        };
+        find_blocking(&mut game);
+        let known = workers
+            .iter()
+            .flat_map(|each| [&each.returning, &each.game.returning]);
+        let known: Vec<_> = known.chain([&game.returning]).collect();
+        let never_returns = |class: &u64| !known.iter().any(|set| set.contains(class));
+        let blocked = game
+            .blocking
+            .iter()
+            .filter(|(class, _)| never_returns(class));
+        blocked
+            .filter_map(|(_, &node)| write(&game.play(node)))
+            .collect()
+    }
+
     /// Whether it has run this branch of the left term (0) or the right (1).
     pub fn has_run(&self, side: usize, branch: usize) -> bool {
         self.covered[side][branch] || self.game.covered()[side][branch]
@@ -124,12 +171,27 @@ impl Worker {
             Win::Here(node) => (&mut self.game, *node),
             Win::Elsewhere(game, node) => (&mut **game, *node),
         };
+        if let Some(hazard) = node.hazard {
+            (!self.dismissed.contains(&(node.direction, hazard))).then_some(())?;
+            self.hazards_won += 1;
+            let interval = 1 + self.lost_wins / PATIENCE;
+            self.hazards_won.is_multiple_of(interval).then_some(())?;
+        }
         if !game.is_certain(node) {
             self.uncertain_wins += 1;
             self.uncertain_wins.is_power_of_two().then_some(())?;
         }
         let (shorter, mut work) = (minimize(game, node), 0);
-        let mut write = |node| write(&game.play(node), &game.setup.limits, &mut work);
+        let later = match node.hazard {
+            Some(Hazard::Hang) => sequels(game, shorter),
+            Some(Hazard::Stuck) | None => Vec::new(),
+        };
+        let mut write = |node| {
+            let mut play = game.play(node);
+            play.sequels
+                .extend(later.iter().map(|&node| game.play(node)));
+            write(&play, &game.setup.limits, &mut work)
+        };
         let found =
             write(shorter).or_else(|| (shorter.key() != node.key()).then(|| write(node))?);
         game.spent += work;
@@ -144,6 +206,8 @@ impl Worker {
                 .zip(now)
                 .for_each(|(ran, now)| *ran |= now);
         }
+        self.has_stalled |= self.game.has_stalled;
+        self.returning.extend(&self.game.returning);
         self.restarts += 1;
         let scale = 4u32.pow(self.restarts % (GROWING_RESTARTS + 1));
         self.game = Game::new(&self.game.setup, scale).expect("its first game had the same stacks");

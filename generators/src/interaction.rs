@@ -2,12 +2,14 @@
 
 use ficus_game::{Bounds, Coverage, Setup, Worker};
 use ficus_machine::Limits;
-use ficus_syntax::{ExprKind, Span};
+use ficus_syntax::{Expr, ExprKind, Name, Span};
 use num_traits::ToPrimitive;
 
-use crate::client::write_client;
+use crate::client::{plain_client, write_client};
+use crate::edit::{Statement, named_call};
 use crate::problem::{Candidate, Problem};
 use crate::random::integer_literals;
+use crate::shrink::presentable;
 
 /// The workers of a search, of which so many take random walks; none unless both stacks are `heap`
 /// or `conc`. Together they keep to the memory of `limits`.
@@ -18,23 +20,60 @@ pub fn workers(
     walkers: usize,
     limits: &Limits,
 ) -> Option<Vec<Worker>> {
-    let literals = integer_literals(&problem.subjects().map(|side| side.term().clone()));
+    Worker::all(&setup(problem, bounds, seed, walkers, limits))
+}
+
+/// The same for a search for hazards.
+pub fn hazard_workers(
+    problem: &Problem,
+    bounds: &Bounds,
+    seed: u64,
+    walkers: usize,
+    limits: &Limits,
+) -> Option<Vec<Worker>> {
     Worker::all(&Setup {
+        seeks_hazards: true,
+        ..setup(problem, bounds, seed, walkers, limits)
+    })
+}
+
+fn setup(problem: &Problem, bounds: &Bounds, seed: u64, walkers: usize, limits: &Limits) -> Setup {
+    let literals = integer_literals(&problem.subjects().map(|side| side.term().clone()));
+    Setup {
         subjects: problem.subjects().map(Clone::clone),
         ty: problem.ty.clone(),
         directions: problem.directions.clone(),
+        seeks_hazards: false,
         bounds: bounds.clone(),
         literals: literals.iter().filter_map(ToPrimitive::to_i64).collect(),
         seed,
         walkers,
         limits: limits.clone(),
-    })
+    }
 }
 
 /// Has a worker search on for about this much work, and writes what it wins as a context.
 pub fn advance(problem: &Problem, worker: &mut Worker, work: u64) -> Option<Candidate> {
     worker.advance(work, |play, limits, spent| {
         write_client(play, problem, limits, spent)
+    })
+}
+
+/// A call that neither term returns from.
+pub struct BlockedCall {
+    /// What the client calls the function. None if the call is the evaluation of the hole.
+    pub operation: Option<Name>,
+    /// A client that makes it.
+    pub context: Expr,
+}
+
+/// One for each operation that these workers for hazards have never seen either term return from.
+pub fn blocked_calls(problem: &Problem, workers: &[Worker]) -> Vec<BlockedCall> {
+    Worker::never_returning(workers, |play| {
+        let context = presentable(&plain_client(play), problem);
+        let last = Statement::chain(&context).0.pop()?;
+        let operation = named_call(&last.value).map(|(name, _)| name.into());
+        Some(BlockedCall { operation, context })
     })
 }
 

@@ -4,6 +4,7 @@ mod census;
 mod client;
 mod edit;
 mod engines;
+mod hazard;
 mod interaction;
 mod literal;
 mod logs;
@@ -15,10 +16,14 @@ mod shrink;
 pub use census::{TYPING_RULES, typing_rules};
 pub use engines::contradiction;
 pub use ficus_game::{Bounds, Coverage, Direction, Exhausted, Worker, work};
-pub use interaction::{advance, coverage, unreached, workers};
+pub use interaction::{
+    BlockedCall, advance, blocked_calls, coverage, hazard_workers, unreached, workers,
+};
 pub use literal::literal;
 pub use mutate::{Mutant, Mutation, Yields, mutants, with_yields};
 pub use problem::{Candidate, Problem, Proposal, Symptom};
 pub use random::{Driver, Effects, Setting, Trial, TrialResult, Typed};
-pub use random::{drivers, programs, random_trial, sample, standalone, terms, terms_of_any_type};
+pub use random::{
+    drivers, hazards_of_trial, programs, random_trial, sample, standalone, terms, terms_of_any_type,
+};
 pub use shrink::{shrink, shrink_term};

@@ -1,10 +1,11 @@
-//! Writing a value that a run returned as typed source.
+//! Writing values as typed source.
 
 use ficus_machine::Datum;
-use ficus_syntax::build::{boolean, call, int, none, pair, unary, unit};
+use ficus_syntax::build::{boolean, call, fun, int, none, pair, unary, unit, wildcard};
 use ficus_syntax::{Expr, ExprKind, UnaryOp, deep};
 use ficus_typechecker::{Shape, Type};
 
+use crate::edit::diverge;
 use crate::logs::items;
 
 /// Source for `value` that checks against `ty`, if it is plain data of that type. Its `fold`s need
@@ -30,6 +31,33 @@ pub fn literal(value: &Datum, ty: &Type) -> Option<Expr> {
             Some(unary(UnaryOp::Fold, literal(value, &ty.unroll()?)?))
         }
         _ => None,
+    })
+}
+
+/// Source for some small value of a type. `of_variable` gives one for a type variable, if it can.
+pub(crate) fn simplest(
+    ty: &Type,
+    of_variable: &mut impl FnMut(&Type) -> Option<Expr>,
+) -> Option<Expr> {
+    if ty.list_element().is_some() {
+        return Some(ExprKind::List(Vec::new()).into());
+    }
+    let mut part = |ty: &Type| deep(|| simplest(ty, of_variable));
+    Some(match ty.shape() {
+        Shape::Unit => unit(),
+        Shape::Bool => boolean(false),
+        Shape::Int => int(0),
+        Shape::Product(first, second) => pair(part(first)?, part(second)?),
+        Shape::Sum(left, right) => match part(left) {
+            Some(content) => inject_left(content),
+            None => inject_right(left, part(right)?),
+        },
+        Shape::Ref(content) => call("ref", [part(content)?]),
+        Shape::Arrow(_, result) => fun(wildcard(), part(result).unwrap_or_else(diverge)),
+        // No value has the type `""`, so this takes a case that does not recur.
+        Shape::Mu(binder) => unary(UnaryOp::Fold, part(&binder.open(&Type::variable("")))?),
+        Shape::Variable(_) => return of_variable(ty),
+        Shape::Forall(_) | Shape::Exists(_) => return None,
     })
 }
 

@@ -74,9 +74,9 @@ pub struct Proposal {
     pub context: Expr,
     /// The claim that it refutes.
     pub direction: Direction,
-    /// The boolean that only the implementation reaches. [`Proposal::new`] makes it `true`.
-    #[new(value = "true")]
-    pub outcome: bool,
+    /// What only the implementation does in it. [`Proposal::new`] makes it the outcome `true`.
+    #[new(value = "Symptom::Outcome(true)")]
+    pub symptom: Symptom,
 }
 
 /// A context that the interaction search proposes.

@@ -8,10 +8,11 @@ use std::sync::Arc;
 
 use ficus_machine::{Edge, OpenTerm, State};
 use ficus_typechecker::Type;
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use num_traits::ToPrimitive;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::hazards::Future;
 use super::moves::{Move, Value};
 use super::observation::{Arities, observe};
 use super::position::{Node, Position, PositionId, Precision, Set, SetId, TurnId};
@@ -39,6 +40,12 @@ pub struct Game {
     pub coarse_misses: u64,
     /// The work spent on completing plays that were unmatched.
     pub completing: u64,
+    /// Whether the implementation has been seen to get stuck or to wait.
+    pub has_stalled: bool,
+    /// In a game for hazards, the classes of the functions that either term has returned from.
+    pub returning: FxHashSet<u64>,
+    /// And for a class, the first node where a call of it is blocked in both terms.
+    pub blocking: IndexMap<u64, Node, FxBuildHasher>,
     /// Work that the terms do not count.
     pub spent: u64,
     /// Multiplies the limits on a silent run and on a set.
@@ -57,6 +64,7 @@ pub(super) struct Side {
     pub start: State,
     pub sets: IndexSet<Set, FxBuildHasher>,
     pub followed: FxHashMap<(SetId, TurnId), (SetId, Arities)>,
+    pub futures: FxHashMap<State, Future>,
     entered: FxHashMap<(State, TurnId), Edge>,
     outputs: FxHashMap<(State, PositionId), Box<[Option<Output>]>>,
 }
@@ -94,6 +102,7 @@ impl Game {
                 term,
                 sets: IndexSet::default(),
                 followed: FxHashMap::default(),
+                futures: FxHashMap::default(),
                 entered: FxHashMap::default(),
                 outputs: FxHashMap::default(),
             })
@@ -107,6 +116,9 @@ impl Game {
             cuts: 0,
             coarse_misses: 0,
             completing: 0,
+            has_stalled: false,
+            returning: FxHashSet::default(),
+            blocking: IndexMap::default(),
             spent: 0,
             scale,
             types,
@@ -135,6 +147,8 @@ impl Game {
             set: self.first_set(specification, precision),
             last_step: None,
             unseen: 0,
+            is_stuck: false,
+            hazard: None,
         }
     }
 
@@ -194,6 +208,8 @@ impl Game {
     /// The node after one of [`Game::edges`], unless the term has run unseen for too long.
     pub fn follow(&mut self, mut node: Node, edge: Edge) -> Option<Node> {
         node.unseen += length(edge);
+        node.is_stuck |= edge.is_stuck && self.setup.seeks_hazards;
+        self.has_stalled |= edge.is_stuck || edge.diverges;
         let state = edge.to.filter(|_| node.unseen <= self.most_unseen());
         self.cuts += u64::from(state.is_none());
         state.map(|state| Node { state, ..node })
@@ -206,7 +222,8 @@ impl Game {
 
     /// The client takes all that the implementation has for it, or as much as wins.
     pub fn receive(&mut self, mut node: Node) -> Option<Node> {
-        let side = node.implementation();
+        let (side, seeks_hazards) = (node.implementation(), self.setup.seeks_hazards);
+        node.hazard = None;
         while let Some(output) = self.outputs(side, node.state, node.position).first() {
             let Some(output) = output.clone() else {
                 self.cuts += 1;
@@ -223,11 +240,17 @@ impl Game {
                 }
                 node.position = self.intern_position(position);
             }
-            if self.is_won(node) {
+            if seeks_hazards {
+                self.note_return(node);
+            } else if self.is_won(node) {
                 break;
             }
         }
-        Some(node)
+        Some(if seeks_hazards {
+            self.judge(node)
+        } else {
+            node
+        })
     }
 
     pub fn last_move(&self, node: Node) -> Option<&Move> {
@@ -252,7 +275,7 @@ impl Game {
 
     fn bytes(&self) -> usize {
         let tables = self.sides.iter().map(|side| {
-            let memos = side.entered.capacity() + side.outputs.capacity();
+            let memos = side.entered.capacity() + side.outputs.capacity() + side.futures.capacity();
             side.term.bytes() + work::MEMO_BYTES * (memos + side.followed.capacity())
         });
         self.heap_bytes + self.steps.capacity() * size_of::<Step>() + tables.sum::<usize>()
@@ -337,11 +360,14 @@ impl Game {
     }
 
     pub(super) fn steps_to(&self, node: Node) -> Vec<Step> {
-        let step = |index: Option<u32>| Some(self.steps[index? as usize]);
-        let mut steps: Vec<Step> =
-            std::iter::successors(step(node.last_step), |later| step(later.before)).collect();
+        let mut steps: Vec<Step> = self.steps_back(node).collect();
         steps.reverse();
         steps
+    }
+
+    pub(super) fn steps_back(&self, node: Node) -> impl Iterator<Item = Step> {
+        let step = |index: Option<u32>| Some(self.steps[index? as usize]);
+        std::iter::successors(step(node.last_step), move |later| step(later.before))
     }
 }
 

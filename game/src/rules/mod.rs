@@ -6,6 +6,7 @@
 //! a move carries no store: the client reads and writes a shared cell by moves of their own.
 
 mod game;
+mod hazards;
 mod legal;
 mod moves;
 mod observation;

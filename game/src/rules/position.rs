@@ -8,7 +8,7 @@
 //! A [`Node`] is a whole configuration of the game: a position, *one* state of the implementation,
 //! and the *set* of states that the specification can be in after the same moves.
 
-use ficus_machine::State;
+use ficus_machine::{Hazard, State};
 
 use super::types::TypeId;
 use crate::random::mix;
@@ -67,6 +67,10 @@ pub struct Node {
     pub(super) last_step: Option<u32>,
     /// How long the implementation has run since the client last saw anything.
     pub(super) unseen: u32,
+    /// Whether a thread of the implementation has got stuck since the node was last judged.
+    pub is_stuck: bool,
+    /// The hazard by which the client has won here.
+    pub hazard: Option<Hazard>,
 }
 
 /// States of the specification.
@@ -74,6 +78,8 @@ pub struct Node {
 pub struct Set {
     pub states: Box<[State]>,
     pub precision: Precision,
+    /// In a game for hazards, whether some run on the way here gets stuck.
+    pub may_stick: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -1,5 +1,6 @@
 //! Who has won, and by which moves.
 
+use ficus_machine::Hazard;
 use ficus_typechecker::Type;
 
 use super::game::Game;
@@ -14,9 +15,22 @@ impl Game {
         self.set_of(node).states.is_empty()
     }
 
+    /// Whether the client has what this game is played for.
+    pub fn is_won(&self, node: Node) -> bool {
+        match self.setup.seeks_hazards {
+            true => node.hazard.is_some(),
+            false => self.outcomes_differ(node),
+        }
+    }
+
+    /// Whether a game for hazards ends here, with a difference that is the other game's to find.
+    pub fn is_lost(&self, node: Node) -> bool {
+        self.setup.seeks_hazards && self.outcomes_differ(node)
+    }
+
     /// Whether a client could stop here and tell the terms apart. Without threads it can stop only
     /// when all its calls have returned.
-    pub fn is_won(&self, node: Node) -> bool {
+    fn outcomes_differ(&self, node: Node) -> bool {
         self.is_unmatched(node) && (self.is_concurrent || self.position(node).calls.is_empty())
     }
 
@@ -33,6 +47,8 @@ impl Game {
             moves: turns.map(|turn| &turn.made).collect(),
             unmatched: steps.iter().take_while(|step| step.is_matched).count(),
             direction: node.direction,
+            hazard: node.hazard,
+            sequels: Vec::new(),
             is_concurrent: self.is_concurrent,
             is_certain: self.is_certain(node),
             positions: after.collect(),
@@ -58,6 +74,10 @@ pub struct Play<'a> {
     pub unmatched: usize,
     /// The claim that they refute.
     pub direction: Direction,
+    /// The hazard that they end in, if that is how the client has won.
+    pub hazard: Option<Hazard>,
+    /// Longer plays that hang too, with fewer calls blocked.
+    pub sequels: Vec<Play<'a>>,
     /// Whether the client may fork.
     pub is_concurrent: bool,
     /// False if a limit hid states of the specification, which might have matched.

@@ -16,7 +16,8 @@ use crate::rules::{Awaited, Game, Move, Node, Position, Restrictions, Value};
 const WORK: u64 = 400_000;
 const WORK_A_MOVE: u64 = 2_000;
 
-/// The client's moves, in a play where it and the term take turns.
+/// The client's moves, in a play where it and the term take turns. A hazard may take the place of
+/// the last reply.
 struct Script {
     entries: Vec<Entry>,
     end: Position,
@@ -44,6 +45,7 @@ pub fn minimize(game: &mut Game, won: Node) -> Node {
         while start < script.entries.len() && game.may_go_on(until) {
             if let Some(node) = script.replay(game, won, start..start + chunk, until)
                 && game.is_certain(node)
+                && node.hazard == won.hazard
                 && game.play(node).moves.len() < game.play(best).moves.len()
                 && let Some(shorter) = Script::of(game, node)
             {
@@ -62,9 +64,12 @@ impl Script {
         let play = game.play(won);
         let (mut entries, mut parked) = (Vec::new(), Vec::new());
         for (turn, after) in play.moves.chunks(2).zip(play.positions.chunks(2)) {
-            let (&[made, reply @ Move::Output(..)], &[entered, replied]) = (turn, after) else {
-                return None;
+            let (made, reply) = match *turn {
+                [made, reply @ Move::Output(..)] => (made, Some(reply)),
+                [last] if won.hazard.is_some() => (last, None),
+                _ => return None,
             };
+            let (entered, replied) = (after[0], after[after.len() - 1]);
             let (awaited, callback) = match *made {
                 Move::Call(call, ..) | Move::Access(call, ..) => {
                     (entered.calls[call as usize], None)
@@ -72,7 +77,7 @@ impl Script {
                 Move::Answer(index, _) => (None, Some(parked.remove(index))),
                 Move::Output(..) => return None,
             };
-            parked.extend(reply.callback());
+            parked.extend(reply.and_then(Move::callback));
             entries.push(Entry {
                 made: made.clone(),
                 awaited,

@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use ficus_machine::State;
+use ficus_machine::{Hazard, State};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -149,6 +149,9 @@ impl Sweep {
                 continue;
             };
             if seen.contains(&node.state) {
+                game.has_stalled = true;
+                // The thread waits, perhaps for ever, and to leave it there is no preemption.
+                reached.extend(game.setup.seeks_hazards.then_some((node, 0)));
                 continue;
             }
             seen.push(node.state);
@@ -183,6 +186,10 @@ impl Sweep {
             return;
         };
         game.spent += work::VISIT_NODE;
+        // A child that gets stuck leaves a state that is also reached without that.
+        if node.hazard == Some(Hazard::Stuck) {
+            return self.won.push(node);
+        }
         let cheapest = self.cheapest.entry(node.key()).or_insert(u32::MAX);
         if *cheapest as usize <= cost {
             return;
@@ -192,6 +199,9 @@ impl Sweep {
         self.has_reply |= cost > 0 && node.position != reached.position;
         if game.is_won(node) {
             return self.won.push(node);
+        }
+        if game.is_lost(node) {
+            return;
         }
         if game.is_unmatched(node) && !game.is_unmatched(reached) {
             self.won.extend(complete(game, node, &self.allowed));

@@ -60,7 +60,8 @@ pub struct RandomWalk<'a> {
 /// Tries to end a play that has open calls, so that it counts without threads.
 /// Some never end, so beyond a little each, all attempts together get a share of the game's work.
 pub fn complete(game: &mut Game, node: Node, allowed: &Restrictions) -> Option<Node> {
-    (0..3).find_map(|seed| {
+    let is_open = !game.is_lost(node);
+    (0..3).take_while(|_| is_open).find_map(|seed| {
         let plan = Plan {
             seed,
             varies_answers: seed > 1,
@@ -95,7 +96,7 @@ impl<'a> RandomWalk<'a> {
                     false => self.answer(usize::MAX),
                 }
             }
-            if self.game.is_unmatched(self.node) || !self.may_go_on() || !self.call(rng) {
+            if self.is_decided() || !self.may_go_on() || !self.call(rng) {
                 break;
             }
         }
@@ -136,7 +137,7 @@ impl<'a> RandomWalk<'a> {
 
     fn call(&mut self, mut rng: Rng) -> bool {
         while self.position().busy_threads() >= self.allowed.threads {
-            if self.go_on().is_none() || self.game.is_unmatched(self.node) {
+            if self.go_on().is_none() || self.is_decided() {
                 return false;
             }
         }
@@ -177,17 +178,30 @@ impl<'a> RandomWalk<'a> {
         self.game.is_won(self.node)
     }
 
-    /// Makes a move, unless the term then does nothing that the client could see.
+    /// Whether there is no point in another call.
+    fn is_decided(&self) -> bool {
+        self.is_won() || self.game.is_unmatched(self.node)
+    }
+
+    /// Makes a move, unless the term then does nothing that the client could see. In a game for
+    /// hazards that will do, if it wins or another thread can go on.
     pub fn make(&mut self, made: Move, to: Position) -> Option<()> {
         let turn = self.game.turn(made, to);
         let (entered, edge) = self.game.enter(self.node, turn)?;
         let reached = self.steps(entered, edge.thread_after, self.plan.switching)?;
         let shown = self.game.show(reached, turn);
-        self.game.receive(shown).map(|node| self.node = node)
+        let node = self.game.receive(shown)?;
+        let is_dead_end = self.game.position(node).busy_threads() >= self.allowed.threads
+            && self.game.is_silent(node)
+            && !self.game.is_won(node);
+        (!is_dead_end).then(|| self.node = node)
     }
 
     /// Lets the term run on to its next output, if it has one.
     fn go_on(&mut self) -> Option<()> {
+        if self.game.is_silent(self.node) {
+            return None;
+        }
         let reached = self.steps(self.node, None, 0)?;
         self.game.receive(reached).map(|node| self.node = node)
     }
@@ -196,11 +210,15 @@ impl<'a> RandomWalk<'a> {
     fn steps(&mut self, mut node: Node, mut thread: Option<usize>, stopping: u64) -> Option<Node> {
         let mut passed = SmallVec::<[_; 16]>::new();
         while !self.game.has_waiting(node) {
-            if !passed.is_empty() && self.scheduler.chance(stopping) {
+            if node.is_stuck || !passed.is_empty() && self.scheduler.chance(stopping) {
                 break;
             }
             let is_spinning = passed[passed.len().saturating_sub(16)..].contains(&node.state);
             passed.push(node.state);
+            // A call that blocks first runs to where it waits.
+            if (is_spinning || thread.is_none() || passed.len() > 16) && self.game.is_silent(node) {
+                break;
+            }
             let switches = is_spinning || self.scheduler.chance(self.plan.switching.max(2));
             let mut edges: SmallVec<[Edge; 4]> = self.game.edges(node).into();
             if is_spinning && edges.len() == 1 && edges[0].to == Some(node.state) {

@@ -20,6 +20,20 @@ pub struct Layout {
     pub homes: Vec<usize>,
     /// For each move, the one that ends what it opens.
     pub endings: Vec<Option<usize>>,
+    pub role: MainRole,
+    /// The main thread's calls return before this move.
+    main_deadline: usize,
+}
+
+/// What the main thread does at the end of the play.
+#[derive(Clone, Copy, PartialEq)]
+pub enum MainRole {
+    /// It returns whether all went as in the play.
+    Tests,
+    /// It is in this call, which stays open.
+    Makes(usize),
+    /// If all went as in the play, it waits until any open call returns or calls back.
+    Watches,
 }
 
 #[derive(Default)]
@@ -50,14 +64,23 @@ pub enum Forking {
 }
 
 impl Layout {
-    pub fn new(play: &Play, forking: Forking) -> Layout {
+    pub fn new(play: &Play, forking: Forking, role: MainRole) -> Layout {
         let (endings, origins) = pair_up(&play.moves);
+        let moves = || (0..play.moves.len()).filter(|&made| !play.moves[made].is_output());
+        let main_deadline = match role {
+            MainRole::Tests => None,
+            MainRole::Makes(call) => Some(call),
+            // A call that overlaps another may block in the specification.
+            MainRole::Watches => moves().find(|&made| endings[made] != Some(made + 1)),
+        };
         let mut layout = Layout {
             blocks: vec![Block::default()],
             runs: FxHashMap::default(),
             waits: Vec::new(),
             homes: Vec::new(),
             endings,
+            role,
+            main_deadline: main_deadline.unwrap_or(usize::MAX),
         };
         let mut lasts = Vec::new();
         let mut anchor = MAIN;
@@ -90,17 +113,27 @@ impl Layout {
         layout.homes.push(MAIN);
         lasts.push(layout.blocks[MAIN].last);
         layout.find_waits(play, &origins, &lasts);
+        let end = &mut layout.waits[play.moves.len()];
+        match role {
+            MainRole::Tests => {}
+            MainRole::Makes(_) => end.clear(),
+            // No output shows that these moves were made, so they have flags of their own.
+            MainRole::Watches => end.extend(moves().filter(|&made| layout.endings[made].is_none())),
+        }
         layout
     }
 
     /// The block for a call. `anchor` is the one that saw the last output.
     fn place(&mut self, play: &Play, call: usize, anchor: usize, forking: Forking) -> usize {
+        if self.role == MainRole::Makes(call) {
+            return MAIN;
+        }
         let returns = self.endings[call];
         let fits = |index: usize| {
             let block: &Block = &self.blocks[index];
             let deadline = match block.entry {
                 Some(entry) => self.endings[entry],
-                None => (index == MAIN).then_some(usize::MAX),
+                None => (index == MAIN).then_some(self.main_deadline),
             };
             !block.busy
                 && deadline.is_none_or(|deadline| returns.is_some_and(|returns| returns < deadline))

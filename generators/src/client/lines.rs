@@ -1,6 +1,6 @@
 //! The lines of a block, and the expression that they make.
 
-use ficus_syntax::build::{binary, boolean, let_, match_, seq, unary, unit, wildcard};
+use ficus_syntax::build::{binary, boolean, if_, let_, match_, seq, unary, unit, wildcard};
 use ficus_syntax::{Alias, BinaryOp, Expr, ExprKind, Name, Pattern, UnaryOp};
 
 use crate::edit::{diverge, store};
@@ -52,6 +52,14 @@ pub fn block(mut lines: Vec<Line>, mut result: Expr, is_unit_enough: bool) -> Ex
     lines
         .into_iter()
         .rfold(result, |rest, line| before(line, rest, diverge()))
+}
+
+/// A thread or a callback that gives up where a requirement fails, with the value `otherwise`.
+pub fn lenient_block(lines: Vec<Line>, result: Expr, otherwise: &Expr) -> Expr {
+    lines.into_iter().rfold(result, |rest, line| match line {
+        Line::Require(condition) => if_(condition, rest, otherwise.clone()),
+        line => before(line, rest, otherwise.clone()),
+    })
 }
 
 fn before(line: Line, rest: Expr, otherwise: Expr) -> Expr {

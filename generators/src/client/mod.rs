@@ -3,9 +3,11 @@
 //! The full client insists on every value and every ordering of the play. Most of that does not
 //! matter, so checks are dropped for as long as the specification still cannot pass.
 
+mod hazard;
 mod inspect;
 mod layout;
 mod lines;
+mod prune;
 mod write;
 
 use ficus_game::{Play, work};
@@ -13,8 +15,10 @@ use ficus_machine::{Completeness, Datum, Exploration, Limits, Search};
 use ficus_syntax::Expr;
 
 use crate::problem::{Candidate, Problem, Proposal};
-use layout::{Forking, Layout};
-use write::{Aspect, Check};
+pub use hazard::plain_client;
+use layout::{Forking, Layout, MainRole};
+use prune::prune;
+use write::{Aspect, Check, Manner};
 
 /// What the search of the specification may spend on a full client that should end.
 const STATES: u64 = 200_000;
@@ -31,6 +35,9 @@ pub fn write_client(
 ) -> Option<Candidate> {
     let share = if play.is_certain { 1 } else { UNCERTAIN_SHARE };
     let limits = limits.capped(STATES / share, FUEL / share);
+    if let Some(hazard) = play.hazard {
+        return hazard::write_client(play, hazard, problem, &limits, spent);
+    }
     let mut pruner = Pruner {
         play,
         problem,
@@ -41,7 +48,7 @@ pub fn write_client(
     let forkings = &[Forking::Earlier, Forking::Later][..1 + usize::from(has_overlap)];
     let (context, is_complete) = forkings
         .iter()
-        .filter_map(|&forking| pruner.client(&Layout::new(play, forking), &limits))
+        .filter_map(|&forking| pruner.client(&Layout::new(play, forking, MainRole::Tests), &limits))
         .min_by_key(|(context, is_complete)| (!is_complete, context.size()))?;
     let client = Proposal::new(context, play.direction);
     Some(Candidate {
@@ -59,7 +66,7 @@ struct Pruner<'a> {
 impl Pruner<'_> {
     /// The client, and whether the specification was searched to its end.
     fn client(&mut self, layout: &Layout, limits: &Limits) -> Option<(Expr, bool)> {
-        let (full, mut kept) = write::client(self.play, layout, None);
+        let (full, kept) = write::client(self.play, layout, Manner::Insisting, None);
         *self.spent += work::CHECK_NODE * full.size() as u64;
         self.problem.admits(&full).then_some(())?;
         let found = self.explore(&full, limits)?;
@@ -80,20 +87,13 @@ impl Pruner<'_> {
             };
             groups[turn].push(check);
         }
-        groups.retain(|group| !group.is_empty());
-        while let Some(mut group) = groups.pop().filter(|_| limits.check_clock().is_ok()) {
-            let mut fewer = kept.clone();
-            fewer.retain(|check| group.binary_search(check).is_err());
-            let (candidate, _) = write::client(self.play, layout, Some(&fewer));
+        prune(kept, groups, &limits, |fewer| {
+            let (candidate, _) = write::client(self.play, layout, Manner::Insisting, Some(fewer));
             *self.spent += work::WRITE_NODE * candidate.size() as u64;
             let found = self.explore(&candidate, &limits);
-            if found.is_some_and(|found| found.is_complete()) {
-                (kept, best) = (fewer, candidate);
-            } else if group.len() > 1 {
-                let later = group.split_off(group.len() / 2);
-                groups.extend([later, group]);
-            }
-        }
+            let will_do = found.is_some_and(|found| found.is_complete());
+            will_do.then(|| best = candidate).is_some()
+        });
         let is_typed = self.problem.admits(&best);
         Some((if is_typed { best } else { full }, true))
     }

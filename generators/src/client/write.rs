@@ -6,15 +6,18 @@ use ficus_game::{Move, Play, Value, variable_name};
 use ficus_machine::Access;
 use ficus_syntax::build::{
     annotated, apply, binary, bind, boolean, call, fun, hole, if_, int, let_, match_, named_type,
-    none, pair, unary, unit, var, wildcard,
+    none, pair, rec, seq, unary, unit, unit_pattern, var, wildcard,
 };
 use ficus_syntax::{Alias, BinaryOp, Expr, ExprKind, Name, PatternKind, TypeExpr, UnaryOp, deep};
 use ficus_typechecker::{Shape, Type};
 
-use super::layout::{Layout, MAIN, Statement};
+use super::layout::{Layout, MAIN, MainRole, Statement};
 use super::lines::{self, Line};
 use crate::edit::{diverge, load, some, store};
-use crate::literal::inject_left;
+use crate::literal::{inject_left, simplest};
+
+/// The flag that a main thread which watches waits for.
+const FINISHED: &str = "finished";
 
 /// Something that a client may insist on. Moves are named by their index in the play.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,9 +34,21 @@ pub enum Aspect {
     Part(usize, u32),
 }
 
+/// What a thread or a callback does where a run leaves the play.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Manner {
+    /// It gets stuck or loops, so that the run has no outcome.
+    Insisting,
+    /// It returns, and so does a callback that the play leaves open.
+    Answering,
+    /// It returns, but a callback that the play leaves open does not.
+    Parking,
+}
+
 pub struct Writer<'a> {
     pub(super) play: &'a Play<'a>,
     layout: &'a Layout,
+    manner: Manner,
     /// None for all.
     kept: Option<&'a BTreeSet<Check>>,
     /// Every check that the client could make.
@@ -55,11 +70,13 @@ pub struct Writer<'a> {
 pub fn client(
     play: &Play,
     layout: &Layout,
+    manner: Manner,
     kept: Option<&BTreeSet<Check>>,
 ) -> (Expr, BTreeSet<Check>) {
     let mut writer = Writer {
         play,
         layout,
+        manner,
         kept,
         offered: BTreeSet::new(),
         used: BTreeSet::new(),
@@ -83,6 +100,15 @@ impl Writer<'_> {
         let (mut body, _) = self.block(MAIN);
         self.wait(self.play.moves.len(), &mut body);
         let mut all = std::mem::take(&mut self.globals);
+        if self.layout.role == MainRole::Watches {
+            all.push(Line::Let(bind(FINISHED), call("ref", [boolean(false)])));
+            let join = call("join", [unit()]);
+            let spin = if_(load(var(FINISHED)), unit(), join.clone());
+            body.extend([
+                Line::Let(bind("join"), rec("join", unit_pattern(), spin)),
+                Line::Do(join),
+            ]);
+        }
         for &output in &self.flags {
             all.push(Line::Let(bind(flag(output)), call("ref", [boolean(false)])));
         }
@@ -114,13 +140,19 @@ impl Writer<'_> {
                 Statement::Cells(made) => self.cells(made, &mut lines),
                 Statement::Fork(child) => {
                     let (inner, _) = deep(|| self.block(child));
-                    let thread = lines::block(inner, unit(), true);
+                    let thread = match self.manner {
+                        Manner::Insisting => lines::block(inner, unit(), true),
+                        _ => lines::lenient_block(inner, unit(), &unit()),
+                    };
                     lines.push(Line::Do(unary(UnaryOp::Fork, thread)));
                 }
                 Statement::Make(made) => {
                     self.wait(made, &mut lines);
                     if let Some(before) = made.checked_sub(1) {
                         self.raise(before, true, &mut lines);
+                    }
+                    if self.flags.contains(&made) {
+                        lines.push(Line::Raise(var(flag(made))));
                     }
                     let action = self.action(self.play.moves[made]);
                     match (self.play.moves[made], self.layout.endings[made]) {
@@ -131,7 +163,11 @@ impl Writer<'_> {
                             }
                             self.raise(output, false, &mut lines);
                         }
-                        (_, None) => lines.push(Line::Do(action)),
+                        (_, None) => {
+                            lines.push(Line::Do(action));
+                            let is_watched = self.layout.role == MainRole::Watches;
+                            lines.extend(is_watched.then(|| Line::Raise(var(FINISHED))));
+                        }
                     }
                 }
             }
@@ -227,12 +263,16 @@ impl Writer<'_> {
         let mut bodies: Vec<(Expr, usize)> = Vec::new();
         let runs = self.layout.runs.get(&callback);
         for (index, &run) in runs.into_iter().flatten().enumerate() {
-            let body = self.run(run, &argument);
+            let body = self.run(run, callback);
             bodies.pop_if(|(last, _)| last.alpha_eq(&body));
             bodies.push((body, index + 1));
         }
         if bodies.is_empty() || self.keeps(Check::Count(callback)) {
-            bodies.push((diverge(), usize::MAX));
+            let mut unplanned = self.giving_up(callback);
+            if self.layout.role == MainRole::Watches {
+                unplanned = seq(store(var(FINISHED), boolean(true)), unplanned);
+            }
+            bodies.push((unplanned, usize::MAX));
         }
         let (mut body, _) = bodies.pop().expect("there is at least one");
         if !bodies.is_empty() {
@@ -261,13 +301,13 @@ impl Writer<'_> {
     }
 
     /// One run of a callback.
-    fn run(&mut self, block: usize, argument: &Name) -> Expr {
+    fn run(&mut self, block: usize, callback: u32) -> Expr {
         let mut lines = Vec::new();
         if let Some(entry) = self.layout.blocks[block].entry
             && let Move::Output(_, Value::Instance(Some(variable))) = *self.play.moves[entry]
             && self.saved_under(Some(variable)).next().is_some()
         {
-            let body = named_type(argument.clone(), []);
+            let body = named_type(parameter(callback), []);
             lines.push(Line::Alias(Alias {
                 name: variable_name(variable),
                 parameters: Vec::new(),
@@ -277,7 +317,43 @@ impl Writer<'_> {
         }
         let (mut rest, answer) = self.block(block);
         lines.append(&mut rest);
-        lines::block(lines, answer.unwrap_or_else(diverge), false)
+        let otherwise = self.giving_up(callback);
+        match self.manner {
+            Manner::Insisting => lines::block(lines, answer.unwrap_or_else(diverge), false),
+            Manner::Parking => {
+                lines::lenient_block(lines, answer.unwrap_or_else(diverge), &otherwise)
+            }
+            Manner::Answering => lines::lenient_block(
+                lines,
+                answer.unwrap_or_else(|| otherwise.clone()),
+                &otherwise,
+            ),
+        }
+    }
+
+    /// What a callback does where the play gives it no answer.
+    fn giving_up(&mut self, callback: u32) -> Expr {
+        let (play, manner) = (self.play, self.manner);
+        let Shape::Arrow(argument, result) = play.callback_type(callback).shape() else {
+            return diverge();
+        };
+        let mut of_variable = |ty: &Type| {
+            if *ty == Type::variable("int") {
+                return Some(int(0));
+            } else if ty == argument {
+                self.read_parameters.insert(callback);
+                return Some(var(parameter(callback)));
+            }
+            let held = *self
+                .in_scope
+                .iter()
+                .find(|&&held| play.held_type(held) == ty)?;
+            Some(self.held(held))
+        };
+        match manner {
+            Manner::Insisting => diverge(),
+            _ => simplest(result, &mut of_variable).unwrap_or_else(diverge),
+        }
     }
 
     pub(super) fn name(&self, held: u32) -> Name {

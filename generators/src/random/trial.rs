@@ -1,14 +1,15 @@
 //! One random context, run on both terms.
 
 use ficus_game::Direction;
-use ficus_machine::{Completeness, Exploration, Limit, Limits, Program, Search};
+use ficus_machine::{Completeness, Exploration, Hazard, Limit, Limits, Program, Search};
 use ficus_syntax::Expr;
 
 use super::closing::separating_context;
 use super::contexts::{Driver, Setting, drivers};
 use super::generator::Effects;
 use super::tape::sample;
-use crate::problem::{Problem, Proposal};
+use crate::hazard::{HazardTest, Showing};
+use crate::problem::{Problem, Proposal, Symptom};
 
 /// The states that a trial may visit on each side, for each unit of its size.
 const STATES_PER_SIZE: u64 = 2_000;
@@ -32,8 +33,10 @@ pub struct Trial {
     pub returned: bool,
     /// Whether two threads were at once about to touch one cell.
     pub contended: bool,
-    /// A direction in which the implementation gets stuck in [`Trial::context`] and the other never does.
-    pub stuck: Option<Direction>,
+    /// For the left term and the right, whether some run got stuck.
+    stuck: [bool; 2],
+    /// And whether every run was seen.
+    is_complete: [bool; 2],
 }
 
 /// How the logs of the two terms compare.
@@ -77,6 +80,39 @@ pub fn random_trial(problem: &Problem, seed: u64, index: u64, limits: &Limits) -
     })
 }
 
+/// Those of the `sought` hazards that the context of a trial shows. One comes with a limit if that
+/// hid runs which could clear it.
+pub fn hazards_of_trial(
+    problem: &Problem,
+    trial: &Trial,
+    sought: &[(Direction, Hazard)],
+    limits: &Limits,
+) -> Vec<(Proposal, Option<Limit>)> {
+    let states = STATES_PER_SIZE + SECOND_CHANCE * trial.states;
+    let mut limits = limits.capped(states, states * problem.fuel_per_state());
+    limits.memory = limits.memory.min((states * BYTES_PER_STATE) as usize);
+    let shown = |&(direction, hazard): &(Direction, Hazard)| {
+        let (own, other) = direction.order(0, 1);
+        let is_possible = match hazard {
+            Hazard::Stuck => trial.stuck[own] && !trial.stuck[other],
+            Hazard::Hang => trial.is_complete[own] && trial.ran_hole,
+        };
+        let mut test = is_possible.then(|| HazardTest::new(problem, direction, hazard))?;
+        let cut = match test.run(&trial.context, &limits) {
+            Showing::Shown => None,
+            Showing::Unsettled(limit) => Some(limit),
+            Showing::Nothing => return None,
+        };
+        let proposal = Proposal {
+            context: trial.context.clone(),
+            direction,
+            symptom: Symptom::Hazard(hazard),
+        };
+        Some((proposal, cut))
+    };
+    sought.iter().filter_map(shown).collect()
+}
+
 /// Small contexts are cheap and find most, so they never stop coming.
 fn size_of_trial(index: u64) -> usize {
     const SIZES: [usize; 8] = [1, 2, 3, 2, 4, 1, 3, 2];
@@ -111,10 +147,6 @@ fn compare(problem: &Problem, driver: &Driver, limits: impl Fn(u64) -> Limits) -
             result = judge(problem, driver, &found);
         }
     }
-    let stuck = problem.directions.iter().copied().find(|direction| {
-        let (implementation, specification) = direction.order(&found[0], &found[1]);
-        implementation.stuck && specification.is_complete() && !specification.stuck
-    });
     Trial {
         result,
         context: driver.termination_test(),
@@ -122,7 +154,8 @@ fn compare(problem: &Problem, driver: &Driver, limits: impl Fn(u64) -> Limits) -
         ran_hole: found.iter().any(|side| side.ran_hole),
         returned: found.iter().any(|side| !side.outcomes.is_empty()),
         contended: found.iter().any(|side| side.contended),
-        stuck,
+        stuck: found.each_ref().map(|side| side.stuck),
+        is_complete: found.each_ref().map(Exploration::is_complete),
     }
 }
 

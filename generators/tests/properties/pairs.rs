@@ -1,6 +1,6 @@
 //! Reading pairs of terms, and searching for what separates them.
 
-use ficus_generators::{Direction, Problem, Proposal, TrialResult, random_trial};
+use ficus_generators::{Direction, Problem, Proposal, Symptom, TrialResult, random_trial};
 use ficus_machine::{Datum, Engine, Exploration, Limits, Program, Search, Stack, Subject};
 use ficus_syntax::{Expr, Sources, parse_expr, parse_type};
 use ficus_typechecker::{Rules, Scope, Type, check_context, resolve};
@@ -55,7 +55,7 @@ pub fn refutes(problem: &Problem, proposal: &Proposal) -> bool {
     let (implementation, specification) = problem.sides(proposal.direction);
     let [implementation, specification] = [implementation, specification]
         .map(|side| explore(&side.plug(&context).unwrap(), Engine::Native, 1_000_000));
-    let outcome = Datum::Bool(proposal.outcome);
+    let outcome = Datum::Bool(proposal.symptom == Symptom::Outcome(true));
     check_context(&context, &problem.ty, &problem.scope, Rules::Paper).is_ok()
         && implementation.outcomes.contains(&outcome)
         && specification.is_complete()

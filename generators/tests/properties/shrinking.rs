@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use ficus_generators::{
-    Direction, Effects, Proposal, mutants, shrink, shrink_term, terms_of_any_type,
+    Direction, Effects, Proposal, Symptom, mutants, shrink, shrink_term, terms_of_any_type,
 };
 use ficus_machine::Limits;
 use ficus_syntax::{BinaryOp, Expr, ExprKind, count_tokens};
@@ -69,7 +69,7 @@ fn shrunk_within(
     let proposal = Proposal {
         context: expr(context),
         direction: Direction::Forward,
-        outcome,
+        symptom: Symptom::Outcome(outcome),
     };
     assert!(refutes(&problem, &proposal));
     let small = shrink(&problem, proposal, limits);

@@ -52,6 +52,10 @@ pub struct Edge {
     pub thread_after: Option<usize>,
     /// Whether the thread forked one that lives on.
     pub forked: bool,
+    /// Whether it, or one that it forked, got stuck.
+    pub is_stuck: bool,
+    /// Whether one of those entered a pure loop.
+    pub diverges: bool,
     /// Whether the move ended only because it had gone on for long.
     pub is_long: bool,
     /// The words of the state that it leads to.
@@ -239,12 +243,10 @@ impl OpenTerm {
         self.executor.next_label = threads;
         make(&mut self.executor, &mut self.config);
         let hides = |request| matches!(request, Request::Cut | Request::HandOver | Request::Fault);
-        let is_hidden = self
-            .executor
-            .endings
-            .iter()
-            .any(|ending| hides(ending.request))
-            || self.config.threads.len() > Limit::MAX_THREADS;
+        let endings = || self.executor.endings.iter().map(|ending| ending.request);
+        let is_hidden = endings().any(hides) || self.config.threads.len() > Limit::MAX_THREADS;
+        let is_stuck = endings().any(|end| matches!(end, Request::Stuck | Request::Unhandled));
+        let diverges = endings().any(|end| end == Request::Diverged);
         self.executor.endings.clear();
         let to = (!is_hidden).then(|| self.intern());
 
@@ -267,6 +269,8 @@ impl OpenTerm {
             thread,
             to,
             thread_after,
+            is_stuck,
+            diverges,
             size: self.encoded.len() as u32,
             forked: config.threads.iter().any(|each| each.label >= threads),
             is_long: self.executor.steps - steps > LONG_MOVE

@@ -1,7 +1,9 @@
 //! Looks for a context that refutes a claim. Strategies propose; only `confirm` decides.
 
+mod blocked;
 mod covered;
 mod effort;
+mod hunt;
 mod random;
 mod rounds;
 mod statistics;
@@ -18,6 +20,7 @@ use crate::query::claim::Claim;
 use crate::query::confirm::Refutation;
 use crate::query::verdict::Evidence;
 use covered::Covered;
+use hunt::Hunt;
 use rounds::Rounds;
 use triage::Triage;
 
@@ -50,14 +53,23 @@ pub(crate) fn search(claim: &Claim, effort: &Effort) -> Result<Searched> {
     let mut triage = Triage::new(claim, effort);
     let mut rounds = Rounds::new(claim, effort, &triage.search_limits)?;
     let mut statistics = Statistics::default();
-    let refutation = run(&mut rounds, &mut triage, &mut statistics)?;
-    let coverage = coverage(&claim.problem, &rounds.workers);
+    let mut hunt = Hunt::new(&triage);
+    let mut refutation = run(&mut rounds, &mut hunt, &mut triage, &mut statistics)?;
     let is_exhausted = effort.contexts.is_none_or(|budget| rounds.spent < budget)
         && triage.search_limits.check_clock().is_ok();
+    hunt.finish(refutation.is_some(), &rounds, &mut triage)?;
+    if refutation.is_none() && !hunt.is_decisive() {
+        refutation = triage.retry_waiting(true)?;
+        statistics.never_returning =
+            blocked::never_returning(claim, &hunt.workers, &effort.to_confirm());
+    }
+    let coverage = coverage(&claim.problem, &rounds.workers);
+    let is_decided = hunt.is_decisive();
     // Freeing the workers' tables takes long enough to overrun the deadline.
-    rayon::spawn(move || drop(rounds.workers));
+    rayon::spawn(move || drop((rounds.workers, hunt.workers)));
     let evidence = match refutation {
         Some(refutation) => Evidence::Refuted(refutation),
+        None if is_decided => Evidence::Refuted(Box::new(hunt.found[0].clone())),
         None if let Some(evidence) = triage.settle_suspects()? => evidence,
         None if coverage.is_starved => Evidence::CutShort(Limit::Fuel),
         None if coverage.exhausted.is_empty() && statistics.decided == 0 => Evidence::NothingRan,
@@ -65,14 +77,16 @@ pub(crate) fn search(claim: &Claim, effort: &Effort) -> Result<Searched> {
     };
     Ok(Searched {
         evidence,
-        hazards: Vec::new(),
+        hazards: hunt.found,
         statistics,
         is_exhausted,
     })
 }
 
+/// Ends with no refutation if the hunt has found one.
 fn run(
     rounds: &mut Rounds,
+    hunt: &mut Hunt,
     triage: &mut Triage,
     statistics: &mut Statistics,
 ) -> Result<Option<Box<Refutation>>> {
@@ -82,7 +96,7 @@ fn run(
     let mut is_over = false;
     while !is_over {
         let limits = triage.search_limits.clone();
-        let (mut candidates, trials) = rounds.next(statistics, &limits);
+        let (mut candidates, mut trials) = rounds.next(statistics, &limits);
         candidates.sort_by_key(|candidate| candidate.client.context.size());
         for candidate in candidates {
             if !candidate.is_complete {
@@ -91,8 +105,12 @@ fn run(
                 return Ok(Some(refutation));
             }
         }
-        if let Some(refutation) = random::judge(trials, triage, statistics)? {
+        if let Some(refutation) = random::judge(&mut trials, triage, statistics)? {
             return Ok(Some(refutation));
+        }
+        hunt.keep_up(rounds, triage)?;
+        if !hunt.is_decisive() {
+            hunt.examine(&trials, &effort.scaled(&claim.problem, &limits, 1), triage)?;
         }
 
         let (workers, coverage) = (&rounds.workers, coverage(&claim.problem, &rounds.workers));
@@ -101,9 +119,13 @@ fn run(
         if let Some(progress) = &effort.progress {
             progress(statistics.progress());
         }
+        if hunt.is_decisive() {
+            break;
+        }
+        let is_hunting = claim.strict && hunt.can_play(triage);
         is_over = !rounds.has_budget()
             || limits.check_clock().is_err()
-            || is_coverable && coverage.is_everything();
+            || is_coverable && coverage.is_everything() && !is_hunting;
         let is_due = is_over || workers.is_empty() || rounds.spent >= SUSPECTS_WAIT;
         if let Some(refutation) = triage.retry_waiting(is_due)? {
             return Ok(Some(refutation));

@@ -23,25 +23,28 @@ pub(super) fn try_contexts(
     map_prefix(indices, goes_on, run, ends_search)
 }
 
-/// The refutation of the first trial that leads to one.
+/// The refutation of the first trial that leads to one. Trials after one that ends the round are
+/// dropped, since how many were made depends on the threads.
 pub(super) fn judge(
-    trials: Vec<Trial>,
+    trials: &mut Vec<Trial>,
     triage: &mut Triage<'_>,
     statistics: &mut Statistics,
 ) -> Result<Option<Box<Refutation>>> {
+    if let Some(last) = trials.iter().position(ends_search) {
+        trials.truncate(last + 1);
+    }
     for trial in trials {
-        statistics.record(&trial);
-        let ends_round = ends_search(&trial);
-        let refutation = match trial.result {
-            TrialResult::Proposal(proposal) => triage.follow(proposal)?,
+        statistics.record(trial);
+        let refutation = match &trial.result {
+            TrialResult::Proposal(proposal) => triage.follow(proposal.clone())?,
             TrialResult::Suspect(suspect, limit) => {
-                triage.waiting.push((suspect, limit));
+                triage.waiting.push((suspect.clone(), *limit));
                 None
             }
             TrialResult::Fault => triage.try_context(&trial.context)?,
             TrialResult::Agree | TrialResult::Cut(_) => None,
         };
-        if refutation.is_some() || ends_round {
+        if refutation.is_some() {
             return Ok(refutation);
         }
     }

@@ -10,8 +10,8 @@ use super::statistics::Statistics;
 use crate::error::{Error, Result};
 use crate::query::claim::Claim;
 
-const FIRST_ROUND: u64 = 4;
-const LARGEST_ROUND: u64 = 256;
+pub(super) const FIRST_ROUND: u64 = 4;
+pub(super) const LARGEST_ROUND: u64 = 256;
 /// Random contexts alone have no other work to hide their ragged end behind.
 const LARGEST_RANDOM_ROUND: u64 = 1024;
 /// Under a budget in work there are always this many walkers, and otherwise at least.
@@ -21,6 +21,8 @@ pub(super) struct Rounds<'a> {
     claim: &'a Claim,
     effort: &'a Effort,
     pub workers: Vec<Worker>,
+    /// How many of them take random walks.
+    pub walkers: usize,
     /// The budget used so far.
     pub spent: u64,
     size: u64,
@@ -45,6 +47,7 @@ impl<'a> Rounds<'a> {
             claim,
             effort,
             workers,
+            walkers,
             spent: 0,
             size: FIRST_ROUND,
         })

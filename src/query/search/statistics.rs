@@ -1,17 +1,18 @@
 //! What a search did, for the report of a claim that it could not refute.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use ficus_generators::{Direction, Trial, TrialResult};
+use ficus_generators::{Trial, TrialResult};
 use ficus_machine::Limit;
 use itertools::Itertools;
 use serde::Serialize;
 
+use super::blocked::NeverReturns;
 use super::covered::Covered;
 use crate::wording::{columns, counted, grouped};
 
 /// Counts of work. Under a budget in work they are the same on every machine.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Default, Serialize)]
 pub(crate) struct Statistics {
     /// The random contexts that were tried.
     pub contexts: u64,
@@ -28,9 +29,9 @@ pub(crate) struct Statistics {
     pub interaction: Option<Covered>,
     #[serde(skip)]
     cut_by: BTreeMap<Limit, u64>,
-    /// The directions in which the implementation got stuck where the other could not.
+    /// The operations that were not tested, because neither term ever returned from them.
     #[serde(skip)]
-    pub stuck_only: BTreeSet<Direction>,
+    pub never_returning: Vec<NeverReturns>,
 }
 
 impl Statistics {
@@ -39,7 +40,6 @@ impl Statistics {
         self.states += trial.states;
         self.returned += u64::from(trial.returned);
         self.contended += u64::from(trial.contended);
-        self.stuck_only.extend(trial.stuck);
         match trial.result {
             TrialResult::Cut(limit) | TrialResult::Suspect(_, limit) => {
                 self.cut += 1;

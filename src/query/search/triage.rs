@@ -1,6 +1,6 @@
 //! Takes what a strategy proposes through shrinking to confirmation, and keeps the suspects.
 
-use ficus_generators::{Proposal, Symptom, shrink};
+use ficus_generators::{Proposal, shrink};
 use ficus_machine::{Limit, Limits};
 use ficus_syntax::Expr;
 
@@ -31,6 +31,8 @@ const FINAL_CONTEXTS: u64 = 256;
 const SHARE_WITH_SUSPECTS: f64 = 0.7;
 /// The share of the time that shrinking may take. Confirmation needs the rest.
 const SHARE_FOR_SHRINKING: f64 = 0.6;
+/// And the share for a hazard that decides nothing. The search for outcomes needs the rest.
+const SHARE_FOR_A_WARNING: f64 = 0.2;
 
 pub(super) struct Triage<'a> {
     pub claim: &'a Claim,
@@ -58,7 +60,10 @@ impl<'a> Triage<'a> {
 
     /// Shrinks a proposal and confirms it.
     pub fn follow(&mut self, proposal: Proposal) -> Result<Option<Box<Refutation>>> {
-        let limits = self.effort.share_of_time(SHARE_FOR_SHRINKING);
+        let limits = self.effort.share_of_time(match self.is_warning(&proposal) {
+            true => SHARE_FOR_A_WARNING,
+            false => SHARE_FOR_SHRINKING,
+        });
         let shrunk = shrink(&self.claim.problem, proposal.clone(), &limits);
         if shrunk != proposal
             && let Some(refutation) = self.examine(shrunk, &self.effort.to_confirm())?
@@ -85,6 +90,7 @@ impl<'a> Triage<'a> {
     fn retry(&mut self, suspect: Proposal, limit: Limit) -> Result<Option<Box<Refutation>>> {
         let is_large = suspect.context.size() > LARGEST_WIDE_SUSPECT;
         let is_explained = match limit {
+            _ if suspect.symptom.hazard().is_some() => false,
             Limit::Time | Limit::Interrupt => true,
             Limit::States | Limit::Memory => is_large,
             _ => false,
@@ -105,14 +111,15 @@ impl<'a> Triage<'a> {
         match confirm(
             &claim,
             &Context::generated(&suspect.context),
-            Sought::Outcomes,
+            suspect.symptom.into(),
             &limits,
         )? {
             Confirmation::Refuted(unshrunk) => return Ok(self.follow(suspect)?.or(Some(unshrunk))),
             Confirmation::Open(cut) => {
                 let (_, specification) = cut.comparison.found.ordered(suspect.direction);
                 let is_wide = specification.fuel / WIDE_CALLS_PER_STATE < specification.states;
-                if !(is_large && is_wide) {
+                // A context's size may explain a missing outcome, but not a hazard that was seen.
+                if !(is_large && is_wide) || suspect.symptom.hazard().is_some() {
                     self.keep(suspect, cut);
                 }
             }
@@ -163,7 +170,7 @@ impl<'a> Triage<'a> {
         match confirm(
             &claim,
             &Context::generated(&proposal.context),
-            Sought::Outcomes,
+            proposal.symptom.into(),
             limits,
         )? {
             Confirmation::Refuted(refutation) => return Ok(Some(refutation)),
@@ -173,8 +180,13 @@ impl<'a> Triage<'a> {
         Ok(None)
     }
 
+    /// Whether the verdict is the same whatever becomes of the proposal.
+    fn is_warning(&self, proposal: &Proposal) -> bool {
+        proposal.symptom.hazard().is_some() && !self.claim.strict
+    }
+
     fn keep(&mut self, suspect: Proposal, cut: Box<CutComparison>) {
-        if cut.clears(suspect.direction, Symptom::Outcome(suspect.outcome)) {
+        if self.is_warning(&suspect) || cut.clears(suspect.direction, suspect.symptom) {
             return;
         }
         if self.open.is_empty() {
