@@ -24,6 +24,8 @@ pub(crate) struct HazardTest<'a> {
     pub searches: u64,
     pub states: u64,
     pub fuel: u64,
+    /// Whether a limit has cut some search.
+    pub was_cut: bool,
 }
 
 /// What one search found.
@@ -42,6 +44,7 @@ impl<'a> HazardTest<'a> {
             searches: 0,
             states: 0,
             fuel: 0,
+            was_cut: false,
         }
     }
 
@@ -56,7 +59,12 @@ impl<'a> HazardTest<'a> {
             return Showing::Nothing;
         };
         let cut_by = match self.hazard {
-            Hazard::Stuck => other.cut_by,
+            Hazard::Stuck => {
+                if other.cut_by.is_none() && self.retries(specification, context, limits) {
+                    return Showing::Nothing;
+                }
+                other.cut_by
+            }
             // A stuck thread often hangs the program too. That is one fault, and it is `stuck`.
             Hazard::Hang if own.is_stuck && !other.is_stuck => return Showing::Nothing,
             // Only a complete search shows that the context never retries.
@@ -65,20 +73,34 @@ impl<'a> HazardTest<'a> {
         cut_by.map_or(Showing::Shown, Showing::Unsettled)
     }
 
+    /// The search for stuck runs does not tell whether the context calls the term without bound.
+    fn retries(&mut self, subject: &Subject, context: &Expr, limits: &Limits) -> bool {
+        subject.plug(context).is_ok_and(|program| {
+            let found = program.hazards(&Search::within(limits.clone()));
+            self.count(found.states, found.fuel);
+            found.retries
+        })
+    }
+
+    fn count(&mut self, states: u64, fuel: u64) {
+        self.searches += 1;
+        self.states += states;
+        self.fuel += fuel;
+    }
+
     /// None if the context breaks a rule of the stack, or of strict refinement.
     fn search(&mut self, subject: &Subject, context: &Expr, limits: &Limits) -> Option<Found> {
         let (program, search) = (subject.plug(context).ok()?, Search::within(limits.clone()));
-        self.searches += 1;
         let (has_hazard, is_stuck, completeness) = match self.hazard {
             Hazard::Stuck => {
                 let found = program.explore(&search);
-                (self.states, self.fuel) = (self.states + found.states, self.fuel + found.fuel);
+                self.count(found.states, found.fuel);
                 let is_lawful = found.faults.is_empty();
                 is_lawful.then_some((found.stuck, found.stuck, found.completeness))?
             }
             Hazard::Hang => {
                 let found = program.hazards(&search);
-                (self.states, self.fuel) = (self.states + found.states, self.fuel + found.fuel);
+                self.count(found.states, found.fuel);
                 (!found.retries).then_some((found.hang, found.stuck, found.completeness))?
             }
         };
@@ -86,6 +108,7 @@ impl<'a> HazardTest<'a> {
             Completeness::Cut(limit) => Some(limit),
             Completeness::Complete | Completeness::Stopped => None,
         };
+        self.was_cut |= cut_by.is_some();
         Some(Found {
             has_hazard,
             is_stuck,

@@ -65,13 +65,13 @@ pub fn operations(game: &mut Game, node: Node, allowed: &Restrictions) -> Vec<(A
                 position.called[1]
                     && allowed.one_object
                     && position.held.len() > 2
-                    && types.is_factory(held.ty)
+                    && types.is_factory(held.ty, held.arity)
             }
             _ => false,
         };
         match types.form(held.ty) {
             Form::Arrow(..) | Form::Forall if !is_spent => add(Action::Call(index), held.class),
-            Form::Ref(content) => {
+            Form::Ref(content) if allowed.uses_cells => {
                 let accesses = accesses(types.form(content), game.is_concurrent);
                 for &access in accesses.iter().rev() {
                     let class = mix(held.class, access as u64);
@@ -247,7 +247,8 @@ impl<'a, C: Chooser> MoveBuilder<'a, C> {
                 Value::Held(*known.get(self.chooser.choose(known.len().max(1)))?)
             }
             Form::Ref(content) => {
-                let known = self.known(ty);
+                let mut known = self.known(ty);
+                known.retain(|_| self.allowed.uses_cells);
                 match self.chooser.choose(known.len() + 1).checked_sub(1) {
                     Some(index) => Value::Held(known[index]),
                     None => {

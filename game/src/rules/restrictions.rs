@@ -24,6 +24,8 @@ pub struct Restrictions {
     /// Whether a term that makes objects is asked for only one.
     pub one_object: bool,
     pub evaluates_again: bool,
+    /// Whether the client accesses the cells that it holds, or gives one twice.
+    pub uses_cells: bool,
 }
 
 impl Restrictions {
@@ -41,6 +43,7 @@ impl Restrictions {
             size: 2,
             one_object: false,
             evaluates_again: false,
+            uses_cells: true,
         }
     }
 

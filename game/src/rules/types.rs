@@ -110,9 +110,11 @@ impl Types {
         mentions(self.get(id), &|ty| matches!(ty.shape(), Shape::Mu(_)))
     }
 
-    /// Whether calling a function of this type gives the client more functions.
-    pub fn is_factory(&mut self, id: TypeId) -> bool {
+    /// Whether calling a function of this type, on so many arguments, gives the client more
+    /// functions.
+    pub fn is_factory(&mut self, id: TypeId, arity: u8) -> bool {
         match self.form(id) {
+            Form::Arrow(_, result) if arity > 1 => self.is_factory(result, arity - 1),
             Form::Arrow(_, result) => mentions(self.get(result), &|ty| {
                 matches!(ty.shape(), Shape::Arrow(..))
             }),

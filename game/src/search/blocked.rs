@@ -6,7 +6,7 @@ use super::sweep::Sweep;
 use crate::rules::{Game, Node, Restrictions};
 
 /// The work of looking for one sequel.
-const SEQUEL_WORK: u64 = 30_000;
+const SEQUEL_WORK: u64 = 300_000;
 /// The work of looking for the operations that block.
 const BLOCKING_WORK: u64 = 200_000;
 

@@ -19,6 +19,7 @@ register! {
     mod exhaustive;
     mod preemption_bounded;
     mod random_walks;
+    mod capacities;
 }
 
 /// A way to choose the client's moves.

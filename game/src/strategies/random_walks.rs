@@ -222,6 +222,7 @@ impl Walker {
             size: rng.among(&[1, 2, 3]),
             one_object: rng.chance(85),
             evaluates_again: rng.chance(3),
+            uses_cells: !game.setup.seeks_hazards || rng.chance(60),
         }
     }
 

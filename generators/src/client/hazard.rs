@@ -19,6 +19,9 @@ use crate::problem::{Candidate, Problem, Proposal, Symptom};
 
 /// How many of the open calls the main thread is tried in, the latest first.
 const MOST_MAIN_CALLS: usize = 3;
+/// Clients are first tried with one part in so many of the work. One whose callback re-enters the
+/// term without a count may have no end of states.
+const FIRST_SHARE: u64 = 64;
 
 /// Which of its checks a client makes.
 #[derive(Clone, Copy)]
@@ -41,35 +44,29 @@ pub fn write_client(
 ) -> Option<Candidate> {
     let mut attempts = Attempts {
         test: HazardTest::new(problem, play.direction, hazard),
-        limits,
+        limits: limits.capped(limits.states / FIRST_SHARE, limits.fuel / FIRST_SHARE),
         tried: Vec::new(),
+        suspect: None,
         nodes: 0,
     };
-    let rigours = [Rigour::None, Rigour::Counts, Rigour::Main, Rigour::All];
-    let plays = || std::iter::once(play).chain(&play.sequels);
-    let found = rigours.into_iter().find_map(|rigour| {
-        plays().find_map(|play| {
-            let mut roles = natural_roles(play).into_iter();
-            roles.find_map(|role| attempts.with(play, role, rigour))
-        })
-    });
-    let can_watch = play.is_concurrent && hazard == Hazard::Hang;
-    let found = found.or_else(|| {
-        let mut rigours = rigours.into_iter().filter(|_| can_watch);
-        rigours.find_map(|rigour| attempts.with(play, MainRole::Watches, rigour))
-    });
+    let mut shown = attempts.all(play);
+    if shown.is_none() && attempts.test.was_cut {
+        (attempts.limits, attempts.tried, attempts.suspect) = (limits.clone(), Vec::new(), None);
+        shown = attempts.all(play);
+    }
+    let (is_complete, found) = (shown.is_some(), shown.or(attempts.suspect));
     let Attempts { test, nodes, .. } = attempts;
     *spent += work::CHECK_NODE * nodes
         + work::COMPILE_CLIENT * test.searches
         + work::CLIENT_STATE * test.states
         + work::CLIENT_CALL * test.fuel;
-    found.map(|(context, showing)| Candidate {
+    found.map(|context| Candidate {
         client: Proposal {
             context,
             direction: play.direction,
             symptom: Symptom::Hazard(hazard),
         },
-        is_complete: showing == Showing::Shown,
+        is_complete,
     })
 }
 
@@ -102,15 +99,33 @@ fn natural_roles(play: &Play) -> Vec<MainRole> {
 
 struct Attempts<'a> {
     test: HazardTest<'a>,
-    limits: &'a Limits,
+    limits: Limits,
     tried: Vec<Expr>,
+    /// The first client that a limit left unsettled.
+    suspect: Option<Expr>,
     /// The size of all that was written.
     nodes: u64,
 }
 
 impl Attempts<'_> {
-    /// The first client of this kind that the specification is not seen to clear.
-    fn with(&mut self, play: &Play, role: MainRole, rigour: Rigour) -> Option<(Expr, Showing)> {
+    /// The first client that shows the hazard, the more natural ones first.
+    fn all(&mut self, play: &Play) -> Option<Expr> {
+        let rigours = [Rigour::None, Rigour::Counts, Rigour::Main, Rigour::All];
+        let plays = || std::iter::once(play).chain(&play.sequels);
+        let natural = rigours.into_iter().find_map(|rigour| {
+            plays().find_map(|play| {
+                let mut roles = natural_roles(play).into_iter();
+                roles.find_map(|role| self.with(play, role, rigour))
+            })
+        });
+        let can_watch = play.is_concurrent && self.test.hazard == Hazard::Hang;
+        natural.or_else(|| {
+            let mut rigours = rigours.into_iter().filter(|_| can_watch);
+            rigours.find_map(|rigour| self.with(play, MainRole::Watches, rigour))
+        })
+    }
+
+    fn with(&mut self, play: &Play, role: MainRole, rigour: Rigour) -> Option<Expr> {
         for manner in [Manner::Answering, Manner::Parking] {
             for forking in [Forking::Earlier, Forking::Later] {
                 let layout = Layout::new(play, forking, role);
@@ -125,15 +140,19 @@ impl Attempts<'_> {
                 match self.show(&best) {
                     Showing::Nothing => continue,
                     Showing::Shown => {}
-                    unsettled => return Some((best, unsettled)),
+                    Showing::Unsettled(_) => {
+                        // The clients that are left are no smaller, so one of a kind is enough.
+                        self.suspect.get_or_insert(best);
+                        return None;
+                    }
                 }
                 let groups = vec![Vec::from_iter(kept.iter().copied())];
-                prune(kept, groups, self.limits, |fewer| {
+                prune(kept, groups, &self.limits.clone(), |fewer| {
                     let candidate = write(fewer);
                     let will_do = self.show(&candidate) == Showing::Shown;
                     will_do.then(|| best = candidate).is_some()
                 });
-                return Some((best, Showing::Shown));
+                return Some(best);
             }
         }
         None
@@ -146,7 +165,7 @@ impl Attempts<'_> {
         }
         self.tried.push(context.clone());
         match self.test.problem.admits(context) {
-            true => self.test.run(context, self.limits),
+            true => self.test.run(context, &self.limits),
             false => Showing::Nothing,
         }
     }

@@ -2,6 +2,7 @@
 
 mod engines;
 mod finding;
+mod hazards;
 mod interaction;
 mod pairs;
 mod runner;

@@ -2,7 +2,7 @@
 //! with a given work does not depend on it.
 
 use ficus_generators::{
-    Candidate, Direction, Proposal, Trial, Worker, advance, coverage, hazard_workers,
+    Candidate, Direction, Problem, Proposal, Trial, Worker, advance, coverage, hazard_workers,
     hazards_of_trial, work,
 };
 use ficus_machine::{Hazard, Limit, Limits};
@@ -22,6 +22,9 @@ const SHARE: u64 = 2;
 const SMALL_SHARE: u64 = 8;
 /// What it gets when the search for outcomes ends early, if it has seen a call blocked or stuck.
 const LAST_STAGE: u64 = 1_000;
+/// How many more short rounds look for a plain client, when the first that was found is not. The
+/// shrinker cannot turn one kind of client into another.
+const SECOND_LOOKS: usize = 4;
 /// Its workers hold one part in so many of the memory, which the others never quite fill.
 const MEMORY_SHARE: usize = 4;
 
@@ -133,10 +136,14 @@ impl Hunt {
             let size = (FIRST_ROUND + self.spent)
                 .min(LARGEST_ROUND)
                 .min(due - self.spent);
-            let each = |worker| advance(problem, worker, size * work::PER_CONTEXT);
-            let workers = self.workers.par_iter_mut().with_max_len(1);
-            let mut candidates: Vec<Candidate> = workers.filter_map(each).collect();
+            let mut candidates = self.round(size, problem);
             self.spent += size;
+            for _ in 0..SECOND_LOOKS {
+                if candidates.is_empty() || candidates.iter().any(is_plain) {
+                    break;
+                }
+                candidates.extend(self.round(FIRST_ROUND, problem));
+            }
             candidates.sort_by_key(|candidate| candidate.client.context.size());
             for candidate in candidates {
                 let cut = (!candidate.is_complete).then_some(Limit::Fuel);
@@ -144,6 +151,12 @@ impl Hunt {
             }
         }
         Ok(())
+    }
+
+    fn round(&mut self, size: u64, problem: &Problem) -> Vec<Candidate> {
+        let each = |worker| advance(problem, worker, size * work::PER_CONTEXT);
+        let workers = self.workers.par_iter_mut().with_max_len(1);
+        workers.filter_map(each).collect()
     }
 
     /// `cut` is the limit that hid some of the proposal's runs.
@@ -183,4 +196,9 @@ impl Hunt {
             }
         }
     }
+}
+
+/// Whether a client does without cells, by which it would count its callbacks or order its calls.
+fn is_plain(candidate: &Candidate) -> bool {
+    !candidate.client.context.free_variables().contains("ref")
 }
