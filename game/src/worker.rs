@@ -109,6 +109,10 @@ impl Worker {
                 }
             }
         }
+        // Its caller may want a plainer client at once, so the work of writing this one is forgiven.
+        if self.game.setup.seeks_hazards && last.as_ref().is_some_and(|found| found.is_complete) {
+            self.credit = self.credit.max(0);
+        }
         last
     }
 

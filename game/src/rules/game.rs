@@ -209,9 +209,9 @@ impl Game {
     pub fn follow(&mut self, mut node: Node, edge: Edge) -> Option<Node> {
         node.unseen += length(edge);
         node.is_stuck |= edge.is_stuck && self.setup.seeks_hazards;
-        self.has_stalled |= edge.is_stuck || edge.diverges;
         let state = edge.to.filter(|_| node.unseen <= self.most_unseen());
         self.cuts += u64::from(state.is_none());
+        self.has_stalled |= edge.is_stuck || edge.diverges || state.is_none();
         state.map(|state| Node { state, ..node })
     }
 

@@ -105,10 +105,7 @@ impl Sweep {
     }
 
     fn expand(&mut self, game: &mut Game, node: Node) {
-        let mut threads: SmallVec<[usize; 4]> =
-            game.edges(node).iter().map(|edge| edge.thread).collect();
-        threads.dedup();
-        for thread in threads {
+        for thread in threads_of(game, node) {
             for (reached, price) in self.run_alone(game, node, Some(thread), false) {
                 self.arrive(game, reached, self.cost + price);
             }
@@ -127,7 +124,26 @@ impl Sweep {
             // A move that the term has not begun to act on only helps the other term.
             for (reached, price) in self.run_alone(game, entered, edge.thread_after, edge.forked) {
                 let shown = game.show(reached, turn);
-                self.arrive(game, shown, cost + price);
+                let arrived = self.arrive(game, shown, cost + price);
+                if let Some(node) = arrived.filter(|_| game.setup.seeks_hazards && price == 0) {
+                    self.run_out(game, node, cost, self.allowed.threads);
+                }
+            }
+        }
+    }
+
+    /// Lets so many threads in turn run until they stop. That costs nothing and is how a hang
+    /// shows, so it does not wait until all the nodes of this cost have had their moves tried.
+    fn run_out(&mut self, game: &mut Game, node: Node, cost: usize, turns: usize) {
+        if turns == 0 || self.allowed.preemption_cost == 0 {
+            return;
+        }
+        for thread in threads_of(game, node) {
+            let reached = self.run_alone(game, node, Some(thread), false);
+            for (stop, _) in reached.into_iter().filter(|(_, price)| *price == 0) {
+                if let Some(next) = self.arrive(game, stop, cost) {
+                    self.run_out(game, next, cost, turns - 1);
+                }
             }
         }
     }
@@ -173,6 +189,11 @@ impl Sweep {
                 break;
             }
             let edges: SmallVec<[_; 2]> = game.edges_of(node, thread).into();
+            // A loop on cells that no other thread can reach is all long edges, and would be cut.
+            if edges.iter().any(|edge| edge.is_long) && game.is_silent(node) {
+                reached.push((node, 0));
+                continue;
+            }
             for edge in edges {
                 let next = game.follow(node, edge);
                 pending.extend(next.map(|next| (next, edge.thread_after, true)));
@@ -181,27 +202,28 @@ impl Sweep {
         reached
     }
 
-    fn arrive(&mut self, game: &mut Game, reached: Node, cost: usize) {
-        let Some(node) = game.receive(reached) else {
-            return;
-        };
+    /// Returns the node if it is new at this cost, and the play goes on from it.
+    fn arrive(&mut self, game: &mut Game, reached: Node, cost: usize) -> Option<Node> {
+        let node = game.receive(reached)?;
         game.spent += work::VISIT_NODE;
         // A child that gets stuck leaves a state that is also reached without that.
         if node.hazard == Some(Hazard::Stuck) {
-            return self.won.push(node);
+            self.won.push(node);
+            return None;
         }
         let cheapest = self.cheapest.entry(node.key()).or_insert(u32::MAX);
         if *cheapest as usize <= cost {
-            return;
+            return None;
         }
         *cheapest = cost as u32;
         self.uncertain += u64::from(!game.is_certain(node));
         self.has_reply |= cost > 0 && node.position != reached.position;
         if game.is_won(node) {
-            return self.won.push(node);
+            self.won.push(node);
+            return None;
         }
         if game.is_lost(node) {
-            return;
+            return None;
         }
         if game.is_unmatched(node) && !game.is_unmatched(reached) {
             self.won.extend(complete(game, node, &self.allowed));
@@ -210,6 +232,7 @@ impl Sweep {
             self.frontier.resize_with(cost + 1, VecDeque::new);
         }
         self.frontier[cost].push_back(node);
+        Some(node)
     }
 
     fn turns_from(&mut self, game: &mut Game, node: Node) -> Arc<[TurnId]> {
@@ -239,6 +262,13 @@ impl Sweep {
         self.turns.insert(node.position, Arc::clone(&turns));
         turns
     }
+}
+
+/// The implementation's threads that can move.
+fn threads_of(game: &mut Game, node: Node) -> SmallVec<[usize; 4]> {
+    let mut threads: SmallVec<_> = game.edges(node).iter().map(|edge| edge.thread).collect();
+    threads.dedup();
+    threads
 }
 
 /// Goes through all sequences of choices.

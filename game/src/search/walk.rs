@@ -215,12 +215,13 @@ impl<'a> RandomWalk<'a> {
             }
             let is_spinning = passed[passed.len().saturating_sub(16)..].contains(&node.state);
             passed.push(node.state);
-            // A call that blocks first runs to where it waits.
-            if (is_spinning || thread.is_none() || passed.len() > 16) && self.game.is_silent(node) {
-                break;
-            }
             let switches = is_spinning || self.scheduler.chance(self.plan.switching.max(2));
             let mut edges: SmallVec<[Edge; 4]> = self.game.edges(node).into();
+            // A call that blocks first runs to where it waits.
+            let may_wait = is_spinning || thread.is_none() || passed.len() > 16;
+            if (may_wait || edges.iter().any(|edge| edge.is_long)) && self.game.is_silent(node) {
+                break;
+            }
             if is_spinning && edges.len() == 1 && edges[0].to == Some(node.state) {
                 return None;
             }

@@ -97,6 +97,13 @@ fn run(
     while !is_over {
         let limits = triage.search_limits.clone();
         let (mut candidates, mut trials) = rounds.next(statistics, &limits);
+        // A fault that shows both ways most often has the smaller client as a hazard.
+        if claim.strict {
+            hunt.keep_up(rounds, triage)?;
+            if hunt.is_decisive() {
+                break;
+            }
+        }
         candidates.sort_by_key(|candidate| candidate.client.context.size());
         for candidate in candidates {
             if !candidate.is_complete {
@@ -109,9 +116,7 @@ fn run(
             return Ok(Some(refutation));
         }
         hunt.keep_up(rounds, triage)?;
-        if !hunt.is_decisive() {
-            hunt.examine(&trials, &effort.scaled(&claim.problem, &limits, 1), triage)?;
-        }
+        hunt.examine(&trials, &effort.scaled(&claim.problem, &limits, 1), triage)?;
 
         let (workers, coverage) = (&rounds.workers, coverage(&claim.problem, &rounds.workers));
         statistics.interaction =
