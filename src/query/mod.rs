@@ -28,7 +28,7 @@ pub(crate) use decide::{decide, decide_in};
 pub(crate) use explore::{Found, cut_by};
 pub(crate) use parallel::map_prefix;
 pub(crate) use proof::{Attempt, Basis, Proof, attempt, value_test};
-pub(crate) use search::{Effort, Progress, Strategy};
+pub(crate) use search::{Effort, NeverReturns, Progress, Strategy};
 pub(crate) use typecheck::ParsedClaim;
 pub(crate) use verdict::Evidence;
 pub use verdict::Verdict;

@@ -12,10 +12,9 @@ use indexmap::{IndexMap, IndexSet};
 use num_traits::ToPrimitive;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::hazards::Future;
 use super::moves::{Move, Value};
 use super::observation::{Arities, observe};
-use super::position::{Node, Position, PositionId, Precision, Set, SetId, TurnId};
+use super::position::{Future, Node, Position, PositionId, Precision, Set, SetId, TurnId};
 use super::types::Types;
 use crate::setup::{Direction, Setup};
 use crate::work;

@@ -15,31 +15,12 @@ use rustc_hash::FxHashSet;
 
 use super::game::Game;
 use super::moves::Move;
-use super::position::{Node, Precision, SetId};
+use super::position::{Future, Node, Precision, SetId};
 use crate::work;
 
 /// At scale 1, how many states and how many long edges are searched for an output.
 const MOST_STATES: usize = 2000;
 const MOST_LONG_EDGES: u32 = 8;
-
-/// What a term can come to if the client makes no further move.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Future {
-    /// Some run returns or calls back.
-    Output,
-    /// None does, and none gets stuck.
-    Silence,
-    /// None does, and some run gets stuck.
-    Stuck,
-    /// A limit hid that.
-    Unknown,
-}
-
-impl Future {
-    fn is_silent(self) -> bool {
-        matches!(self, Future::Silence | Future::Stuck)
-    }
-}
 
 impl Game {
     /// Whether this is a game for hazards, and the implementation has no more output to give.

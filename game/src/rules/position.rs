@@ -91,6 +91,25 @@ pub enum Precision {
     Cut,
 }
 
+/// What a term can come to if the client makes no further move.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Future {
+    /// Some run returns or calls back.
+    Output,
+    /// None does, and none gets stuck.
+    Silence,
+    /// None does, and some run gets stuck.
+    Stuck,
+    /// A limit hid that.
+    Unknown,
+}
+
+impl Future {
+    pub fn is_silent(self) -> bool {
+        matches!(self, Future::Silence | Future::Stuck)
+    }
+}
+
 /// What decides the future of a node.
 pub type NodeKey = (PositionId, State, SetId);
 

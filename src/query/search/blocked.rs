@@ -2,7 +2,7 @@
 
 use ficus_generators::{Worker, blocked_calls};
 use ficus_machine::{Goal, Limits, Run, Search};
-use ficus_syntax::{Sources, parse_expr};
+use ficus_syntax::{Expr, Sources, parse_expr};
 
 use crate::query::claim::Claim;
 
@@ -15,8 +15,8 @@ const FUEL: u64 = 5_000_000;
 pub(crate) struct NeverReturns {
     /// The term's name for it, or else the client's. None if it is the term's own evaluation.
     pub operation: Option<String>,
-    /// The source of a small client that calls it.
-    pub context: String,
+    /// A small client that calls it, as parsed from `sources`.
+    pub context: Expr,
     /// The claim's sources, and the client's.
     pub sources: Sources,
     /// A run of the left term in that client. Its standstills say where it stops.
@@ -32,9 +32,10 @@ pub(super) fn never_returning(
     let search = Search::within(limits.capped(STATES, FUEL));
     let calls = blocked_calls(&claim.problem, workers).into_iter();
     let shown = calls.filter_map(|call| {
-        let (mut sources, context) = (claim.sources.clone(), call.context.to_string());
-        let file = sources.add("context.fl", context.clone());
-        let program = claim.problem.left.plug(&parse_expr(&sources, file).ok()?);
+        let mut sources = claim.sources.clone();
+        let file = sources.add("context.fl", call.context.to_string());
+        let context = parse_expr(&sources, file).ok()?;
+        let program = claim.problem.left.plug(&context);
         Some(NeverReturns {
             run: program.ok()?.find_run(&Goal::Hang, &search).ok()?,
             operation: call.operation.map(|name| name.to_string()),

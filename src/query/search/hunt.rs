@@ -14,14 +14,16 @@ use crate::error::Result;
 use crate::query::confirm::Refutation;
 
 /// Unless the claim is strict, the hunt begins only after this much of the budget, within which
-/// most refutations are found. It gets as much however soon the search ends.
+/// most refutations are found. It gets as much however soon a search ends without one.
 const FIRST_STAGE: u64 = 60;
+/// After a refutation it gets only this, to see whether any call is ever blocked or stuck.
+const GLANCE: u64 = 12;
 /// From there on it gets one in so many of the other workers' work. The smaller share is for an
 /// implementation that they have never seen get stuck or wait.
 const SHARE: u64 = 2;
 const SMALL_SHARE: u64 = 8;
 /// What it gets when the search for outcomes ends early, if it has seen a call blocked or stuck.
-const LAST_STAGE: u64 = 1_000;
+const LAST_STAGE: u64 = 256;
 /// How many more short rounds look for a plain client, when the first that was found is not. The
 /// shrinker cannot turn one kind of client into another.
 const SECOND_LOOKS: usize = 4;
@@ -74,7 +76,8 @@ impl Hunt {
             return Ok(());
         }
         let budget = triage.effort.contexts.unwrap_or(u64::MAX);
-        self.play(budget.min(FIRST_STAGE), rounds, triage)?;
+        let least = if is_refuted { GLANCE } else { FIRST_STAGE };
+        self.play(budget.min(least), rounds, triage)?;
         let last_stage = budget.min(LAST_STAGE);
         // Once there is a hazard to show, the user need not wait for another.
         while rounds.spent < budget

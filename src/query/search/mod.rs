@@ -9,6 +9,7 @@ mod rounds;
 mod statistics;
 mod triage;
 
+pub(crate) use blocked::NeverReturns;
 pub(crate) use effort::{Effort, Progress, Strategy};
 pub(crate) use statistics::Statistics;
 
