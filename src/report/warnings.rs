@@ -3,7 +3,10 @@
 use ficus_generators::Symptom;
 use ficus_machine::Hazard;
 
-use crate::query::{Claim, Difference, Refutation, Report, Unconfirmed};
+use super::lanes;
+use super::timeline::Timeline;
+use crate::query::{Claim, Difference, NeverReturns, Refutation, Report, Unconfirmed};
+use crate::wording::abbreviate;
 
 pub(super) fn all(report: &Report) -> Vec<String> {
     let hazards = report.warned_of().map(|hazard| of_hazard(report, hazard));
@@ -30,7 +33,29 @@ pub(super) fn brief(report: &Report) -> Vec<String> {
         }
         Unconfirmed::Cut(limit) => format!("{limit} ended the search for hangs and stuck runs"),
     };
-    report.unconfirmed.iter().map(explain).collect()
+    let searches = report.statistics.iter();
+    let untested = searches.flat_map(|search| &search.never_returning);
+    let untested = untested.map(|call| of_untested(&report.claim, call));
+    report
+        .unconfirmed
+        .iter()
+        .map(explain)
+        .chain(untested)
+        .collect()
+}
+
+fn of_untested(claim: &Claim, call: &NeverReturns) -> String {
+    let name = call.operation.as_ref();
+    let what = name.map_or("evaluating the term".to_owned(), |name| format!("`{name}`"));
+    let term = claim.problem.left.term();
+    let timeline = Timeline::new(&call.run, term, Some(&call.context), &call.sources);
+    let stops = lanes::standstills(&timeline).unwrap_or_default();
+    format!(
+        "{what} never returned on either side, so its result was not tested; with {} in `{}`, {}",
+        claim.names.left,
+        abbreviate(&call.context.to_string(), usize::MAX),
+        stops.replace('\n', "; "),
+    )
 }
 
 /// Such as `a.fl can hang where b.fl cannot`.

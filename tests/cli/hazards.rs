@@ -242,3 +242,31 @@ fn check_says_when_its_search_for_a_hang_was_cut() {
     (sandbox.run("check p.fl").exits(0)).prints("ended the search for one");
     (sandbox.run("check p.fl --strict").exits(0)).prints("No run hangs.");
 }
+
+#[test]
+fn the_search_finds_a_hazard_that_only_strictness_makes_a_refutation() {
+    let (sandbox, spec) = (Sandbox::new(), "fun () -> ()");
+    let warned = sandbox.compare(BOUNDED, spec, "--contexts 30 --json");
+    assert_eq!(kinds(&warned.exits(0).json()), json!(["stuck"]));
+    let strict = sandbox.compare(spec, BOUNDED, "--contexts 30 --equiv --strict --json");
+    let report = strict.exits(1).json();
+    assert_eq!(report["witness"]["kind"], "stuck");
+    assert_eq!(report["hazards"][0]["direction"], "backward");
+}
+
+#[test]
+fn a_hazard_that_the_search_cannot_settle_is_no_strict_pass() {
+    let (left, right) = ("fun () -> assert false", format!("fun () -> {COUNTS}"));
+    let sandbox = Sandbox::new();
+    (sandbox.compare(left, &right, "--contexts 30 --strict")).exits(3);
+    sandbox.compare(left, &right, "--contexts 30").exits(0);
+}
+
+#[test]
+fn an_operation_that_never_returns_on_either_side_is_named() {
+    let [left, right] = [0, 1].map(|n| format!("let read () = do (#lod, {n}) in read"));
+    let options = "--contexts 30 --unchecked --type 'unit -> int'";
+    (Sandbox::new().compare(&left, &right, options).exits(0))
+        .prints("warning: `read` never returned on either side")
+        .prints("main is stuck at");
+}
