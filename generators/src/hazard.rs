@@ -1,5 +1,6 @@
 //! Whether a context shows a hazard with the implementation, and not with the specification.
 
+use derive_new::new;
 use ficus_game::Direction;
 use ficus_machine::{Completeness, Hazard, Limit, Limits, Search, Subject};
 use ficus_syntax::Expr;
@@ -17,14 +18,19 @@ pub(crate) enum Showing {
 }
 
 /// Tests contexts for one hazard in one direction, and counts the work.
+#[derive(new)]
 pub(crate) struct HazardTest<'a> {
     pub problem: &'a Problem,
     pub direction: Direction,
     pub hazard: Hazard,
+    #[new(default)]
     pub searches: u64,
+    #[new(default)]
     pub states: u64,
+    #[new(default)]
     pub fuel: u64,
     /// Whether a limit has cut some search.
+    #[new(default)]
     pub was_cut: bool,
 }
 
@@ -35,19 +41,7 @@ struct Found {
     cut_by: Option<Limit>,
 }
 
-impl<'a> HazardTest<'a> {
-    pub fn new(problem: &'a Problem, direction: Direction, hazard: Hazard) -> Self {
-        HazardTest {
-            problem,
-            direction,
-            hazard,
-            searches: 0,
-            states: 0,
-            fuel: 0,
-            was_cut: false,
-        }
-    }
-
+impl HazardTest<'_> {
     pub fn run(&mut self, context: &Expr, limits: &Limits) -> Showing {
         let (implementation, specification) = self.problem.sides(self.direction);
         let own = self.search(implementation, context, limits);

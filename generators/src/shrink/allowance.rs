@@ -1,5 +1,6 @@
 //! The work that shrinking one context may do. A unit is a state, or a few calls or nodes.
 
+use derive_new::new;
 use ficus_machine::Limits;
 use ficus_syntax::Expr;
 
@@ -13,10 +14,13 @@ const NODES_PER_UNIT: u64 = 2;
 const GROWTH: u64 = 2;
 const SLACK: u64 = 200;
 
+#[derive(new)]
 pub(super) struct Allowance<'a> {
     limits: &'a Limits,
+    #[new(default)]
     spent: u64,
     /// Unknown until the first context has been accepted.
+    #[new(default)]
     budget: Option<Budget>,
 }
 
@@ -26,15 +30,7 @@ struct Budget {
     each_search: u64,
 }
 
-impl<'a> Allowance<'a> {
-    pub fn new(limits: &'a Limits) -> Self {
-        Allowance {
-            limits,
-            spent: 0,
-            budget: None,
-        }
-    }
-
+impl Allowance<'_> {
     pub fn spent(&self) -> u64 {
         self.spent
     }
