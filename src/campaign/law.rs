@@ -2,9 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ficus_generators::{
-    Effects, TrialResult, random_trial, sample, shrink_term, standalone, terms,
-};
+use ficus_generators::{Effects, TrialResult, sample, shrink_term, standalone, terms};
 use ficus_syntax::{Builtin, Expr, ExprKind, Name};
 use ficus_typechecker::{Scope, Shape, Type};
 
@@ -113,7 +111,7 @@ impl Trials for Law {
         }
         let attempt = |fillings: &[Expr]| {
             let claim = self.instance(fillings)?;
-            let trial = random_trial(&claim.problem, input.seed, input.index, input.limits);
+            let trial = input.try_context(&claim);
             Ok::<_, Error>((claim, trial))
         };
         let (_, trial) = attempt(&fillings)?;

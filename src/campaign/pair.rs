@@ -1,6 +1,6 @@
 //! One query, searched ever deeper.
 
-use ficus_generators::{TrialResult, random_trial};
+use ficus_generators::TrialResult;
 
 use super::sample::Sample;
 use super::trials::{TrialInput, TrialOutput, Trials};
@@ -22,7 +22,7 @@ impl Trials for Pair {
         let directions = &self.0.problem.directions;
         let choice = input.seed_for(0) as usize % directions.len();
         let claim = self.0.towards(directions[choice]);
-        let trial = random_trial(&claim.problem, input.seed, input.index, input.limits);
+        let trial = input.try_context(&claim);
         let sample = Sample::of_context(&trial);
         let about = format!("the pair fails {}", direction_name(directions[choice]));
         let finding = match trial.result {

@@ -1,13 +1,13 @@
 //! What every kind of campaign provides, and the steps that they share.
 
-use ficus_generators::{Proposal, shrink};
-use ficus_machine::{Limits, Subject};
+use ficus_generators::{Proposal, Trial, TrialResult, hazards_of_trial, random_trial, shrink};
+use ficus_machine::{Hazard, Limits, Subject};
 use ficus_syntax::{Audience, Expr};
 use ficus_typechecker::{Scope, Type};
 
 use super::sample::Sample;
 use crate::error::{Locate, Result};
-use crate::query::{Claim, Confirmation, Context, Effort, Sought, confirm};
+use crate::query::{Claim, Confirmation, Context, Effort, confirm};
 use crate::store::campaign::{Finding, key};
 
 /// How many smaller terms are tried in place of one that leads to a finding.
@@ -75,6 +75,23 @@ impl TrialInput<'_> {
         }
     }
 
+    /// Tries the trial's random context. Under a strict claim, a hazard counts as an outcome does.
+    pub(super) fn try_context(&self, claim: &Claim) -> Trial {
+        let problem = &claim.problem;
+        let mut trial = random_trial(problem, self.seed, self.index, self.limits);
+        if claim.strict && !matches!(trial.result, TrialResult::Proposal(_) | TrialResult::Fault) {
+            let both = |&direction| Hazard::ALL.map(|hazard| (direction, hazard));
+            let sought = Vec::from_iter(problem.directions.iter().flat_map(both));
+            let shown = hazards_of_trial(problem, &trial, &sought, self.limits);
+            match shown.into_iter().min_by_key(|(_, cut)| cut.is_some()) {
+                Some((hazard, None)) => trial.result = TrialResult::Proposal(hazard),
+                Some((hazard, Some(limit))) => trial.result = TrialResult::Suspect(hazard, limit),
+                None => {}
+            }
+        }
+        trial
+    }
+
     /// The finding that a proposal leads to, unless it is known. The proposal is shrunk and
     /// confirmed, and if that fails it is confirmed as it came.
     pub(super) fn finding(
@@ -91,7 +108,7 @@ impl TrialInput<'_> {
         for proposal in [shrink(&claim.problem, proposal.clone(), &limits), proposal] {
             let context = Context::generated(&proposal.context);
             if let Confirmation::Refuted(refutation) =
-                confirm(&claim, &context, Sought::Outcomes, &limits)?
+                confirm(&claim, &context, proposal.symptom.into(), &limits)?
             {
                 return Ok(Some(Finding::new(&claim, Some(&refutation), about)));
             }

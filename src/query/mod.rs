@@ -21,7 +21,7 @@ pub use answer::{Hazard, Report, StopReason, WitnessKind};
 pub use budget::Budget;
 pub(crate) use claim::{Claim, STDIN, Sides, direction_name, is_bundled};
 pub(crate) use confirm::{
-    Comparison, Confirmation, CutComparison, Difference, Refutation, Sought, confirm,
+    Comparison, Confirmation, CutComparison, Difference, Refutation, confirm,
 };
 pub(crate) use context::Context;
 pub(crate) use decide::{decide, decide_in};

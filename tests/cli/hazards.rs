@@ -270,3 +270,51 @@ fn an_operation_that_never_returns_on_either_side_is_named() {
         .prints("warning: `read` never returned on either side")
         .prints("main is stuck at");
 }
+
+#[test]
+fn a_strict_campaign_finds_a_hazard_and_resumes_only_as_strict() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.fl", BOUNDED).write("b.fl", "fun () -> ()");
+    for kind in ["pair", "law"] {
+        let campaign = format!("fuzz {kind} a.fl b.fl --trials 100");
+        sandbox
+            .run(&format!("{campaign} --out lax-{kind}"))
+            .exits(0);
+        (sandbox.run(&format!("{campaign} --strict --out {kind}"))).exits(1);
+        (sandbox.run(&format!("suite {kind}/findings")).exits(0)).prints("refuted (stuck)");
+        (sandbox.run(&format!("{campaign} --out {kind}"))).refuses("a campaign with --strict");
+    }
+    assert!((sandbox.read("lax-pair/campaign.json")).contains("\"version\": 1"));
+    assert!(
+        sandbox
+            .read("pair/campaign.json")
+            .contains("\"version\": 2")
+    );
+}
+
+#[test]
+fn version_2_of_a_campaign_and_of_its_case_file_is_read() {
+    let sandbox = Sandbox::new();
+    sandbox.copy("tests/fixtures/campaign-2", "old");
+    (sandbox.run("fuzz merge old --out merged").exits(1)).prints("strict pair campaign");
+    sandbox.run("suite old/findings").exits(0).prints("(stuck)");
+}
+
+#[test]
+fn the_search_finds_a_hazard_with_no_client_given() {
+    let sandbox = Sandbox::new();
+    let bank = "examples/bank.fl examples/bank_spec.fl --contexts 100 --json";
+    assert_eq!(kinds(&sandbox.run(bank).exits(0).json()), json!(["hang"]));
+    let bounded = BOUNDED.replace("< 1", "< 2");
+    let report = sandbox.compare(&bounded, "fun () -> ()", "--contexts 30 --json");
+    assert_eq!(kinds(&report.exits(0).json()), json!(["stuck"]));
+}
+
+#[test]
+fn an_operation_that_never_returns_is_named_with_its_place() {
+    let (left, right) = ("fun () -> do (#lod, 0)", "fun () -> do (#lod, 1)");
+    let options = "--unchecked --type 'unit -> int' --contexts 30";
+    (Sandbox::new().compare(left, right, options).exits(0))
+        .prints("never returned on either side")
+        .prints("is stuck at a.fl:1: no handler takes the effect");
+}

@@ -22,8 +22,11 @@ impl Finding {
     pub fn new(claim: &Claim, refutation: Option<&Refutation>, about: &str) -> Finding {
         let direction = refutation.map(|refutation| refutation.difference().direction);
         let key = key(claim, direction.unwrap_or(Direction::Forward));
-        let case = lone_case(&key, about, claim, refutation);
-        let about = about.to_owned();
+        let about = match refutation.and_then(Refutation::hazard) {
+            Some(hazard) => format!("{about} ({hazard})"),
+            None => about.to_owned(),
+        };
+        let case = lone_case(&key, &about, claim, refutation);
         Finding { key, about, case }
     }
 }
