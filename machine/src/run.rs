@@ -2,7 +2,7 @@
 
 use ficus_syntax::{Name, Span};
 
-use crate::{Datum, Limit, Standstill};
+use crate::{Datum, Limit};
 
 /// How a wanted run ends.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -109,4 +109,37 @@ pub enum NoRun {
     Unreachable,
     /// A limit ended the search for one.
     Cut(Limit),
+}
+
+/// Where a thread stays in a run that hangs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Standstill {
+    /// Its number in the run.
+    pub thread: usize,
+    /// Where it is in the term or the context, and then where the calls that led there are.
+    pub places: Vec<Span>,
+    /// What keeps it there.
+    pub cause: Cause,
+}
+
+/// Why a thread never finishes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// It reads these cells over and over.
+    Waits(Vec<Awaited>),
+    /// It raises an effect with this tag over and over, and reads no cell.
+    Repeats(Name),
+    /// It computes for ever, with no effect.
+    Loops,
+    /// It is stuck, for this reason.
+    Stuck(&'static str),
+}
+
+/// A cell that a thread waits for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Awaited {
+    /// The location, as the run's events spell it.
+    pub cell: Datum,
+    /// The last thread to write it, unless it still has its first content.
+    pub writer: Option<usize>,
 }

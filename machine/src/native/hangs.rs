@@ -109,7 +109,7 @@ fn search(
     let hang = space.hang();
     let is_final = (hang.as_ref()).is_some_and(|hang| first.is_none() || hang.stem.is_empty());
     match space.hazards.completeness {
-        Completeness::Cut(limit) if !is_final && !(first.is_some() && space.hazards.returns) => {
+        Completeness::Cut(limit) if !(is_final || first.is_some() && space.hazards.returns) => {
             Err(limit.into())
         }
         _ => Ok(hang),
