@@ -64,3 +64,15 @@ fn a_report_says_why_its_search_stopped() {
 fn a_false_assertion_shows_its_report() {
     Query::new("pick", "true").assert_holds();
 }
+
+#[test]
+fn a_term_is_tested_with_no_specification() {
+    let verdict = |query: Query| query.check(&Budget::contexts(60)).unwrap().verdict();
+    let queue = Query::linearizable_file("examples/one_consumer_queue.fl");
+    assert_eq!(verdict(queue.clone()), Verdict::Refuted);
+    assert_eq!(verdict(queue.clone().exclusive(&["pop"])), Verdict::Passed);
+    assert_eq!(verdict(queue.only(&["push"])), Verdict::Passed);
+    let counter = Query::linearizable("let n = ref 0 in ((fun () -> n <- !n + 1), fun () -> !n)");
+    assert_eq!(verdict(counter.clone()), Verdict::Refuted);
+    assert_eq!(verdict(counter.except(&["2"])), Verdict::Passed);
+}

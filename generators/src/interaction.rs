@@ -4,6 +4,7 @@ use ficus_game::{Bounds, Coverage, Setup, Worker};
 use ficus_machine::Limits;
 use ficus_syntax::{Expr, ExprKind, Name, Span};
 use num_traits::ToPrimitive;
+use rustc_hash::FxHashSet;
 
 use crate::client::{plain_client, write_client};
 use crate::edit::{Statement, named_call};
@@ -92,11 +93,13 @@ pub fn coverage(problem: &Problem, workers: &[Worker]) -> Coverage {
 
 /// The outermost branches of the left term and of the right that none of the workers has run.
 pub fn unreached(problem: &Problem, workers: &[Worker]) -> [Vec<Span>; 2] {
+    // Source that both terms run is judged by the left alone.
+    let in_left = FxHashSet::from_iter(problem.left.branches());
     [0, 1].map(|side| {
         let branches = problem.subjects()[side].branches().iter().enumerate();
         let missed = branches.filter(|(at, _)| !workers.iter().any(|one| one.has_run(side, *at)));
         let mut spans: Vec<Span> = missed.map(|(_, span)| *span).collect();
-        spans.retain(|&span| span != Span::NONE);
+        spans.retain(|span| *span != Span::NONE && (side == 0 || !in_left.contains(span)));
         spans.sort_by_key(|span| (span.file, span.start, std::cmp::Reverse(span.end)));
         spans.dedup_by(|inner, outer| inner.file == outer.file && inner.end <= outer.end);
         spans

@@ -9,6 +9,7 @@ mod interaction;
 mod literal;
 mod logs;
 mod mutate;
+mod outline;
 mod problem;
 mod random;
 mod shrink;
@@ -21,6 +22,7 @@ pub use interaction::{
 };
 pub use literal::literal;
 pub use mutate::{Mutant, Mutation, Yields, mutants, with_yields};
+pub use outline::Outline;
 pub use problem::{Candidate, Problem, Proposal, Symptom};
 pub use random::{Driver, Effects, Setting, Trial, TrialResult, Typed};
 pub use random::{

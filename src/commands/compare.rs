@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::console::{self, Exit};
-use super::options::{ClaimOptions, SearchOptions};
+use super::options::{ClaimOptions, SearchOptions, UsageOptions};
 use super::reproduce::reproduction;
 use super::resources::{self, DEFAULT_TIMEOUT, Resources};
 use crate::error::{Error, Result};
@@ -26,7 +26,16 @@ pub(super) struct Options {
     #[arg(hide = true)]
     surplus: Vec<PathBuf>,
     #[command(flatten)]
+    query: QueryOptions,
+}
+
+/// The flags of a query, whatever its terms are.
+#[derive(clap::Args)]
+pub(super) struct QueryOptions {
+    #[command(flatten)]
     claim: ClaimOptions,
+    #[command(flatten)]
+    usage: UsageOptions,
 
     /// Try only this context
     #[arg(long, value_name = "C.fl", help_heading = "Search")]
@@ -57,51 +66,70 @@ pub(super) struct Options {
 }
 
 pub(super) fn execute(options: &Options) -> Result<Exit> {
-    let query = options.query()?;
-    let timeout = options.search.contexts.is_none().then_some(DEFAULT_TIMEOUT);
-    let effort = Effort {
-        progress: console::progress(),
-        ..options.search.effort(options.resources.start(timeout)?)
-    };
-    resources::watch(&effort.limits, Unanswered::Query, options.json);
+    options.query.answer(options.terms()?)
+}
 
-    let claim = query.load()?;
-    if let Some(folder) = &options.witness {
-        witness::check_destination(folder, &claim)?;
-    }
-    if let Some(path) = &options.save {
-        cases::check_destination(path)?;
-    }
-    options.html.as_deref().map_or(Ok(()), check_writable)?;
-    let report = match &options.context {
-        Some(path) => {
-            let context = Reader::default().context(&Input::Path(path.clone()))?;
-            decide_in(&claim, &context, &effort)?
+impl QueryOptions {
+    /// Applies the flags to a query, answers it, and shows the answer.
+    pub fn answer(&self, query: Query) -> Result<Exit> {
+        let query = self.usage.apply_to(self.claim.apply_to(query));
+        let timeout = self.search.contexts.is_none().then_some(DEFAULT_TIMEOUT);
+        let effort = Effort {
+            progress: console::progress(),
+            ..self.search.effort(self.resources.start(timeout)?)
+        };
+        resources::watch(&effort.limits, Unanswered::Query, self.json);
+
+        let claim = query.load()?;
+        if let Some(folder) = &self.witness {
+            witness::check_destination(folder, &claim)?;
         }
-        None => decide(&claim, &effort)?,
-    };
+        if let Some(path) = &self.save {
+            cases::check_destination(path)?;
+        }
+        self.html.as_deref().map_or(Ok(()), check_writable)?;
+        let report = match &self.context {
+            Some(path) => {
+                let context = Reader::default().context(&Input::Path(path.clone()))?;
+                decide_in(&claim, &context, &effort)?
+            }
+            None => decide(&claim, &effort)?,
+        };
 
-    let command = reproduction(report.statistics.as_ref().map(|_| effort.seed));
-    let refutation = report.finding().filter(|_| options.heaplang);
-    let exported = refutation.map(|refutation| report::to_rocq(&claim, refutation, &effort.limits));
-    let heaplang = exported
-        .as_ref()
-        .and_then(|exported| exported.as_deref().ok());
-    print_report(&report, options.json, &command, heaplang)?;
-    if let Some(Err(error)) = &exported {
-        console::print_error(error);
+        let command = reproduction(report.statistics.as_ref().map(|_| effort.seed));
+        let refutation = report.finding().filter(|_| self.heaplang);
+        let exported =
+            refutation.map(|refutation| report::to_rocq(&claim, refutation, &effort.limits));
+        let heaplang = exported
+            .as_ref()
+            .and_then(|exported| exported.as_deref().ok());
+        print_report(&report, self.json, &command, heaplang)?;
+        if let Some(Err(error)) = &exported {
+            console::print_error(error);
+        }
+        if let Some(path) = &self.html {
+            write_file(path, &Page::of_report(&report).into_html(command)?)?;
+        }
+        if let (Some(folder), Some(refutation)) = (&self.witness, report.finding()) {
+            witness::write(folder, &claim, refutation)?;
+            console::note(&format!("witness written to {}", folder.display()));
+        }
+        if let Some(path) = &self.save {
+            console::note(&cases::save(path, self.name.as_deref(), &report)?);
+        }
+        Ok(report.verdict().into())
     }
-    if let Some(path) = &options.html {
-        write_file(path, &Page::of_report(&report).into_html(command)?)?;
+
+    /// Fails if standard input stands for more than one of the terms and the context.
+    pub fn check_pipes(&self, terms: &[Option<&PathBuf>]) -> Result<()> {
+        let paths = terms.iter().copied().chain([self.context.as_ref()]);
+        let piped = paths.filter(|path| path.is_some_and(|path| path == Path::new("-")));
+        if piped.count() > 1 {
+            return Err(Error::new("standard input can stand for only one file")
+                .hint("give the other as a file, or as a pipe: <(echo 'yield')"));
+        }
+        Ok(())
     }
-    if let (Some(folder), Some(refutation)) = (&options.witness, report.finding()) {
-        witness::write(folder, &claim, refutation)?;
-        console::note(&format!("witness written to {}", folder.display()));
-    }
-    if let Some(path) = &options.save {
-        console::note(&cases::save(path, options.name.as_deref(), &report)?);
-    }
-    Ok(report.verdict().into())
 }
 
 /// Prints a report, its witness in HeapLang if there is one, and the command that gives it again.
@@ -135,20 +163,14 @@ impl Options {
         self.left.as_ref().filter(|path| !path.exists())?.to_str()
     }
 
-    fn query(&self) -> Result<Query> {
+    fn terms(&self) -> Result<Query> {
         let left = self.left.clone().unwrap_or_default();
         if let Some(third) = self.surplus.first() {
             let message = format!("two terms are compared, and {} is a third", third.display());
             return Err(Error::new(message).hint("a type or a path with blanks in it needs quotes"));
         }
-        let paths = [&self.left, &self.right, &self.context];
-        let piped = paths
-            .iter()
-            .filter(|path| path.as_deref() == Some(Path::new("-")));
-        if piped.count() > 1 {
-            return Err(Error::new("standard input can stand for only one file")
-                .hint("give the other as a file, or as a pipe: <(echo 'yield')"));
-        }
+        self.query
+            .check_pipes(&[self.left.as_ref(), self.right.as_ref()])?;
         let pair = ficus_readers::language_of(&left.to_string_lossy())
             .and_then(|language| Some((language.extension, language.pair?)));
         let query = match (&self.right, pair) {
@@ -164,6 +186,6 @@ impl Options {
                     .hint("give two files; `ficus-refine run FILE` runs a single program"));
             }
         };
-        Ok(self.claim.apply_to(query))
+        Ok(query)
     }
 }

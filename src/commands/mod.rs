@@ -6,6 +6,7 @@ mod console;
 mod fuzz;
 #[cfg(feature = "fuzzing")]
 pub mod fuzzing;
+mod linearizable;
 mod options;
 mod read;
 mod replay;
@@ -18,7 +19,7 @@ mod typecheck;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::error::{Error, Result};
 use console::Exit;
@@ -28,6 +29,9 @@ Exit codes: 0 proved or passed, 1 refuted, 2 bad input, 3 inconclusive.
 
 Example:
   ficus-refine racy.fl atomic.fl --type '(unit -> int) * (unit -> int)'";
+
+/// A file that has the name of one of these commands is a term.
+const YIELDING_COMMANDS: &[&str] = &["linearizable"];
 
 /// May this program replace that one? Tests whether LEFT refines RIGHT: whether every boolean that
 /// a typed client can return with LEFT, it can also return with RIGHT.
@@ -50,6 +54,8 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Test that a term refines itself run one call at a time, with no specification
+    Linearizable(Box<linearizable::Options>),
     /// Print every value that a closed program can return
     Run(run::Options),
     /// Check that no run of a program gets stuck, breaks an invariant or fails a postcondition
@@ -88,6 +94,16 @@ pub fn command_line() -> ExitCode {
 fn parse() -> Result<CommandLine> {
     let first = std::env::args_os().nth(1).unwrap_or_default();
     let word = first.to_string_lossy();
+    if YIELDING_COMMANDS.contains(&&*word)
+        && Path::new(&first)
+            .metadata()
+            .is_ok_and(|file| !file.is_dir())
+    {
+        // No argument can hold a zero byte, so nothing selects the command.
+        let grammar = CommandLine::command().mut_subcommand(&word, |it| it.name("\0").hide(true));
+        let line = CommandLine::from_arg_matches(&grammar.get_matches());
+        return Ok(line.unwrap_or_else(|error| error.exit()));
+    }
     let is_bare = word.starts_with(char::is_alphabetic) && !word.contains(['.', '/']);
     if !is_bare || word == "help" || Command::has_subcommand(&word) || Path::new(&first).exists() {
         return Ok(CommandLine::parse());
@@ -117,6 +133,7 @@ fn dispatch(line: CommandLine) -> Result<Exit> {
             ))),
             None => compare::execute(&line.compare),
         },
+        Some(Command::Linearizable(options)) => linearizable::execute(&options),
         Some(Command::Run(options)) => run::execute(&options),
         Some(Command::Check(options)) => check::execute(&options),
         Some(Command::Typecheck(options)) => typecheck::execute(&options),

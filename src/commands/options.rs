@@ -56,6 +56,32 @@ impl ClaimOptions {
     }
 }
 
+/// The flags that say how clients use the operations.
+#[derive(clap::Args)]
+pub(super) struct UsageOptions {
+    /// Assume that no two calls of these operations overlap; may be repeated. Give each by its name
+    /// or by its number from 1
+    #[arg(long, value_name = "OP,…")]
+    exclusive: Vec<String>,
+    /// Leave all other operations out of the interface
+    #[arg(long, value_name = "OP,…", value_delimiter = ',')]
+    only: Vec<String>,
+    /// Leave these operations out of the interface
+    #[arg(long, value_name = "OP,…", value_delimiter = ',')]
+    except: Vec<String>,
+}
+
+impl UsageOptions {
+    pub fn apply_to(&self, mut query: Query) -> Query {
+        for group in &self.exclusive {
+            query = query.exclusive(&Vec::from_iter(group.split(',')));
+        }
+        query.usage.only.clone_from(&self.only);
+        query.usage.except.clone_from(&self.except);
+        query
+    }
+}
+
 /// Whether hazards decide the verdict. The later flag wins.
 #[derive(clap::Args)]
 pub(super) struct Strictness {

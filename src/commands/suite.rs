@@ -82,7 +82,7 @@ impl Options {
             cases.extend(Case::load_all(path)?);
         }
         for case in &mut cases {
-            case.entry.strict = self.strictness.chosen().unwrap_or(case.entry.strict);
+            case.entry.strict = self.strictness.chosen().or(case.entry.strict);
         }
         if let Some(filter) = &self.filter {
             cases.retain(|case| {

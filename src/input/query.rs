@@ -10,7 +10,7 @@ use super::reader::Reader;
 use super::rocq::{self, LoadPath};
 use super::source::Input;
 use crate::error::{Error, Locate, Result};
-use crate::query::{Budget, Claim, ParsedClaim, Report, Sides, decide};
+use crate::query::{Budget, Claim, ParsedClaim, Report, Sides, Usage, decide};
 
 /// The stack that terms run under when none is named: the paper's H_CONC.
 pub(crate) const DEFAULT_STACK: &str = "conc";
@@ -27,6 +27,7 @@ pub struct Query {
     pub(crate) right_handlers: Option<String>,
     pub(crate) unchecked: bool,
     pub(crate) strict: bool,
+    pub(crate) usage: Usage,
     /// The folder that stack files, and the imports of terms given as text, are relative to.
     pub(crate) base: PathBuf,
     pub(crate) load_path: LoadPath,
@@ -38,6 +39,8 @@ pub(crate) enum Terms {
     Apart(Sides<Input>),
     /// One file, in a language whose files hold a pair.
     Together(Input, PairReader),
+    /// One term, which is compared with itself run one call at a time.
+    Alone(Input),
 }
 
 impl Query {
@@ -55,6 +58,36 @@ impl Query {
             left: Input::Path(left.into()),
             right: Input::Path(right.into()),
         }))
+    }
+
+    /// Is the term linearizable: does it refine itself, run one call at a time? It is source text.
+    /// The query is strict, and its clients give only pure callbacks.
+    pub fn linearizable(term: &str) -> Query {
+        Query::about(Terms::Alone(Input::text("term", term)))
+    }
+
+    /// The same question, of the term in a file.
+    pub fn linearizable_file(term: impl Into<PathBuf>) -> Query {
+        Query::about(Terms::Alone(Input::Path(term.into())))
+    }
+
+    /// Assumes that no two calls of these operations overlap, even of the same one. An operation is
+    /// given by its name in the term, or by its number from 1. Each call of this adds a group.
+    pub fn exclusive(mut self, operations: &[&str]) -> Query {
+        self.usage.exclusive.push(words(operations));
+        self
+    }
+
+    /// Leaves all other operations out of the interface.
+    pub fn only(mut self, operations: &[&str]) -> Query {
+        self.usage.only.extend(words(operations));
+        self
+    }
+
+    /// Leaves these operations out of the interface.
+    pub fn except(mut self, operations: &[&str]) -> Query {
+        self.usage.except.extend(words(operations));
+        self
     }
 
     /// Compares the terms at this type. Otherwise it is inferred.
@@ -120,9 +153,10 @@ impl Query {
     /// A query with the command line's defaults.
     pub(crate) fn about(terms: Terms) -> Query {
         let (both_ways, handlers) = match &terms {
-            Terms::Apart(_) => (false, DEFAULT_STACK),
+            Terms::Apart(_) | Terms::Alone(_) => (false, DEFAULT_STACK),
             Terms::Together(_, reader) => (true, reader.stack),
         };
+        let linearizable = matches!(terms, Terms::Alone(_));
         Query {
             terms,
             ty: None,
@@ -131,7 +165,11 @@ impl Query {
             handlers: handlers.to_owned(),
             right_handlers: None,
             unchecked: false,
-            strict: false,
+            strict: linearizable,
+            usage: Usage {
+                linearizable,
+                ..Usage::default()
+            },
             base: PathBuf::new(),
             load_path: LoadPath::default(),
         }
@@ -177,7 +215,8 @@ impl Query {
             unchecked: self.unchecked,
             strict: self.strict,
         };
-        parsed.check(&reader.sources)
+        let claim = parsed.check(&reader.sources)?;
+        claim.restricted(&self.usage).within(&reader.sources)
     }
 
     /// The terms' names, the terms, and the type that their file states.
@@ -189,6 +228,15 @@ impl Query {
             Terms::Apart(inputs) => {
                 let terms = inputs.try_map(|input| reader.term(input))?;
                 Ok((inputs.map(Input::name), terms, None))
+            }
+            Terms::Alone(input) => {
+                let (left, term) = (input.name(), reader.term(input)?);
+                let right = format!("{left} one call at a time");
+                let terms = Sides {
+                    left: term.clone(),
+                    right: term,
+                };
+                Ok((Sides { left, right }, terms, None))
             }
             Terms::Together(input, language) => {
                 let file = reader.add(input)?;
@@ -206,6 +254,10 @@ impl Query {
             }
         }
     }
+}
+
+fn words(operations: &[&str]) -> Vec<String> {
+    operations.iter().map(|&word| word.to_owned()).collect()
 }
 
 /// Reads `name : type` as an annotated parameter and its type.

@@ -89,9 +89,10 @@ impl Report {
                 Verdict::Passed
             }
             Evidence::Refuted(_) => Verdict::Refuted,
-            Evidence::Open(_) | Evidence::NothingRan | Evidence::CutShort(_) => {
-                Verdict::Inconclusive
-            }
+            Evidence::Open(_)
+            | Evidence::NothingRan
+            | Evidence::CutShort(_)
+            | Evidence::Blocks(_) => Verdict::Inconclusive,
         }
     }
 
@@ -122,7 +123,10 @@ impl Report {
             Evidence::Refuted(_) | Evidence::Agrees(_) => StopReason::Decided,
             Evidence::Open(cut) => StopReason::of(cut.limit),
             Evidence::CutShort(limit) => StopReason::of(*limit),
-            Evidence::Proved(_) | Evidence::NoCounterexample | Evidence::NothingRan => self.stop,
+            Evidence::Proved(_)
+            | Evidence::NoCounterexample
+            | Evidence::NothingRan
+            | Evidence::Blocks(_) => self.stop,
         }
     }
 

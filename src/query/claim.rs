@@ -1,8 +1,12 @@
 //! A query once it is read and checked: two compiled terms, their type, and the directions to test.
 
+use std::sync::Arc;
+
 use ficus_generators::{Direction, Problem};
 use ficus_machine::Subject;
-use ficus_syntax::Sources;
+use ficus_syntax::{Diagnostic, Sources};
+
+use super::interface::{Interface, Usage};
 
 /// The claim that one term refines another, or that each refines the other.
 #[derive(Clone)]
@@ -18,6 +22,8 @@ pub(crate) struct Claim {
     pub strict: bool,
     /// What inference had to choose, when no type was given.
     pub assumed: Option<String>,
+    /// What the problem was made from, if its terms are wrapped.
+    pub interface: Option<Arc<Interface>>,
 }
 
 /// One thing for each term.
@@ -58,6 +64,36 @@ impl Claim {
             left: &self.problem.left,
             right: &self.problem.right,
         }
+    }
+
+    /// The same claim, of terms that are wrapped so that clients use them in this way.
+    pub fn restricted(mut self, usage: &Usage) -> Result<Claim, Diagnostic> {
+        if *usage == Usage::default() {
+            return Ok(self);
+        }
+        for stack in self.subjects().both().map(|subject| subject.stack()) {
+            let lacking = match (stack.has_heap(), stack.has_threads()) {
+                (_, false) if usage.linearizable => "threads, so no two calls overlap",
+                (false, _) if usage.needs_locks() => "heap to keep a lock in",
+                _ => continue,
+            };
+            let message = format!("the stack {} has no {lacking}", stack.name());
+            return Err(Diagnostic::new(message).hint("choose another with --handlers"));
+        }
+        let problem = &mut self.problem;
+        let terms = problem.subjects().map(|subject| subject.term().clone());
+        let interface = Interface::new(terms, problem.ty.clone(), usage.clone())?;
+        let [left, right] = interface.wrapped_terms();
+        problem.left = Subject::new(problem.left.stack(), &left)?;
+        problem.right = Subject::new(problem.right.stack(), &right)?;
+        problem.ty = interface.wrapped_type();
+        self.interface = Some(Arc::new(interface));
+        Ok(self)
+    }
+
+    /// Its interface, if the right term is the left one run one call at a time.
+    pub fn linearized(&self) -> Option<&Interface> {
+        self.interface.as_deref().filter(|it| it.usage.linearizable)
     }
 
     /// The same terms, tested in one direction.

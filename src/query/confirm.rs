@@ -11,6 +11,9 @@
 //! 4. It replays a run to that outcome or hazard, under the handlers as written. For a hang, a
 //!    complete search onward from the end of that run must find no way to return.
 //!
+//! Against linearizability a context must also give only pure callbacks, and a complete search must
+//! show that none of its calls can block under the lock.
+//!
 //! So a mistake in a strategy or in the shrinker can lose a counterexample, but cannot make one.
 
 use ficus_generators::{Direction, Symptom};
@@ -22,6 +25,7 @@ use ficus_syntax::{Expr, Sources};
 use super::claim::{Claim, Sides};
 use super::context::Context;
 use super::explore::{Found, reject_faults, search_both};
+use super::interface::Blocking;
 use crate::error::{Error, Locate, Result};
 
 const OUTCOMES: [Symptom; 2] = [Symptom::Outcome(true), Symptom::Outcome(false)];
@@ -76,6 +80,9 @@ pub(crate) fn confirm(
     let expr = ficus_syntax::parse_expr(&sources, file).within(&sources)?;
     ficus_typechecker::check_context(&expr, &problem.ty, &problem.scope, context.rules)
         .within(&sources)?;
+    if let Some(interface) = claim.linearized() {
+        (interface.check_callbacks(&expr, &problem.scope)).within(&sources)?;
+    }
     let programs = claim.subjects().try_map(|subject| subject.plug(&expr));
     let programs = programs.within(&sources)?;
 
@@ -114,6 +121,15 @@ pub(crate) fn confirm(
         Inclusion::Open(difference, limit) => return Ok(comparison.cut(difference, limit)),
         Inclusion::Fails(difference) => difference,
     };
+
+    if let Some(interface) = claim.linearized() {
+        let blocking = interface.blocking(&comparison.context, problem.right.stack(), limits);
+        match blocking.within(&comparison.sources)? {
+            Blocking::Never => {}
+            Blocking::Found(_) => return Ok(Confirmation::Agrees(Box::new(comparison))),
+            Blocking::Cut(limit) => return Ok(comparison.cut(Some(difference), limit)),
+        }
+    }
 
     // 4. Replay the run.
     let (implementation, _) = programs.ordered(difference.direction);

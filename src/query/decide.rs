@@ -20,7 +20,7 @@ const WARNING_FUEL: u64 = 5_000_000;
 const EVALUATE_ONCE: &str = "let _ = hole in\ntrue";
 
 /// Decides a claim as far as the effort allows.
-pub(crate) fn decide(claim: &Claim, effort: &Effort) -> Result<Report> {
+pub(super) fn decide(claim: &Claim, effort: &Effort) -> Result<Report> {
     let limits = effort.share_of_time(0.5);
     match proof::attempt(claim, &limits) {
         Attempt::Proved(proof) => return after_proof(claim, proof, effort),
@@ -42,7 +42,7 @@ pub(crate) fn decide(claim: &Claim, effort: &Effort) -> Result<Report> {
 }
 
 /// Tests a claim in one context only.
-pub(crate) fn decide_in(claim: &Claim, context: &Context, effort: &Effort) -> Result<Report> {
+pub(super) fn decide_in(claim: &Claim, context: &Context, effort: &Effort) -> Result<Report> {
     let sought = match (claim.strict, &context.stored) {
         (false, _) => Sought::Outcomes,
         // A stored run is followed even if the context shows something else as well.

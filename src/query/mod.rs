@@ -9,7 +9,10 @@ mod claim;
 mod confirm;
 mod context;
 mod decide;
+mod dispatch;
 mod explore;
+mod interface;
+mod linearizable;
 mod parallel;
 mod proof;
 mod search;
@@ -24,8 +27,9 @@ pub(crate) use confirm::{
     Comparison, Confirmation, CutComparison, Difference, Refutation, confirm,
 };
 pub(crate) use context::Context;
-pub(crate) use decide::{decide, decide_in};
+pub(crate) use dispatch::{decide, decide_in};
 pub(crate) use explore::{Found, cut_by};
+pub(crate) use interface::{BlockedCall, Usage, without_locks};
 pub(crate) use parallel::map_prefix;
 pub(crate) use proof::{Attempt, Basis, Proof, attempt, value_test};
 pub(crate) use search::{Effort, NeverReturns, Progress, Strategy};

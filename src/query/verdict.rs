@@ -3,6 +3,7 @@
 use ficus_machine::Limit;
 
 use super::confirm::{Comparison, Confirmation, CutComparison, Refutation};
+use super::interface::BlockedCall;
 use super::proof::Proof;
 
 /// The answer to a query.
@@ -16,7 +17,7 @@ pub enum Verdict {
     /// A typed context separates the terms.
     Refuted,
     /// A limit left a suspect context undecided, or nothing could be run, or the search was
-    /// interrupted.
+    /// interrupted. Or a call blocks, in a term that was to be linearizable.
     Inconclusive,
 }
 
@@ -41,6 +42,8 @@ pub(crate) enum Evidence {
     NothingRan,
     /// This limit ended the search before its budget was spent.
     CutShort(Limit),
+    /// These calls can block when the term is run one call at a time, and no other refutes it.
+    Blocks(Vec<BlockedCall>),
 }
 
 impl From<Confirmation> for Evidence {

@@ -5,7 +5,7 @@ use ficus_machine::Exploration;
 use serde_json::{Value, json};
 
 use super::text::type_on_one_line;
-use super::warnings;
+use super::{usage, warnings};
 use crate::query::{
     Basis, Claim, Comparison, Difference, Evidence, Refutation, Report, Sides, WitnessKind, cut_by,
     direction_name,
@@ -38,6 +38,9 @@ pub(crate) fn to_json(report: &Report) -> Value {
         "witness": null,
         "search": report.statistics,
     });
+    if let Some(interface) = &claim.interface {
+        object["usage"] = json!(interface.usage);
+    }
     match &report.evidence {
         Evidence::Proved(proof) => {
             match proof.basis() {
@@ -55,6 +58,7 @@ pub(crate) fn to_json(report: &Report) -> Value {
             object["suspect"] = compared(&cut.comparison, cut.difference);
             object["suspect"]["limit"] = json!(cut.limit.to_string());
         }
+        Evidence::Blocks(calls) => object["blocked"] = usage::blocked_json(claim, calls),
         Evidence::NoCounterexample | Evidence::NothingRan | Evidence::CutShort(_) => {}
     }
     object

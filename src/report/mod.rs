@@ -15,6 +15,7 @@ pub(crate) mod suite;
 mod text;
 pub(crate) mod timeline;
 mod unanswered;
+mod usage;
 mod warnings;
 
 pub(crate) use json::to_json;

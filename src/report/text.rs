@@ -6,7 +6,7 @@ use ficus_generators::{Direction, Symptom};
 use ficus_machine::{Exploration, Hazard, Limit};
 
 use super::style::{Palette, layout, outcome_set};
-use super::{lanes, warnings};
+use super::{lanes, usage, warnings};
 use crate::query::{
     Basis, Claim, Comparison, CutComparison, Difference, Evidence, Proof, Refutation, Report,
     Sides, Verdict, cut_by,
@@ -41,6 +41,7 @@ pub(super) fn notes(report: &Report) -> Vec<String> {
     let warnings = warnings::brief(report).into_iter();
     assumptions
         .map(|assumption| format!("note: assumed {assumption}; --type chooses another"))
+        .chain(usage::notes(report))
         .chain(warnings.map(|text| format!("warning: {text}")))
         .collect()
 }
@@ -69,7 +70,11 @@ pub(super) fn headline(report: &Report) -> String {
     let claim = &report.claim;
     let (implementation, specification) = claim.names.ordered(direction(report));
     let strictly = if claim.strict { "strictly " } else { "" };
-    let statement = if claim.problem.directions.len() > 1 {
+    let is_linearizability =
+        claim.linearized().is_some() && direction(report) == Direction::Forward;
+    let statement = if is_linearizability {
+        format!("{implementation} is linearizable")
+    } else if claim.problem.directions.len() > 1 {
         format!("{implementation} is {strictly}equivalent to {specification}")
     } else {
         format!("{implementation} {strictly}refines {specification}")
@@ -80,10 +85,13 @@ pub(super) fn headline(report: &Report) -> String {
         Evidence::Refuted(refutation) if refutation.hazard().is_some() => {
             format!("{},", warnings::contrast(claim, refutation.difference()))
         }
+        Evidence::Refuted(_) if is_linearizability => {
+            format!("{implementation} is not linearizable")
+        }
         Evidence::Refuted(_) => format!("{implementation} does not refine {specification}"),
         Evidence::NoCounterexample => format!("no context tried refutes that {statement}"),
         Evidence::Agrees(_) => format!("this context does not refute that {statement}"),
-        Evidence::Open(_) | Evidence::NothingRan | Evidence::CutShort(_) => {
+        Evidence::Open(_) | Evidence::NothingRan | Evidence::CutShort(_) | Evidence::Blocks(_) => {
             format!("could not tell whether {statement}")
         }
     }
@@ -117,6 +125,7 @@ pub(super) fn evidence(report: &Report) -> Vec<String> {
             paragraphs.push(explain(claim, cut));
             paragraphs
         }
+        Evidence::Blocks(calls) => return usage::blocked(claim, calls),
         Evidence::CutShort(limit) => vec![format!(
             "No counterexample was found before {limit} ended the search."
         )],

@@ -18,6 +18,7 @@ macro_rules! pages {
 pages! {
     readme: "README.md",
     tutorial: "docs/tutorial.md",
+    linearizability: "docs/linearizability.md",
     suites: "docs/suites.md",
     other_languages: "docs/other-languages.md",
     stacks: "docs/stacks.md",

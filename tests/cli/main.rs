@@ -9,6 +9,7 @@ mod hazards;
 mod heaplang;
 mod inputs;
 mod limits;
+mod linearizable;
 mod pastes;
 mod process;
 mod query;

@@ -23,3 +23,4 @@ pub use judgements::{Inferred, check, check_context, check_library, infer, infer
 pub use scope::Scope;
 pub use substitution::Scheme;
 pub use types::{Binder, Shape, Type, Variable};
+pub use written::BUILT_IN_NAMES;

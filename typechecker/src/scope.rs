@@ -30,6 +30,13 @@ impl Scope {
         self
     }
 
+    /// This scope, in which `name` is the abstract type [`Type::variable`] of that name.
+    pub fn with_abstract_type(mut self, name: Name) -> Scope {
+        let ty = Type::variable(name.clone());
+        Arc::make_mut(&mut self.aliases).insert(name, ty.into());
+        self
+    }
+
     /// Its variables and their types, in the order of their names.
     pub fn values(&self) -> impl Iterator<Item = (&Name, &Scheme)> {
         self.values.iter()

@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::types::{Binder, Shape, Type, VariableKind};
 
-pub(crate) const BUILT_IN_NAMES: [&str; 6] = ["unit", "bool", "int", "ref", "option", "list"];
+/// The names of the built-in types.
+pub const BUILT_IN_NAMES: [&str; 6] = ["unit", "bool", "int", "ref", "option", "list"];
 
 impl Type {
     /// The type as source, with no alias in it.

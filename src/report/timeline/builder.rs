@@ -9,7 +9,7 @@ use super::cells::Cells;
 use super::notation::Notation;
 use super::standstill::Names;
 use super::{Change, Effect, Line, LineKind, Place, Timeline};
-use crate::query::{Claim, Comparison, Refutation};
+use crate::query::{Claim, Comparison, Refutation, without_locks};
 use crate::wording::abbreviate;
 
 /// The most characters of source text that a call shows.
@@ -22,7 +22,12 @@ impl Timeline {
         let Comparison {
             context, sources, ..
         } = refutation.comparison();
-        Timeline::new(refutation.run(), subject.term(), Some(context), sources)
+        Timeline::new(
+            &without_locks(refutation.run()),
+            subject.term(),
+            Some(context),
+            sources,
+        )
     }
 
     /// The run of a term, plugged into a context or on its own.

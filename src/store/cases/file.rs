@@ -11,7 +11,8 @@ use toml::Spanned;
 use crate::error::{Error, Result};
 use crate::store::version::check_version;
 
-/// Version 2 adds `strict`. A file with no `version` may use every key.
+/// Version 2 adds `strict`, `linearizable`, `exclusive`, `only` and `except`. A file with no
+/// `version` may use every key.
 const VERSION: u64 = 2;
 
 /// What a case says of one direction.
@@ -42,8 +43,17 @@ pub(crate) struct Entry {
     pub right_handlers: Option<Text>,
     #[serde(default)]
     pub unchecked: bool,
+    /// By default, only a claim of linearizability is.
+    pub strict: Option<bool>,
+    /// Such a case has no right term.
     #[serde(default)]
-    pub strict: bool,
+    pub linearizable: bool,
+    #[serde(default)]
+    pub exclusive: Vec<Vec<String>>,
+    #[serde(default)]
+    pub only: Vec<String>,
+    #[serde(default)]
+    pub except: Vec<String>,
     pub left: Option<Text>,
     pub left_file: Option<Text>,
     pub right: Option<Text>,

@@ -84,10 +84,17 @@ impl Case {
                 "a case needs either `{name}` or `{name}_file`"
             ))),
         };
-        let mut query = Query::about(Terms::Apart(Sides {
-            left: term("left", &entry.left, &entry.left_file)?,
-            right: term("right", &entry.right, &entry.right_file)?,
-        }));
+        let left = term("left", &entry.left, &entry.left_file)?;
+        let mut query = Query::about(
+            match (entry.linearizable, &entry.right, &entry.right_file) {
+                (true, None, None) => Terms::Alone(left),
+                (true, ..) => return Err(Error::new("a `linearizable` case has no right term")),
+                (false, inline, path) => {
+                    let right = term("right", inline, path)?;
+                    Terms::Apart(Sides { left, right })
+                }
+            },
+        );
         query.ty = entry.ty.as_ref().map(|ty| text("type", ty));
         query.env = entry.env.iter().map(|entry| text("env", entry)).collect();
         if let Some(handlers) = &entry.handlers {
@@ -95,7 +102,10 @@ impl Case {
         }
         query.right_handlers = entry.right_handlers.clone().map(Text::into_inner);
         query.unchecked = entry.unchecked;
-        query.strict = entry.strict;
+        query.strict = entry.strict.unwrap_or(query.strict);
+        query.usage.exclusive.clone_from(&entry.exclusive);
+        query.usage.only.clone_from(&entry.only);
+        query.usage.except.clone_from(&entry.except);
         query.base = self.folder().to_owned();
         query.load()
     }

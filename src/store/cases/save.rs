@@ -35,9 +35,11 @@ pub(crate) fn save(path: &Path, name: Option<&str>, report: &Report) -> Result<S
             Some("proved by ficus-refine")
         }
         Evidence::Proved(_) | Evidence::NoCounterexample => Some("tested"),
-        Evidence::Agrees(_) | Evidence::Open(_) | Evidence::NothingRan | Evidence::CutShort(_) => {
-            None
-        }
+        Evidence::Agrees(_)
+        | Evidence::Open(_)
+        | Evidence::NothingRan
+        | Evidence::CutShort(_)
+        | Evidence::Blocks(_) => None,
     };
     let mut notes = Vec::new();
     if let Some(basis) = basis {
@@ -91,7 +93,10 @@ fn append(
             let stems = claim.names.map(|name| stem(name));
             let hazard = refutation.and_then(Refutation::hazard);
             let suffix = hazard.map_or(String::new(), |hazard| format!("-{hazard}"));
-            let base = format!("{}-vs-{}{suffix}", stems.left, stems.right);
+            let base = match claim.linearized() {
+                Some(_) => format!("{}-linearizable{suffix}", stems.left),
+                None => format!("{}-vs-{}{suffix}", stems.left, stems.right),
+            };
             let numbered = (2..).map(|number| format!("{base}-{number}"));
             let mut names = [base.clone()].into_iter().chain(numbered);
             names.find(|name| !is_taken(name)).unwrap_or_default()

@@ -4,11 +4,11 @@ use std::iter::zip;
 use std::path::{self, Path, PathBuf};
 
 use ficus_machine::{Stack, Subject};
-use ficus_syntax::Span;
+use ficus_syntax::{Expr, Span};
 
 use super::file::Label;
 use crate::input::DEFAULT_STACK;
-use crate::query::{Claim, Refutation, direction_name};
+use crate::query::{Claim, Refutation, Usage, direction_name};
 
 /// Where a case goes.
 #[derive(Clone, Copy)]
@@ -36,7 +36,11 @@ pub(in crate::store) fn lone_case(
 
 /// The earliest version that can state the claim.
 pub(super) fn version_for(claim: &Claim) -> u64 {
-    if claim.strict { 2 } else { 1 }
+    if claim.strict || claim.interface.is_some() {
+        2
+    } else {
+        1
+    }
 }
 
 /// The lines that state a claim. With a refutation they label that direction `fails`, and with
@@ -46,7 +50,14 @@ pub(super) fn fields(
     refutation: Option<&Refutation>,
     destination: Destination,
 ) -> String {
-    let mut text = field("type", &claim.problem.ty.to_string());
+    let (ty, terms) = match &claim.interface {
+        Some(interface) => (&interface.ty, interface.terms.each_ref()),
+        None => (
+            &claim.problem.ty,
+            claim.problem.subjects().map(Subject::term),
+        ),
+    };
+    let mut text = field("type", &ty.to_string());
     let stacks = claim
         .subjects()
         .map(|side| stack_name(side.stack(), destination));
@@ -59,13 +70,15 @@ pub(super) fn fields(
     if !claim.well_typed {
         text += "unchecked = true\n";
     }
-    if claim.strict {
-        text += "strict = true\n";
+    let is_alone = claim.linearized().is_some();
+    if claim.strict || is_alone {
+        text += &format!("strict = {}\n", claim.strict);
     }
-    for (key, subject) in zip(["left", "right"], claim.subjects().both()) {
+    text.extend(claim.interface.as_ref().map(|it| usage_fields(&it.usage)));
+    for (key, term) in zip(["left", "right"], terms).take(if is_alone { 1 } else { 2 }) {
         text += &match destination {
-            Destination::Saved(_) => block(key, &source(claim, subject)),
-            Destination::Finding => field(key, &subject.term().to_string()),
+            Destination::Saved(_) => block(key, &source(claim, term)),
+            Destination::Finding => field(key, &term.to_string()),
         };
     }
     if let Some(refutation) = refutation {
@@ -87,9 +100,23 @@ pub(super) fn fields(
     text
 }
 
+fn usage_fields(usage: &Usage) -> String {
+    let values = [
+        ("linearizable", usage.linearizable.into()),
+        ("exclusive", usage.exclusive.clone().into()),
+        ("only", usage.only.clone().into()),
+        ("except", usage.except.clone().into()),
+    ];
+    let defaults = [toml::Value::Boolean(false), toml::Value::Array(Vec::new())];
+    let given = values.iter().filter(|(_, value)| !defaults.contains(value));
+    given
+        .map(|(key, value)| format!("{key} = {value}\n"))
+        .collect()
+}
+
 /// A term as its author wrote it, comments included, if that text stands alone.
-fn source(claim: &Claim, subject: &Subject) -> String {
-    let (term, file) = (subject.term(), subject.term().span().file);
+fn source(claim: &Claim, term: &Expr) -> String {
+    let file = term.span().file;
     let stands_alone = term.span() != Span::NONE
         && ficus_syntax::parse_expr(&claim.sources, file).is_ok_and(|parsed| parsed == *term);
     if stands_alone {
