@@ -1,0 +1,161 @@
+//! The one function that can call a certificate valid.
+
+use std::fmt;
+
+use crate::obstacle::require;
+use crate::{
+    Certificate, Claim, Descent, Fact, Goal, Obligation, Obstacle, Program, Progress, Refutation,
+    Result, Rule, Scope, Script,
+};
+
+/// The most steps of the terms in one certificate, so that checking ends whatever it is given.
+const MOST_STEPS: u64 = 20_000_000;
+
+/// A claim holds. It has private fields, so only [`check`] can build one.
+#[derive(Clone, Debug)]
+pub struct Valid {
+    rules: usize,
+    contradictions: Vec<Vec<Fact>>,
+}
+
+/// Why a certificate does not prove a claim.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Invalid {
+    /// The number of the script and of the rule in it, if one is at fault.
+    pub place: Option<(usize, usize)>,
+    /// What is wrong.
+    pub obstacle: Obstacle,
+}
+
+struct Checker<'a> {
+    claim: Claim<'a>,
+    program: Program,
+    certificate: &'a Certificate,
+    descents: Vec<Descent>,
+    steps: u64,
+    place: Option<(usize, usize)>,
+    valid: Valid,
+}
+
+/// Checks that a certificate proves a claim.
+pub fn check(claim: Claim, certificate: &Certificate) -> std::result::Result<Valid, Invalid> {
+    let program = Program::new(claim.terms).map_err(|obstacle| Invalid {
+        place: None,
+        obstacle,
+    })?;
+    let mut checker = Checker {
+        claim,
+        program,
+        certificate,
+        descents: Vec::new(),
+        steps: 0,
+        place: None,
+        valid: Valid {
+            rules: 0,
+            contradictions: Vec::new(),
+        },
+    };
+    match checker.everything() {
+        Ok(()) => Ok(checker.valid),
+        Err(obstacle) => Err(Invalid {
+            place: checker.place,
+            obstacle,
+        }),
+    }
+}
+
+impl Checker<'_> {
+    fn everything(&mut self) -> Result<()> {
+        let Certificate {
+            tables,
+            scripts,
+            ranks,
+            descents,
+        } = self.certificate;
+        let obligations = tables.obligations();
+        require(
+            obligations.len() == scripts.len(),
+            "an obligation has no script",
+        )?;
+        for (number, (&obligation, script)) in obligations.iter().zip(scripts).enumerate() {
+            self.place = Some((number, 0));
+            self.script(obligation, script, number)?;
+        }
+        self.place = None;
+        let mut refutations = descents.iter();
+        for descent in std::mem::take(&mut self.descents) {
+            self.in_scope(&mut refutations, |scope| descent.check(ranks, scope))?;
+        }
+        Ok(())
+    }
+
+    fn script(&mut self, obligation: Obligation, script: &Script, number: usize) -> Result<()> {
+        // No move has been made at the start of a summary, so no summary may be used there: its entry
+        // could be handed to itself.
+        if let Obligation::Start(_) = obligation {
+            let is_direct = matches!(script.rules[..], [Rule::Exit { .. }]);
+            require(is_direct, "the entry of a summary is not among its exits")?;
+        }
+        let first = Goal::of(
+            obligation,
+            self.claim,
+            &self.program,
+            &self.certificate.tables,
+        )?;
+        let (mut goals, mut refutations) = (vec![first], script.refutations.iter());
+        for (position, rule) in script.rules.iter().enumerate() {
+            self.place = Some((number, position));
+            if let Rule::Run { steps, .. } = rule {
+                self.steps += u64::from(*steps);
+                require(self.steps <= MOST_STEPS, "the terms take too many steps")?;
+            }
+            let goal = goals.last_mut().ok_or("a rule has no goal")?;
+            if let Progress::Cases(cases) =
+                self.in_scope(&mut refutations, |scope| goal.apply(rule, scope))?
+            {
+                goals.pop();
+                goals.extend(cases.into_iter().rev());
+            }
+        }
+        self.valid.rules += script.rules.len();
+        require(goals.is_empty(), "a goal is left open")
+    }
+
+    fn in_scope<T>(
+        &mut self,
+        refutations: &mut std::slice::Iter<Refutation>,
+        work: impl FnOnce(&mut Scope) -> T,
+    ) -> T {
+        work(&mut Scope {
+            program: &self.program,
+            has_threads: self.claim.has_threads,
+            tables: &self.certificate.tables,
+            oracle: &mut |facts| {
+                self.valid.contradictions.push(facts.to_vec());
+                refutations.next().cloned()
+            },
+            descents: &mut self.descents,
+        })
+    }
+}
+
+impl Valid {
+    /// How many rules the proof applies.
+    pub fn rules(&self) -> usize {
+        self.rules
+    }
+
+    /// Each set of facts that the proof shows to have no solution, for another solver to confirm.
+    pub fn contradictions(&self) -> &[Vec<Fact>] {
+        &self.contradictions
+    }
+}
+
+impl fmt::Display for Invalid {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some((script, rule)) = self.place {
+            write!(out, "in script {}, at rule {}: ", script + 1, rule + 1)?;
+        }
+        self.obstacle.fmt(out)
+    }
+}

@@ -1,0 +1,43 @@
+//! Why a rule does not apply.
+
+use std::fmt;
+
+use crate::{Fact, Id};
+
+/// The result of a rule, or of a part of one.
+pub type Result<T> = std::result::Result<T, Obstacle>;
+
+/// Why a rule does not apply. All but the last say which rule would have to come first.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Obstacle {
+    /// It depends on whether this fact holds.
+    Test(Fact),
+    /// It depends on the form of this unknown value.
+    Unopened(Id),
+    /// It needs this cell or abstract type, which the position does not own.
+    Absent(Id),
+    /// One of its conditions fails.
+    Refused(&'static str),
+}
+
+/// Fails, for this reason, unless the condition holds.
+pub fn require(condition: bool, otherwise: &'static str) -> Result<()> {
+    condition.then_some(()).ok_or(otherwise.into())
+}
+
+impl From<&'static str> for Obstacle {
+    fn from(reason: &'static str) -> Obstacle {
+        Obstacle::Refused(reason)
+    }
+}
+
+impl fmt::Display for Obstacle {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Obstacle::Test(_) => "a comparison is undecided",
+            Obstacle::Unopened(_) => "a value of the context is unopened",
+            Obstacle::Absent(_) => "a cell or an abstract type belongs elsewhere",
+            Obstacle::Refused(reason) => reason,
+        })
+    }
+}

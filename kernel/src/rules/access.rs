@@ -1,0 +1,115 @@
+//! A step on the heap.
+//!
+//! A private cell must be owned. A public one that has not been touched since the context last could has
+//! the same content on both sides, which may be any value of its type. It may be any of those that have
+//! been touched, so each of these must be known to be it or not.
+//!
+//! With threads, an access of the left ends its turn unless no other thread can reach the cell. Such an
+//! access commutes with every step of the others, so a run loses nothing by putting it off until just
+//! before its thread's next visible step.
+
+use crate::obstacle::require;
+use crate::step::{decide, equal, integer};
+use crate::types::force;
+use crate::{Access, Fact, Goal, Head, LEFT, Obstacle, PublicCell, Result, Scope, Thread, Tree};
+
+impl Goal {
+    pub(super) fn access(
+        &mut self,
+        side: usize,
+        access: Access,
+        operands: &[Tree],
+        scope: &Scope,
+    ) -> Result<Tree> {
+        let (cell, operands) = operands.split_first().ok_or("an access has no operand")?;
+        if access == Access::Alloc {
+            let atom = self.fresh();
+            self.position.sides[side].heap.insert(atom, cell.clone());
+            return Ok(Tree::Atom(atom));
+        }
+        let old = self.content(side, force(cell)?)?.clone();
+        let (new, result) = match (access, operands) {
+            (Access::Load, []) => (old.clone(), old),
+            (Access::Store, [new]) => (new.clone(), Tree::leaf(Head::Unit)),
+            (Access::Xchg, [new]) => (new.clone(), old),
+            (Access::Faa, [amount]) => (Tree::Int(integer(&old)? + integer(amount)?), old),
+            (Access::Cas, [expected, new]) => {
+                let is_same = equal(&old, expected, &self.position.facts)?;
+                let result =
+                    Tree::node(Head::Pair, [old.clone(), Tree::leaf(Head::Bool(is_same))])?;
+                (if is_same { new.clone() } else { old }, result)
+            }
+            _ => return Err("an access has the wrong operands".into()),
+        };
+        if scope.has_threads && side == LEFT && self.is_visible(cell) {
+            self.position.status.is_turn_over = true;
+        }
+        *self.content(side, cell)? = new;
+        Ok(result)
+    }
+
+    /// While an island is open, its cells look like the goal's own.
+    fn is_visible(&self, cell: &Tree) -> bool {
+        let position = &self.position;
+        let others = position.sides[LEFT].threads[1..]
+            .iter()
+            .flat_map(Thread::trees);
+        let is_private = matches!(cell, Tree::Atom(atom) if !position.reach(others).contains(atom));
+        !is_private || position.islands.iter().any(|island| island.is_open)
+    }
+
+    /// The first touch of a public cell is a step of its own, which gives it a content. Says whether this
+    /// was one.
+    pub(super) fn touch(&mut self, access: Access, operands: &[Tree]) -> Result<bool> {
+        let Some(cell) = operands
+            .first()
+            .filter(|cell| access != Access::Alloc && cell.head() == Some(Head::Public))
+        else {
+            return Ok(false);
+        };
+        self.check_not_silent()?;
+        let is_new = self.find_public(cell)?.is_none();
+        if is_new {
+            let content = self.input(public_parts(cell)?.1)?;
+            self.position.public.push(PublicCell {
+                cell: cell.clone(),
+                contents: [content.clone(), content],
+            });
+        }
+        Ok(is_new)
+    }
+
+    fn content(&mut self, side: usize, cell: &Tree) -> Result<&mut Tree> {
+        if let Tree::Atom(atom) = cell {
+            let heap = &mut self.position.sides[side].heap;
+            return heap.get_mut(atom).ok_or(Obstacle::Absent(*atom));
+        }
+        let index = self
+            .find_public(cell)?
+            .ok_or("a public cell has not been touched")?;
+        Ok(&mut self.position.public[index].contents[side])
+    }
+
+    fn find_public(&self, cell: &Tree) -> Result<Option<usize>> {
+        let (address, ty) = public_parts(cell)?;
+        for (index, touched) in self.position.public.iter().enumerate() {
+            let (other_address, other_ty) = public_parts(&touched.cell)?;
+            // A cell has one type. But a type with an id in it may be another type in disguise.
+            let may_alias = ty == other_ty || ty.has_symbols() || other_ty.has_symbols();
+            let is_same = Fact::equal(integer(address)?, integer(other_address)?);
+            if may_alias && decide(is_same, &self.position.facts)? {
+                return require(ty == other_ty, "one cell may be touched at two types")
+                    .map(|()| Some(index));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// The integer that stands for a public cell, and the type of its content.
+pub(super) fn public_parts(cell: &Tree) -> Result<(&Tree, &Tree)> {
+    match cell.open() {
+        Some((Head::Public, [address, ty])) => Ok((address, ty)),
+        _ => Err("what is used as a cell is none".into()),
+    }
+}

@@ -1,0 +1,87 @@
+//! With threads, a goal borrows shared state for one turn.
+//!
+//! Every call that can reach an island's cells closes it at the end of each turn, in one of its exits. So it
+//! is in one of them whenever a turn begins, whatever the number of threads. An open island is seen at the
+//! instant of the turn's visible step, since the steps before that one are invisible.
+
+use std::collections::BTreeSet;
+
+use crate::obstacle::require;
+use crate::{Cover, Goal, Handle, Id, Island, Result, Scope, Substitution, Tree};
+
+impl Goal {
+    pub(super) fn open_island(&mut self, number: usize, scope: &Scope) -> Result<Vec<Goal>> {
+        let island = self.island(number, false)?;
+        island.is_open = true;
+        let invariant = island.invariant.clone();
+        let case = |exit| {
+            let mut case = self.clone();
+            case.receive(exit, &invariant.arguments)?;
+            case.assume([]).map(|()| case)
+        };
+        let exits = &scope.tables.summary(invariant.summary)?.exits;
+        exits.iter().map(case).collect()
+    }
+
+    /// The next to open the island takes the exit's own atoms for new ones, so the goal must not keep them.
+    pub(super) fn close_island(
+        &mut self,
+        number: usize,
+        exit: usize,
+        handles: &[usize],
+        cover: &Cover,
+        scope: &mut Scope,
+    ) -> Result<()> {
+        let island = self.island(number, true)?;
+        island.is_open = false;
+        let invariant = island.invariant.clone();
+        let covered = self.hand_over(handles, |goal, part| {
+            goal.cover_by_exit((&invariant, exit), part, cover, scope)
+        })?;
+        let fixed = atoms(&invariant.arguments);
+        self.release(&fixed)?;
+        let position = &self.position;
+        let kept = position.reach(
+            position
+                .roots()
+                .chain(position.handles.iter().flat_map(Handle::trees)),
+        );
+        let is_kept = covered
+            .owned
+            .difference(&fixed)
+            .any(|atom| kept.contains(atom));
+        require(
+            !is_kept,
+            "a thread keeps a cell that the shared state has since gained",
+        )
+    }
+
+    /// The goal owns nothing of a closed island, so it loses only the right to open it.
+    pub(super) fn forget_island(&mut self, number: usize) -> Result<()> {
+        self.island(number, false)?;
+        self.position.islands.remove(number);
+        Ok(())
+    }
+
+    fn island(&mut self, number: usize, is_open: bool) -> Result<&mut Island> {
+        let island = self
+            .position
+            .islands
+            .get_mut(number)
+            .ok_or("there is no such island")?;
+        let otherwise = if is_open {
+            "an island is not open"
+        } else {
+            "an island is open"
+        };
+        require(island.is_open == is_open, otherwise).map(|()| island)
+    }
+}
+
+fn atoms(arguments: &Substitution) -> BTreeSet<Id> {
+    let atom = |value: &Tree| match value {
+        Tree::Atom(atom) => Some(*atom),
+        _ => None,
+    };
+    arguments.values().filter_map(atom).collect()
+}

@@ -1,0 +1,56 @@
+//! An unknown is a value of its type, so it has one of that type's forms, on both sides at once.
+//!
+//! A context cannot make a value of a type that the terms keep abstract. It can only give back a pair that
+//! it was given, and the goal that owns the type lists all those among its handles.
+
+use crate::{Change, Goal, Head, Id, LEFT, Obstacle, RIGHT, Result, Tree, TypeHead, types};
+
+impl Goal {
+    pub(super) fn open(&mut self, id: Id) -> Result<Vec<Goal>> {
+        let Some(Tree::Unknown(_, ty)) = self.position.symbols().remove(&id) else {
+            return Err("what is opened is no unknown".into());
+        };
+        let forms = match (&*ty, types::parts(&ty)) {
+            (Tree::Atom(atom), _) => return self.open_abstract(id, *atom),
+            (_, Some((TypeHead::Bool, _))) => {
+                [false, true].map(|b| Tree::leaf(Head::Bool(b))).into()
+            }
+            (_, Some((TypeHead::Sum, [a, b]))) => {
+                vec![
+                    Tree::node(Head::Inl, [self.input(a)?])?,
+                    Tree::node(Head::Inr, [self.input(b)?])?,
+                ]
+            }
+            (_, Some((TypeHead::Mu, [body]))) => vec![self.input(&types::open(body, &ty)?)?],
+            (_, Some((TypeHead::Exists, [body]))) => {
+                let hidden = types::chosen(self.fresh());
+                vec![self.input(&types::open(body, &hidden)?)?]
+            }
+            _ => return Err("a value of this type has no cases".into()),
+        };
+        let case = |form: Tree| {
+            let mut case = self.clone();
+            case.change(Change::Replace(id, &form)).map(|()| case)
+        };
+        forms.into_iter().map(case).collect()
+    }
+
+    fn open_abstract(&self, id: Id, ty: Id) -> Result<Vec<Goal>> {
+        self.check_not_silent()?;
+        self.position.content(ty).ok_or(Obstacle::Absent(ty))?;
+        let handles = self.position.handles.iter().enumerate();
+        let case = |(handle, _)| {
+            let mut case = self.clone();
+            let member = case.draw(handle)?;
+            for side in [LEFT, RIGHT] {
+                case.position
+                    .change_side(side, Change::Replace(id, &member.values[side]))?;
+            }
+            case.assume(member.facts).map(|()| case)
+        };
+        handles
+            .filter(|(_, handle)| handle.ty == Tree::Atom(ty))
+            .map(case)
+            .collect()
+    }
+}

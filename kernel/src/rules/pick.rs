@@ -1,0 +1,29 @@
+//! `pick`. Both results of the left must be matched. The right's result is ours to choose, but it is chosen
+//! here and now, so it cannot depend on what the left or the context do later.
+
+use crate::obstacle::require;
+use crate::{Goal, Head, LEFT, RIGHT, Result, Tree};
+
+impl Goal {
+    pub(super) fn pick(&mut self) -> Result<Vec<Goal>> {
+        self.check_turn(LEFT, 0)?;
+        self.origin = None;
+        let case = |choice| {
+            let mut case = self.clone();
+            case.give(LEFT, 0, choice).map(|()| case)
+        };
+        [false, true].into_iter().map(case).collect()
+    }
+
+    pub(super) fn choose(&mut self, thread: usize, choice: bool) -> Result<()> {
+        self.give(RIGHT, thread, choice)
+    }
+
+    fn give(&mut self, side: usize, thread: usize, choice: bool) -> Result<()> {
+        let thread = self.thread(side, thread)?;
+        require(thread.top() == Some(Head::Pick), "a thread is at no `pick`")?;
+        thread.stack.pop();
+        thread.value = Tree::leaf(Head::Bool(choice));
+        Ok(())
+    }
+}

@@ -1,0 +1,80 @@
+//! Leaves some handles to a summary, with every atom that they mention.
+//!
+//! The goal no longer owns those atoms, so what the context does with these handles and what it does with the
+//! rest touch different cells, and each part can be proved alone. That is what closes a function that makes a
+//! new object at each call.
+//!
+//! Without threads this is for good, and no exit may be doomed: nothing else would stop the program from
+//! ending there. With threads the summary becomes an island, which the goal may borrow for a turn.
+
+use std::collections::BTreeSet;
+
+use crate::cover::Covered;
+use crate::obstacle::require;
+use crate::{Cover, Goal, Id, Instance, Island, Position, Result, Scope, Tree};
+
+impl Goal {
+    pub(super) fn share(
+        &mut self,
+        number: usize,
+        handles: &[usize],
+        cover: &Cover,
+        scope: &mut Scope,
+    ) -> Result<()> {
+        self.check_not_silent()?;
+        let summary = scope.tables.summary(number)?;
+        let is_owned = |(id, symbol): (Id, Tree)| {
+            !matches!(symbol, Tree::Atom(_)) || summary.entry.content(id).is_some()
+        };
+        require(
+            summary.entry.symbols().into_iter().all(is_owned),
+            "a handle is parted from its atoms",
+        )?;
+        let may_doom = summary.exits.iter().any(|exit| exit.status.is_doomed);
+        require(
+            !may_doom || self.position.status.is_doomed,
+            "the left may end where the right has given up",
+        )?;
+        let covered = self.hand_over(handles, |goal, part| {
+            goal.cover(&summary.entry, part, cover, scope)
+        })?;
+        if scope.has_threads {
+            let invariant = Instance {
+                summary: number,
+                arguments: covered.arguments,
+            };
+            self.position.islands.push(Island {
+                invariant,
+                is_open: false,
+            });
+        }
+        Ok(())
+    }
+
+    /// Removes these handles, once `check` has covered them, and the atoms that the pattern owns.
+    pub(super) fn hand_over(
+        &mut self,
+        handles: &[usize],
+        check: impl FnOnce(&Goal, &Position) -> Result<Covered>,
+    ) -> Result<Covered> {
+        let mut part = self.bare_part();
+        part.status.is_doomed = self.position.status.is_doomed;
+        for &handle in handles {
+            let handle = self
+                .position
+                .handles
+                .get(handle)
+                .ok_or("there is no such handle")?;
+            part.handles.push(handle.clone());
+        }
+        let covered = check(self, &part)?;
+        let (taken, mut numbers): (BTreeSet<_>, _) = (handles.iter().copied().collect(), 0..);
+        self.position.handles.retain(|_| {
+            numbers
+                .next()
+                .is_some_and(|number| !taken.contains(&number))
+        });
+        self.release(&covered.owned)?;
+        Ok(covered)
+    }
+}

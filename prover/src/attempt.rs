@@ -1,0 +1,286 @@
+//! One attempt at a proof: obligations are proved, and proved again whenever a pattern that they use has
+//! grown, until nothing changes.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use ficus_kernel::{
+    Certificate, Claim, Code, Cut, Descent, Goal, Obligation, Program, Progress, Rule, Scope,
+    Script, Tables,
+};
+use indexmap::IndexSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::failure::{Cause, Failure};
+use crate::patterns::{Patterns, Place};
+use crate::ranking;
+use crate::solver::Solver;
+use crate::strategy::Strategy;
+
+/// What a rule costs, other than a step. A unit of work is about a microsecond.
+const RULE_WORK: u64 = 10;
+/// The work between two looks at the clock.
+const WORK_A_LOOK: u64 = 1_000;
+
+/// What an attempt works on.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub claim: Claim<'a>,
+    pub program: &'a Program,
+    pub must_stop: &'a dyn Fn() -> bool,
+    pub strategy: Strategy,
+    pub most_work: u64,
+    /// The recursive functions that were seen to meet the context or shared state.
+    pub interactive: &'a FxHashSet<Code>,
+}
+
+pub struct Attempt<'a> {
+    pub task: Task<'a>,
+    pub patterns: Patterns,
+    pub solver: Solver,
+    /// The proof of the obligation at hand, so far.
+    pub draft: Draft,
+    /// Whether the left has touched the cells of an island.
+    pub has_shared_state: bool,
+    proofs: BTreeMap<Obligation, Draft>,
+    /// The obligations that a pattern covers, and those that go on from the exits of a summary.
+    covered: FxHashMap<Place, BTreeSet<Obligation>>,
+    callers: FxHashMap<usize, BTreeSet<Obligation>>,
+    /// The obligations that may lead somewhere new, and those that only need their arithmetic done again.
+    open: IndexSet<Obligation>,
+    stale: IndexSet<Obligation>,
+    next_look: u64,
+}
+
+#[derive(Default)]
+pub struct Draft {
+    pub script: Script,
+    pub descents: Vec<Descent>,
+    /// What it relies on, with the choices that it gave up.
+    pub places: Vec<Place>,
+    pub summaries: Vec<usize>,
+}
+
+/// A point to take a draft back to.
+pub struct Mark {
+    lengths: [usize; 3],
+    last_run: Option<Rule>,
+}
+
+impl<'a> Attempt<'a> {
+    pub fn new(task: Task<'a>) -> Attempt<'a> {
+        Attempt {
+            task,
+            patterns: Patterns::default(),
+            solver: Solver::default(),
+            draft: Draft::default(),
+            has_shared_state: false,
+            proofs: BTreeMap::new(),
+            covered: FxHashMap::default(),
+            callers: FxHashMap::default(),
+            open: IndexSet::from([Obligation::Claim]),
+            stale: IndexSet::new(),
+            next_look: 0,
+        }
+    }
+
+    /// `prove` writes the proof of one goal into the draft.
+    pub fn run(
+        &mut self,
+        prove: impl Fn(&mut Attempt, Obligation, Goal) -> Result<(), Failure>,
+    ) -> Result<Certificate, Failure> {
+        // The newest goes first, so that a callee has its exits before its caller is tried again.
+        while let Some(obligation) = self.open.pop().or_else(|| self.stale.pop()) {
+            self.stale.swap_remove(&obligation);
+            let tables = &self.patterns.tables;
+            if let Obligation::Call(summary, exit, handle) = obligation
+                && tables.summaries[&summary]
+                    .exits
+                    .get(exit)
+                    .is_none_or(|exit| handle >= exit.handles.len())
+            {
+                continue;
+            }
+            let goal = Goal::of(obligation, self.task.claim, self.task.program, tables)?;
+            self.spend(RULE_WORK + 4 * goal.position().symbols().len() as u64)?;
+            prove(self, obligation, goal)?;
+            let draft = std::mem::take(&mut self.draft);
+            for &place in &draft.places {
+                self.covered.entry(place).or_default().insert(obligation);
+            }
+            for &summary in &draft.summaries {
+                self.callers.entry(summary).or_default().insert(obligation);
+            }
+            self.proofs.insert(obligation, draft);
+            for place in std::mem::take(&mut self.patterns.changed) {
+                self.reopen(place);
+            }
+        }
+        self.certificate()
+    }
+
+    fn reopen(&mut self, place: Place) {
+        self.stale
+            .extend(self.covered.remove(&place).into_iter().flatten());
+        let number = match place {
+            Place::Node(node) => {
+                self.open.insert(Obligation::Cut(Cut::Node(node)));
+                return;
+            }
+            Place::Entry(number) | Place::Exit(number, _) => number,
+        };
+        self.open
+            .extend(self.callers.remove(&number).into_iter().flatten());
+        for obligation in self.patterns.tables.summaries[&number]
+            .obligations(number)
+            .into_iter()
+            .rev()
+        {
+            let is_affected = match (place, obligation) {
+                (Place::Exit(_, changed), Obligation::Call(_, exit, _)) => exit == changed,
+                (place, _) => matches!(place, Place::Entry(_)),
+            };
+            if is_affected {
+                self.open.shift_remove(&obligation);
+                self.open.insert(obligation);
+            }
+        }
+    }
+
+    /// The proofs that the claim needs, and no others.
+    fn certificate(&mut self) -> Result<Certificate, Failure> {
+        let (all, mut tables) = (&self.patterns.tables, Tables::default());
+        let mut pending = vec![Obligation::Claim];
+        while let Some(obligation) = pending.pop() {
+            for rule in &self.proofs[&obligation].script.rules {
+                match rule {
+                    Rule::Node { node, .. } if !tables.nodes.contains_key(node) => {
+                        tables.nodes.insert(*node, all.nodes[node].clone());
+                        pending.push(Obligation::Cut(Cut::Node(*node)));
+                    }
+                    Rule::Share { summary, .. }
+                    | Rule::Lemma { summary, .. }
+                    | Rule::Answer(Some((summary, _)))
+                        if !tables.summaries.contains_key(summary) =>
+                    {
+                        tables
+                            .summaries
+                            .insert(*summary, all.summaries[summary].clone());
+                        pending.extend(all.summaries[summary].obligations(*summary));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        let drafts = tables
+            .obligations()
+            .into_iter()
+            .filter_map(|each| self.proofs.remove(&each));
+        let (scripts, descents): (_, Vec<_>) =
+            drafts.map(|draft| (draft.script, draft.descents)).unzip();
+        let descents = descents.concat();
+        let no_rank = || {
+            Failure::new(
+                Cause::Unbounded,
+                "a loop of the specification was not shown to end",
+            )
+        };
+        let ranks = ranking::find(&descents, &mut self.solver).ok_or_else(no_rank)?;
+        for descent in &descents {
+            self.in_scope(|scope| descent.check(&ranks, scope))?;
+        }
+        Ok(Certificate {
+            tables,
+            scripts,
+            ranks,
+            descents: std::mem::take(&mut self.draft).script.refutations,
+        })
+    }
+
+    /// Applies a rule and writes it down. If it fails, nothing is written.
+    pub fn apply(&mut self, goal: &mut Goal, rule: Rule) -> ficus_kernel::Result<Progress> {
+        let lengths = self.lengths();
+        let progress = self
+            .in_scope(|scope| goal.apply(&rule, scope))
+            .inspect_err(|_| self.truncate(lengths))?;
+        match (self.draft.script.rules.last_mut(), rule) {
+            (
+                Some(Rule::Run {
+                    side,
+                    thread,
+                    steps,
+                }),
+                Rule::Run {
+                    side: now,
+                    thread: same,
+                    steps: more,
+                },
+            ) if (*side, *thread) == (now, same) => {
+                *steps += more;
+            }
+            (_, rule) => {
+                self.solver.work += RULE_WORK + goal.position().facts.len() as u64;
+                self.draft.script.rules.push(rule);
+            }
+        }
+        Ok(progress)
+    }
+
+    fn in_scope<T>(&mut self, work: impl FnOnce(&mut Scope) -> T) -> T {
+        let Draft {
+            script, descents, ..
+        } = &mut self.draft;
+        work(&mut Scope {
+            program: self.task.program,
+            has_threads: self.task.claim.has_threads,
+            tables: &self.patterns.tables,
+            oracle: &mut |facts| {
+                self.solver
+                    .refute(facts)
+                    .inspect(|found| script.refutations.push(found.clone()))
+            },
+            descents,
+        })
+    }
+
+    pub fn mark(&self) -> Mark {
+        let last = self.draft.script.rules.last();
+        Mark {
+            lengths: self.lengths(),
+            last_run: last
+                .filter(|rule| matches!(rule, Rule::Run { .. }))
+                .cloned(),
+        }
+    }
+
+    pub fn rewind(&mut self, mark: &Mark) {
+        self.truncate(mark.lengths);
+        if let (Some(last), Some(run)) = (self.draft.script.rules.last_mut(), &mark.last_run) {
+            last.clone_from(run);
+        }
+    }
+
+    fn lengths(&self) -> [usize; 3] {
+        let Draft {
+            script, descents, ..
+        } = &self.draft;
+        [script.rules.len(), script.refutations.len(), descents.len()]
+    }
+
+    fn truncate(&mut self, [rules, refutations, descents]: [usize; 3]) {
+        self.draft.script.rules.truncate(rules);
+        self.draft.script.refutations.truncate(refutations);
+        self.draft.descents.truncate(descents);
+    }
+
+    /// Fails once the work or the time has run out.
+    pub fn spend(&mut self, work: u64) -> Result<(), Failure> {
+        self.solver.work += work;
+        let is_due = self.solver.work >= self.next_look;
+        if self.solver.work > self.task.most_work || is_due && (self.task.must_stop)() {
+            return Err(Failure::new(Cause::Budget, "it ran out of time"));
+        } else if is_due {
+            self.next_look = self.solver.work + WORK_A_LOOK;
+        }
+        Ok(())
+    }
+}

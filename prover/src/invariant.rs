@@ -1,0 +1,229 @@
+//! Guesses the facts that hold of some integer variables, from the states that are seen.
+//!
+//! The equations are the affine hull of the states (Karr, 1976), with products of variables as further
+//! dimensions where asked. The other facts are candidates, and those that some state does not entail are
+//! dropped, as in Houdini (Flanagan and Leino, 2001). We depart from it by drawing new candidates from the
+//! first few states.
+
+use ficus_kernel::{Change, Fact, Id, Poly, Relation, Substitution};
+use itertools::Itertools;
+
+use crate::solver::Solver;
+use crate::span::Span;
+
+/// The most states that new candidates come from, and the most variables that are compared in pairs.
+const MOST_SAMPLES: usize = 6;
+const MOST_COMPARED: usize = 8;
+/// How often a bound may be replaced by a weaker one. Without a limit it could creep up for ever.
+const MOST_WEAKENINGS: usize = 1;
+
+/// A set of states: a value for each variable, and what is known of those values.
+#[derive(Clone)]
+pub struct Sample {
+    pub values: Substitution,
+    pub facts: Vec<Fact>,
+}
+
+pub struct Invariant {
+    variables: Vec<Id>,
+    /// A basis of the polynomials that have been 0 in every state.
+    equations: Vec<Poly>,
+    candidates: Vec<Fact>,
+    /// The bounds that were dropped, without their constants.
+    dropped: Vec<Poly>,
+    /// The states that changed it.
+    samples: Vec<Sample>,
+}
+
+impl Sample {
+    fn value(&self, poly: &Poly) -> Option<Poly> {
+        Change::Instantiate(&self.values).poly(poly).ok()
+    }
+
+    fn satisfies(&self, fact: &Fact, solver: &mut Solver) -> bool {
+        let instance = Change::Instantiate(&self.values).fact(fact);
+        instance.is_ok_and(|fact| {
+            fact.truth()
+                .unwrap_or_else(|| solver.entails(&self.facts, &fact))
+        })
+    }
+
+    /// Its facts that can be said of these variables.
+    pub fn facts_about(&self, variables: impl IntoIterator<Item = Id>) -> Vec<Fact> {
+        let mut span = Span::modulo(&self.facts);
+        for name in [Poly::constant(1)]
+            .into_iter()
+            .chain(variables.into_iter().map(Poly::variable))
+        {
+            self.value(&name).and_then(|value| span.add(name, value));
+        }
+        let facts = self
+            .facts
+            .iter()
+            .filter(|fact| fact.relation() != Relation::Zero);
+        let facts =
+            facts.filter_map(|fact| Some(Fact::new(span.express(fact.poly())?, fact.relation())));
+        facts.filter(|fact| fact.truth().is_none()).collect()
+    }
+}
+
+impl Invariant {
+    /// The invariant of no state. Equations give later variables in terms of earlier ones, and may have the
+    /// products of any two `factors`.
+    pub fn new(variables: Vec<Id>, factors: &[Id]) -> Invariant {
+        let pairs = factors.iter().combinations_with_replacement(2);
+        let products = pairs.filter_map(|pair| {
+            Poly::variable(*pair[0])
+                .times(&Poly::variable(*pair[1]))
+                .ok()
+        });
+        let early = variables.partition_point(|id| factors.last().is_some_and(|last| id <= last));
+        let (early, late) = variables.split_at(early);
+        let named = |ids: &[Id]| ids.iter().copied().map(Poly::variable).collect_vec();
+        Invariant {
+            equations: [
+                vec![Poly::constant(1)],
+                named(early),
+                products.collect(),
+                named(late),
+            ]
+            .concat(),
+            variables,
+            candidates: Vec::new(),
+            dropped: Vec::new(),
+            samples: Vec::new(),
+        }
+    }
+
+    /// Weakens it until it holds of the sample, and says whether it had to.
+    pub fn join(&mut self, sample: &Sample, solver: &mut Solver) -> bool {
+        solver.work += 2 * self.equations.len() as u64;
+        let (mut span, dimensions) = (Span::modulo(&sample.facts), self.equations.len());
+        let is_first = self.samples.is_empty();
+        let still_zero = |equation: Poly| {
+            let value = sample.value(&equation)?;
+            let is_implied = !is_first
+                && solver.entails(&sample.facts, &Fact::new(value.clone(), Relation::Zero));
+            if is_implied {
+                Some(equation)
+            } else {
+                span.add(equation, value)
+            }
+        };
+        self.equations = std::mem::take(&mut self.equations)
+            .into_iter()
+            .filter_map(still_zero)
+            .collect();
+
+        let failed = self
+            .candidates
+            .extract_if(.., |fact| !sample.satisfies(fact, solver));
+        let failed = failed.map(|fact| slope(&fact)).unique().collect_vec();
+        if failed.is_empty() && self.equations.len() == dimensions {
+            return false;
+        }
+        self.dropped.extend(failed);
+        if self.samples.len() < MOST_SAMPLES {
+            self.samples.push(sample.clone());
+            for fact in self.guesses() {
+                let is_creeping = self
+                    .dropped
+                    .iter()
+                    .filter(|&each| *each == slope(&fact))
+                    .count()
+                    > MOST_WEAKENINGS;
+                let mut samples = self.samples.iter().rev();
+                if !is_creeping
+                    && !self.candidates.contains(&fact)
+                    && samples.all(|each| each.satisfies(&fact, solver))
+                {
+                    self.candidates.push(fact);
+                }
+            }
+        }
+        true
+    }
+
+    /// The equations, and the strongest of the other facts.
+    pub fn facts(&self) -> impl Iterator<Item = Fact> {
+        let is_weaker = |fact: &Fact, other: &Fact| {
+            [fact.relation(), other.relation()] == [Relation::NonNegative; 2]
+                && Fact::above(fact.poly(), other.poly()).truth() == Some(true)
+        };
+        let strongest = (self.candidates.iter())
+            .filter(move |fact| !self.candidates.iter().any(|other| is_weaker(fact, other)));
+        let equations =
+            (self.equations.iter()).map(|equation| Fact::new(equation.clone(), Relation::Zero));
+        equations.chain(strongest.cloned())
+    }
+
+    /// The variables that no equation gives in terms of earlier ones.
+    pub fn free_variables(&self) -> Vec<Id> {
+        let last = |equation: &Poly| {
+            let mut last = None;
+            equation.visit(&mut |id| last = last.max(Some(id)));
+            last
+        };
+        let given = self.equations.iter().filter_map(last).collect_vec();
+        (self.variables.iter().copied())
+            .filter(|id| !given.contains(id))
+            .collect()
+    }
+
+    /// The samples' own facts. Once there are two, also the signs of the variables that vary, their first
+    /// values as bounds, and their order.
+    fn guesses(&self) -> Vec<Fact> {
+        let free = self.free_variables();
+        let order = || free.iter().chain(&self.variables).copied().unique();
+        let mut guesses = self
+            .samples
+            .iter()
+            .flat_map(|sample| sample.facts_about(order()))
+            .collect_vec();
+        if let [first, _, ..] = &self.samples[..] {
+            let values = |id: &Id| {
+                self.samples
+                    .iter()
+                    .map(|each| each.values.get(id))
+                    .collect_vec()
+            };
+            let varies = |id: &Id| {
+                !values(id).iter().all_equal()
+                    || first.values.get(id).is_some_and(|v| v.has_symbols())
+            };
+            let varying = order().filter(varies).unique_by(values).take(MOST_COMPARED);
+            let varying = varying.map(Poly::variable).collect_vec();
+            for variable in &varying {
+                let start = first
+                    .value(variable)
+                    .filter(|value| value.as_constant().is_some());
+                for bound in [-1, 0, 1].map(Poly::constant).iter().chain(&start) {
+                    guesses.extend([
+                        Fact::at_least(variable, bound),
+                        Fact::at_least(bound, variable),
+                    ]);
+                }
+            }
+            for (a, b) in varying.iter().tuple_combinations() {
+                guesses.extend([
+                    Fact::at_least(a, b),
+                    Fact::above(a, b),
+                    Fact::at_least(b, a),
+                    Fact::above(b, a),
+                ]);
+            }
+        }
+        guesses.into_iter().unique().collect()
+    }
+}
+
+/// A fact's polynomial without its constant.
+fn slope(fact: &Fact) -> Poly {
+    Poly::sum(
+        fact.poly()
+            .terms()
+            .iter()
+            .filter(|term| !term.0.is_empty())
+            .cloned(),
+    )
+}

@@ -1,0 +1,224 @@
+//! The nodes, entries and exits that an attempt has made up, and how they grow to cover new positions.
+//!
+//! Positions with one skeleton share a pattern, whose facts are weakened until it covers them all. The first
+//! few constants of each variable get patterns of their own, which supplies the disjunctions that flags need.
+
+use std::collections::BTreeMap;
+
+use ficus_kernel::{
+    BOUND, Cover, Id, Instance, Position, Result, Substitution, Summary, Tables, Tree,
+};
+use itertools::Itertools;
+use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
+
+use crate::invariant::{Invariant, Sample};
+use crate::skeleton::{self, Split};
+use crate::solver::Solver;
+use crate::strategy::Strategy;
+
+/// The most variables of a lemma whose products its exits may speak of.
+const MOST_FACTORS: usize = 5;
+
+/// Where a pattern is in the tables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    Node(usize),
+    Entry(usize),
+    Exit(usize, usize),
+}
+
+/// What kind of pattern is wanted.
+#[derive(Clone, Copy)]
+pub enum Wanted<'a> {
+    Node,
+    Entry,
+    /// The exits of a lemma are also kept apart by the branches that led to them.
+    Exit(&'a Instance, u64),
+}
+
+#[derive(Default)]
+pub struct Patterns {
+    pub tables: Tables,
+    /// The places that have changed since this was last drained.
+    pub changed: Vec<Place>,
+    patterns: FxHashMap<Place, Pattern>,
+    groups: FxHashMap<Key, Group>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct Key {
+    is_node: bool,
+    /// The summary and the branches, for an exit.
+    exit_of: Option<(usize, u64)>,
+    skeleton: Position,
+}
+
+#[derive(Default)]
+struct Group {
+    /// The constants that each variable has had, until they are too many.
+    constants: BTreeMap<Id, Vec<BigInt>>,
+    members: FxHashMap<Vec<Option<BigInt>>, Place>,
+}
+
+struct Pattern {
+    invariant: Invariant,
+    /// For each handle that binds an integer.
+    families: BTreeMap<usize, Invariant>,
+}
+
+impl Patterns {
+    /// Finds or makes a pattern that covers a part of a goal.
+    pub fn cover(
+        &mut self,
+        wanted: Wanted,
+        part: &Position,
+        strategy: &Strategy,
+        solver: &mut Solver,
+    ) -> Result<(Place, Cover)> {
+        let no_arguments = Substitution::new();
+        let (fixed, exit_of) = match wanted {
+            Wanted::Exit(instance, branches) => {
+                (&instance.arguments, Some((instance.summary, branches)))
+            }
+            Wanted::Node | Wanted::Entry => (&no_arguments, None),
+        };
+        let Split {
+            skeleton,
+            mut cover,
+            size,
+        } = skeleton::split(part, fixed, strategy.folds_lists)?;
+        solver.work += 4 * size;
+        let lemma = exit_of
+            .map(|(summary, _)| summary)
+            .filter(|summary| self.tables.summaries[summary].is_lemma());
+        let kept_apart = if lemma.is_some() {
+            0
+        } else {
+            strategy.constants
+        };
+        let own = integers(&cover.substitution)
+            .filter(|id| !fixed.contains_key(id))
+            .collect_vec();
+
+        let key = Key {
+            is_node: matches!(wanted, Wanted::Node),
+            exit_of,
+            skeleton: skeleton.clone(),
+        };
+        let group = self.groups.entry(key).or_default();
+        let signature = own
+            .iter()
+            .map(|&id| group.constant(id, &cover.substitution[&id], kept_apart));
+        let signature = signature.collect();
+        let place = *(group.members.entry(signature))
+            .or_insert_with(|| add_place(&mut self.tables, wanted));
+
+        let entry = lemma
+            .filter(|_| strategy.has_products)
+            .map(|summary| &self.patterns[&Place::Entry(summary)]);
+        let mut factors = entry
+            .map(|entry| entry.invariant.free_variables())
+            .unwrap_or_default();
+        factors.truncate(MOST_FACTORS);
+        let pattern = self.patterns.entry(place).or_insert_with(|| Pattern {
+            invariant: Invariant::new(integers(&cover.substitution).collect(), &factors),
+            families: BTreeMap::new(),
+        });
+        if pattern.join(part, &cover, solver) {
+            let position = pattern.fill(skeleton);
+            self.store(place, position);
+        }
+        cover.substitution.retain(|id, _| !fixed.contains_key(id));
+        Ok((place, cover))
+    }
+
+    fn store(&mut self, place: Place, position: Position) {
+        self.changed.push(place);
+        match place {
+            Place::Node(node) => _ = self.tables.nodes.insert(node, position),
+            Place::Exit(summary, exit) => {
+                self.tables.summaries.entry(summary).or_default().exits[exit] = position
+            }
+            // The exits of a narrower entry would only be in the way.
+            Place::Entry(summary) => {
+                let (entry, exits) = (position, Vec::new());
+                let old = self
+                    .tables
+                    .summaries
+                    .insert(summary, Summary { entry, exits });
+                for exit in 0..old.map_or(0, |old| old.exits.len()) {
+                    self.patterns.remove(&Place::Exit(summary, exit));
+                    self.changed.push(Place::Exit(summary, exit));
+                }
+                (self.groups).retain(|key, _| key.exit_of.is_none_or(|(of, _)| of != summary));
+            }
+        }
+    }
+}
+
+fn add_place(tables: &mut Tables, wanted: Wanted) -> Place {
+    match wanted {
+        Wanted::Node => Place::Node(tables.nodes.len()),
+        Wanted::Entry => Place::Entry(tables.summaries.len()),
+        Wanted::Exit(instance, _) => {
+            let exits = &mut tables.summaries.entry(instance.summary).or_default().exits;
+            exits.push(Position::default());
+            Place::Exit(instance.summary, exits.len() - 1)
+        }
+    }
+}
+
+fn integers(values: &Substitution) -> impl Iterator<Item = Id> {
+    let integers = values
+        .iter()
+        .filter(|(_, value)| matches!(value, Tree::Int(_)));
+    integers.map(|(&id, _)| id)
+}
+
+impl Group {
+    /// The value of a variable, if it is a constant and the variable has had few.
+    fn constant(&mut self, id: Id, value: &Tree, most: usize) -> Option<BigInt> {
+        let Tree::Int(poly) = value else { return None };
+        let (number, seen) = (poly.as_constant()?, self.constants.entry(id).or_default());
+        if seen.len() <= most && !seen.contains(&number) {
+            seen.push(number.clone());
+        }
+        (seen.len() <= most).then_some(number)
+    }
+}
+
+impl Pattern {
+    fn join(&mut self, part: &Position, cover: &Cover, solver: &mut Solver) -> bool {
+        let sample = Sample {
+            values: cover.substitution.clone(),
+            facts: part.facts.clone(),
+        };
+        let mut has_changed = self.invariant.join(&sample, solver);
+        for (handle, (family, own)) in part.handles.iter().zip(&cover.handles) {
+            if integers(own).next().is_some() {
+                let mut member = sample.clone();
+                member.values.extend(own.clone());
+                member.facts.extend_from_slice(&handle.facts);
+                let invariant = self.families.entry(*family);
+                let invariant = invariant
+                    .or_insert_with(|| Invariant::new(integers(&member.values).collect(), &[]));
+                has_changed |= invariant.join(&member, solver);
+            }
+        }
+        has_changed
+    }
+
+    fn fill(&self, mut skeleton: Position) -> Position {
+        skeleton.facts = self.invariant.facts().collect();
+        for (&family, invariant) in &self.families {
+            let own = invariant.facts().filter(|fact| {
+                let mut is_own = false;
+                fact.poly().visit(&mut |id| is_own |= id >= BOUND);
+                is_own
+            });
+            skeleton.handles[family].facts = own.collect();
+        }
+        skeleton
+    }
+}

@@ -1,0 +1,85 @@
+//! The choices that one attempt keeps to, and the order in which they are tried.
+
+use crate::failure::{Cause, Failure};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Strategy {
+    pub recursion: Recursion,
+    /// How many constants of a variable are kept apart before they are generalised.
+    pub constants: usize,
+    /// Whether the exits of lemmas may speak of products of two variables.
+    pub has_products: bool,
+    /// Whether lists are generalised to unknowns.
+    pub folds_lists: bool,
+    /// Without threads: whether the right may give up at a move that it cannot match.
+    pub may_abandon: bool,
+    /// With threads: whether the right answers each access of the left to shared state with one of its own.
+    /// Otherwise it waits for the last before the left's next move, and then does all its work.
+    pub is_lockstep: bool,
+}
+
+/// What to do at a call of a recursive function.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Recursion {
+    /// Run it.
+    Unroll,
+    /// Give each side's calls lemmas of their own. A loop that meets the context gets a node.
+    Separate,
+    /// Pair each call of the left with the right's next one.
+    Couple,
+}
+
+impl Strategy {
+    /// The strategies to begin with.
+    pub fn first(has_recursion: bool) -> Vec<Strategy> {
+        let unroll = Strategy {
+            recursion: Recursion::Unroll,
+            constants: 3,
+            has_products: false,
+            folds_lists: false,
+            may_abandon: false,
+            is_lockstep: false,
+        };
+        let separate = Strategy {
+            recursion: Recursion::Separate,
+            ..unroll
+        };
+        let general = Strategy {
+            constants: 0,
+            folds_lists: true,
+            ..separate
+        };
+        let couple = Strategy {
+            recursion: Recursion::Couple,
+            ..general
+        };
+        let products = Strategy {
+            has_products: true,
+            ..general
+        };
+        match has_recursion {
+            true => vec![unroll, general, couple, products, separate],
+            false => vec![unroll, general],
+        }
+    }
+
+    /// What to try because this one failed in this way.
+    pub fn sequel(
+        self,
+        failure: &Failure,
+        has_threads: bool,
+        has_shared_state: bool,
+    ) -> Option<Strategy> {
+        match (failure.cause, has_threads) {
+            (Cause::Mismatch, false) if !self.may_abandon => Some(Strategy {
+                may_abandon: true,
+                ..self
+            }),
+            (Cause::Mismatch, true) if has_shared_state && !self.is_lockstep => Some(Strategy {
+                is_lockstep: true,
+                ..self
+            }),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! What to do at a call of a recursive function: run it, use a lemma, or go to a node.
+
+use ficus_kernel::{Access, Code, Goal, Head, LEFT, Obstacle, Position, RIGHT, Rule, Thread, Tree};
+use itertools::Itertools;
+
+use super::{Next, Path, Phase, code, sharing};
+use crate::attempt::Attempt;
+use crate::failure::{Cause, Failure};
+use crate::patterns::Wanted;
+use crate::strategy::Recursion;
+
+/// A call that takes no more steps than this, and needs no case, is just run.
+const SHORT_CALL: usize = 200;
+/// A stack that has one frame so often is taken to grow without end.
+const MOST_REPEATS: usize = 3;
+
+impl Attempt<'_> {
+    /// None if the left should just take its next step.
+    pub(super) fn left_call(
+        &mut self,
+        goal: &mut Goal,
+        path: &mut Path,
+    ) -> Result<Option<Next>, Failure> {
+        let Some(function) = self.long_call(goal, path, LEFT, 0) else {
+            return Ok(None);
+        };
+        let position = goal.position();
+        let is_alone = position.sides[LEFT].threads.len() == 1
+            && position.islands.iter().all(|each| !each.is_open);
+        let is_interactive = self.task.interactive.contains(&function);
+        if is_interactive && position.status.is_silent {
+            return Err(self.not_silent(position));
+        }
+        let has_right = position.sides[RIGHT].threads.len() == 1;
+        Ok(Some(
+            if is_alone && has_right && self.task.strategy.recursion == Recursion::Couple {
+                path.phase = Phase::Align;
+                Next::Continue
+            } else if is_alone && !is_interactive {
+                self.lemma(goal, path, [Some(0), None], true)?
+            } else {
+                self.loop_head(goal)?
+            },
+        ))
+    }
+
+    /// The same for the right.
+    pub(super) fn right_call(
+        &mut self,
+        goal: &mut Goal,
+        path: &mut Path,
+    ) -> Result<Option<Next>, Failure> {
+        let (position, thread) = (goal.position(), path.answering);
+        let is_recursive = self.recursive(position, RIGHT, thread).is_some();
+        if is_recursive && !position.status.is_silent {
+            let own = &position.sides[RIGHT].threads[thread];
+            let reached = position.reach(own.stack.last().into_iter().chain([&own.value]));
+            let is_closed = |&atom: &_| {
+                sharing::island_of(position, atom)
+                    .is_some_and(|each| !position.islands[each].is_open)
+            };
+            if let Some(atom) = reached.into_iter().find(is_closed) {
+                return self.overcome(goal, path, Obstacle::Absent(atom)).map(Some);
+            }
+        }
+        // A burst that counts its accesses must see each.
+        let is_counting = matches!(path.phase, Phase::Burst(..usize::MAX));
+        match self.long_call(goal, path, RIGHT, thread) {
+            Some(function) if !is_counting && !self.task.interactive.contains(&function) => {
+                self.lemma(goal, path, [None, Some(thread)], true).map(Some)
+            }
+            Some(_) if goal.position().status.is_silent => Err(self.not_silent(goal.position())),
+            _ => Ok(None),
+        }
+    }
+
+    /// Runs the right to its next recursive call, if it comes to one before anything that must be matched.
+    pub(super) fn align(&mut self, goal: &mut Goal, path: &mut Path) -> Result<Next, Failure> {
+        let position = goal.position();
+        let is_interactive = |side| {
+            code(position, side, 0).is_some_and(|code| self.task.interactive.contains(&code))
+        };
+        let is_silent = !is_interactive(LEFT) && !is_interactive(RIGHT);
+        let is_at_call = self.recursive(position, RIGHT, 0).is_some() && path.unrolling[RIGHT] == 0;
+        let can_step = match position.sides[RIGHT].threads[0]
+            .stack
+            .last()
+            .and_then(Tree::open)
+        {
+            Some((Head::Closure(_) | Head::Access(Access::Alloc), _)) => true,
+            Some((Head::Access(_), [Tree::Atom(atom), ..])) => position.content(*atom).is_some(),
+            Some((Head::Access(_), _)) => !self.task.claim.has_threads,
+            _ => false,
+        };
+        if can_step && !is_at_call {
+            return self.step(goal, path, RIGHT, 0);
+        }
+        path.phase = Phase::Left;
+        if is_at_call && (is_silent || is_interactive(LEFT)) {
+            self.lemma(goal, path, [Some(0), Some(0)], is_silent)
+        } else if is_interactive(LEFT) {
+            self.loop_head(goal)
+        } else {
+            self.lemma(goal, path, [Some(0), None], true)
+        }
+    }
+
+    pub(super) fn recursive(
+        &self,
+        position: &Position,
+        side: usize,
+        thread: usize,
+    ) -> Option<Code> {
+        code(position, side, thread).filter(|&code| {
+            self.task.program.functions[code as usize]
+                .recursive
+                .is_some()
+        })
+    }
+
+    /// The recursive function that a thread is about to call, unless the call is to be run.
+    fn long_call(
+        &mut self,
+        goal: &Goal,
+        path: &mut Path,
+        side: usize,
+        thread: usize,
+    ) -> Option<Code> {
+        let is_summarising =
+            self.task.strategy.recursion != Recursion::Unroll && path.unrolling[side] == 0;
+        let function = self
+            .recursive(goal.position(), side, thread)
+            .filter(|_| is_summarising)?;
+        let depth = |goal: &Goal| goal.position().sides[side].threads[thread].stack.len();
+        let (mark, mut trial) = (self.mark(), goal.clone());
+        let mut steps = 0;
+        while steps < SHORT_CALL
+            && depth(&trial) >= depth(goal)
+            && trial.position().status == goal.position().status
+            && self
+                .apply(
+                    &mut trial,
+                    Rule::Run {
+                        side,
+                        thread,
+                        steps: 1,
+                    },
+                )
+                .is_ok()
+        {
+            steps += 1;
+        }
+        self.rewind(&mark);
+        self.solver.work += steps as u64;
+        let is_short =
+            depth(&trial) < depth(goal) && trial.position().status == goal.position().status;
+        path.unrolling[side] = if is_short { steps } else { 0 };
+        (!is_short).then_some(function)
+    }
+
+    fn lemma(
+        &mut self,
+        goal: &mut Goal,
+        path: &mut Path,
+        threads: [Option<usize>; 2],
+        is_silent: bool,
+    ) -> Result<Next, Failure> {
+        let mut part = goal.position().clone();
+        (part.target, part.status.is_silent, part.status.is_turn_over) = (None, is_silent, false);
+        if is_silent {
+            (
+                part.handles,
+                part.public,
+                part.islands,
+                part.status.is_doomed,
+            ) = Default::default();
+        }
+        for (side, thread) in part.sides.iter_mut().zip(threads) {
+            let call = |Thread { stack, value }: &Thread| Thread {
+                stack: [Tree::leaf(Head::Exit)]
+                    .iter()
+                    .chain(stack.last())
+                    .cloned()
+                    .collect(),
+                value: value.clone(),
+            };
+            side.threads = thread
+                .iter()
+                .map(|&thread| call(&side.threads[thread]))
+                .collect();
+        }
+        let (summary, cover) = self.pattern(Wanted::Entry, &part)?;
+        self.draft.summaries.push(summary);
+        let calls = threads.map(|thread| thread.map(|thread| (thread, 1)));
+        self.by(
+            goal,
+            path,
+            Rule::Lemma {
+                summary,
+                calls,
+                cover,
+            },
+        )
+    }
+
+    pub(super) fn loop_head(&mut self, goal: &mut Goal) -> Result<Next, Failure> {
+        let threads = goal.position().sides.iter().flat_map(|side| &side.threads);
+        let frames = threads
+            .flat_map(|thread| &thread.stack)
+            .filter_map(Tree::head);
+        if frames
+            .counts()
+            .into_values()
+            .any(|count| count > MOST_REPEATS)
+        {
+            return Err(Failure::new(
+                Cause::Unbounded,
+                "a stack or the number of threads grows without end",
+            ));
+        }
+        self.node(goal)
+    }
+}

@@ -1,0 +1,48 @@
+//! Runs the left's thread whose turn it is.
+
+use ficus_kernel::{Goal, Head, LEFT, Rule};
+
+use super::{Next, Path, Phase, Seen, is_at_move};
+use crate::attempt::Attempt;
+use crate::failure::Failure;
+
+impl Attempt<'_> {
+    pub(super) fn run_left(&mut self, goal: &mut Goal, path: &mut Path) -> Result<Next, Failure> {
+        let position = goal.position();
+        let thread = &position.sides[LEFT].threads[0];
+        path.choices.clear();
+        if thread.is_over() {
+            return self.by(goal, path, Rule::Halted);
+        } else if is_at_move(position, LEFT, 0) && position.status.is_silent {
+            return Err(self.not_silent(position));
+        } else if is_at_move(position, LEFT, 0) || thread.top() == Some(Head::Exit) {
+            path.phase = Phase::Match;
+            return Ok(Next::Continue);
+        } else if thread.top() == Some(Head::Pick) {
+            return self.by(goal, path, Rule::Pick);
+        } else if let Some(next) = self.left_call(goal, path)? {
+            return Ok(next);
+        }
+
+        let position = goal.position();
+        let touched = position.sides[LEFT].threads[0]
+            .stack
+            .last()
+            .and_then(|frame| frame.open());
+        let seen = match touched {
+            Some((Head::Access(_), [cell, ..])) if cell.head() == Some(Head::Public) => {
+                Seen::PublicCell
+            }
+            Some((Head::Access(_), _)) if position.islands.iter().any(|each| each.is_open) => {
+                Seen::SharedCell
+            }
+            _ => Seen::Nothing,
+        };
+        let next = self.step(goal, path, LEFT, 0)?;
+        if path.phase == Phase::Left && goal.position().status.is_turn_over {
+            self.has_shared_state |= seen == Seen::SharedCell;
+            path.phase = Phase::Look(seen);
+        }
+        Ok(next)
+    }
+}
