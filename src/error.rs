@@ -21,6 +21,12 @@ impl Error {
         Error::located(Diagnostic::new(message), &Sources::default())
     }
 
+    /// A contradiction within the tool, which no input excuses.
+    pub(crate) fn internal(message: String) -> Error {
+        Error::new(format!("internal error: {message}"))
+            .hint("this is a bug in ficus-refine; please report it with the terms and the command")
+    }
+
     pub(crate) fn located(diagnostic: Diagnostic, sources: &Sources) -> Error {
         Error {
             diagnostic: Box::new(diagnostic),

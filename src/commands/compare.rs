@@ -10,7 +10,7 @@ use super::reproduce::reproduction;
 use super::resources::{self, DEFAULT_TIMEOUT, Resources};
 use crate::error::{Error, Result};
 use crate::input::{Input, Query, Reader, Terms};
-use crate::query::{Effort, Report, decide, decide_in};
+use crate::query::{Effort, Report, Strategy, decide, decide_in};
 use crate::report::html::Page;
 use crate::report::{self, Unanswered};
 use crate::store::{cases, check_writable, witness, write_file};
@@ -78,6 +78,10 @@ impl QueryOptions {
             progress: console::progress(),
             ..self.search.effort(self.resources.start(timeout)?)
         };
+        if effort.strategy == Strategy::Proof && self.context.is_some() {
+            return Err(Error::new("--strategy proof tries no context")
+                .hint("leave out --strategy or --context"));
+        }
         resources::watch(&effort.limits, Unanswered::Query, self.json);
 
         let claim = query.load()?;

@@ -104,9 +104,12 @@ impl Strictness {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Search")]
 pub(super) struct SearchOptions {
-    /// Where contexts come from
+    /// How to decide the claim
     #[arg(long, value_enum, default_value_t)]
     strategy: Strategy,
+    /// Answer inconclusive where the answer would be passed
+    #[arg(long)]
+    require_proof: bool,
     /// Chooses the contexts that are sampled
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -139,6 +142,8 @@ impl SearchOptions {
             },
             limits,
             progress: None,
+            requires_proof: self.require_proof,
+            wants_certificate: false,
         }
     }
 }

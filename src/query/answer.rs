@@ -5,6 +5,7 @@ use ficus_machine::{Cause, Limit};
 
 use super::claim::Claim;
 use super::confirm::Refutation;
+use super::proving::Unproved;
 use super::search::Statistics;
 use super::verdict::{Evidence, Verdict};
 
@@ -18,6 +19,10 @@ pub struct Report {
     pub(crate) unconfirmed: Vec<Unconfirmed>,
     /// What the search did, if one was needed.
     pub(crate) statistics: Option<Statistics>,
+    /// Where the prover stopped, if it ran and the claim is neither proved nor refuted.
+    pub(crate) unproved: Option<Unproved>,
+    /// Whether what would be `passed` is `inconclusive`.
+    pub(crate) needs_proof: bool,
     /// Why it stopped, unless the evidence says.
     pub(crate) stop: StopReason,
     pub(crate) seed: u64,
@@ -86,10 +91,14 @@ impl Report {
                 Verdict::Proved
             }
             Evidence::Proved(_) | Evidence::NoCounterexample | Evidence::Agrees(_) => {
-                Verdict::Passed
+                match self.needs_proof {
+                    true => Verdict::Inconclusive,
+                    false => Verdict::Passed,
+                }
             }
             Evidence::Refuted(_) => Verdict::Refuted,
             Evidence::Open(_)
+            | Evidence::NoProof
             | Evidence::NothingRan
             | Evidence::CutShort(_)
             | Evidence::Blocks(_) => Verdict::Inconclusive,
@@ -124,6 +133,7 @@ impl Report {
             Evidence::Open(cut) => StopReason::of(cut.limit),
             Evidence::CutShort(limit) => StopReason::of(*limit),
             Evidence::Proved(_)
+            | Evidence::NoProof
             | Evidence::NoCounterexample
             | Evidence::NothingRan
             | Evidence::Blocks(_) => self.stop,

@@ -1,4 +1,4 @@
-//! From a claim to its report: by proof where there is one, and otherwise by search.
+//! From a claim to its report: by a look at the terms, or else by the search and the prover.
 
 use ficus_machine::{Hazard, Limit, Limits};
 
@@ -6,10 +6,11 @@ use super::answer::{Report, StopReason, Unconfirmed};
 use super::claim::Claim;
 use super::confirm::{Comparison, Confirmation, Sought, confirm};
 use super::context::Context;
-use super::proof::{self, Attempt, Basis, Proof};
+use super::proof::{self, Attempt, Proof};
+use super::proving::Proving;
 use super::search::{self, Effort, Searched};
 use super::verdict::Evidence;
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// What one check for hazards may take where it can only lead to a warning.
 const WARNING_SHARE: f64 = 0.05;
@@ -19,10 +20,22 @@ const WARNING_FUEL: u64 = 5_000_000;
 /// The context in which a term that returns plain data shows every hazard that it has.
 const EVALUATE_ONCE: &str = "let _ = hole in\ntrue";
 
-/// Decides a claim as far as the effort allows.
-pub(super) fn decide(claim: &Claim, effort: &Effort) -> Result<Report> {
+/// Decides a claim as far as the effort allows. `proving` is at work on this claim, or on one that
+/// implies it.
+pub(super) fn decide(claim: &Claim, effort: &Effort, proving: &mut Proving) -> Result<Report> {
     let limits = effort.share_of_time(0.5);
-    match proof::attempt(claim, &limits) {
+    let mut attempt = proof::first_look(claim, &limits);
+    if matches!(attempt, Attempt::Undecided) && proof::is_about_values(claim) {
+        // The last look is slow, and only a strict claim needs more of it than the prover gives.
+        if !claim.strict {
+            search::first_turn(proving, effort)?;
+        }
+        attempt = match proving.proof() {
+            Some(proof) => Attempt::Proved(proof.clone()),
+            None => proof::last_look(claim, &limits),
+        };
+    }
+    match attempt {
         Attempt::Proved(proof) => return after_proof(claim, proof, effort),
         Attempt::Separating(context) => {
             let context = Context::generated(&context);
@@ -38,7 +51,36 @@ pub(super) fn decide(claim: &Claim, effort: &Effort) -> Result<Report> {
         }
         Attempt::Undecided => {}
     }
-    Ok(conclude(claim, effort, search::search(claim, effort)?))
+    let report = conclude(claim, effort, search::search(claim, effort, proving)?);
+    with_proof(report, proving)
+}
+
+/// Decides a claim by proof alone.
+pub(super) fn prove(claim: &Claim, effort: &Effort) -> Result<Report> {
+    let (mut proving, limits) = (Proving::new(claim), effort.share_of_time(1.0));
+    let mut attempt = proof::first_look(claim, &limits);
+    if !matches!(attempt, Attempt::Proved(_)) {
+        let may_look_again = matches!(attempt, Attempt::Undecided) && proof::is_about_values(claim);
+        let share = if may_look_again { 0.5 } else { 1.0 };
+        proving.advance(effort.all_proof_work(), &effort.share_of_time(share))?;
+        if may_look_again && (proving.proof().is_none() || claim.strict) {
+            attempt = proof::last_look(claim, &limits);
+        }
+    }
+    let proof = match attempt {
+        Attempt::Proved(proof) => Some(proof),
+        Attempt::Separating(_) | Attempt::Undecided => proving.proof().cloned(),
+    };
+    if let Some(proof) = proof {
+        let proof = proof.extended_to_hazards(claim, &for_hazards(claim, effort));
+        return Ok(report(claim, effort, Evidence::Proved(proof)));
+    }
+    let unproved = proving.unproved();
+    Ok(Report {
+        stop: stop_reason(effort, unproved.as_ref().is_some_and(|it| it.has_given_up)),
+        unproved,
+        ..report(claim, effort, Evidence::NoProof)
+    })
 }
 
 /// Tests a claim in one context only.
@@ -63,25 +105,35 @@ pub(super) fn decide_in(claim: &Claim, context: &Context, effort: &Effort) -> Re
     Ok(report)
 }
 
-/// Looks for the hazards that a proof does not rule out.
+/// Looks for the hazards that a proof does not rule out. It is of one term on both sides, or of
+/// terms that return plain data.
 fn after_proof(claim: &Claim, proof: Proof, effort: &Effort) -> Result<Report> {
-    let limits = || match claim.strict {
-        true => effort.share_of_time(0.5),
-        false => for_warning(effort),
-    };
-    let proof = proof.extended_to_hazards(claim, &limits());
-    let mut proved = report(claim, effort, Evidence::Proved(proof.clone()));
-    if proof.covers_hazards() {
-        return Ok(proved);
+    let proof = proof.extended_to_hazards(claim, &for_hazards(claim, effort));
+    let covers_hazards = proof.covers_hazards();
+    let mut proved = report(claim, effort, Evidence::Proved(proof));
+    if !covers_hazards {
+        check_for_hazards(&mut proved, &evaluate_once(), &for_hazards(claim, effort))?;
     }
-    if let Basis::Values(_) = proof.basis() {
-        check_for_hazards(&mut proved, &evaluate_once(), &limits())?;
-        return Ok(proved);
-    }
-    let mut report = conclude(claim, effort, search::hazards(claim, effort)?);
-    let is_doubted = matches!(report.evidence, Evidence::Refuted(_) | Evidence::Open(_));
-    if !(claim.strict && is_doubted) {
-        report.evidence = proved.evidence;
+    Ok(proved)
+}
+
+/// Adds what the prover came to, to the report of a search.
+fn with_proof(mut report: Report, proving: &Proving) -> Result<Report> {
+    match (proving.proof(), &report.evidence) {
+        (Some(_), Evidence::Refuted(witness)) if witness.hazard().is_none() => {
+            let context = &witness.comparison().text;
+            return Err(Error::internal(format!(
+                "the claim is proved, and yet this context refutes it:\n{context}"
+            )));
+        }
+        (_, Evidence::Refuted(_)) => {}
+        (None, _) => report.unproved = proving.unproved(),
+        (Some(proof), Evidence::NoCounterexample) => {
+            report.evidence = Evidence::Proved(proof.clone());
+        }
+        // The search for hazards is incomplete, and a strict verdict rests on it.
+        (Some(_), _) if report.claim.strict => {}
+        (Some(proof), _) => report.evidence = Evidence::Proved(proof.clone()),
     }
     Ok(report)
 }
@@ -121,6 +173,13 @@ fn evaluate_once() -> Context {
     Context::written("context.fl".to_owned(), EVALUATE_ONCE.to_owned())
 }
 
+fn for_hazards(claim: &Claim, effort: &Effort) -> Limits {
+    match claim.strict {
+        true => effort.share_of_time(0.5),
+        false => for_warning(effort),
+    }
+}
+
 fn for_warning(effort: &Effort) -> Limits {
     (effort.share_of_time(WARNING_SHARE)).capped(WARNING_STATES, WARNING_FUEL)
 }
@@ -134,18 +193,22 @@ fn conclude(claim: &Claim, effort: &Effort, searched: Searched) -> Report {
     }
     let mut report = Report {
         statistics: Some(searched.statistics),
-        stop: match clock {
-            _ if searched.is_exhausted => StopReason::Exhausted,
-            Err(limit) => StopReason::of(limit),
-            Ok(()) if effort.contexts.is_some() => StopReason::Work,
-            Ok(()) => StopReason::Time,
-        },
+        stop: stop_reason(effort, searched.is_exhausted),
         ..report(claim, effort, evidence)
     };
     for hazard in searched.hazards {
         report.add_hazard(hazard);
     }
     report
+}
+
+fn stop_reason(effort: &Effort, is_exhausted: bool) -> StopReason {
+    match effort.limits.check_clock() {
+        _ if is_exhausted => StopReason::Exhausted,
+        Err(limit) => StopReason::of(limit),
+        Ok(()) if effort.contexts.is_some() => StopReason::Work,
+        Ok(()) => StopReason::Time,
+    }
 }
 
 fn report(claim: &Claim, effort: &Effort, evidence: Evidence) -> Report {
@@ -159,6 +222,8 @@ fn report(claim: &Claim, effort: &Effort, evidence: Evidence) -> Report {
         hazards,
         unconfirmed: Vec::new(),
         statistics: None,
+        unproved: None,
+        needs_proof: false,
         stop: StopReason::Decided,
         seed: effort.seed,
     }

@@ -4,21 +4,33 @@ use super::answer::Report;
 use super::claim::Claim;
 use super::context::Context;
 use super::linearizable;
-use super::search::Effort;
+use super::proving::Proving;
+use super::search::{Effort, Strategy};
 use crate::error::Result;
 
 /// Decides a claim as far as the effort allows.
 pub(crate) fn decide(claim: &Claim, effort: &Effort) -> Result<Report> {
-    match claim.linearized() {
-        Some(interface) => linearizable::decide(claim, interface, effort),
-        None => super::decide::decide(claim, effort),
-    }
+    let report = match (claim.linearized(), effort.strategy) {
+        (Some(interface), Strategy::Proof) => linearizable::prove(claim, interface, effort),
+        (Some(interface), _) => linearizable::decide(claim, interface, effort),
+        (None, Strategy::Proof) => super::decide::prove(claim, effort),
+        (None, _) => super::decide::decide(claim, effort, &mut Proving::new(claim)),
+    };
+    Ok(as_required(report?, effort))
 }
 
 /// Tests a claim in one context only.
 pub(crate) fn decide_in(claim: &Claim, context: &Context, effort: &Effort) -> Result<Report> {
-    match claim.linearized() {
+    let report = match claim.linearized() {
         Some(interface) => linearizable::decide_in(claim, interface, context, effort),
         None => super::decide::decide_in(claim, context, effort),
+    };
+    Ok(as_required(report?, effort))
+}
+
+fn as_required(report: Report, effort: &Effort) -> Report {
+    Report {
+        needs_proof: effort.needs_proof(),
+        ..report
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! The search runs on another claim, whose clients can give only pure callbacks. What it finds is
 //! written back and confirmed on the claim itself. An operation that turns out to block is disabled,
-//! and the search starts again on the rest.
+//! and the search starts again on the rest. The prover works on the claim itself, with any callbacks,
+//! so its proof holds of the pure ones too.
 
 use ficus_generators::{Problem, random_trial};
 use ficus_machine::{Limit, Limits, Subject};
@@ -13,6 +14,7 @@ use super::claim::Claim;
 use super::confirm::{Comparison, Confirmation, Difference, Sought, confirm};
 use super::context::Context;
 use super::interface::{BlockedCall, Blocking, Callbacks, Interface};
+use super::proving::Proving;
 use super::search::Effort;
 use super::verdict::Evidence;
 use crate::error::{Locate, Result};
@@ -31,21 +33,16 @@ const SUSPECT_CONTEXTS: u64 = 16;
 const RESTARTS: u64 = 3;
 
 pub(super) fn decide(claim: &Claim, interface: &Interface, effort: &Effort) -> Result<Report> {
-    let mut decision = Decision {
-        claim,
-        effort,
-        callbacks: Callbacks::of(interface).within(&claim.sources)?,
-        searched: interface.clone(),
-        blocked: Vec::new(),
-    };
+    let mut decision = Decision::new(claim, interface, effort)?;
+    let mut proving = Proving::new(claim);
     let mut share = effort.clone();
     if effort.contexts.is_none() {
         share.limits.deadline = effort.share_of_time(SHARE_FOR_SEARCH).deadline;
     }
     let mut restarts = 0;
-    let mut report = loop {
+    let report = loop {
         let blocked = decision.blocked.len();
-        let (report, is_settled) = decision.search(&share)?;
+        let (report, is_settled) = decision.search(&share, &mut proving)?;
         if report.refutation().is_some() {
             return Ok(report);
         }
@@ -58,13 +55,16 @@ pub(super) fn decide(claim: &Claim, interface: &Interface, effort: &Effort) -> R
             break report;
         }
     };
-    decision.look_for_blocking()?;
-    if !decision.blocked.is_empty() {
-        report.evidence = Evidence::Blocks(decision.blocked);
-    } else if report.verdict().holds() && effort.limits.check_clock() == Err(Limit::Interrupt) {
-        report.evidence = Evidence::CutShort(Limit::Interrupt);
+    decision.conclude(report)
+}
+
+/// Decides the claim by proof alone. That says nothing either if a call can block.
+pub(super) fn prove(claim: &Claim, interface: &Interface, effort: &Effort) -> Result<Report> {
+    let report = super::decide::prove(claim, effort)?;
+    match report.evidence {
+        Evidence::Proved(_) => Decision::new(claim, interface, effort)?.conclude(report),
+        _ => Ok(report),
     }
-    Ok(report)
 }
 
 /// Tests the claim in one context, which says nothing if one of its calls can block.
@@ -96,10 +96,32 @@ struct Decision<'a> {
     blocked: Vec<BlockedCall>,
 }
 
-impl Decision<'_> {
+impl<'a> Decision<'a> {
+    fn new(claim: &'a Claim, interface: &Interface, effort: &'a Effort) -> Result<Decision<'a>> {
+        Ok(Decision {
+            claim,
+            effort,
+            callbacks: Callbacks::of(interface).within(&claim.sources)?,
+            searched: interface.clone(),
+            blocked: Vec::new(),
+        })
+    }
+
+    /// A report with no refutation stands only if no call is found to block.
+    fn conclude(mut self, mut report: Report) -> Result<Report> {
+        self.look_for_blocking()?;
+        let is_interrupted = self.effort.limits.check_clock() == Err(Limit::Interrupt);
+        if !self.blocked.is_empty() {
+            report.evidence = Evidence::Blocks(self.blocked);
+        } else if report.verdict().holds() && is_interrupted {
+            report.evidence = Evidence::CutShort(Limit::Interrupt);
+        }
+        Ok(report)
+    }
+
     /// The report of one search, and whether all that it found stands on the claim itself.
-    fn search(&mut self, effort: &Effort) -> Result<(Report, bool)> {
-        let found = super::decide::decide(&self.searched_claim()?, effort)?;
+    fn search(&mut self, effort: &Effort, proving: &mut Proving) -> Result<(Report, bool)> {
+        let found = super::decide::decide(&self.searched_claim()?, effort, proving)?;
         let mut report = Report {
             claim: self.claim.clone(),
             hazards: Vec::new(),
@@ -134,8 +156,11 @@ impl Decision<'_> {
             (Some(Some(confirmation)), _) => confirmation.into(),
             (Some(None), _) => Evidence::CutShort(Limit::Fuel),
             (None, Evidence::Open(cut)) => Evidence::CutShort(cut.limit),
-            // A proof would speak of the sampled callbacks alone.
-            (None, Evidence::Proved(_)) => Evidence::NoCounterexample,
+            // Any proof but the prover's would speak of the sampled callbacks alone.
+            (None, Evidence::Proved(_)) => match proving.proof() {
+                Some(proof) => Evidence::Proved(proof.clone()),
+                None => Evidence::NoCounterexample,
+            },
             (None, evidence) => evidence.clone(),
         };
         for hazard in found.warned_of() {

@@ -1,7 +1,8 @@
 //! The path from two terms to a verdict. It does no I/O.
 //!
 //! `typecheck` makes a `Claim` of the terms. `decide` tries `proof`, and then `search`, which
-//! proposes contexts to `confirm`. Only `proof` can give `proved`, and only `confirm` `refuted`.
+//! proposes contexts to `confirm`. Between its rounds, `proving` proposes certificates to `proof`.
+//! Only `proof` can give `proved`, and only `confirm` `refuted`.
 
 mod answer;
 mod budget;
@@ -15,6 +16,7 @@ mod interface;
 mod linearizable;
 mod parallel;
 mod proof;
+mod proving;
 mod search;
 mod typecheck;
 mod verdict;
@@ -31,7 +33,8 @@ pub(crate) use dispatch::{decide, decide_in};
 pub(crate) use explore::{Found, cut_by};
 pub(crate) use interface::{BlockedCall, Usage, without_locks};
 pub(crate) use parallel::map_prefix;
-pub(crate) use proof::{Attempt, Basis, Proof, attempt, value_test};
+pub(crate) use proof::{Attempt, Basis, Certified, Proof, attempt, kernel_claim, value_test};
+pub(crate) use proving::Unproved;
 pub(crate) use search::{Effort, NeverReturns, Progress, Strategy};
 pub(crate) use typecheck::ParsedClaim;
 pub(crate) use verdict::Evidence;

@@ -1,12 +1,17 @@
 //! What makes `proved` safe. A [`Proof`] has private fields, so only [`Proof::check`] can build
 //! one, and that states every condition. It speaks of outcomes, and of hazards only if it says so.
 
+use std::iter::zip;
+use std::sync::Arc;
+
+use derive_more::Display;
 use ficus_generators::{Direction, literal};
+use ficus_kernel::{Certificate, Invalid, Valid};
 use ficus_machine::{Exploration, Hazard, Limits, Program};
 use ficus_syntax::{BinaryOp, Expr, build};
 use ficus_typechecker::Type;
 
-use super::claim::{Claim, Sides};
+use super::claim::{Claim, Sides, direction_name};
 use super::explore::search_for_verdict;
 
 /// The work of a first look at each term's values. It ends early where one has endlessly many.
@@ -29,24 +34,75 @@ pub(crate) enum Basis {
     /// The terms are closed and typed, so they share nothing with a context but their result, and
     /// that is plain data. These complete searches show the inclusion.
     Values(Box<Sides<Exploration>>),
+    /// The kernel has accepted a certificate for each direction, in the claim's order.
+    Certificates(Arc<[Certified]>),
+}
+
+/// A certificate of one direction, and the kernel's word for it.
+pub(crate) struct Certified {
+    direction: Direction,
+    certificate: Certificate,
+    valid: Valid,
+}
+
+/// What is offered as a [`Basis`], and has not been checked.
+pub(crate) enum Grounds {
+    SameTerm,
+    Values(Box<Sides<Exploration>>),
+    Certificates(Vec<Certificate>),
+}
+
+/// Why some grounds do not prove a claim.
+#[derive(Debug, Display)]
+pub(crate) enum Rejection {
+    #[display("it has no rules for terms under two different stacks")]
+    TwoStacks,
+    #[display("it has no rules for this stack, only for heap and conc")]
+    NoRules,
+    #[display("the claim does not follow")]
+    DoesNotFollow,
+    #[display("going {}, {_1}", direction_name(*_0))]
+    Invalid(Direction, Invalid),
 }
 
 impl Proof {
-    fn check(claim: &Claim, basis: Basis) -> Option<Proof> {
+    pub fn check(claim: &Claim, grounds: Grounds) -> Result<Proof, Rejection> {
         let problem = &claim.problem;
-        let follows = match &basis {
-            Basis::SameTerm => problem.left.term().alpha_eq(problem.right.term()),
-            Basis::Values(values) => {
+        let require = |follows: bool| follows.then_some(()).ok_or(Rejection::DoesNotFollow);
+        if !has_one_stack(claim) {
+            return Err(Rejection::TwoStacks);
+        }
+        let basis = match grounds {
+            Grounds::SameTerm => {
+                require(problem.left.term().alpha_eq(problem.right.term()))?;
+                Basis::SameTerm
+            }
+            Grounds::Values(values) => {
                 let is_included = |&direction| {
                     let (implementation, specification) = values.ordered(direction);
                     implementation.outcomes.is_subset(&specification.outcomes)
                 };
-                shares_only_its_result(claim)
-                    && values.both().iter().all(|side| side.is_complete())
-                    && problem.directions.iter().all(is_included)
+                require(shares_only_its_result(claim))?;
+                require(values.both().iter().all(|side| side.is_complete()))?;
+                require(problem.directions.iter().all(is_included))?;
+                Basis::Values(values)
+            }
+            Grounds::Certificates(certificates) => {
+                require(!certificates.is_empty())?;
+                require(certificates.len() == problem.directions.len())?;
+                let certify = |(&direction, certificate)| {
+                    let valid = ficus_kernel::check(kernel_claim(claim, direction)?, &certificate);
+                    Ok(Certified {
+                        direction,
+                        valid: valid.map_err(|why| Rejection::Invalid(direction, why))?,
+                        certificate,
+                    })
+                };
+                let parts = zip(&problem.directions, certificates).map(certify);
+                Basis::Certificates(parts.collect::<Result<_, _>>()?)
             }
         };
-        (follows && has_one_stack(claim)).then_some(Proof {
+        Ok(Proof {
             covers_hazards: matches!(basis, Basis::SameTerm),
             basis,
         })
@@ -67,6 +123,47 @@ impl Proof {
     pub fn basis(&self) -> &Basis {
         &self.basis
     }
+
+    /// Its certificates, if it rests on any.
+    pub fn certified(&self) -> Option<&[Certified]> {
+        match &self.basis {
+            Basis::Certificates(parts) => Some(parts),
+            Basis::SameTerm | Basis::Values(_) => None,
+        }
+    }
+}
+
+impl Certified {
+    pub fn direction(&self) -> Direction {
+        self.direction
+    }
+
+    pub fn certificate(&self) -> &Certificate {
+        &self.certificate
+    }
+
+    pub fn valid(&self) -> &Valid {
+        &self.valid
+    }
+}
+
+/// One direction of a claim, as the kernel takes it. Its rules are those of the native stacks.
+pub(crate) fn kernel_claim(
+    claim: &Claim,
+    direction: Direction,
+) -> Result<ficus_kernel::Claim<'_>, Rejection> {
+    let (implementation, specification) = claim.problem.sides(direction);
+    if !has_one_stack(claim) {
+        return Err(Rejection::TwoStacks);
+    }
+    if !claim.problem.is_native() {
+        return Err(Rejection::NoRules);
+    }
+    Ok(ficus_kernel::Claim {
+        terms: [implementation.term(), specification.term()],
+        ty: &claim.problem.ty,
+        has_threads: implementation.stack().has_threads(),
+    })
 }
 
 fn has_one_stack(claim: &Claim) -> bool {
@@ -107,20 +204,35 @@ pub(crate) enum Attempt {
 }
 
 pub(crate) fn attempt(claim: &Claim, limits: &Limits) -> Attempt {
-    if let Some(proof) = Proof::check(claim, Basis::SameTerm) {
-        return Attempt::Proved(proof);
-    }
-    if !has_one_stack(claim) || !shares_only_its_result(claim) {
-        return Attempt::Undecided;
-    }
-    match compare_values(claim, limits.capped(FIRST_STATES, FIRST_FUEL), false) {
-        Attempt::Undecided => compare_values(claim, limits.clone(), true),
+    match first_look(claim, limits) {
+        Attempt::Undecided => last_look(claim, limits),
         attempt => attempt,
     }
 }
 
+/// The part of an [`attempt`] that is always quick.
+pub(super) fn first_look(claim: &Claim, limits: &Limits) -> Attempt {
+    match Proof::check(claim, Grounds::SameTerm) {
+        Ok(proof) => Attempt::Proved(proof),
+        Err(_) => compare_values(claim, limits.capped(FIRST_STATES, FIRST_FUEL), false),
+    }
+}
+
+/// The rest of it, which takes all that it may where a term has endlessly many values.
+pub(super) fn last_look(claim: &Claim, limits: &Limits) -> Attempt {
+    compare_values(claim, limits.clone(), true)
+}
+
+/// Whether complete searches of the two terms would decide the claim.
+pub(super) fn is_about_values(claim: &Claim) -> bool {
+    has_one_stack(claim) && shares_only_its_result(claim)
+}
+
 /// Until the last look, a value is only said to separate when the other side is complete.
 fn compare_values(claim: &Claim, limits: Limits, is_last: bool) -> Attempt {
+    if !is_about_values(claim) {
+        return Attempt::Undecided;
+    }
     let search = search_for_verdict(limits);
     let values = claim.subjects().try_map(|subject| {
         Program::closed(subject.stack(), subject.term()).map(|program| program.explore(&search))
@@ -135,7 +247,8 @@ fn compare_values(claim: &Claim, limits: Limits, is_last: bool) -> Attempt {
     if let Some(context) = test {
         return Attempt::Separating(context);
     }
-    Proof::check(claim, Basis::Values(Box::new(values))).map_or(Attempt::Undecided, Attempt::Proved)
+    Proof::check(claim, Grounds::Values(Box::new(values)))
+        .map_or(Attempt::Undecided, Attempt::Proved)
 }
 
 /// The context `hole = v`, for a value that the implementation returns and the specification was

@@ -17,7 +17,8 @@ pub enum Verdict {
     /// A typed context separates the terms.
     Refuted,
     /// A limit left a suspect context undecided, or nothing could be run, or the search was
-    /// interrupted. Or a call blocks, in a term that was to be linearizable.
+    /// interrupted. Or a call blocks, in a term that was to be linearizable. Or a proof was
+    /// required, and none was found.
     Inconclusive,
 }
 
@@ -32,6 +33,8 @@ impl Verdict {
 #[derive(Clone)]
 pub(crate) enum Evidence {
     Proved(Proof),
+    /// The prover ran alone, and found no proof.
+    NoProof,
     /// A search ran contexts, and none refutes the claim.
     NoCounterexample,
     /// The one context that was given does not refute the claim.

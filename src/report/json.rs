@@ -5,7 +5,7 @@ use ficus_machine::Exploration;
 use serde_json::{Value, json};
 
 use super::text::type_on_one_line;
-use super::{usage, warnings};
+use super::{proof, usage, warnings};
 use crate::query::{
     Basis, Claim, Comparison, Difference, Evidence, Refutation, Report, Sides, WitnessKind, cut_by,
     direction_name,
@@ -38,6 +38,12 @@ pub(crate) fn to_json(report: &Report) -> Value {
         "witness": null,
         "search": report.statistics,
     });
+    if let Some(unproved) = &report.unproved {
+        object["unproved"] = proof::unproved_json(claim, unproved);
+    }
+    if report.needs_proof {
+        object["proof_required"] = json!(true);
+    }
     if let Some(interface) = &claim.interface {
         object["usage"] = json!(interface.usage);
     }
@@ -49,6 +55,7 @@ pub(crate) fn to_json(report: &Report) -> Value {
                     object["proof"] = sides(values);
                     object["proof"]["by"] = json!("value-sets");
                 }
+                Basis::Certificates(parts) => object["proof"] = proof::to_json(claim, parts),
             }
             object["proof"]["covers_hazards"] = json!(proof.covers_hazards());
         }
@@ -59,7 +66,10 @@ pub(crate) fn to_json(report: &Report) -> Value {
             object["suspect"]["limit"] = json!(cut.limit.to_string());
         }
         Evidence::Blocks(calls) => object["blocked"] = usage::blocked_json(claim, calls),
-        Evidence::NoCounterexample | Evidence::NothingRan | Evidence::CutShort(_) => {}
+        Evidence::NoProof
+        | Evidence::NoCounterexample
+        | Evidence::NothingRan
+        | Evidence::CutShort(_) => {}
     }
     object
 }

@@ -6,7 +6,7 @@ use ficus_generators::{Direction, Symptom};
 use ficus_machine::{Exploration, Hazard, Limit};
 
 use super::style::{Palette, layout, outcome_set};
-use super::{lanes, usage, warnings};
+use super::{lanes, proof, usage, warnings};
 use crate::query::{
     Basis, Claim, Comparison, CutComparison, Difference, Evidence, Proof, Refutation, Report,
     Sides, Verdict, cut_by,
@@ -39,9 +39,12 @@ pub(super) fn hazards(report: &Report, palette: Palette) -> Vec<String> {
 pub(super) fn notes(report: &Report) -> Vec<String> {
     let assumptions = report.claim.assumed.iter();
     let warnings = warnings::brief(report).into_iter();
+    let unproved = report.unproved.iter();
+    let unproved = unproved.map(|it| format!("note: {}", proof::why_not(&report.claim, it)));
     assumptions
         .map(|assumption| format!("note: assumed {assumption}; --type chooses another"))
         .chain(usage::notes(report))
+        .chain(unproved)
         .chain(warnings.map(|text| format!("warning: {text}")))
         .collect()
 }
@@ -81,6 +84,12 @@ pub(super) fn headline(report: &Report) -> String {
     };
     match &report.evidence {
         Evidence::Proved(_) if report.verdict() == Verdict::Proved => statement,
+        Evidence::Proved(_) | Evidence::NoCounterexample | Evidence::Agrees(_)
+            if report.needs_proof =>
+        {
+            format!("no proof was found that {statement}")
+        }
+        Evidence::NoProof => format!("no proof was found that {statement}"),
         Evidence::Proved(_) => format!("no context tried refutes that {statement}"),
         Evidence::Refuted(refutation) if refutation.hazard().is_some() => {
             format!("{},", warnings::contrast(claim, refutation.difference()))
@@ -117,6 +126,10 @@ pub(super) fn evidence(report: &Report) -> Vec<String> {
     let statistics = report.statistics.as_ref();
     let mut paragraphs = match &report.evidence {
         Evidence::Proved(proof) => proved(claim, proof),
+        Evidence::NoCounterexample if report.needs_proof => {
+            vec!["No context tried refutes it, but a proof is required.".to_owned()]
+        }
+        Evidence::NoProof => vec!["No counterexample was looked for.".to_owned()],
         Evidence::NoCounterexample => Vec::new(),
         Evidence::Agrees(comparison) => compared(claim, comparison, None),
         Evidence::Refuted(refutation) => return account(claim, refutation),
@@ -137,7 +150,8 @@ pub(super) fn evidence(report: &Report) -> Vec<String> {
             )]
         }
     };
-    paragraphs.extend(statistics.map(|search| search.summary()));
+    let sampled = statistics.filter(|_| report.verdict() != Verdict::Proved);
+    paragraphs.extend(sampled.map(|search| search.summary()));
     paragraphs
 }
 
@@ -151,6 +165,7 @@ fn proved(claim: &Claim, proof: &Proof) -> Vec<String> {
             "Both terms are closed and typed, and return plain data, so these sets decide it."
                 .to_owned(),
         ],
+        Basis::Certificates(parts) => proof::explanation(claim, parts),
     };
     let scope = match (proof.covers_hazards(), claim.strict) {
         (true, false) => None,

@@ -8,7 +8,9 @@ use std::time::Instant;
 use ficus_generators::Direction;
 
 use crate::error::{Error, Result};
-use crate::query::{Budget, Claim, Effort, Evidence, Progress, Report, Verdict, decide, decide_in};
+use crate::query::{
+    Budget, Claim, Effort, Evidence, Progress, Report, Strategy, Verdict, decide, decide_in,
+};
 use crate::report::suite::{CaseResult, LabelResult, Status, StoredWitness};
 use crate::store::cases::{Case, Label};
 
@@ -57,7 +59,7 @@ fn run_case(case: &Case, effort: &Effort, afresh: bool) -> CaseResult {
     }
 }
 
-/// A stored witness is tried first, unless the search is to start afresh.
+/// A stored witness is tried first, unless the search is to start afresh or the prover runs alone.
 fn check_label(
     case: &Case,
     claim: &Claim,
@@ -66,7 +68,15 @@ fn check_label(
     afresh: bool,
 ) -> Result<LabelResult> {
     let claim = claim.towards(direction);
-    let witness = if afresh {
+    let effort = &Effort {
+        requires_proof: match label {
+            Label::Proved => true,
+            Label::Holds => effort.requires_proof,
+            Label::Fails => false,
+        },
+        ..effort.clone()
+    };
+    let witness = if afresh || effort.strategy == Strategy::Proof {
         None
     } else {
         case.witness(direction)?
@@ -96,9 +106,12 @@ fn check_label(
 /// A label is held to the whole budget, so a search that the clock ended does not pass.
 fn search(claim: &Claim, effort: &Effort) -> Result<Report> {
     let mut report = decide(claim, effort)?;
-    if let (Evidence::NoCounterexample, Err(limit)) =
-        (&report.evidence, effort.limits.check_clock())
-    {
+    let rests_on_search = match report.evidence {
+        Evidence::Proved(_) => claim.strict && report.statistics.is_some(),
+        Evidence::NoCounterexample => true,
+        _ => false,
+    };
+    if let (true, Err(limit)) = (rests_on_search, effort.limits.check_clock()) {
         report.evidence = Evidence::CutShort(limit);
     }
     Ok(report)

@@ -14,10 +14,16 @@ const MOST_FUEL: u64 = 500_000_000;
 const FEWEST_STATES: u64 = 500;
 const STATES_PER_CONTEXT: u64 = 2;
 
+/// The prover's work for each context of the budget, when it runs beside the search. That comes to
+/// about a fifth of the whole.
+const PROOF_WORK_PER_CONTEXT: u64 = 300;
+/// It gets so many times as much when a proof is what the user is after.
+const EAGER_FACTOR: u64 = 5;
+
 /// A counterexample found at the last moment gets this long to be confirmed.
 const GRACE: Duration = Duration::from_millis(400);
 
-/// Where contexts come from.
+/// How a claim is decided.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Strategy {
     /// Every strategy, sharing the budget
@@ -27,6 +33,15 @@ pub(crate) enum Strategy {
     Random,
     /// Plays the client's part move by move; needs the stack heap or conc
     Interaction,
+    /// Only the prover, with no search for a counterexample; needs the stack heap or conc
+    Proof,
+}
+
+impl Strategy {
+    /// Whether it runs the prover.
+    pub fn proves(self) -> bool {
+        matches!(self, Strategy::Auto | Strategy::Proof)
+    }
 }
 
 /// Is told, now and then, what a search has done so far.
@@ -44,6 +59,10 @@ pub(crate) struct Effort {
     /// The deadline, the memory limit and the interrupt.
     pub limits: Limits,
     pub progress: Option<Progress>,
+    /// Whether only a proof will do, so that `passed` becomes `inconclusive`.
+    pub requires_proof: bool,
+    /// Whether the proof is to be stored.
+    pub wants_certificate: bool,
 }
 
 impl Effort {
@@ -56,6 +75,31 @@ impl Effort {
             limits,
             ..Effort::default()
         }
+    }
+
+    /// Whether a claim that is not proved is left `inconclusive`.
+    pub fn needs_proof(&self) -> bool {
+        self.requires_proof || self.strategy == Strategy::Proof
+    }
+
+    /// Whether a proof is what the user is after.
+    pub fn favours_proof(&self) -> bool {
+        self.needs_proof() || self.wants_certificate
+    }
+
+    /// The prover's work in each direction, for so many contexts of the budget.
+    pub fn proof_work(&self, contexts: u64) -> u64 {
+        let factor = if self.favours_proof() {
+            EAGER_FACTOR
+        } else {
+            1
+        };
+        contexts.saturating_mul(PROOF_WORK_PER_CONTEXT * factor)
+    }
+
+    /// The same for the whole budget. Without one in work, only the clock bounds it.
+    pub fn all_proof_work(&self) -> u64 {
+        self.proof_work(self.contexts.unwrap_or(u64::MAX))
     }
 
     /// The limits of a stage that may use this share of the time that is left.

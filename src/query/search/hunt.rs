@@ -24,6 +24,9 @@ const SHARE: u64 = 2;
 const SMALL_SHARE: u64 = 8;
 /// What it gets when the search for outcomes ends early, if it has seen a call blocked or stuck.
 const LAST_STAGE: u64 = 256;
+/// After a proof it gets one part in so many of the budget. It stops at [`LAST_STAGE`] once there is
+/// a hazard to show, or if no call has been blocked or stuck.
+const PARTS_AFTER_PROOF: u64 = 10;
 /// How many more short rounds look for a plain client, when the first that was found is not. The
 /// shrinker cannot turn one kind of client into another.
 const SECOND_LOOKS: usize = 4;
@@ -87,6 +90,23 @@ impl Hunt {
             && self.can_play(triage)
         {
             self.play(last_stage.min(2 * self.spent), rounds, triage)?;
+        }
+        Ok(())
+    }
+
+    /// Goes on alone, since the outcomes are proved.
+    pub fn after_proof(&mut self, rounds: &Rounds, triage: &mut Triage) -> Result<()> {
+        let effort = triage.effort;
+        triage.search_limits = effort.share_of_time(1.0 / PARTS_AFTER_PROOF as f64);
+        let share = effort.contexts.map(|all| all.div_ceil(PARTS_AFTER_PROOF));
+        let end = share.map_or(u64::MAX, |share| self.spent + share);
+        self.play(end.min(LAST_STAGE), rounds, triage)?;
+        while self.spent < end
+            && self.found.is_empty()
+            && self.workers.iter().any(Worker::has_stalled)
+            && self.can_play(triage)
+        {
+            self.play(end.min(self.spent + FIRST_STAGE), rounds, triage)?;
         }
         Ok(())
     }

@@ -4,13 +4,16 @@ mod blocked;
 mod covered;
 mod effort;
 mod hunt;
+mod prover;
 mod random;
 mod rounds;
 mod statistics;
+mod suggested;
 mod triage;
 
 pub(crate) use blocked::NeverReturns;
 pub(crate) use effort::{Effort, Progress, Strategy};
+pub(super) use prover::first_turn;
 pub(crate) use statistics::Statistics;
 
 use ficus_generators::coverage;
@@ -19,9 +22,11 @@ use ficus_machine::Limit;
 use crate::error::Result;
 use crate::query::claim::Claim;
 use crate::query::confirm::Refutation;
+use crate::query::proving::Proving;
 use crate::query::verdict::Evidence;
 use covered::Covered;
 use hunt::Hunt;
+use prover::ProverTurns;
 use rounds::Rounds;
 use triage::Triage;
 
@@ -39,26 +44,30 @@ pub(crate) struct Searched {
     pub is_exhausted: bool,
 }
 
-/// Searches a claim whose outcomes are proved, with a tenth of the effort.
-pub(crate) fn hazards(claim: &Claim, effort: &Effort) -> Result<Searched> {
-    let tenth = Effort {
-        contexts: effort.contexts.map(|contexts| contexts.div_ceil(10)),
-        limits: effort.share_of_time(0.1),
-        ..effort.clone()
-    };
-    search(claim, &tenth)
-}
-
 /// Searches until a context refutes the claim, or the effort is spent, or nothing is left to try.
-pub(crate) fn search(claim: &Claim, effort: &Effort) -> Result<Searched> {
+/// The prover has its turns meanwhile. Its proof ends the search, unless the claim is strict.
+pub(crate) fn search(claim: &Claim, effort: &Effort, proving: &mut Proving) -> Result<Searched> {
+    let mut prover = ProverTurns::new(claim, effort, proving);
     let mut triage = Triage::new(claim, effort);
     let mut rounds = Rounds::new(claim, effort, &triage.search_limits)?;
     let mut statistics = Statistics::default();
     let mut hunt = Hunt::new(&triage);
-    let mut refutation = run(&mut rounds, &mut hunt, &mut triage, &mut statistics)?;
+    let mut refutation = run(
+        &mut rounds,
+        &mut hunt,
+        &mut prover,
+        &mut triage,
+        &mut statistics,
+    )?;
     let is_exhausted = effort.contexts.is_none_or(|budget| rounds.spent < budget)
         && triage.search_limits.check_clock().is_ok();
-    hunt.finish(refutation.is_some(), &rounds, &mut triage)?;
+    match prover.has_decided() {
+        true => hunt.after_proof(&rounds, &mut triage)?,
+        false => hunt.finish(refutation.is_some(), &rounds, &mut triage)?,
+    }
+    if refutation.is_none() && !hunt.is_decisive() {
+        refutation = prover.finish(&mut triage)?;
+    }
     if refutation.is_none() && !hunt.is_decisive() {
         refutation = triage.retry_waiting(true)?;
         statistics.never_returning =
@@ -88,6 +97,7 @@ pub(crate) fn search(claim: &Claim, effort: &Effort) -> Result<Searched> {
 fn run(
     rounds: &mut Rounds,
     hunt: &mut Hunt,
+    prover: &mut ProverTurns,
     triage: &mut Triage,
     statistics: &mut Statistics,
 ) -> Result<Option<Box<Refutation>>> {
@@ -95,7 +105,7 @@ fn run(
     let subjects = claim.problem.subjects();
     let is_coverable = claim.well_typed && !subjects.iter().any(|side| side.stack().has_threads());
     let mut is_over = false;
-    while !is_over {
+    while !is_over && !prover.has_decided() {
         let limits = triage.search_limits.clone();
         let (mut candidates, mut trials) = rounds.next(statistics, &limits);
         // A fault that shows both ways most often has the smaller client as a hazard.
@@ -127,6 +137,9 @@ fn run(
         }
         if hunt.is_decisive() {
             break;
+        }
+        if let Some(refutation) = prover.keep_up(rounds, triage)? {
+            return Ok(Some(refutation));
         }
         let is_hunting = claim.strict && hunt.can_play(triage);
         is_over = !rounds.has_budget()

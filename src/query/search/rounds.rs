@@ -36,7 +36,7 @@ impl<'a> Rounds<'a> {
         };
         let all = || workers(&claim.problem, &effort.bounds, effort.seed, walkers, limits);
         let workers = match effort.strategy {
-            Strategy::Random => Vec::new(),
+            Strategy::Random | Strategy::Proof => Vec::new(),
             Strategy::Auto => all().unwrap_or_default(),
             Strategy::Interaction => all().ok_or_else(|| {
                 Error::new("the interaction search needs the stack heap or conc on both sides")

@@ -142,6 +142,16 @@ impl<'a> Triage<'a> {
         }
     }
 
+    /// Forgets the suspects that a proof of outcomes clears.
+    pub fn keep_only_hazards(&mut self) {
+        let is_hazard = |suspect: &Proposal| suspect.symptom.hazard().is_some();
+        self.waiting.retain(|(suspect, _)| is_hazard(suspect));
+        self.open.retain(|(suspect, _)| is_hazard(suspect));
+        if self.open.is_empty() {
+            self.search_limits = self.effort.share_of_time(1.0);
+        }
+    }
+
     /// Gives the open suspects all that is left, smallest first. None if each is cleared.
     pub fn settle_suspects(mut self) -> Result<Option<Evidence>> {
         let mut open = std::mem::take(&mut self.open);

@@ -65,7 +65,7 @@ impl LabelResult {
     pub fn status(&self) -> Status {
         match (self.label, self.report.verdict()) {
             (_, Verdict::Inconclusive) => Status::Inconclusive,
-            (label, verdict) if (label == Label::Holds) == verdict.holds() => Status::Ok,
+            (label, verdict) if (label != Label::Fails) == verdict.holds() => Status::Ok,
             _ => Status::Failed,
         }
     }

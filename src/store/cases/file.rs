@@ -11,8 +11,8 @@ use toml::Spanned;
 use crate::error::{Error, Result};
 use crate::store::version::check_version;
 
-/// Version 2 adds `strict`, `linearizable`, `exclusive`, `only` and `except`. A file with no
-/// `version` may use every key.
+/// Version 2 adds `strict`, `linearizable`, `exclusive`, `only`, `except` and the label `proved`.
+/// A file with no `version` may use every key.
 const VERSION: u64 = 2;
 
 /// What a case says of one direction.
@@ -21,6 +21,8 @@ const VERSION: u64 = 2;
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Label {
     Holds,
+    /// It holds, and nothing but a proof will do.
+    Proved,
     Fails,
 }
 

@@ -36,6 +36,7 @@ pub(crate) fn save(path: &Path, name: Option<&str>, report: &Report) -> Result<S
         }
         Evidence::Proved(_) | Evidence::NoCounterexample => Some("tested"),
         Evidence::Agrees(_)
+        | Evidence::NoProof
         | Evidence::Open(_)
         | Evidence::NothingRan
         | Evidence::CutShort(_)
