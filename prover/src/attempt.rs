@@ -180,7 +180,7 @@ impl<'a> Attempt<'a> {
         let descents = descents.concat();
         let no_rank = || {
             Failure::new(
-                Cause::Unbounded,
+                Cause::NoRank,
                 "a loop of the specification was not shown to end",
             )
         };

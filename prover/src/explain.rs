@@ -3,31 +3,35 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ficus_kernel::{
-    Certificate, Fact, Factor, Head, Id, LEFT, Monomial, Position, Program, RIGHT, Relation,
-    Summary, Tree,
+    Certificate, Change, Fact, Factor, Handle, Head, Id, LEFT, Monomial, Position, Program, RIGHT,
+    Relation, Summary, Tree,
 };
 use ficus_syntax::deep;
 use itertools::Itertools;
 use num_bigint::BigInt;
 use num_traits::{One, Signed};
 
+use crate::solver::Solver;
+
 /// The most lines of an explanation, and the most facts in one.
 const MOST_LINES: usize = 6;
 const MOST_FACTS: usize = 6;
+/// The most patterns of one summary that are compared.
+const MOST_PATTERNS: usize = 32;
 
-/// One thing that a proof relies on.
+/// One thing that a proof relies on. Several with the same `when` are cases, of which one holds.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Statement {
-    /// When it holds, such as `between calls` or `when left.fact returns`.
+    /// When it holds, such as `between calls` or `after a call of left.fact`.
     pub when: String,
-    /// What holds, such as `left.count = 2 * right.n`.
+    /// What holds, such as `left.count = 2 * right.n`. After a call, `c'` is the new content of the cell `c`.
     pub facts: Vec<String>,
 }
 
-/// The invariants of a certificate, given what to call the implementation and the specification. Those that
-/// only list the constants of one state are left out where there are others.
+/// The invariants of a certificate, given what to call the implementation and the specification. A case
+/// that another includes is left out.
 pub fn explain(program: &Program, certificate: &Certificate, sides: [&str; 2]) -> Vec<Statement> {
-    let namer = || Namer {
+    let namer = Namer {
         program,
         sides,
         names: BTreeMap::new(),
@@ -35,33 +39,58 @@ pub fn explain(program: &Program, certificate: &Certificate, sides: [&str; 2]) -
     };
     let mut statements = Vec::new();
     for summary in certificate.tables.summaries.values() {
-        for exit in &summary.exits {
-            statements.push(namer().exit(summary, exit));
+        for exit in widest(&summary.exits) {
+            if summary.is_lemma() {
+                statements.push(namer.clone().after_call(summary, exit));
+                continue;
+            }
+            let mut namer = namer.clone();
+            namer.position(exit, "");
+            statements.push(namer.statement("between calls", &exit.facts, &[]));
+            statements.extend(
+                exit.handles
+                    .iter()
+                    .map(|handle| namer.clone().handle(exit, handle)),
+            );
         }
     }
-    for node in certificate.tables.nodes.values() {
-        let mut namer = namer();
+    for node in widest(certificate.tables.nodes.values()) {
+        let mut namer = namer.clone();
         namer.position(node, "");
         let when = namer.calls(node).map_or("between turns".into(), |calls| {
             format!("at each call of {calls}")
         });
-        statements.push(namer.statement(when, &node.facts));
+        statements.push(namer.statement(&when, &node.facts, &[]));
     }
-    statements.retain(|(statement, _)| !statement.facts.is_empty());
-    let general: BTreeSet<String> = statements
-        .iter()
-        .filter(|each| each.1)
-        .map(|each| each.0.when.clone())
-        .collect();
-    statements.retain(|(statement, is_general)| *is_general || !general.contains(&statement.when));
-    statements
-        .into_iter()
-        .map(|each| each.0)
-        .unique()
-        .take(MOST_LINES)
-        .collect()
+    statements.retain(|statement| !statement.facts.is_empty());
+    statements.into_iter().unique().take(MOST_LINES).collect()
 }
 
+/// The patterns that no other includes.
+fn widest<'p>(patterns: impl IntoIterator<Item = &'p Position>) -> Vec<&'p Position> {
+    let mut solver = Solver::default();
+    let mut includes = |wide: &Position, narrow: &Position| {
+        wide.sides == narrow.sides
+            && narrow
+                .handles
+                .iter()
+                .all(|handle| wide.handles.iter().any(|own| own.values == handle.values))
+            && wide
+                .facts
+                .iter()
+                .all(|fact| solver.entails(&narrow.facts, fact))
+    };
+    let mut kept: Vec<&Position> = Vec::new();
+    for pattern in patterns.into_iter().take(MOST_PATTERNS) {
+        if !kept.iter().any(|other| includes(other, pattern)) {
+            kept.retain(|other| !includes(pattern, other));
+            kept.push(pattern);
+        }
+    }
+    kept
+}
+
+#[derive(Clone)]
 struct Namer<'a> {
     program: &'a Program,
     sides: [&'a str; 2],
@@ -71,19 +100,8 @@ struct Namer<'a> {
 }
 
 impl Namer<'_> {
-    /// The statement, and whether it is about more than one state.
-    fn exit(mut self, summary: &Summary, exit: &Position) -> (Statement, bool) {
-        let Some(calls) = self.calls(&summary.entry) else {
-            self.position(exit, "");
-            let facts = exit
-                .handles
-                .iter()
-                .flat_map(|handle| &handle.facts)
-                .chain(&exit.facts);
-            return self.statement("between calls".into(), &facts.cloned().collect_vec());
-        };
+    fn after_call(mut self, summary: &Summary, exit: &Position) -> Statement {
         self.position(&summary.entry, "");
-        // The entry's cells have new contents, which are primed.
         self.cells.clear();
         let mut cells = summary.entry.clone();
         cells
@@ -102,7 +120,32 @@ impl Namer<'_> {
                 );
             }
         }
-        self.statement(format!("after a call of {calls}"), &exit.facts)
+        let when = format!(
+            "after a call of {}",
+            self.calls(&summary.entry).unwrap_or_default()
+        );
+        self.statement(&when, &exit.facts, &[])
+    }
+
+    fn handle(self, exit: &Position, handle: &Handle) -> Statement {
+        let mut namer = Namer {
+            names: BTreeMap::new(),
+            cells: BTreeSet::new(),
+            ..self
+        };
+        let handles = [handle].into_iter().chain(&exit.handles).cloned().collect();
+        namer.position(
+            &Position {
+                handles,
+                ..exit.clone()
+            },
+            "",
+        );
+        let when = match handle.ty {
+            Tree::Atom(_) => "in an abstract value",
+            _ => "in a function that the client holds",
+        };
+        namer.statement(when, &handle.facts, &exit.facts)
     }
 
     /// The recursive functions that the first threads are about to call.
@@ -179,29 +222,51 @@ impl Namer<'_> {
         });
     }
 
-    fn statement(&self, when: String, facts: &[Fact]) -> (Statement, bool) {
-        let is_constant = |fact: &Fact| {
-            fact.relation() == Relation::Zero
-                && fact
-                    .poly()
-                    .terms()
-                    .iter()
-                    .filter(|term| !term.0.is_empty())
-                    .count()
-                    == 1
+    /// Leaves out the facts that follow from those before them and from `given`.
+    fn statement(&self, when: &str, facts: &[Fact], given: &[Fact]) -> Statement {
+        let (mut known, mut solver, mut said) = (given.to_vec(), Solver::default(), Vec::new());
+        let is_product = |fact: &Fact| fact.poly().terms().iter().any(|term| term.0.len() > 1);
+        let order = |fact: &&Fact| match fact.relation() {
+            Relation::Zero => u8::from(is_product(fact)),
+            Relation::NonNegative => 2,
+            Relation::NonZero => 3,
         };
-        let said = facts
-            .iter()
-            .filter_map(|fact| Some((self.fact(fact)?, is_constant(fact))))
-            .collect_vec();
-        let is_general = said.iter().any(|(_, is_constant)| !is_constant);
-        let facts = said
-            .into_iter()
-            .map(|each| each.0)
-            .unique()
-            .take(MOST_FACTS)
-            .collect();
-        (Statement { when, facts }, is_general)
+        for fact in facts.iter().sorted_by_key(order) {
+            // The solver takes a product for a variable, so the equations are put into it first.
+            let mut solved = fact.clone();
+            for (id, value) in known.iter().filter_map(Fact::solved).rev() {
+                solved = Change::Replace(id, &Tree::Int(value))
+                    .fact(&solved)
+                    .unwrap_or(solved);
+            }
+            if !solver.entails(&known, &solved)
+                && let Some(text) = self.remainder(fact).or_else(|| self.fact(fact))
+            {
+                said.push(text);
+                known.push(fact.clone());
+            }
+        }
+        Statement {
+            when: when.to_owned(),
+            facts: said.into_iter().unique().take(MOST_FACTS).collect(),
+        }
+    }
+
+    /// `x = 2 * k + 1`, where `k` has no name.
+    fn remainder(&self, fact: &Fact) -> Option<String> {
+        let (id, value) = fact.solved()?;
+        let (constant, multiples): (Vec<_>, Vec<_>) =
+            value.terms().iter().partition(|term| term.0.is_empty());
+        let [(quotient, modulus)] = multiples[..] else {
+            return None;
+        };
+        let remainder = constant.first().map_or(BigInt::ZERO, |term| term.1.clone());
+        let offset = sum([
+            (self.names.get(&id)?.clone(), 1.into()),
+            (String::new(), -(remainder % modulus)),
+        ]);
+        (self.monomial(quotient).is_none() && modulus.abs() > BigInt::one())
+            .then(|| format!("{} divides {offset}", modulus.abs()))
     }
 
     /// The subject is the latest variable, or one of the left's if the fact relates the two sides' states.

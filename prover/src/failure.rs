@@ -25,8 +25,10 @@ pub struct Failure {
 pub enum Cause {
     /// The work or the time ran out.
     Budget,
-    /// No invariant, lemma or rank was found.
+    /// A stack, or the number of threads, grew without end.
     Unbounded,
+    /// A loop of the right was not shown to end.
+    NoRank,
     /// The right was not found to match a move of the left.
     Mismatch,
     /// The kernel has no rule for something.

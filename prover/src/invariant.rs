@@ -48,6 +48,12 @@ impl Sample {
         })
     }
 
+    /// Whether the facts say something of each term, as they must to give the sum a value.
+    fn is_bounded(&self, poly: &Poly) -> bool {
+        let known = || self.facts.iter().flat_map(|fact| fact.poly().terms());
+        (poly.terms().iter()).all(|term| term.0.is_empty() || known().any(|each| each.0 == term.0))
+    }
+
     /// Its facts that can be said of these variables.
     pub fn facts_about(&self, variables: impl IntoIterator<Item = Id>) -> Vec<Fact> {
         let mut span = Span::modulo(&self.facts);
@@ -103,6 +109,7 @@ impl Invariant {
         let still_zero = |equation: Poly| {
             let value = sample.value(&equation)?;
             let is_implied = !is_first
+                && sample.is_bounded(&value)
                 && solver.entails(&sample.facts, &Fact::new(value.clone(), Relation::Zero));
             if is_implied {
                 Some(equation)
@@ -180,6 +187,14 @@ impl Invariant {
             .iter()
             .flat_map(|sample| sample.facts_about(order()))
             .collect_vec();
+        // A remainder can make a bound tighter than it is written.
+        let bounds = guesses
+            .iter()
+            .filter(|fact| fact.relation() == Relation::NonNegative);
+        let tighter = bounds
+            .map(|fact| Fact::above(fact.poly(), &Poly::default()))
+            .collect_vec();
+        guesses.extend(tighter);
         if let [first, _, ..] = &self.samples[..] {
             let values = |id: &Id| {
                 self.samples

@@ -6,6 +6,7 @@
 //! Several strategies take turns, on budgets that grow.
 
 mod attempt;
+mod congruence;
 mod explain;
 mod failure;
 mod invariant;
@@ -30,6 +31,8 @@ use strategy::Strategy;
 /// The work that a strategy gets at first, and the factor by which that grows each time it runs out.
 const FIRST_WORK: u64 = 4_000;
 const GROWTH: u64 = 4;
+/// No attempt gets more, which bounds its memory.
+const MOST_WORK: u64 = 20_000_000;
 
 /// A search for a certificate, which can be given its work a little at a time. A unit of work is about a
 /// microsecond, and the same work gives the same result.
@@ -85,25 +88,23 @@ impl<'a> Prover<'a> {
                 Ok(certificate) => return Some(certificate),
                 Err(failure) => failure,
             };
-            if std::env::var_os("PROVER_TRACE").is_some() {
-                eprintln!(
-                    "{strategy:?} {most_work} spent {}: {:?} {}",
-                    attempt.solver.work, failure.cause, failure.reason
-                );
-            }
             let known = self.interactive.len();
             self.interactive.extend(&failure.interactive);
             if self.interactive.len() > known {
                 self.queue.push_front((strategy, most_work));
                 continue;
             } else if failure.cause == Cause::Budget {
+                let more = most_work * GROWTH;
                 self.queue
-                    .push_back((strategy, most_work.saturating_mul(GROWTH)));
-            } else if let Some(sequel) =
+                    .extend((more <= MOST_WORK).then_some((strategy, more)));
+            }
+            if let Some(sequel) =
                 strategy.sequel(&failure, self.claim.has_threads, has_shared_state)
             {
                 self.queue.push_front((sequel, most_work));
             }
+            self.queue
+                .extend(strategy.realigned(&failure).map(|other| (other, most_work)));
             self.note(failure, strategy);
         }
         None

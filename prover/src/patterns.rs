@@ -6,12 +6,13 @@
 use std::collections::BTreeMap;
 
 use ficus_kernel::{
-    BOUND, Cover, Id, Instance, Position, Result, Substitution, Summary, Tables, Tree,
+    BOUND, Cover, Fact, Id, Instance, Poly, Position, Result, Substitution, Summary, Tables, Tree,
 };
 use itertools::Itertools;
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
+use crate::congruence::Congruence;
 use crate::invariant::{Invariant, Sample};
 use crate::skeleton::{self, Split};
 use crate::solver::Solver;
@@ -32,8 +33,8 @@ pub enum Place {
 #[derive(Clone, Copy)]
 pub enum Wanted<'a> {
     Node,
-    Entry,
-    /// The exits of a lemma are also kept apart by the branches that led to them.
+    /// Entries and exits are also kept apart by a hash of the branches that led to them.
+    Entry(u64),
     Exit(&'a Instance, u64),
 }
 
@@ -49,8 +50,8 @@ pub struct Patterns {
 #[derive(PartialEq, Eq, Hash)]
 struct Key {
     is_node: bool,
-    /// The summary and the branches, for an exit.
-    exit_of: Option<(usize, u64)>,
+    exit_of: Option<usize>,
+    branches: u64,
     skeleton: Position,
 }
 
@@ -63,6 +64,8 @@ struct Group {
 
 struct Pattern {
     invariant: Invariant,
+    /// For its own variables, unless it is an entry: the ids of an entry must not change.
+    congruences: BTreeMap<Id, Congruence>,
     /// For each handle that binds an integer.
     families: BTreeMap<usize, Invariant>,
 }
@@ -77,11 +80,12 @@ impl Patterns {
         solver: &mut Solver,
     ) -> Result<(Place, Cover)> {
         let no_arguments = Substitution::new();
-        let (fixed, exit_of) = match wanted {
+        let (fixed, exit_of, branches) = match wanted {
             Wanted::Exit(instance, branches) => {
-                (&instance.arguments, Some((instance.summary, branches)))
+                (&instance.arguments, Some(instance.summary), branches)
             }
-            Wanted::Node | Wanted::Entry => (&no_arguments, None),
+            Wanted::Entry(branches) => (&no_arguments, None, branches),
+            Wanted::Node => (&no_arguments, None, 0),
         };
         let Split {
             skeleton,
@@ -89,9 +93,7 @@ impl Patterns {
             size,
         } = skeleton::split(part, fixed, strategy.folds_lists)?;
         solver.work += 4 * size;
-        let lemma = exit_of
-            .map(|(summary, _)| summary)
-            .filter(|summary| self.tables.summaries[summary].is_lemma());
+        let lemma = exit_of.filter(|summary| self.tables.summaries[summary].is_lemma());
         let kept_apart = if lemma.is_some() {
             0
         } else {
@@ -104,6 +106,7 @@ impl Patterns {
         let key = Key {
             is_node: matches!(wanted, Wanted::Node),
             exit_of,
+            branches,
             skeleton: skeleton.clone(),
         };
         let group = self.groups.entry(key).or_default();
@@ -120,13 +123,33 @@ impl Patterns {
         let mut factors = entry
             .map(|entry| entry.invariant.free_variables())
             .unwrap_or_default();
+        // An accumulator makes one side's result a multiple of the other's.
+        if entry.is_some() && part.sides.iter().all(|side| !side.threads.is_empty()) {
+            let results = skeleton.sides.iter().map(|side| &side.threads[0].value);
+            factors.extend(
+                own.iter()
+                    .filter(|&&id| results.clone().contains(&Tree::Int(Poly::variable(id)))),
+            );
+        }
+        if strategy.has_products && exit_of.is_some() && lemma.is_none() {
+            factors.clone_from(&own);
+        }
         factors.truncate(MOST_FACTORS);
         let pattern = self.patterns.entry(place).or_insert_with(|| Pattern {
             invariant: Invariant::new(integers(&cover.substitution).collect(), &factors),
+            congruences: BTreeMap::new(),
             families: BTreeMap::new(),
         });
-        if pattern.join(part, &cover, solver) {
-            let position = pattern.fill(skeleton);
+        let mut has_changed = pattern.join(part, &cover, solver);
+        let own = if let Wanted::Entry(_) = wanted {
+            &[][..]
+        } else {
+            &own
+        };
+        let remainders = pattern.join_remainders(own, &mut cover, &mut has_changed);
+        if has_changed {
+            let mut position = pattern.fill(skeleton);
+            position.facts.extend(remainders);
             self.store(place, position);
         }
         cover.substitution.retain(|id, _| !fixed.contains_key(id));
@@ -151,7 +174,7 @@ impl Patterns {
                     self.patterns.remove(&Place::Exit(summary, exit));
                     self.changed.push(Place::Exit(summary, exit));
                 }
-                (self.groups).retain(|key, _| key.exit_of.is_none_or(|(of, _)| of != summary));
+                (self.groups).retain(|key, _| key.exit_of.is_none_or(|of| of != summary));
             }
         }
     }
@@ -160,7 +183,7 @@ impl Patterns {
 fn add_place(tables: &mut Tables, wanted: Wanted) -> Place {
     match wanted {
         Wanted::Node => Place::Node(tables.nodes.len()),
-        Wanted::Entry => Place::Entry(tables.summaries.len()),
+        Wanted::Entry(_) => Place::Entry(tables.summaries.len()),
         Wanted::Exit(instance, _) => {
             let exits = &mut tables.summaries.entry(instance.summary).or_default().exits;
             exits.push(Position::default());
@@ -207,6 +230,38 @@ impl Pattern {
             }
         }
         has_changed
+    }
+
+    /// Returns the facts that state them, and adds the values of their quotients to the cover.
+    fn join_remainders(
+        &mut self,
+        own: &[Id],
+        cover: &mut Cover,
+        has_changed: &mut bool,
+    ) -> Vec<Fact> {
+        let unused = cover
+            .substitution
+            .last_key_value()
+            .map_or(0, |(id, _)| id + 1);
+        let (free, mut facts) = (self.invariant.free_variables(), Vec::new());
+        for (&id, quotient) in own.iter().zip(unused..) {
+            let Some(Tree::Int(value)) = cover.substitution.get(&id).cloned() else {
+                continue;
+            };
+            let congruence = self
+                .congruences
+                .entry(id)
+                .or_insert_with(|| Congruence::of(&value));
+            *has_changed |= congruence.join(&value) && free.contains(&id);
+            if let Some((fact, value)) = congruence
+                .state(id, quotient, &value)
+                .filter(|_| free.contains(&id))
+            {
+                cover.substitution.insert(quotient, Tree::Int(value));
+                facts.push(fact);
+            }
+        }
+        facts
     }
 
     fn fill(&self, mut skeleton: Position) -> Position {

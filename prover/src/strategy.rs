@@ -7,8 +7,14 @@ pub struct Strategy {
     pub recursion: Recursion,
     /// How many constants of a variable are kept apart before they are generalised.
     pub constants: usize,
-    /// Whether the exits of lemmas may speak of products of two variables.
+    /// Whether exits may speak of products of two variables.
     pub has_products: bool,
+    /// Whether calls on different branches get different lemmas, each of which can have its own rank.
+    pub splits_lemmas: bool,
+    /// For each side, how many recursive calls it runs before it is coupled with the other: at the first call,
+    /// and inside a lemma.
+    pub peeled: [usize; 2],
+    pub unrolled: [usize; 2],
     /// Whether lists are generalised to unknowns.
     pub folds_lists: bool,
     /// Without threads: whether the right may give up at a move that it cannot match.
@@ -36,6 +42,9 @@ impl Strategy {
             recursion: Recursion::Unroll,
             constants: 3,
             has_products: false,
+            splits_lemmas: false,
+            peeled: [0; 2],
+            unrolled: [0; 2],
             folds_lists: false,
             may_abandon: false,
             is_lockstep: false,
@@ -57,10 +66,35 @@ impl Strategy {
             has_products: true,
             ..general
         };
+        let accumulate = Strategy {
+            has_products: true,
+            ..couple
+        };
         match has_recursion {
-            true => vec![unroll, general, couple, products, separate],
-            false => vec![unroll, general],
+            true => vec![unroll, general, couple, products, accumulate, separate],
+            false => vec![unroll, general, products],
         }
+    }
+
+    /// The other ways to pair two loops, if the plain one has failed: two turns with one, or one turn ahead.
+    pub fn realigned(self, failure: &Failure) -> impl Iterator<Item = Strategy> {
+        let is_plain = self.recursion == Recursion::Couple
+            && !(self.has_products || self.splits_lemmas || self.may_abandon || self.is_lockstep)
+            && [self.peeled, self.unrolled] == [[0; 2]; 2];
+        let is_due = is_plain && matches!(failure.cause, Cause::Mismatch | Cause::NoRank);
+        let sides = [[1, 0], [0, 1]].into_iter().filter(move |_| is_due);
+        sides.flat_map(move |side| {
+            [
+                Strategy {
+                    unrolled: side,
+                    ..self
+                },
+                Strategy {
+                    peeled: side,
+                    ..self
+                },
+            ]
+        })
     }
 
     /// What to try because this one failed in this way.
@@ -77,6 +111,10 @@ impl Strategy {
             }),
             (Cause::Mismatch, true) if has_shared_state && !self.is_lockstep => Some(Strategy {
                 is_lockstep: true,
+                ..self
+            }),
+            (Cause::NoRank, _) if !self.splits_lemmas => Some(Strategy {
+                splits_lemmas: true,
                 ..self
             }),
             _ => None,

@@ -14,6 +14,16 @@ const SHORT_CALL: usize = 200;
 /// A stack that has one frame so often is taken to grow without end.
 const MOST_REPEATS: usize = 3;
 
+impl Path {
+    /// Whether to run this recursive call, to bring the two sides into line.
+    fn skip(&mut self, side: usize) -> bool {
+        let skips = self.skipped[side] > 0;
+        self.skipped[side] -= usize::from(skips);
+        self.unrolling[side] += usize::from(skips);
+        skips
+    }
+}
+
 impl Attempt<'_> {
     /// None if the left should just take its next step.
     pub(super) fn left_call(
@@ -31,7 +41,10 @@ impl Attempt<'_> {
         if is_interactive && position.status.is_silent {
             return Err(self.not_silent(position));
         }
-        let has_right = position.sides[RIGHT].threads.len() == 1;
+        if path.skip(LEFT) {
+            return Ok(None);
+        }
+        let has_right = !position.sides[RIGHT].threads.is_empty();
         Ok(Some(
             if is_alone && has_right && self.task.strategy.recursion == Recursion::Couple {
                 path.phase = Phase::Align;
@@ -81,13 +94,16 @@ impl Attempt<'_> {
             code(position, side, 0).is_some_and(|code| self.task.interactive.contains(&code))
         };
         let is_silent = !is_interactive(LEFT) && !is_interactive(RIGHT);
-        let is_at_call = self.recursive(position, RIGHT, 0).is_some() && path.unrolling[RIGHT] == 0;
+        let is_at_call = self.recursive(position, RIGHT, 0).is_some()
+            && path.unrolling[RIGHT] == 0
+            && !path.skip(RIGHT);
         let can_step = match position.sides[RIGHT].threads[0]
             .stack
             .last()
             .and_then(Tree::open)
         {
             Some((Head::Closure(_) | Head::Access(Access::Alloc), _)) => true,
+            Some((Head::Fork, _)) => !position.status.is_silent,
             Some((Head::Access(_), [Tree::Atom(atom), ..])) => position.content(*atom).is_some(),
             Some((Head::Access(_), _)) => !self.task.claim.has_threads,
             _ => false,
@@ -189,7 +205,12 @@ impl Attempt<'_> {
                 .map(|&thread| call(&side.threads[thread]))
                 .collect();
         }
-        let (summary, cover) = self.pattern(Wanted::Entry, &part)?;
+        let branches = if self.task.strategy.splits_lemmas {
+            path.branches
+        } else {
+            0
+        };
+        let (summary, cover) = self.pattern(Wanted::Entry(branches), &part)?;
         self.draft.summaries.push(summary);
         let calls = threads.map(|thread| thread.map(|thread| (thread, 1)));
         self.by(

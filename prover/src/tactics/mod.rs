@@ -66,6 +66,8 @@ struct Path {
     branches: u64,
     /// For each side, how many more steps it takes with no thought of lemmas or nodes.
     unrolling: [usize; 2],
+    /// For each side, how many more recursive calls it runs before it is coupled.
+    skipped: [usize; 2],
     /// Whether the next turn begins with no node, because the goal is one.
     is_at_node: bool,
     /// The thread of the right that ran last, and whether it has been chosen for its next step.
@@ -102,6 +104,14 @@ pub fn prove(attempt: &mut Attempt, obligation: Obligation, goal: Goal) -> Prove
         cases: 0,
         branches: 0,
         unrolling: [is_at_cut && !position.status.is_turn_over, is_lemma].map(usize::from),
+        skipped: match (
+            is_lemma,
+            position.sides.iter().all(|side| !side.threads.is_empty()),
+        ) {
+            (true, true) => attempt.task.strategy.unrolled,
+            (false, _) if !is_at_cut => attempt.task.strategy.peeled,
+            _ => [0; 2],
+        },
         is_at_node: is_at_cut && position.status.is_turn_over,
         answering: 0,
         is_chosen: false,

@@ -96,7 +96,7 @@ impl Attempt<'_> {
             return self.by(goal, path, Rule::Answer(None));
         }
         let all = Vec::from_iter(0..position.handles.len());
-        let (summary, cover) = self.pattern(Wanted::Entry, &part(position, &all))?;
+        let (summary, cover) = self.pattern(Wanted::Entry(0), &part(position, &all))?;
         self.draft.summaries.push(summary);
         self.by(goal, path, Rule::Answer(Some((summary, cover))))
     }
@@ -107,7 +107,7 @@ impl Attempt<'_> {
         path: &mut Path,
         handles: Vec<usize>,
     ) -> Result<Next, Failure> {
-        let (summary, cover) = self.pattern(Wanted::Entry, &part(goal.position(), &handles))?;
+        let (summary, cover) = self.pattern(Wanted::Entry(0), &part(goal.position(), &handles))?;
         // It must be tried again if the summary gains an exit that is doomed.
         if self.task.strategy.may_abandon {
             self.draft.summaries.push(summary);

@@ -10,8 +10,9 @@ use crate::failure::{Cause, Failure};
 use crate::patterns::Wanted;
 use crate::strategy::Recursion;
 
-/// The bursts to try after the left has touched a public cell, as numbers of such accesses.
-const BURSTS: [usize; 5] = [1, 0, 2, 3, 4];
+/// The bursts to try after the left has touched a public cell, as numbers of such accesses. The last
+/// goes on to the right's next move.
+const BURSTS: [usize; 6] = [1, 0, 2, 3, 4, usize::MAX];
 /// The most pure steps in which a child of the right is seen to finish.
 const SHORT_CHILD: usize = 8;
 
