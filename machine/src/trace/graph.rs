@@ -144,8 +144,11 @@ impl<M: Monitor> MachineGraph<M> {
         let target = &mut self.target;
         target.template = waiting.map_err(|end| ends.push(end)).ok()?;
         (target.is_at_pick, target.numbering) = (matches!(stop, Stop::Pick), self.tracer.numbering);
-        // The template's length says whether it is at a `pick`. Nothing is lost to hashing here.
-        let Numbering { started, children } = target.numbering;
+        // The template says whether it is at a `pick`, and whether in a child that was forked in
+        // place. Nothing is lost to hashing here.
+        let Numbering {
+            started, children, ..
+        } = target.numbering;
         let key = self.monitor.key(target.progress) << 1 | u64::from(started);
         Some(u128::from(key) << 64 | u128::from(children) << 32 | u128::from(target.template))
     }

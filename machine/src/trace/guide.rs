@@ -56,7 +56,7 @@ impl Guide<'_> {
     /// A child that cannot be stopped would keep the others from running, which is no hang.
     fn watch_child(&self, tracer: &mut Tracer, stop: Stop, progress: &mut Progress) -> Stop {
         let is_free = self.ahead(progress.steps).is_none();
-        let is_in_child = is_free && tracer.is_in_stoppable_child();
+        let is_in_child = is_free && tracer.thread().is_some_and(|thread| thread != 0);
         progress.child_turn = if is_in_child {
             progress.child_turn + 1
         } else {

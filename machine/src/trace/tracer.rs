@@ -21,6 +21,8 @@ const PLACES: usize = 16;
 pub struct Numbering {
     pub started: bool,
     pub children: u32,
+    /// The last child that was forked in place. Its parent cannot go on without it.
+    in_place: Option<u32>,
 }
 
 /// Something that the tracer saw. Its values are valid until the young ones are dropped.
@@ -59,7 +61,10 @@ pub struct Tracer {
     /// Whether a child that is stuck or loops is ended alone. Otherwise the run ends with it.
     #[new(default)]
     pub stops_children: bool,
-    /// Set when that is done to one that is stuck.
+    /// Whether the stack has no threads, and so can only run a forked child as part of its parent.
+    #[new(default)]
+    pub forks_in_place: bool,
+    /// Set when a child that is stuck is ended alone.
     #[new(default)]
     pub has_stuck_child: bool,
     /// The last instruction of the term or the context that passed control on.
@@ -110,7 +115,8 @@ impl Tracer {
     }
 
     pub fn is_in_stoppable_child(&self) -> bool {
-        self.stops_children && self.thread().is_some_and(|thread| thread != 0)
+        let is_stoppable = |thread| thread != 0 && self.numbering.in_place != Some(thread as u32);
+        self.stops_children && self.thread().is_some_and(is_stoppable)
     }
 
     /// Makes the running thread return to its scheduler at once.
@@ -248,6 +254,9 @@ impl Tracer {
             return None;
         }
         self.numbering.children += 1;
+        if self.forks_in_place && matches!(tag, Value::Tag(Tag::Fork)) {
+            self.numbering.in_place = Some(self.numbering.children);
+        }
         if self.vm.shape_of(thunk) == Tag::Fun {
             let wrapped = self
                 .vm

@@ -1,5 +1,7 @@
 //! Compiled terms and whole programs.
 
+mod runs;
+
 use std::sync::Arc;
 
 use ficus_syntax::{Audience, Diagnostic, Expr, Span};
@@ -8,17 +10,12 @@ use crate::code::{Code, Unit};
 use crate::graph::Halt;
 use crate::native::{self, BuiltIn, Executor, Stepper, hangs};
 use crate::reference::ReferenceGraph;
-use crate::search::frontier::CheapestFirst;
-use crate::search::hazards::{Hang, StateSpace};
-use crate::search::traversal::Traversal;
-use crate::search::{outcomes, path, traces};
-use crate::trace::{self, Guide, Hanging, MachineGraph, Unmonitored};
+use crate::search::hazards::StateSpace;
+use crate::search::{outcomes, traces};
+use crate::trace::{Guide, MachineGraph, Unmonitored};
 use crate::value::{FunctionId, Origin, Value};
 use crate::vm::Vm;
-use crate::{
-    Completeness, Engine, Exploration, Goal, Hazards, Limits, NoRun, Run, Search, Stack, Step,
-    Traces, compile,
-};
+use crate::{Engine, Exploration, Hazards, Limits, Search, Stack, Step, Traces, compile};
 
 /// A term under a stack, compiled once for all its contexts.
 #[derive(Clone)]
@@ -140,91 +137,11 @@ impl Program {
         found.expect("only the native engine hands over")
     }
 
-    /// Finds a short run that reaches the goal, and replays it under the handlers as written.
-    pub fn find_run(&self, goal: &Goal, search: &Search) -> Result<Run, NoRun> {
-        let limits = &search.limits;
-        let executor = self.native_executor(search).ok_or(Halt::HandOver);
-        let schedule = executor.and_then(|executor| match goal {
-            Goal::Hang => hangs::find_stem(executor, limits),
-            _ => native::find_schedule(executor, goal, limits),
-        });
-        match (schedule, goal) {
-            (Err(Halt::HandOver), Goal::Hang) => self.trace_hang(None, limits),
-            (Err(Halt::HandOver), _) => self.trace(None, goal, limits),
-            (schedule, _) => self.replay(&found(schedule)?, goal, limits),
-        }
-    }
-
-    /// Follows a schedule under the handlers as written, to the goal. For a hang, a complete search
-    /// onward from there must find no run that returns.
-    pub fn replay(&self, schedule: &[Step], goal: &Goal, limits: &Limits) -> Result<Run, NoRun> {
-        // A schedule is followed whatever the work: a native step is many calls of the handlers.
-        let unbounded = Limits {
-            states: u64::MAX,
-            fuel: u64::MAX,
-            ..limits.clone()
-        };
-        if *goal != Goal::Hang {
-            return self.trace(Some(schedule), goal, &unbounded);
-        }
-        let executor = self.native_executor(&Search::within(limits.clone()));
-        let executor = executor.ok_or(Halt::HandOver);
-        match executor.and_then(|executor| hangs::settle(executor, schedule, limits)) {
-            Err(Halt::HandOver) => self.trace_hang(Some(schedule), limits),
-            settling => self.follow_to_hang(schedule, &found(settling)?, &unbounded),
-        }
-    }
-
     /// What each boot of each run observes. The search ends after `most` of them.
     pub fn traces(&self, most: usize, limits: &Limits) -> Traces {
         let [_, main] = self.run_and_main();
         let program = [self.subject.stack.run_traced(), main];
         traces::traces(self.vm(limits), program, most, limits)
-    }
-
-    fn trace(&self, schedule: Option<&[Step]>, goal: &Goal, limits: &Limits) -> Result<Run, NoRun> {
-        let mut graph = self.guided(schedule, false, limits);
-        let frontier = CheapestFirst::new(graph.monitor.cost());
-        let traversal = Traversal::new(&mut graph, frontier, limits);
-        let moves = path::find(traversal, |graph, ends| path::has_goal(graph, ends, goal));
-        let picks = found(moves)?.into_iter().flatten();
-        trace::record(&mut graph.tracer, self.run_and_main(), picks, goal, limits)
-    }
-
-    /// A run that hangs under the handlers as written, and begins with the schedule.
-    fn trace_hang(&self, schedule: Option<&[Step]>, limits: &Limits) -> Result<Run, NoRun> {
-        let mut graph = self.guided(schedule, true, limits);
-        let space = found(StateSpace::search(&mut graph, limits).map(Some))?;
-        let Hang { stem, tail } = space.hang().ok_or(match space.hazards.completeness {
-            Completeness::Cut(limit) => NoRun::Cut(limit),
-            _ => NoRun::Unreachable,
-        })?;
-        let moves = [&stem[..], &tail].concat();
-        let mut steps = |count: usize| graph.progress_after(&moves[..count]).steps as usize;
-        // The last move of the stem may go far beyond the step that dooms the run.
-        let no_return = (stem.len().checked_sub(1)).map_or(0, |before| steps(before) + 1);
-        let hanging = Hanging {
-            no_return: no_return.min(steps(stem.len())),
-            settled: steps(moves.len()),
-            picks: moves.into_iter().flatten().collect(),
-        };
-        trace::record_hang(&mut graph.tracer, self.run_and_main(), hanging, limits)
-    }
-
-    /// The run of a schedule that is known to hang once it has taken the steps of the stem.
-    fn follow_to_hang(&self, stem: &[Step], all: &[Step], limits: &Limits) -> Result<Run, NoRun> {
-        let mut graph = self.guided(Some(all), true, limits);
-        let frontier = CheapestFirst::new(graph.monitor.cost());
-        let traversal = Traversal::new(&mut graph, frontier, limits);
-        let moves = path::find(traversal, |graph, _| {
-            graph.progress().steps as usize >= all.len()
-        });
-        let hanging = Hanging {
-            picks: found(moves)?.into_iter().flatten().collect(),
-            no_return: hangs::steps_to_cover(stem, all),
-            settled: all.len(),
-        };
-        trace::record_hang(&mut graph.tracer, self.run_and_main(), hanging, limits)
     }
 
     fn guided<'a>(
@@ -237,7 +154,9 @@ impl Program {
             schedule,
             is_for_hangs,
         };
-        MachineGraph::new(self.vm(limits), self.run_and_main(), guide)
+        let mut graph = MachineGraph::new(self.vm(limits), self.run_and_main(), guide);
+        graph.tracer.forks_in_place = !self.subject.stack.has_threads();
+        graph
     }
 
     fn reference_graph<'a>(&self, stops_children: bool, limits: &'a Limits) -> ReferenceGraph<'a> {
@@ -267,13 +186,5 @@ impl Program {
             let [_, main] = self.run_and_main();
             Executor::new(Stepper::new(vm, built_in), main, search.reductions)
         })
-    }
-}
-
-fn found<T>(searched: Result<Option<T>, Halt>) -> Result<T, NoRun> {
-    match searched {
-        Ok(found) => found.ok_or(NoRun::Unreachable),
-        Err(Halt::Limit(limit)) => Err(NoRun::Cut(limit)),
-        Err(halt) => unreachable!("the search for a run ended with {halt:?}"),
     }
 }
