@@ -14,6 +14,8 @@ pub(crate) enum Showing {
     Shown,
     /// The implementation has it, and this limit hid runs that could clear it.
     Unsettled(Limit),
+    /// The implementation was not seen to have it before this limit ended the search.
+    Unknown(Limit),
     Nothing,
 }
 
@@ -44,10 +46,12 @@ struct Found {
 impl HazardTest<'_> {
     pub fn run(&mut self, context: &Expr, limits: &Limits) -> Showing {
         let (implementation, specification) = self.problem.sides(self.direction);
-        let own = self.search(implementation, context, limits);
-        let Some(own) = own.filter(|own| own.has_hazard) else {
+        let Some(own) = self.search(implementation, context, limits) else {
             return Showing::Nothing;
         };
+        if !own.has_hazard {
+            return own.cut_by.map_or(Showing::Nothing, Showing::Unknown);
+        }
         let other = self.search(specification, context, limits);
         let Some(other) = other.filter(|other| !other.has_hazard) else {
             return Showing::Nothing;

@@ -60,7 +60,7 @@ pub fn advance(problem: &Problem, worker: &mut Worker, work: u64) -> Option<Cand
     })
 }
 
-/// A call that neither term returns from.
+/// A client that ends in a call, which may never return.
 pub struct BlockedCall {
     /// What the client calls the function. None if the call is the evaluation of the hole.
     pub operation: Option<Name>,
@@ -68,13 +68,19 @@ pub struct BlockedCall {
     pub context: Expr,
 }
 
-/// One for each operation that these workers for hazards have never seen either term return from.
-pub fn blocked_calls(problem: &Problem, workers: &[Worker]) -> Vec<BlockedCall> {
-    Worker::never_returning(workers, |play| {
-        let context = presentable(&plain_client(play), problem);
+impl BlockedCall {
+    pub(crate) fn ending(client: &Expr, problem: &Problem) -> Option<BlockedCall> {
+        let context = presentable(client, problem);
         let last = Statement::chain(&context).0.pop()?;
         let operation = named_call(&last.value).map(|(name, _)| name.into());
         Some(BlockedCall { operation, context })
+    }
+}
+
+/// One for each operation that these workers for hazards have never seen either term return from.
+pub fn blocked_calls(problem: &Problem, workers: &[Worker]) -> Vec<BlockedCall> {
+    Worker::never_returning(workers, |play| {
+        BlockedCall::ending(&plain_client(play), problem)
     })
 }
 

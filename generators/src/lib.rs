@@ -8,6 +8,7 @@ mod hazard;
 mod interaction;
 mod literal;
 mod logs;
+mod lone_calls;
 mod mutate;
 mod outline;
 mod problem;
@@ -21,6 +22,7 @@ pub use interaction::{
     BlockedCall, advance, blocked_calls, coverage, hazard_workers, unreached, workers,
 };
 pub use literal::literal;
+pub use lone_calls::blocked_lone_calls;
 pub use mutate::{Mutant, Mutation, Yields, mutants, with_yields};
 pub use outline::Outline;
 pub use problem::{Candidate, Problem, Proposal, Symptom};

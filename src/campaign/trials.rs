@@ -82,12 +82,15 @@ impl TrialInput<'_> {
         if claim.strict && !matches!(trial.result, TrialResult::Proposal(_) | TrialResult::Fault) {
             let both = |&direction| Hazard::ALL.map(|hazard| (direction, hazard));
             let sought = Vec::from_iter(problem.directions.iter().flat_map(both));
-            let shown = hazards_of_trial(problem, &trial, &sought, self.limits);
-            match shown.into_iter().min_by_key(|(_, cut)| cut.is_some()) {
-                Some((hazard, None)) => trial.result = TrialResult::Proposal(hazard),
-                Some((hazard, Some(limit))) => trial.result = TrialResult::Suspect(hazard, limit),
-                None => {}
-            }
+            let mut results = hazards_of_trial(problem, &trial, &sought, self.limits);
+            results.push(trial.result);
+            let worst = results.into_iter().min_by_key(|result| match result {
+                TrialResult::Proposal(_) | TrialResult::Fault => 0,
+                TrialResult::Suspect(..) => 1,
+                TrialResult::Cut(_) => 2,
+                TrialResult::Agree => 3,
+            });
+            trial.result = worst.expect("the result for outcomes is among them");
         }
         trial
     }

@@ -5,7 +5,7 @@ use ficus_machine::Hazard;
 
 use super::lanes;
 use super::timeline::Timeline;
-use crate::query::{Claim, Difference, NeverReturns, Refutation, Report, Unconfirmed};
+use crate::query::{Claim, Difference, Evidence, NeverReturns, Refutation, Report, Unconfirmed};
 use crate::wording::abbreviate;
 
 pub(super) fn all(report: &Report) -> Vec<String> {
@@ -41,7 +41,28 @@ pub(super) fn brief(report: &Report) -> Vec<String> {
         .iter()
         .map(explain)
         .chain(untested)
+        .chain(of_nothing_returned(report).map(str::to_owned))
         .collect()
+}
+
+/// For a pass that compared only empty sets of outcomes, and has no operation to name for it.
+fn of_nothing_returned(report: &Report) -> Option<&'static str> {
+    match (&report.evidence, &report.statistics) {
+        (Evidence::Agrees(comparison), _) => {
+            let sides = comparison.found.both();
+            let is_empty = sides
+                .iter()
+                .all(|side| side.is_complete() && side.outcomes.is_empty());
+            is_empty
+                .then_some("this context never returns on either side, so no outcome was compared")
+        }
+        (Evidence::NoCounterexample, Some(search)) => {
+            let is_silent = search.interaction.is_none() && search.never_returning.is_empty();
+            (is_silent && search.returned == 0)
+                .then_some("no context returned on either side, so no outcome was compared")
+        }
+        _ => None,
+    }
 }
 
 fn of_untested(claim: &Claim, call: &NeverReturns) -> String {
@@ -50,8 +71,12 @@ fn of_untested(claim: &Claim, call: &NeverReturns) -> String {
     let term = claim.problem.left.term();
     let timeline = Timeline::new(&call.run, term, Some(&call.context), &call.sources);
     let stops = lanes::standstills(&timeline).unwrap_or_default();
+    let consequence = match call.is_lone_call && name.is_some() {
+        true => " as a client's only call, so its result may not have been tested",
+        false => ", so its result was not tested",
+    };
     format!(
-        "{what} never returned on either side, so its result was not tested; with {} in `{}`, {}",
+        "{what} never returned on either side{consequence}; with {} in `{}`, {}",
         claim.names.left,
         abbreviate(&call.context.to_string(), usize::MAX),
         stops.replace('\n', "; "),

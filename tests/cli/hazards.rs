@@ -318,3 +318,89 @@ fn an_operation_that_never_returns_is_named_with_its_place() {
         .prints("never returned on either side")
         .prints("is stuck at a.fl:1: no handler takes the effect");
 }
+
+#[test]
+fn an_operation_that_never_returns_is_named_where_there_is_no_game() {
+    let term = |n| format!("let get () = 1 in\nlet take () = (diverge (); {n}) in (get, take)");
+    for choice in [
+        "--handlers crash",
+        "--handlers distr",
+        "--handlers pure",
+        "--strategy random",
+    ] {
+        let options = format!("--contexts 10 --json {choice}");
+        let report = Sandbox::new()
+            .compare(&term(0), &term(1), &options)
+            .exits(0)
+            .json();
+        let [warning] = &report["warnings"].as_array().unwrap()[..] else {
+            panic!("{choice}: {report}");
+        };
+        let warning = warning.as_str().unwrap();
+        assert!(
+            warning.starts_with("`take` never returned on either side"),
+            "{warning}"
+        );
+        assert!(warning.contains("a.fl:2"), "{warning}");
+    }
+}
+
+#[test]
+fn a_context_that_never_returns_is_said_to_compare_nothing() {
+    let [left, right] = [0, 1].map(|n| format!("fun () -> (diverge (); {n})"));
+    in_context(&left, &right, "hole () = 1", "")
+        .exits(0)
+        .prints("warning: this context never returns on either side");
+}
+
+#[test]
+fn a_child_that_is_run_in_place_is_not_taken_to_let_its_parent_go_on() {
+    let (sandbox, blocks) = (Sandbox::new(), "fork (diverge ()); true");
+    sandbox.write("p.fl", blocks);
+    sandbox.run("check p.fl --strict --handlers crash").exits(0);
+    sandbox.run("check p.fl --strict --handlers distr").exits(3);
+    in_context("diverge ()", blocks, "hole", "--strict --handlers distr").exits(3);
+}
+
+#[test]
+fn proved_outcomes_only_pass_a_strict_query_whose_search_for_hazards_is_cut() {
+    let wide = "let rec go n x = if n = 0 then x >= 0 else go (n - 1) (2 * x + (if pick then 1 else 0)) \
+                in go 14 0";
+    // The search for hazards keeps edges too, so some limit is enough for the values alone.
+    let within = |megabytes| {
+        let options = format!("--strict --contexts 1 --memory {megabytes}M --json");
+        Sandbox::new().compare(wide, "true", &options).json()
+    };
+    let report = (8..16)
+        .map(within)
+        .find(|report| report["verdict"] != "inconclusive")
+        .unwrap();
+    assert_eq!(report["verdict"], "passed");
+    assert_eq!(report["proof"]["covers_hazards"], false);
+    assert_eq!(report["stopped"], "memory");
+    assert_eq!(
+        report["warnings"],
+        json!(["the memory limit ended the search for hangs and stuck runs"])
+    );
+    assert_eq!(within(64)["verdict"], "proved");
+}
+
+#[test]
+fn a_strict_campaign_does_not_count_a_cut_search_for_hangs_as_ended() {
+    // Under `distr` that search is cut where a forked child loops, and the search for outcomes is not.
+    let sandbox = Sandbox::new();
+    sandbox.write("a.fl", "fun () -> fork (diverge ())");
+    let ended = |options: &str| {
+        let ran = sandbox.run(&format!(
+            "fuzz pair a.fl a.fl --handlers distr --trials 6 {options}"
+        ));
+        ran.exits(0)
+    };
+    ended("--out lax").prints("100% were searched to the end");
+    ended("--out strict --strict");
+    let tally = |folder| {
+        let ledger: Value = serde_json::from_str(&sandbox.read(folder)).unwrap();
+        ledger["tally"]["ended"].as_u64().unwrap()
+    };
+    assert!(tally("strict/campaign.json") < tally("lax/campaign.json"));
+}

@@ -138,7 +138,7 @@ impl Attempts<'_> {
                 let write = |kept: &_| write::client(play, &layout, manner, Some(kept)).0;
                 let mut best = write(&kept);
                 match self.show(&best) {
-                    Showing::Nothing => continue,
+                    Showing::Nothing | Showing::Unknown(_) => continue,
                     Showing::Shown => {}
                     Showing::Unsettled(_) => {
                         // The clients that are left are no smaller, so one of a kind is enough.

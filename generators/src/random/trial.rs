@@ -54,6 +54,17 @@ pub enum TrialResult {
     Fault,
 }
 
+impl TrialResult {
+    /// The context that it puts forward, with the limit that hid runs which could clear it.
+    pub fn into_proposal(self) -> Option<(Proposal, Option<Limit>)> {
+        match self {
+            TrialResult::Proposal(proposal) => Some((proposal, None)),
+            TrialResult::Suspect(proposal, limit) => Some((proposal, Some(limit))),
+            TrialResult::Agree | TrialResult::Cut(_) | TrialResult::Fault => None,
+        }
+    }
+}
+
 /// Tries the context that has this index under this seed. Later ones are larger on the whole.
 pub fn random_trial(problem: &Problem, seed: u64, index: u64, limits: &Limits) -> Trial {
     let size = size_of_trial(index);
@@ -80,14 +91,14 @@ pub fn random_trial(problem: &Problem, seed: u64, index: u64, limits: &Limits) -
     })
 }
 
-/// Those of the `sought` hazards that the context of a trial shows. One comes with a limit if that
-/// hid runs which could clear it.
+/// What the context of a trial says of each `sought` hazard: a proposal, a suspect, or that a limit
+/// hid runs. A hazard that it rules out is left out.
 pub fn hazards_of_trial(
     problem: &Problem,
     trial: &Trial,
     sought: &[(Direction, Hazard)],
     limits: &Limits,
-) -> Vec<(Proposal, Option<Limit>)> {
+) -> Vec<TrialResult> {
     let states = STATES_PER_SIZE + SECOND_CHANCE * trial.states;
     let mut limits = limits.capped(states, states * problem.fuel_per_state());
     limits.memory = limits.memory.min((states * BYTES_PER_STATE) as usize);
@@ -98,17 +109,17 @@ pub fn hazards_of_trial(
             Hazard::Hang => trial.is_complete[own] && trial.ran_hole,
         };
         let mut test = is_possible.then(|| HazardTest::new(problem, direction, hazard))?;
-        let cut = match test.run(&trial.context, &limits) {
-            Showing::Shown => None,
-            Showing::Unsettled(limit) => Some(limit),
-            Showing::Nothing => return None,
-        };
-        let proposal = Proposal {
+        let proposal = || Proposal {
             context: trial.context.clone(),
             direction,
             symptom: Symptom::Hazard(hazard),
         };
-        Some((proposal, cut))
+        match test.run(&trial.context, &limits) {
+            Showing::Shown => Some(TrialResult::Proposal(proposal())),
+            Showing::Unsettled(limit) => Some(TrialResult::Suspect(proposal(), limit)),
+            Showing::Unknown(limit) => Some(TrialResult::Cut(limit)),
+            Showing::Nothing => None,
+        }
     };
     sought.iter().filter_map(shown).collect()
 }

@@ -1,8 +1,8 @@
 //! The game and the random contexts find hazards, and no call that blocks by design is one.
 
 use ficus_generators::{
-    Bounds, Direction, Problem, Proposal, Symptom, Worker, advance, blocked_calls, hazard_workers,
-    hazards_of_trial, random_trial, shrink,
+    Bounds, Direction, Problem, Proposal, Symptom, TrialResult, Worker, advance, blocked_calls,
+    hazard_workers, hazards_of_trial, random_trial, shrink,
 };
 use ficus_machine::{Engine, Hazard, Limits, Search};
 
@@ -172,8 +172,25 @@ fn random_contexts_find_both_hazards_under_a_stack_with_no_game() {
         let trials = (0..30).map(|index| random_trial(&problem, 0, index, &limits));
         let mut found =
             trials.flat_map(|trial| hazards_of_trial(&problem, &trial, &sought, &limits));
-        let (proposal, cut) = found.next().expect("a hazard is found");
+        let (proposal, cut) = found
+            .find_map(TrialResult::into_proposal)
+            .expect("a hazard is found");
         assert_eq!(cut, None);
         shown(&problem, proposal, Direction::Forward, hazard);
     }
+}
+
+#[test]
+fn a_trial_says_when_its_search_for_hangs_was_cut() {
+    let term = expr("fun () -> pick");
+    let problem = problem(&stack("conc"), &ty("unit -> bool"), &term, &term);
+    let (sought, limits) = ([(Direction::Forward, Hazard::Hang)], Limits::default());
+    let mut cut = 0;
+    for index in 0..10 {
+        let trial = random_trial(&problem, 0, index, &limits);
+        assert!(hazards_of_trial(&problem, &trial, &sought, &limits).is_empty());
+        let starved = hazards_of_trial(&problem, &trial, &sought, &limits.capped(1, 1));
+        cut += usize::from(matches!(starved[..], [TrialResult::Cut(_)]));
+    }
+    assert!(cut > 0);
 }

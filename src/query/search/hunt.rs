@@ -2,8 +2,8 @@
 //! with a given work does not depend on it.
 
 use ficus_generators::{
-    Candidate, Direction, Problem, Proposal, Trial, Worker, advance, coverage, hazard_workers,
-    hazards_of_trial, work,
+    Candidate, Direction, Problem, Proposal, Trial, TrialResult, Worker, advance, coverage,
+    hazard_workers, hazards_of_trial, work,
 };
 use ficus_machine::{Hazard, Limit, Limits};
 use rayon::prelude::*;
@@ -134,7 +134,8 @@ impl Hunt {
     ) -> Result<()> {
         let problem = &triage.claim.problem;
         let each = |trial| hazards_of_trial(problem, trial, &self.sought, limits);
-        let mut shown: Vec<_> = trials.par_iter().flat_map_iter(each).collect();
+        let results = trials.par_iter().flat_map_iter(each);
+        let mut shown: Vec<_> = results.filter_map(TrialResult::into_proposal).collect();
         shown.sort_by_key(|(proposal, _)| proposal.context.size());
         (shown.into_iter()).try_for_each(|(proposal, cut)| self.follow(proposal, cut, triage))
     }
