@@ -13,6 +13,7 @@ mod mutate;
 mod outline;
 mod problem;
 mod random;
+mod rewrite;
 mod shrink;
 
 pub use census::{TYPING_RULES, typing_rules};
@@ -28,6 +29,8 @@ pub use outline::Outline;
 pub use problem::{Candidate, Problem, Proposal, Symptom};
 pub use random::{Driver, Effects, Setting, Trial, TrialResult, Typed};
 pub use random::{
-    drivers, hazards_of_trial, programs, random_trial, sample, standalone, terms, terms_of_any_type,
+    drivers, hazards_of_trial, modules, programs, random_trial, sample, standalone, terms,
+    terms_of_any_type,
 };
+pub use rewrite::near_pair;
 pub use shrink::{shrink, shrink_term};

@@ -32,7 +32,10 @@ pub(crate) struct Plan {
 pub(crate) fn run(trials: &dyn Trials, plan: &Plan) -> Result<Ledger> {
     let (campaign, shard) = (&plan.campaign, Some(plan.shard));
     let (folder, earlier) = Folder::take(&plan.folder, campaign, shard)?;
-    let mut ledger = earlier.unwrap_or_else(|| Ledger::new(campaign.clone(), shard));
+    let mut ledger = earlier.unwrap_or_else(|| Ledger {
+        edition: trials.edition(),
+        ..Ledger::new(campaign.clone(), shard)
+    });
     ledger.trials = chain(plan.trials, trials.count()).min();
     ledger.most_findings = chain(plan.most_findings, trials.most_findings()).min();
     let share = ledger
@@ -78,6 +81,7 @@ fn round(
         let output = trials.run(&TrialInput {
             seed: plan.campaign.seed,
             index: plan.shard.trial(position),
+            edition: ledger.edition,
             limits: &plan.limits,
             is_known: &|key| ledger.has(key),
         });

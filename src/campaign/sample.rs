@@ -6,7 +6,7 @@ use ficus_generators::{Trial, TrialResult, typing_rules};
 use ficus_machine::Exploration;
 use ficus_syntax::{Expr, ExprKind, UnaryOp};
 
-use crate::store::campaign::Tally;
+use crate::store::campaign::{Pairs, Tally};
 
 #[derive(Default)]
 pub(super) struct Sample {
@@ -19,6 +19,7 @@ pub(super) struct Sample {
     pub ran_hole: bool,
     pub contended: bool,
     pub differed: bool,
+    pub pairs: Pairs,
 }
 
 impl Sample {
@@ -59,6 +60,7 @@ impl Sample {
             contended: self.contended.into(),
             differed: self.differed.into(),
             states: self.states,
+            pairs: self.pairs,
             sizes: once(1 << self.size.max(1).ilog2()),
             threads: once((self.forks + 1).min(Tally::MOST_THREADS)),
             rules: self

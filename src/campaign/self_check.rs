@@ -7,9 +7,10 @@ use ficus_syntax::build::{call, if_, unit};
 use ficus_syntax::{Expr, ExprKind};
 
 use super::programs::Programs;
+use super::proofs;
 use super::sample::Sample;
 use super::trials::{TrialInput, TrialOutput, Trials, with_terms};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::query::{Attempt, attempt};
 use crate::store::campaign::Finding;
 
@@ -19,7 +20,14 @@ const STATES: u64 = 2_000;
 const LARGE_SIZE: usize = 4;
 const LARGE_STATES: u64 = 10_000;
 
+/// From this edition on, one trial in so many tests the prover.
+const EDITION_WITH_PROOFS: u64 = 1;
+const PROOF_INTERVAL: u64 = 50;
+
 pub(crate) struct SelfCheck(pub Programs);
+
+/// Only the trials that test the prover.
+pub(crate) struct ProofCheck(Programs);
 
 /// What the default search is held against.
 #[derive(Clone, Copy)]
@@ -145,6 +153,12 @@ impl SelfCheck {
 impl Trials for SelfCheck {
     /// The slower a check is, the fewer trials make it.
     fn run(&self, input: &TrialInput) -> Result<TrialOutput> {
+        if input.edition >= EDITION_WITH_PROOFS
+            && self.0.stack().is_native()
+            && input.seed_for(5).is_multiple_of(PROOF_INTERVAL)
+        {
+            return proofs::trial(&self.0, input);
+        }
         let choice = input.seed_for(2);
         let unreduced = |states| Oracle::Unreduced { choice, states };
         match input.seed_for(0) % 400 {
@@ -155,5 +169,26 @@ impl Trials for SelfCheck {
             103..133 => self.engines(input, unreduced(STATES), 2),
             _ => self.engines(input, unreduced(STATES), 1),
         }
+    }
+
+    fn edition(&self) -> u64 {
+        EDITION_WITH_PROOFS
+    }
+}
+
+impl ProofCheck {
+    pub fn new(programs: Programs) -> Result<ProofCheck> {
+        let stack = programs.stack();
+        if !stack.is_native() {
+            let message = format!("the prover has no rules for the stack {}", stack.name());
+            return Err(Error::new(message).hint("give --handlers heap or --handlers conc"));
+        }
+        Ok(ProofCheck(programs))
+    }
+}
+
+impl Trials for ProofCheck {
+    fn run(&self, input: &TrialInput) -> Result<TrialOutput> {
+        proofs::trial(&self.0, input)
     }
 }

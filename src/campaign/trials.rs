@@ -22,6 +22,11 @@ pub(crate) trait Trials: Sync {
     /// Runs one trial. Unless the clock ends it, it is a function of the seed and the index.
     fn run(&self, input: &TrialInput) -> Result<TrialOutput>;
 
+    /// The edition of the trials that a new campaign draws. A stored one keeps its own.
+    fn edition(&self) -> u64 {
+        0
+    }
+
     /// How many trials there are, if they run out.
     fn count(&self) -> Option<u64> {
         None
@@ -37,6 +42,8 @@ pub(crate) trait Trials: Sync {
 pub(crate) struct TrialInput<'a> {
     pub seed: u64,
     pub index: u64,
+    /// The edition of the trials that the campaign began with.
+    pub edition: u64,
     pub limits: &'a Limits,
     /// Whether an earlier trial has the finding of this key, so that this one need not build it.
     pub is_known: &'a (dyn Fn(&str) -> bool + Sync),

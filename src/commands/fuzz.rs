@@ -6,7 +6,8 @@ use super::console::{self, Exit};
 use super::options::ClaimOptions;
 use super::reproduce::reproduction;
 use super::resources::{self, DEFAULT_TIMEOUT, Resources};
-use crate::campaign::{self, Law, Mutants, Pair, Plan, Preemption, Programs, SelfCheck, Trials};
+use crate::campaign::{self, Law, Mutants, Pair, Plan, Preemption, Programs, Trials};
+use crate::campaign::{ProofCheck, SelfCheck};
 use crate::error::Result;
 use crate::input::{DEFAULT_STACK, Input, Query};
 use crate::query::{Claim, Effort};
@@ -53,7 +54,13 @@ pub(super) enum Kind {
     },
     /// Hold the engines against each other, and `proved` against the search
     #[command(name = "self")]
-    Itself(GeneratedOptions),
+    Itself {
+        /// Run only the trials that prove near-equal pairs of terms and attack the proofs
+        #[arg(long)]
+        proofs: bool,
+        #[command(flatten)]
+        options: GeneratedOptions,
+    },
     /// Join the folders of a campaign's shards, and name those that are missing or unfinished
     Merge {
         /// The shards' folders
@@ -133,7 +140,7 @@ pub(super) fn execute(kind: &Kind) -> Result<Exit> {
             let prepare = |claim, _| Law::new(claim, meta.len(), variables);
             campaign.run("law", &query, meta.len() as u64, prepare)
         }
-        Kind::Preemption(options) => options.run("preemption", Preemption),
+        Kind::Preemption(options) => options.run("preemption", 0, |it| Ok(Preemption(it))),
         Kind::Pair { terms, campaign } => {
             campaign.run("pair", &terms.query(), 0, |claim, _| Ok(Pair(claim)))
         }
@@ -145,7 +152,10 @@ pub(super) fn execute(kind: &Kind) -> Result<Exit> {
             let contexts = Some(*contexts);
             Mutants::new(claim, &Effort { contexts, ..effort })
         }),
-        Kind::Itself(options) => options.run("self", SelfCheck),
+        Kind::Itself { proofs, options } => match proofs {
+            true => options.run("self", 1, ProofCheck::new),
+            false => options.run("self", 0, |it| Ok(SelfCheck(it))),
+        },
         Kind::Merge { shards, output } => output.report(&merge(shards, &output.out)?),
     }
 }
@@ -200,10 +210,15 @@ impl TermOptions {
 }
 
 impl GeneratedOptions {
-    fn run<T: Trials>(&self, kind: &str, trials: fn(Programs) -> T) -> Result<Exit> {
+    fn run<T: Trials>(
+        &self,
+        kind: &str,
+        setting: u64,
+        trials: fn(Programs) -> Result<T>,
+    ) -> Result<Exit> {
         let query = Query::new("()", "()").both_ways().under(&self.handlers);
-        let prepare = |claim, _| Programs::new(claim).map(trials);
-        self.campaign.run(kind, &query, 0, prepare)
+        let prepare = |claim, _| Programs::new(claim).and_then(trials);
+        self.campaign.run(kind, &query, setting, prepare)
     }
 }
 

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::json::SCHEMA;
 use super::style::{Palette, layout};
 use crate::query::Verdict;
-use crate::store::campaign::{Ledger, Shard, Tally, case_in, findings_in};
+use crate::store::campaign::{Ledger, Pairs, Shard, Tally, case_in, findings_in};
 use crate::wording::{columns, counted, grouped};
 
 pub(crate) fn progress_line(ledger: &Ledger) -> String {
@@ -123,7 +123,18 @@ pub(super) fn coverage(ledger: &Ledger) -> String {
         ("threads", spread(&tally.threads, threads)),
         ("rules", rules(tally)),
     ];
+    let rows = rows.into_iter().chain(pairs(tally.pairs));
     columns(rows.map(|(what, text)| vec![what.to_owned(), text]), 2)
+}
+
+fn pairs(pairs: Pairs) -> Option<(&'static str, String)> {
+    let part = |count| format!("{} ({})", grouped(count), percentage(count, pairs.tried));
+    let (proved, refuted) = (part(pairs.proved), part(pairs.refuted));
+    let text = format!(
+        "{}: {proved} proved, {refuted} refuted",
+        grouped(pairs.tried)
+    );
+    (pairs.tried > 0).then_some(("pairs", text))
 }
 
 fn rules(tally: &Tally) -> String {
@@ -165,10 +176,14 @@ fn rate(ledger: &Ledger) -> u64 {
     (ledger.tally.trials as f64 / ledger.seconds.max(1e-3)) as u64
 }
 
-/// A percentage that is 0 or 100 only when it is so exactly.
 fn share(count: u64, tally: &Tally) -> String {
-    let percent = 100.0 * count as f64 / tally.trials.max(1) as f64;
-    match count == 0 || count == tally.trials {
+    percentage(count, tally.trials)
+}
+
+/// It is 0 or 100 only when it is so exactly.
+fn percentage(count: u64, all: u64) -> String {
+    let percent = 100.0 * count as f64 / all.max(1) as f64;
+    match count == 0 || count == all {
         true => format!("{percent:.0}%"),
         false => format!("{:.1}%", percent.clamp(0.1, 99.9)),
     }

@@ -108,6 +108,39 @@ fn preemption_and_self_find_nothing_in_racy_programs() {
 }
 
 #[test]
+fn near_equal_pairs_are_proved_or_refuted_and_never_both() {
+    let sandbox = Sandbox::new();
+    for stack in ["heap", "conc"] {
+        let command = format!("fuzz self --proofs --handlers {stack} --trials 60 --out {stack}");
+        let report = sandbox.run(&format!("{command} --json")).exits(0).json();
+        let count = |key: &str| report["tally"]["pairs"][key].as_u64().unwrap();
+        assert_eq!(count("tried"), 60);
+        assert!(count("proved") >= 6 && count("refuted") >= 6, "{report}");
+        let row = format!("60: {} (", count("proved"));
+        sandbox.run(&command).exits(0).prints(&row);
+    }
+    sandbox
+        .run("fuzz self --out conc")
+        .refuses("other terms or settings");
+    sandbox
+        .run("fuzz self --proofs --handlers none --out none")
+        .refuses("no rules for the stack none");
+}
+
+#[test]
+fn a_self_campaign_goes_on_with_the_trials_that_it_began_with() {
+    let sandbox = Sandbox::new();
+    sandbox.copy("tests/fixtures/campaign-self-1", "old");
+    let tally = |folder: &str| {
+        let command = format!("fuzz self --trials 100 --out {folder} --json");
+        sandbox.run(&command).exits(0).json()["tally"].clone()
+    };
+    let (old, new) = (tally("old"), tally("new"));
+    assert!(old["trials"] == 100 && old["pairs"].is_null(), "{old}");
+    assert!(new["pairs"]["tried"].as_u64() > Some(0), "{new}");
+}
+
+#[test]
 fn preemption_is_caught_where_yield_means_something() {
     let sandbox = Sandbox::new();
     let stuck = sandbox.run("fuzz preemption --handlers heap --trials 50 --findings 2 --out run");

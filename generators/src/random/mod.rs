@@ -29,5 +29,5 @@ pub use generator::Effects;
 pub(crate) use integers::integer_literals;
 pub use shapes::standalone;
 pub use tape::sample;
-pub use terms::{Typed, programs, terms, terms_of_any_type};
+pub use terms::{Typed, modules, programs, terms, terms_of_any_type};
 pub use trial::{Trial, TrialResult, hazards_of_trial, random_trial};

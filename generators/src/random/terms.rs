@@ -43,6 +43,22 @@ pub fn terms_of_any_type(effects: Effects, size: usize) -> impl Strategy<Value =
     })
 }
 
+/// Closed terms that offer a few operations, most often on cells that they share.
+pub fn modules(effects: Effects, size: usize) -> impl Strategy<Value = Typed> {
+    from_tapes(96 + 96 * size, move |tape| {
+        let scope = Scope::default();
+        let mut generator = Generator::new(tape, Purpose::Term, effects, &scope, &[], size);
+        let mut ty = generator.operation_type();
+        for _ in 0..generator.tape.below(size) {
+            ty = Type::product(ty, generator.operation_type());
+        }
+        for _ in 0..generator.tape.below(3) {
+            generator.cell(&Type::int(), 0);
+        }
+        generator.term(ty)
+    })
+}
+
 /// Programs that return, as plain data, what they saw. With threads and a heap, most are racy: two
 /// of their threads touch one cell.
 pub fn programs(scope: Scope, effects: Effects, size: usize) -> impl Strategy<Value = Typed> {

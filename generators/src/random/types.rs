@@ -17,6 +17,23 @@ impl Generator {
         }
     }
 
+    /// The type of something that a module might offer.
+    pub(super) fn operation_type(&mut self) -> Type {
+        let depth = self.tape.among([0, 0, 1, 2]);
+        let result = self.any_type(depth);
+        let cell = Type::reference(Type::int());
+        let parameter = match self.tape.below(10) {
+            0 => Type::unit(),
+            1 => Type::int(),
+            2 | 3 => Type::arrow(Type::unit(), Type::unit()),
+            4 => Type::arrow(self.any_type(1), self.any_type(1)),
+            5 if self.effects.heap => Type::product(cell.clone(), cell),
+            6 => self.any_type(2),
+            _ => return self.any_type(depth + 1),
+        };
+        Type::arrow(parameter, result)
+    }
+
     /// A closed type that has values.
     pub(super) fn any_type(&mut self, depth: usize) -> Type {
         let Some(depth) = depth.checked_sub(1) else {

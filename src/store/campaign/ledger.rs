@@ -4,7 +4,7 @@ use derive_more::Display;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::tally::Tally;
+use super::tally::{Tally, is_default};
 use crate::query::{Claim, Verdict};
 
 /// Version 2 adds `strict`. A campaign that is not strict is written in version 1.
@@ -14,6 +14,9 @@ pub(super) const VERSION: u64 = 2;
 pub(crate) struct Ledger {
     pub version: u64,
     pub campaign: Identity,
+    /// Which trials its kind drew when it began, so that it goes on with the same.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub edition: u64,
     /// Its share of the trials, or none if it is a merge.
     pub shard: Option<Shard>,
     /// The trials asked of all shards together, unless only time bounds them.

@@ -10,4 +10,4 @@ pub(crate) use finding::{Finding, key};
 pub(crate) use folder::{Folder, case_in, findings_in};
 pub(crate) use ledger::{Entry, Identity, Ledger, Shard};
 pub(crate) use merge::merge;
-pub(crate) use tally::Tally;
+pub(crate) use tally::{Pairs, Tally};

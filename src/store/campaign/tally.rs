@@ -18,12 +18,26 @@ pub(crate) struct Tally {
     /// Those in which the two sides differed, whether or not that was new.
     pub differed: u64,
     pub states: u64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pairs: Pairs,
     /// Trials by the nodes of generated code, rounded down to a power of two.
     pub sizes: BTreeMap<u64, u64>,
     /// Trials by one more than the `fork`s in generated code, up to [`Tally::MOST_THREADS`].
     pub threads: BTreeMap<u64, u64>,
     /// Trials by the typing rules that generated code used.
     pub rules: BTreeMap<String, u64>,
+}
+
+/// The trials that tried both to prove and to refute a pair of terms.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Pairs {
+    pub tried: u64,
+    pub proved: u64,
+    pub refuted: u64,
+}
+
+pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 impl Tally {
@@ -39,6 +53,9 @@ impl Tally {
             (&mut self.contended, other.contended),
             (&mut self.differed, other.differed),
             (&mut self.states, other.states),
+            (&mut self.pairs.tried, other.pairs.tried),
+            (&mut self.pairs.proved, other.pairs.proved),
+            (&mut self.pairs.refuted, other.pairs.refuted),
         ] {
             *sum = sum.saturating_add(part);
         }
