@@ -1,6 +1,6 @@
 //! May this program replace that one? This crate tests contextual refinement of FicusLang terms:
 //! it builds well-typed clients, runs each on both terms in every interleaving, and compares the
-//! booleans that they can return.
+//! booleans that they can return. Beside that search it looks for a proof, which a small kernel checks.
 //!
 //! A test can assert that one term refines another:
 //!
@@ -26,6 +26,7 @@
 //! [`Case`] runs the entries of a case file as tests.
 
 mod campaign;
+mod certify;
 mod check;
 mod commands;
 mod error;
@@ -36,6 +37,7 @@ mod store;
 mod suite;
 mod wording;
 
+pub use certify::verify_certificate;
 #[doc(hidden)]
 pub use commands::command_line;
 #[cfg(feature = "fuzzing")]

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use ficus_refine::{Budget, Query, StopReason, Verdict, WitnessKind};
+use ficus_refine::{Budget, Query, StopReason, Verdict, WitnessKind, verify_certificate};
 
 fn verdict(query: &Query, budget: &Budget) -> Verdict {
     query.check(budget).unwrap().verdict()
@@ -50,7 +50,10 @@ fn a_hazard_is_listed_and_refutes_only_a_strict_query() {
 #[test]
 fn a_report_says_why_its_search_stopped() {
     let stop = |query: &Query, budget| query.check(&budget).unwrap().stop_reason();
-    let query = Query::new("fun b -> not (not b)", "fun b -> b");
+    let proved = Query::new("fun b -> not (not b)", "fun b -> b");
+    assert_eq!(stop(&proved, Budget::default()), StopReason::Decided);
+    // No proof ends the search of a strict query.
+    let query = proved.strict();
     assert_eq!(stop(&query, Budget::contexts(4)), StopReason::Work);
     assert_eq!(stop(&query, Budget::time(Duration::ZERO)), StopReason::Time);
     let sequential = query.under("heap");
@@ -75,4 +78,26 @@ fn a_term_is_tested_with_no_specification() {
     let counter = Query::linearizable("let n = ref 0 in ((fun () -> n <- !n + 1), fun () -> !n)");
     assert_eq!(verdict(counter.clone()), Verdict::Refuted);
     assert_eq!(verdict(counter.except(&["2"])), Verdict::Passed);
+}
+
+#[test]
+fn a_proof_may_be_required_and_its_certificate_checked() {
+    let budget = Budget::default().proof_only();
+    let query = Query::new("fun x -> x + 1", "fun y -> 1 + y");
+    let report = query.check(&budget).unwrap();
+    assert_eq!(report.verdict(), Verdict::Proved);
+    let text = report.certificate(&budget).unwrap().unwrap();
+    assert!(verify_certificate(&text).unwrap());
+    assert!(!verify_certificate(&text.replace("1 + y", "2 + y")).unwrap());
+    assert!(verify_certificate("{}").is_err());
+
+    let unproved = Query::new("1", "2").check(&budget).unwrap();
+    assert_eq!(unproved.verdict(), Verdict::Inconclusive);
+    assert_eq!(unproved.certificate(&budget).unwrap(), None);
+    let (elsewhere, few) = (query.under("crash"), Budget::contexts(10));
+    assert_eq!(verdict(&elsewhere, &few), Verdict::Passed);
+    assert_eq!(
+        verdict(&elsewhere.require_proof(), &few),
+        Verdict::Inconclusive
+    );
 }

@@ -1,7 +1,9 @@
 //! What a reader offers, and what it may ask of the program that calls it.
 
 use ficus_syntax::cursor::Parsed;
-use ficus_syntax::{Definition, Expr, FileId, Files, ForeignImport, Module, Sources, TypeExpr};
+use ficus_syntax::{
+    Definition, Expr, FileId, Files, ForeignImport, Module, Sources, Span, TypeExpr,
+};
 
 /// A language other than FicusLang.
 pub struct Language {
@@ -35,6 +37,9 @@ pub struct Pair {
     pub right: Expr,
     /// Their type, as stated or inferred, unless a part of it is left open.
     pub ty: Option<TypeExpr>,
+    /// Places where the meaning may not be the one that the author expects. Each has the rest of a
+    /// sentence that begins with the place.
+    pub remarks: Vec<(Span, &'static str)>,
 }
 
 /// The reader of a language whose files hold definitions.

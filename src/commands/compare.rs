@@ -8,12 +8,13 @@ use super::console::{self, Exit};
 use super::options::{ClaimOptions, SearchOptions, UsageOptions};
 use super::reproduce::reproduction;
 use super::resources::{self, DEFAULT_TIMEOUT, Resources};
+use crate::certify::certify;
 use crate::error::{Error, Result};
 use crate::input::{Input, Query, Reader, Terms};
 use crate::query::{Effort, Report, Strategy, decide, decide_in};
 use crate::report::html::Page;
 use crate::report::{self, Unanswered};
-use crate::store::{cases, check_writable, witness, write_file};
+use crate::store::{cases, certificate, check_writable, witness, write_file};
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -57,6 +58,14 @@ pub(super) struct QueryOptions {
     /// Write a refutation, or else a hazard, into this folder, for `replay`
     #[arg(long, value_name = "DIR", help_heading = "Output")]
     witness: Option<PathBuf>,
+    /// Write the proof to this file, for `verify`
+    #[arg(
+        long,
+        value_name = "FILE",
+        conflicts_with = "context",
+        help_heading = "Output"
+    )]
+    certificate: Option<PathBuf>,
     /// Append the pair, its label and its witness to this case file, for `suite`
     #[arg(long, value_name = "CASES.toml", help_heading = "Output")]
     save: Option<PathBuf>,
@@ -76,6 +85,7 @@ impl QueryOptions {
         let timeout = self.search.contexts.is_none().then_some(DEFAULT_TIMEOUT);
         let effort = Effort {
             progress: console::progress(),
+            wants_certificate: self.certificate.is_some(),
             ..self.search.effort(self.resources.start(timeout)?)
         };
         if effort.strategy == Strategy::Proof && self.context.is_some() {
@@ -92,6 +102,9 @@ impl QueryOptions {
             cases::check_destination(path)?;
         }
         self.html.as_deref().map_or(Ok(()), check_writable)?;
+        if let Some(path) = &self.certificate {
+            certificate::check_destination(path)?;
+        }
         let report = match &self.context {
             Some(path) => {
                 let context = Reader::default().context(&Input::Path(path.clone()))?;
@@ -121,6 +134,9 @@ impl QueryOptions {
         if let Some(path) = &self.save {
             console::note(&cases::save(path, self.name.as_deref(), &report)?);
         }
+        if let Some(path) = &self.certificate {
+            console::note(&write_certificate(path, &report, &effort)?);
+        }
         Ok(report.verdict().into())
     }
 
@@ -134,6 +150,21 @@ impl QueryOptions {
         }
         Ok(())
     }
+}
+
+/// Says what was done.
+fn write_certificate(path: &Path, report: &Report, effort: &Effort) -> Result<String> {
+    let name = path.display();
+    Ok(match certify(report, effort)? {
+        Ok(text) => {
+            write_file(path, &text)?;
+            format!("certificate written to {name}")
+        }
+        Err(why) if path.is_file() => {
+            format!("no certificate written, so {name} is as it was: {why}")
+        }
+        Err(why) => format!("no certificate written: {why}"),
+    })
 }
 
 /// Prints a report, its witness in HeapLang if there is one, and the command that gives it again.

@@ -15,6 +15,7 @@ mod resources;
 mod run;
 mod suite;
 mod typecheck;
+mod verify;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -31,7 +32,7 @@ Example:
   ficus-refine racy.fl atomic.fl --type '(unit -> int) * (unit -> int)'";
 
 /// A file that has the name of one of these commands is a term.
-const YIELDING_COMMANDS: &[&str] = &["linearizable"];
+const YIELDING_COMMANDS: &[&str] = &["linearizable", "verify"];
 
 /// May this program replace that one? Tests whether LEFT refines RIGHT: whether every boolean that
 /// a typed client can return with LEFT, it can also return with RIGHT.
@@ -66,6 +67,8 @@ enum Command {
     Read(read::Options),
     /// Check a folder that --witness wrote, all over again
     Replay(replay::Options),
+    /// Check a file that --certificate wrote, with the kernel alone
+    Verify(verify::Options),
     /// Check the labels in case files
     ///
     /// Each label gets 200 contexts unless --contexts says otherwise.
@@ -139,6 +142,7 @@ fn dispatch(line: CommandLine) -> Result<Exit> {
         Some(Command::Typecheck(options)) => typecheck::execute(&options),
         Some(Command::Read(options)) => read::execute(&options),
         Some(Command::Replay(options)) => replay::execute(&options),
+        Some(Command::Verify(options)) => verify::execute(&options),
         Some(Command::Suite(options)) => suite::execute(&options),
         Some(Command::Fuzz(kind)) => fuzz::execute(&kind),
         Some(Command::Completions { shell }) => {

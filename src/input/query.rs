@@ -27,6 +27,7 @@ pub struct Query {
     pub(crate) right_handlers: Option<String>,
     pub(crate) unchecked: bool,
     pub(crate) strict: bool,
+    requires_proof: bool,
     pub(crate) usage: Usage,
     /// The folder that stack files, and the imports of terms given as text, are relative to.
     pub(crate) base: PathBuf,
@@ -127,13 +128,20 @@ impl Query {
         self
     }
 
+    /// Lets only a proof do: what would be [`passed`](crate::Verdict::Passed) is inconclusive.
+    pub fn require_proof(mut self) -> Query {
+        self.requires_proof = true;
+        self
+    }
+
     /// Answers the query, on the current rayon pool.
     ///
     /// # Errors
     ///
     /// When a term, a type or a stack cannot be read, or a term does not typecheck.
     pub fn check(&self, budget: &Budget) -> Result<Report, Error> {
-        let effort = budget.effort();
+        let mut effort = budget.effort();
+        effort.requires_proof = self.requires_proof;
         decide(&self.load()?, &effort)
     }
 
@@ -166,6 +174,7 @@ impl Query {
             right_handlers: None,
             unchecked: false,
             strict: linearizable,
+            requires_proof: false,
             usage: Usage {
                 linearizable,
                 ..Usage::default()
@@ -194,7 +203,12 @@ impl Query {
             shares_cells: !(self.env.is_empty()
                 && given.as_ref().is_some_and(rocq::keeps_cells_private)),
         };
-        let (names, mut terms, stated) = self.read_terms(&mut reader)?;
+        let Read {
+            names,
+            mut terms,
+            stated,
+            remarks,
+        } = self.read_terms(&mut reader)?;
         let mut ty = given.or(stated);
         for input in self.env.iter().rev() {
             let (variable, domain) = free_variable(&mut reader, input)?;
@@ -215,19 +229,18 @@ impl Query {
             unchecked: self.unchecked,
             strict: self.strict,
         };
-        let claim = parsed.check(&reader.sources)?;
+        let claim = Claim {
+            remarks,
+            ..parsed.check(&reader.sources)?
+        };
         claim.restricted(&self.usage).within(&reader.sources)
     }
 
-    /// The terms' names, the terms, and the type that their file states.
-    fn read_terms(
-        &self,
-        reader: &mut Reader,
-    ) -> Result<(Sides<String>, Sides<Expr>, Option<TypeExpr>)> {
+    fn read_terms(&self, reader: &mut Reader) -> Result<Read> {
         match &self.terms {
             Terms::Apart(inputs) => {
                 let terms = inputs.try_map(|input| reader.term(input))?;
-                Ok((inputs.map(Input::name), terms, None))
+                Ok(Read::plain(inputs.map(Input::name), terms))
             }
             Terms::Alone(input) => {
                 let (left, term) = (input.name(), reader.term(input)?);
@@ -236,7 +249,7 @@ impl Query {
                     left: term.clone(),
                     right: term,
                 };
-                Ok((Sides { left, right }, terms, None))
+                Ok(Read::plain(Sides { left, right }, terms))
             }
             Terms::Together(input, language) => {
                 let file = reader.add(input)?;
@@ -250,8 +263,36 @@ impl Query {
                     left: pair.left,
                     right: pair.right,
                 };
-                Ok((sides.map(|side| side.to_string()), terms, pair.ty))
+                let remark = |(span, text)| match reader.sources.place(span) {
+                    Some(place) => format!("{}:{} {text}", place.file, place.line),
+                    None => format!("{} {text}", input.name()),
+                };
+                Ok(Read {
+                    names: sides.map(|side| side.to_string()),
+                    terms,
+                    stated: pair.ty,
+                    remarks: pair.remarks.into_iter().map(remark).collect(),
+                })
             }
+        }
+    }
+}
+
+/// Two terms, and what their file says of them.
+struct Read {
+    names: Sides<String>,
+    terms: Sides<Expr>,
+    stated: Option<TypeExpr>,
+    remarks: Vec<String>,
+}
+
+impl Read {
+    fn plain(names: Sides<String>, terms: Sides<Expr>) -> Read {
+        Read {
+            names,
+            terms,
+            stated: None,
+            remarks: Vec::new(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::search::Effort;
+use super::search::{Effort, Strategy};
 
 /// What a query may spend. The default is a budget in work, which gives the same result on every
 /// machine.
@@ -11,6 +11,7 @@ pub struct Budget {
     contexts: Option<u64>,
     time: Option<Duration>,
     seed: u64,
+    strategy: Strategy,
 }
 
 impl Budget {
@@ -20,6 +21,7 @@ impl Budget {
             contexts: Some(contexts),
             time: None,
             seed: 0,
+            strategy: Strategy::Auto,
         }
     }
 
@@ -29,6 +31,7 @@ impl Budget {
             contexts: None,
             time: Some(time),
             seed: 0,
+            strategy: Strategy::Auto,
         }
     }
 
@@ -37,9 +40,17 @@ impl Budget {
         Budget { seed, ..self }
     }
 
+    /// Spends it all on the prover, as `--strategy proof` does. The verdict is then `proved` or
+    /// `inconclusive`.
+    pub fn proof_only(self) -> Budget {
+        let strategy = Strategy::Proof;
+        Budget { strategy, ..self }
+    }
+
     /// Starts the clock.
     pub(crate) fn effort(&self) -> Effort {
         let mut effort = Effort {
+            strategy: self.strategy,
             seed: self.seed,
             contexts: self.contexts,
             ..Effort::default()

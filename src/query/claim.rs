@@ -22,6 +22,8 @@ pub(crate) struct Claim {
     pub strict: bool,
     /// What inference had to choose, when no type was given.
     pub assumed: Option<String>,
+    /// What the terms' reader has to say of their meaning, a sentence each.
+    pub remarks: Vec<String>,
     /// What the problem was made from, if its terms are wrapped.
     pub interface: Option<Arc<Interface>>,
 }

@@ -28,7 +28,7 @@ pub(super) fn decide(claim: &Claim, effort: &Effort, proving: &mut Proving) -> R
     if matches!(attempt, Attempt::Undecided) && proof::is_about_values(claim) {
         // The last look is slow, and only a strict claim needs more of it than the prover gives.
         if !claim.strict {
-            search::first_turn(proving, effort)?;
+            search::first_turn(proving, effort, &limits)?;
         }
         attempt = match proving.proof() {
             Some(proof) => Attempt::Proved(proof.clone()),

@@ -33,8 +33,10 @@ pub(crate) use dispatch::{decide, decide_in};
 pub(crate) use explore::{Found, cut_by};
 pub(crate) use interface::{BlockedCall, Usage, without_locks};
 pub(crate) use parallel::map_prefix;
-pub(crate) use proof::{Attempt, Basis, Certified, Proof, attempt, kernel_claim, value_test};
-pub(crate) use proving::Unproved;
+pub(crate) use proof::{
+    Attempt, Basis, Certified, Grounds, Proof, Rejection, attempt, kernel_claim, value_test,
+};
+pub(crate) use proving::{Proving, Unproved};
 pub(crate) use search::{Effort, NeverReturns, Progress, Strategy};
 pub(crate) use typecheck::ParsedClaim;
 pub(crate) use verdict::Evidence;

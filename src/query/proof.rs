@@ -61,6 +61,8 @@ pub(crate) enum Rejection {
     NoRules,
     #[display("the claim does not follow")]
     DoesNotFollow,
+    #[display("there is not one proof for each direction")]
+    Miscounted,
     #[display("going {}, {_1}", direction_name(*_0))]
     Invalid(Direction, Invalid),
 }
@@ -88,8 +90,9 @@ impl Proof {
                 Basis::Values(values)
             }
             Grounds::Certificates(certificates) => {
-                require(!certificates.is_empty())?;
-                require(certificates.len() == problem.directions.len())?;
+                if certificates.is_empty() || certificates.len() != problem.directions.len() {
+                    return Err(Rejection::Miscounted);
+                }
                 let certify = |(&direction, certificate)| {
                     let valid = ficus_kernel::check(kernel_claim(claim, direction)?, &certificate);
                     Ok(Certified {

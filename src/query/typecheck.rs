@@ -60,6 +60,7 @@ impl ParsedClaim {
             well_typed,
             strict: self.strict,
             assumed,
+            remarks: Vec::new(),
             interface: None,
         })
     }

@@ -31,6 +31,7 @@ pub(crate) fn to_json(report: &Report) -> Value {
         "directions": directions.map(direction_name).collect::<Vec<_>>(),
         "seed": report.seed,
         "assumed": claim.assumed,
+        "notes": claim.remarks,
         "strict": claim.strict,
         "stopped": report.stop_reason().to_string(),
         "warnings": warnings::all(report),

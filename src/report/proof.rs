@@ -1,28 +1,33 @@
 //! What a report says of a proof, or of why there is none.
 
 use ficus_generators::Direction;
-use ficus_prover::Statement;
+use ficus_prover::{Prover, Statement};
 use serde_json::{Value, json};
 
-use crate::query::{Certified, Claim, Unproved, direction_name, is_bundled};
+use crate::query::{Certified, Claim, Unproved, direction_name, is_bundled, kernel_claim};
 use crate::wording::{columns, counted, grouped};
+
+pub(super) const OUTCOMES_ONLY: &str =
+    "The outcomes are proved. The proof says nothing of hangs or stuck runs.";
 
 /// The invariants of each direction, and the size of the whole.
 pub(super) fn explanation(claim: &Claim, parts: &[Certified]) -> Vec<String> {
-    let mut statements: Vec<Statement> = Vec::new();
-    for statement in parts.iter().flat_map(|part| invariants(claim, part)) {
-        if !statements.contains(&statement) {
-            statements.push(statement);
-        }
+    let mut rows = Vec::new();
+    for part in parts {
+        let direction = match parts {
+            [_] => String::new(),
+            _ => format!("{}, ", direction_name(part.direction())),
+        };
+        let row = |it: Statement| vec![format!("{direction}{}:", it.when), it.facts.join(", ")];
+        rows.extend(invariants(claim, part).into_iter().map(row));
     }
-    let row = |it: &Statement| vec![format!("{}:", it.when), it.facts.join(", ")];
-    let table = (!statements.is_empty()).then(|| columns(statements.iter().map(row), 2));
+    let table = (!rows.is_empty()).then(|| columns(rows, 2));
     let checked = format!("The kernel checked {}.", size(parts));
     table.into_iter().chain([checked]).collect()
 }
 
 /// Such as `a certificate of 31 rules and 2 facts of arithmetic`.
-pub(crate) fn size(parts: &[Certified]) -> String {
+fn size(parts: &[Certified]) -> String {
     let rules: usize = parts.iter().map(|part| part.valid().rules()).sum();
     let facts = parts.iter().map(|part| part.valid().contradictions().len());
     let arithmetic = match facts.sum::<usize>() {
@@ -50,8 +55,8 @@ pub(super) fn to_json(claim: &Claim, parts: &[Certified]) -> Value {
 
 fn invariants(claim: &Claim, part: &Certified) -> Vec<Statement> {
     let sides = part.direction().order("left", "right");
-    let kernel_claim = crate::query::kernel_claim(claim, part.direction()).ok();
-    let prover = kernel_claim.and_then(|claim| ficus_prover::Prover::new(claim).ok());
+    let kernel_claim = kernel_claim(claim, part.direction()).ok();
+    let prover = kernel_claim.and_then(|claim| Prover::new(claim).ok());
     prover.map_or(Vec::new(), |it| {
         it.explain(part.certificate(), sides.into())
     })

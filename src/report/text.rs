@@ -39,10 +39,12 @@ pub(super) fn hazards(report: &Report, palette: Palette) -> Vec<String> {
 pub(super) fn notes(report: &Report) -> Vec<String> {
     let assumptions = report.claim.assumed.iter();
     let warnings = warnings::brief(report).into_iter();
+    let remarks = report.claim.remarks.iter();
     let unproved = report.unproved.iter();
     let unproved = unproved.map(|it| format!("note: {}", proof::why_not(&report.claim, it)));
     assumptions
         .map(|assumption| format!("note: assumed {assumption}; --type chooses another"))
+        .chain(remarks.map(|remark| format!("note: {remark}")))
         .chain(usage::notes(report))
         .chain(unproved)
         .chain(warnings.map(|text| format!("warning: {text}")))
@@ -68,20 +70,28 @@ fn direction(report: &Report) -> Direction {
     refuted.or(first).unwrap_or(Direction::Forward)
 }
 
-/// What was found, in one sentence.
-pub(super) fn headline(report: &Report) -> String {
-    let claim = &report.claim;
-    let (implementation, specification) = claim.names.ordered(direction(report));
+/// What is claimed, as a clause. `direction` is the one to name, if the claim has only one.
+pub(super) fn statement(claim: &Claim, direction: Direction) -> String {
+    let (implementation, specification) = claim.names.ordered(direction);
     let strictly = if claim.strict { "strictly " } else { "" };
-    let is_linearizability =
-        claim.linearized().is_some() && direction(report) == Direction::Forward;
-    let statement = if is_linearizability {
+    if is_linearizability(claim, direction) {
         format!("{implementation} is linearizable")
     } else if claim.problem.directions.len() > 1 {
         format!("{implementation} is {strictly}equivalent to {specification}")
     } else {
         format!("{implementation} {strictly}refines {specification}")
-    };
+    }
+}
+
+fn is_linearizability(claim: &Claim, direction: Direction) -> bool {
+    claim.linearized().is_some() && direction == Direction::Forward
+}
+
+/// What was found, in one sentence.
+pub(super) fn headline(report: &Report) -> String {
+    let (claim, direction) = (&report.claim, direction(report));
+    let (implementation, specification) = claim.names.ordered(direction);
+    let statement = statement(claim, direction);
     match &report.evidence {
         Evidence::Proved(_) if report.verdict() == Verdict::Proved => statement,
         Evidence::Proved(_) | Evidence::NoCounterexample | Evidence::Agrees(_)
@@ -94,7 +104,7 @@ pub(super) fn headline(report: &Report) -> String {
         Evidence::Refuted(refutation) if refutation.hazard().is_some() => {
             format!("{},", warnings::contrast(claim, refutation.difference()))
         }
-        Evidence::Refuted(_) if is_linearizability => {
+        Evidence::Refuted(_) if is_linearizability(claim, direction) => {
             format!("{implementation} is not linearizable")
         }
         Evidence::Refuted(_) => format!("{implementation} does not refine {specification}"),
@@ -170,9 +180,7 @@ fn proved(claim: &Claim, proof: &Proof) -> Vec<String> {
     let scope = match (proof.covers_hazards(), claim.strict) {
         (true, false) => None,
         (true, true) => Some("The proof covers hangs and stuck runs too."),
-        (false, _) => {
-            Some("The outcomes are proved. The proof says nothing of hangs or stuck runs.")
-        }
+        (false, _) => Some(proof::OUTCOMES_ONLY),
     };
     paragraphs.extend(scope.map(str::to_owned));
     paragraphs

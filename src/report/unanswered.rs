@@ -13,13 +13,16 @@ pub(crate) enum Unanswered {
     Run,
     Suite,
     Campaign,
+    Verification,
 }
 
 impl Unanswered {
     pub fn to_text(self, limit: Limit) -> String {
         let (reason, advice) = (self.reason(limit), advice(limit));
         match self {
-            Unanswered::Query | Unanswered::Check => format!("inconclusive: {reason}. {advice}"),
+            Unanswered::Query | Unanswered::Check | Unanswered::Verification => {
+                format!("inconclusive: {reason}. {advice}")
+            }
             Unanswered::Run => format!("incomplete: {reason}. {advice}"),
             Unanswered::Suite | Unanswered::Campaign => format!("inconclusive: {reason}"),
         }
@@ -35,6 +38,7 @@ impl Unanswered {
             Unanswered::Run => {
                 json!({ "outcomes": [], "complete": false, "stuck": false, "states": 0 })
             }
+            Unanswered::Verification => json!({ "valid": null, "reason": reason }),
             Unanswered::Suite => json!({ "status": word, "cases": [], "reason": reason }),
             Unanswered::Campaign => json!({ "status": word, "findings": [], "reason": reason }),
         };

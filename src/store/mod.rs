@@ -3,6 +3,7 @@
 mod atomic;
 pub(crate) mod campaign;
 pub(crate) mod cases;
+pub(crate) mod certificate;
 mod version;
 pub(crate) mod witness;
 

@@ -26,6 +26,7 @@ pages! {
     command_line: "docs/command-line.md",
     language: "docs/language.md",
     verdicts: "docs/verdicts.md",
+    proofs: "docs/proofs.md",
     formats: "docs/formats.md",
     search: "docs/search.md",
 }

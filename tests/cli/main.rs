@@ -2,6 +2,7 @@
 
 #[cfg(unix)]
 mod campaign;
+mod certificate;
 mod check;
 mod covered;
 mod docs;
@@ -12,6 +13,7 @@ mod limits;
 mod linearizable;
 mod pastes;
 mod process;
+mod proofs;
 mod query;
 mod run;
 mod sandbox;

@@ -23,7 +23,7 @@ fn version_1_still_runs_and_a_newer_one_is_refused_by_name() {
 #[test]
 fn a_flipped_label_exits_1_with_its_report() {
     for (old, new, verdict) in [
-        ("holds", "fails", "passed:"),
+        ("holds", "fails", "proved:"),
         ("fails", "holds", "refuted:"),
     ] {
         let sandbox = stored();
@@ -75,7 +75,7 @@ fn errors_point_into_the_file_and_spare_the_other_cases() {
 fn a_file_that_is_not_as_meant_is_refused() {
     for (old, new, cause) in [
         ("backward =", "backwards =", "cases.toml:14:1"),
-        ("\"holds\"", "\"true\"", "`holds` or `fails`"),
+        ("\"holds\"", "\"true\"", "`holds`, `proved`, `fails`"),
         ("'''\nlet x", "\nlet x", "cases.toml:16"),
         (
             "untyped <&> \\\"quoted\\\"",

@@ -28,6 +28,9 @@ pub(crate) const LANGUAGE: Language = Language {
     definitions: None,
 };
 
+const EUCLIDEAN: &str = "may divide a negative number: `/` and `mod` are Euclidean here, so -7 / 2 is -4, \
+                         where Hobbit gives -3 if it knows both integers";
+
 /// Reads a `.bils` file. The programs keep their meaning: they evaluate from left to right, run
 /// both operands of `&&`, `||` and `=>`, and divide as Euclid did.
 pub fn read(sources: &Sources, file: FileId) -> Result<Pair, Diagnostic> {
@@ -77,10 +80,12 @@ impl Reader<'_> {
         self.require(&right, left.ty)?;
         self.types.check_finite()?;
         let ty = self.types.written(left.ty, separator)?;
+        let divisions = self.translator.negative_division.iter();
         Ok(Pair {
             left: left.code.expr,
             right: right.code.expr,
             ty,
+            remarks: divisions.map(|&span| (span, EUCLIDEAN)).collect(),
         })
     }
 

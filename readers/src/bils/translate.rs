@@ -57,11 +57,21 @@ impl Code {
     }
 }
 
+/// Whether it is made of natural numbers by `+` and `*` alone.
+fn is_never_negative(expr: &Expr) -> bool {
+    expr.descendants().all(|part| match part.kind() {
+        ExprKind::Literal(Literal::Int(number)) => !number.is_negative(),
+        kind => matches!(kind, ExprKind::Binary(BinaryOp::Add | BinaryOp::Mul, ..)),
+    })
+}
+
 #[derive(Default)]
 pub(super) struct Translator {
     temporaries: usize,
     /// `e[0/1000]` is short, and its translation is not.
     components: usize,
+    /// The first `/` or `mod` whose dividend may be negative.
+    pub negative_division: Option<Span>,
 }
 
 impl Translator {
@@ -139,6 +149,9 @@ impl Translator {
     /// branch. As in FicusLang, `a / 0` is 0 and `a mod 0` is `a`.
     fn euclidean(&mut self, operator: BinaryOp, dividend: Code, divisor: Code, span: Span) -> Code {
         use BinaryOp::{Add, Div, Mod, Mul, Sub};
+        if !is_never_negative(&dividend.expr) {
+            self.negative_division.get_or_insert(span);
+        }
         let names_dividend = operator == Div || !divisor.is_pure;
         let needs_name =
             |index, operand: &Code| !operand.is_atom() && (index == 1 || names_dividend);

@@ -1,7 +1,7 @@
 //! The prover's turns between the rounds of a search. Its work is beside the search's budget, so
 //! what the search covers does not depend on it.
 
-use ficus_machine::Limit;
+use ficus_machine::{Limit, Limits};
 
 use super::effort::Effort;
 use super::rounds::Rounds;
@@ -29,13 +29,17 @@ pub(super) struct ProverTurns<'a, 'c> {
     suggested: Suggested,
 }
 
-/// Gives the prover the work that most proofs need, even if the time has just run out.
-pub(in crate::query) fn first_turn(proving: &mut Proving, effort: &Effort) -> Result<()> {
+/// Gives the prover the work that most proofs need.
+pub(in crate::query) fn first_turn(
+    proving: &mut Proving,
+    effort: &Effort,
+    limits: &Limits,
+) -> Result<()> {
     if !effort.strategy.proves() || effort.limits.check_clock() == Err(Limit::Interrupt) {
         return Ok(());
     }
     let work = effort.proof_work(Effort::DEFAULT_CONTEXTS);
-    proving.advance(work.min(effort.all_proof_work()), &effort.to_confirm())
+    proving.advance(work.min(effort.all_proof_work()), limits)
 }
 
 impl<'a, 'c> ProverTurns<'a, 'c> {
@@ -75,7 +79,12 @@ impl<'a, 'c> ProverTurns<'a, 'c> {
         if !effort.strategy.proves() {
             return Ok(None);
         }
-        first_turn(self.proving, effort)?;
+        // A suspect can take all the time before the prover has had any.
+        let limits = match triage.has_suspects() {
+            true => effort.to_confirm(),
+            false => effort.limits.clone(),
+        };
+        first_turn(self.proving, effort, &limits)?;
         // What the first turn suggests may refute the claim, so that the rest is not needed.
         if let Some(refutation) = self.follow_up(true, triage)? {
             return Ok(Some(refutation));

@@ -142,6 +142,10 @@ impl<'a> Triage<'a> {
         }
     }
 
+    pub fn has_suspects(&self) -> bool {
+        !self.open.is_empty() || !self.waiting.is_empty()
+    }
+
     /// Forgets the suspects that a proof of outcomes clears.
     pub fn keep_only_hazards(&mut self) {
         let is_hazard = |suspect: &Proposal| suspect.symptom.hazard().is_some();

@@ -4,10 +4,10 @@ use std::fs::File;
 use std::path::Path;
 
 use super::file::{CaseFile, Entry};
-use super::write::{Destination, field, fields, version_for};
+use super::write::{Answer, Destination, field, fields, version_for};
 use crate::error::{Error, Result};
 use crate::input::Input;
-use crate::query::{Claim, Evidence, Refutation, Report, Verdict};
+use crate::query::{Claim, Evidence, Report, Verdict};
 use crate::store::atomic::{check_writable, folder_of, write_file};
 
 /// Fails unless the path is free or holds a case file.
@@ -34,7 +34,9 @@ pub(crate) fn save(path: &Path, name: Option<&str>, report: &Report) -> Result<S
         Evidence::Proved(_) if report.verdict() == Verdict::Proved => {
             Some("proved by ficus-refine")
         }
-        Evidence::Proved(_) | Evidence::NoCounterexample => Some("tested"),
+        Evidence::Proved(_) | Evidence::NoCounterexample => {
+            report.verdict().holds().then_some("tested")
+        }
         Evidence::Agrees(_)
         | Evidence::NoProof
         | Evidence::Open(_)
@@ -42,15 +44,13 @@ pub(crate) fn save(path: &Path, name: Option<&str>, report: &Report) -> Result<S
         | Evidence::CutShort(_)
         | Evidence::Blocks(_) => None,
     };
+    let answer = match report.refutation() {
+        None if report.needs_proof => Answer::Proved,
+        refutation => Answer::of(refutation),
+    };
     let mut notes = Vec::new();
     if let Some(basis) = basis {
-        notes.push(append(
-            path,
-            name,
-            basis,
-            &report.claim,
-            report.refutation(),
-        )?);
+        notes.push(append(path, name, basis, &report.claim, answer)?);
     }
     let strict = Claim {
         strict: true,
@@ -59,7 +59,13 @@ pub(crate) fn save(path: &Path, name: Option<&str>, report: &Report) -> Result<S
     for hazard in report.warned_of() {
         // The name that was given goes to the first case.
         let name = name.filter(|_| notes.is_empty());
-        notes.push(append(path, name, "witness", &strict, Some(hazard))?);
+        notes.push(append(
+            path,
+            name,
+            "witness",
+            &strict,
+            Answer::Fails(hazard),
+        )?);
     }
     if notes.is_empty() {
         return Ok("nothing saved: this verdict gives the pair no label".to_owned());
@@ -72,10 +78,10 @@ fn append(
     name: Option<&str>,
     basis: &str,
     claim: &Claim,
-    refutation: Option<&Refutation>,
+    answer: Answer,
 ) -> Result<String> {
     let destination = Destination::Saved(folder_of(path));
-    let fields = field("basis", basis) + &fields(claim, refutation, destination);
+    let fields = field("basis", basis) + &fields(claim, answer, destination);
     // Two commands that save at once take turns, where the system can lock a folder.
     let _turn = File::open(folder_of(path)).inspect(|folder| drop(folder.lock()));
     let (mut text, entries) = existing(path)?;
@@ -92,7 +98,10 @@ fn append(
         }
         None => {
             let stems = claim.names.map(|name| stem(name));
-            let hazard = refutation.and_then(Refutation::hazard);
+            let hazard = match answer {
+                Answer::Fails(refutation) => refutation.hazard(),
+                Answer::Holds | Answer::Proved => None,
+            };
             let suffix = hazard.map_or(String::new(), |hazard| format!("-{hazard}"));
             let base = match claim.linearized() {
                 Some(_) => format!("{}-linearizable{suffix}", stems.left),
@@ -103,7 +112,7 @@ fn append(
             names.find(|name| !is_taken(name)).unwrap_or_default()
         }
     };
-    let version = version_for(claim);
+    let version = version_for(claim, answer);
     if text.is_empty() || version > 1 {
         text = CaseFile::new(path, &text).in_version(version);
     }

@@ -19,6 +19,31 @@ pub(super) enum Destination<'a> {
     Finding,
 }
 
+/// What a case's labels say.
+#[derive(Clone, Copy)]
+pub(super) enum Answer<'a> {
+    /// Each direction holds.
+    Holds,
+    /// And each must be proved.
+    Proved,
+    /// This direction fails.
+    Fails(&'a Refutation),
+}
+
+impl<'a> Answer<'a> {
+    pub fn of(refutation: Option<&'a Refutation>) -> Answer<'a> {
+        refutation.map_or(Answer::Holds, Answer::Fails)
+    }
+
+    fn label(self) -> Label {
+        match self {
+            Answer::Holds => Label::Holds,
+            Answer::Proved => Label::Proved,
+            Answer::Fails(_) => Label::Fails,
+        }
+    }
+}
+
 /// The file of a campaign's finding.
 pub(in crate::store) fn lone_case(
     name: &str,
@@ -29,27 +54,22 @@ pub(in crate::store) fn lone_case(
     let heading = field("name", name) + &field("about", about);
     format!(
         "version = {}\n[[case]]\n{heading}{}",
-        version_for(claim),
-        fields(claim, refutation, Destination::Finding)
+        version_for(claim, Answer::of(refutation)),
+        fields(claim, Answer::of(refutation), Destination::Finding)
     )
 }
 
-/// The earliest version that can state the claim.
-pub(super) fn version_for(claim: &Claim) -> u64 {
-    if claim.strict || claim.interface.is_some() {
+/// The earliest version that can state the claim and its labels.
+pub(super) fn version_for(claim: &Claim, answer: Answer) -> u64 {
+    if claim.strict || claim.interface.is_some() || answer.label() == Label::Proved {
         2
     } else {
         1
     }
 }
 
-/// The lines that state a claim. With a refutation they label that direction `fails`, and with
-/// none each direction `holds`.
-pub(super) fn fields(
-    claim: &Claim,
-    refutation: Option<&Refutation>,
-    destination: Destination,
-) -> String {
+/// The lines that state a claim. They end with its labels.
+pub(super) fn fields(claim: &Claim, answer: Answer, destination: Destination) -> String {
     let (ty, terms) = match &claim.interface {
         Some(interface) => (&interface.ty, interface.terms.each_ref()),
         None => (
@@ -81,9 +101,10 @@ pub(super) fn fields(
             Destination::Finding => field(key, &term.to_string()),
         };
     }
-    if let Some(refutation) = refutation {
+    let label = answer.label().to_string();
+    if let Answer::Fails(refutation) = answer {
         let direction = direction_name(refutation.difference().direction);
-        text += &field(direction, &Label::Fails.to_string());
+        text += &field(direction, &label);
         let (key, context) = (
             format!("{direction}_witness"),
             &refutation.comparison().text,
@@ -94,7 +115,7 @@ pub(super) fn fields(
         };
     } else {
         for &direction in &claim.problem.directions {
-            text += &field(direction_name(direction), &Label::Holds.to_string());
+            text += &field(direction_name(direction), &label);
         }
     }
     text
