@@ -1,0 +1,127 @@
+//! No corruption of a true claim's certificate proves its false twin.
+
+use std::collections::BTreeSet;
+
+use ficus_kernel::{Certificate, check};
+use rand::rngs::SmallRng;
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use serde_json::{Value, json};
+
+use crate::claims;
+
+const TRIALS_A_CLAIM: usize = 400;
+
+/// A part of a certificate: its JSON pointer, and the fields on the way to it, without numbers.
+struct Place {
+    pointer: String,
+    kind: String,
+}
+
+impl Place {
+    fn weight(&self) -> f64 {
+        (self.kind.matches('/').count() as f64).powi(-2)
+    }
+}
+
+#[test]
+fn each_corruption_is_rejected() {
+    let (mut checked, mut reasons) = (0, BTreeSet::new());
+    for (seed, twins) in (0..).zip(claims::all()) {
+        let (name, claim) = (&twins.name, twins.falsehood.claim());
+        let certificate = twins.certificate().unwrap();
+        assert!(check(claim, &certificate).is_err(), "{name}");
+        let original = serde_json::to_value(certificate).unwrap();
+        let mut places = Vec::new();
+        list_places(&original, "", &mut places);
+        places.sort_by(|a, b| a.kind.cmp(&b.kind));
+        let kinds: Vec<_> = places.chunk_by(|a, b| a.kind == b.kind).collect();
+        let random = &mut SmallRng::seed_from_u64(seed);
+        for _ in 0..TRIALS_A_CLAIM {
+            let mut corrupted = original.clone();
+            for _ in 0..random.random_range(1..=3) {
+                // By kind and toward the top, or the many parts of values would crowd out rules and ranks.
+                let alike = kinds
+                    .choose_weighted(random, |alike| alike[0].weight())
+                    .unwrap();
+                let [place, other] = [(); 2].map(|()| &alike.choose(random).unwrap().pointer);
+                if let Some(part) = corrupted.pointer_mut(place) {
+                    corrupt(part, original.pointer(other).unwrap(), random);
+                }
+            }
+            let Ok(certificate) = serde_json::from_value::<Certificate>(corrupted) else {
+                continue;
+            };
+            let Err(invalid) = check(claim, &certificate) else {
+                panic!("{name} is proved by {}", json!(certificate));
+            };
+            reasons.insert(invalid.obstacle.to_string());
+            // The false twin is often rejected early. The true claim takes the kernel through all the rest,
+            // where either answer may be right, but it must give one.
+            let further = check(twins.truth.claim(), &certificate).err();
+            reasons.extend(further.map(|invalid| invalid.obstacle.to_string()));
+            checked += 1;
+        }
+    }
+    assert!(checked > 4_000, "only {checked} could be read");
+    assert!(
+        reasons.len() > 35,
+        "they reach little of the kernel: {reasons:#?}"
+    );
+}
+
+fn list_places(value: &Value, pointer: &str, places: &mut Vec<Place>) {
+    let children: Vec<(String, &Value)> = match value {
+        Value::Array(items) => (0..).map(|at: usize| at.to_string()).zip(items).collect(),
+        Value::Object(fields) => fields.iter().map(|(key, it)| (key.clone(), it)).collect(),
+        _ => Vec::new(),
+    };
+    for (key, child) in children {
+        let pointer = format!("{pointer}/{key}");
+        list_places(child, &pointer, places);
+        let kind = pointer.replace(|letter: char| letter.is_ascii_digit(), "");
+        places.push(Place { pointer, kind });
+    }
+}
+
+/// `other` is a part of the same kind.
+fn corrupt(part: &mut Value, other: &Value, random: &mut SmallRng) {
+    if part != other && random.random() {
+        return part.clone_from(other);
+    }
+    let shift = *[-2, -1, -1, 1, 1, 2].choose(random).unwrap();
+    match part {
+        Value::Null => {}
+        Value::Bool(truth) => *truth = !*truth,
+        Value::Number(_) if random.random_ratio(1, 8) => {
+            *part = json!([1 << 29, 1 << 30, u32::MAX].choose(random));
+        }
+        Value::Number(number) => *part = json!((number.as_i64().unwrap() + shift).abs()),
+        // A coefficient, a relation, or a rule with no choices.
+        Value::String(text) => {
+            let relations = ["Zero", "NonZero", "NonNegative"];
+            let rules = [
+                "Pick", "Absurd", "Halted", "Done", "Flush", "Abandon", "Schedule",
+            ];
+            *text = match text.parse::<i64>() {
+                Ok(number) => (number + shift).to_string(),
+                _ if relations.contains(&&**text) => relations.choose(random).unwrap().to_string(),
+                _ => rules.choose(random).unwrap().to_string(),
+            };
+        }
+        Value::Array(items) if !items.is_empty() => {
+            let [at, to] = [(); 2].map(|()| random.random_range(0..items.len()));
+            match random.random_range(0..4) {
+                0 => _ = items.remove(at),
+                1 => items.insert(to, items[at].clone()),
+                2 => items.swap(at, to),
+                _ => items.truncate(at),
+            }
+        }
+        Value::Object(fields) if !fields.is_empty() => {
+            let key = fields.keys().nth(random.random_range(0..fields.len()));
+            fields.remove(&key.unwrap().clone());
+        }
+        _ => part.clone_from(other),
+    }
+}
