@@ -40,7 +40,7 @@ pub(crate) fn certify(report: &Report, effort: &Effort) -> Result<Result<String,
             wants_certificate: true,
             ..effort.clone()
         };
-        proving.advance(effort.all_proof_work(), &effort.limits)?;
+        proving.advance(effort.all_proof_work(), &effort.limits);
     }
     if let Some(unproved) = proving.unproved() {
         let why = why_not(claim, &unproved);

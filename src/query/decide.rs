@@ -28,7 +28,7 @@ pub(super) fn decide(claim: &Claim, effort: &Effort, proving: &mut Proving) -> R
     if matches!(attempt, Attempt::Undecided) && proof::is_about_values(claim) {
         // The last look is slow, and only a strict claim needs more of it than the prover gives.
         if !claim.strict {
-            search::first_turn(proving, effort, &limits)?;
+            search::first_turn(proving, effort, &limits);
         }
         attempt = match proving.proof() {
             Some(proof) => Attempt::Proved(proof.clone()),
@@ -56,13 +56,13 @@ pub(super) fn decide(claim: &Claim, effort: &Effort, proving: &mut Proving) -> R
 }
 
 /// Decides a claim by proof alone.
-pub(super) fn prove(claim: &Claim, effort: &Effort) -> Result<Report> {
+pub(super) fn prove(claim: &Claim, effort: &Effort) -> Report {
     let (mut proving, limits) = (Proving::new(claim), effort.share_of_time(1.0));
     let mut attempt = proof::first_look(claim, &limits);
     if !matches!(attempt, Attempt::Proved(_)) {
         let may_look_again = matches!(attempt, Attempt::Undecided) && proof::is_about_values(claim);
         let share = if may_look_again { 0.5 } else { 1.0 };
-        proving.advance(effort.all_proof_work(), &effort.share_of_time(share))?;
+        proving.advance(effort.all_proof_work(), &effort.share_of_time(share));
         if may_look_again && (proving.proof().is_none() || claim.strict) {
             attempt = proof::last_look(claim, &limits);
         }
@@ -73,14 +73,14 @@ pub(super) fn prove(claim: &Claim, effort: &Effort) -> Result<Report> {
     };
     if let Some(proof) = proof {
         let proof = proof.extended_to_hazards(claim, &for_hazards(claim, effort));
-        return Ok(report(claim, effort, Evidence::Proved(proof)));
+        return report(claim, effort, Evidence::Proved(proof));
     }
     let unproved = proving.unproved();
-    Ok(Report {
+    Report {
         stop: stop_reason(effort, unproved.as_ref().is_some_and(|it| it.has_given_up)),
         unproved,
         ..report(claim, effort, Evidence::NoProof)
-    })
+    }
 }
 
 /// Tests a claim in one context only.
@@ -226,5 +226,51 @@ fn report(claim: &Claim, effort: &Effort, evidence: Evidence) -> Report {
         needs_proof: false,
         stop: StopReason::Decided,
         seed: effort.seed,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ficus_machine::Stack;
+    use ficus_syntax::{Sources, parse_expr};
+
+    use super::*;
+    use crate::query::claim::Sides;
+    use crate::query::typecheck::ParsedClaim;
+
+    fn strict_claim(left: &str, right: &str) -> Claim {
+        let mut sources = Sources::default();
+        let stack = Stack::bundled("heap", &mut sources).unwrap();
+        let texts = Sides { left, right };
+        let files = texts.map(|text| sources.add("term", *text));
+        let parsed = ParsedClaim {
+            names: texts.map(ToString::to_string),
+            terms: files.map(|file| parse_expr(&sources, *file).unwrap()),
+            stacks: texts.map(|_| stack.clone()),
+            ty: None,
+            directions: vec![ficus_generators::Direction::Forward],
+            unchecked: false,
+            strict: true,
+        };
+        parsed.check(&sources).unwrap()
+    }
+
+    /// The proof of another claim stands in for an unsound kernel.
+    #[test]
+    fn a_refutation_beside_a_proof_is_an_error() {
+        let proved = strict_claim("fun x -> x + 1", "fun x -> 1 + x");
+        let mut proving = Proving::new(&proved);
+        proving.advance(100_000, &Limits::default());
+        let effort = Effort {
+            contexts: Some(20),
+            ..Effort::default()
+        };
+        let refuted = strict_claim("fun x -> x + 1", "fun x -> 2 + x");
+        let error = decide(&refuted, &effort, &mut proving).err().unwrap();
+        assert!(
+            error
+                .to_string()
+                .contains("internal error: the claim is proved")
+        );
     }
 }

@@ -13,7 +13,7 @@ pub(crate) fn decide(claim: &Claim, effort: &Effort) -> Result<Report> {
     let report = match (claim.linearized(), effort.strategy) {
         (Some(interface), Strategy::Proof) => linearizable::prove(claim, interface, effort),
         (Some(interface), _) => linearizable::decide(claim, interface, effort),
-        (None, Strategy::Proof) => super::decide::prove(claim, effort),
+        (None, Strategy::Proof) => Ok(super::decide::prove(claim, effort)),
         (None, _) => super::decide::decide(claim, effort, &mut Proving::new(claim)),
     };
     Ok(as_required(report?, effort))

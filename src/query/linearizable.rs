@@ -60,7 +60,7 @@ pub(super) fn decide(claim: &Claim, interface: &Interface, effort: &Effort) -> R
 
 /// Decides the claim by proof alone. That says nothing either if a call can block.
 pub(super) fn prove(claim: &Claim, interface: &Interface, effort: &Effort) -> Result<Report> {
-    let report = super::decide::prove(claim, effort)?;
+    let report = super::decide::prove(claim, effort);
     match report.evidence {
         Evidence::Proved(_) => Decision::new(claim, interface, effort)?.conclude(report),
         _ => Ok(report),

@@ -9,7 +9,6 @@ use ficus_syntax::Span;
 
 use super::claim::Claim;
 use super::proof::{Grounds, Proof, Rejection, kernel_claim};
-use crate::error::{Error, Result};
 
 /// The work that the directions first take turns with. It doubles, so that one which the prover
 /// gives up on is not kept waiting by one which it never finishes.
@@ -52,7 +51,7 @@ impl<'a> Proving<'a> {
 
     /// Goes on until each direction has had this much work since the start, or there is a proof,
     /// or the prover gives up on a direction.
-    pub fn advance(&mut self, until: u64, limits: &Limits) -> Result<()> {
+    pub fn advance(&mut self, until: u64, limits: &Limits) {
         if self.goals.is_empty() {
             let directions = self.claim.problem.directions.iter();
             self.goals = Vec::from_iter(directions.map(|&each| Goal::new(self.claim, each)));
@@ -69,11 +68,21 @@ impl<'a> Proving<'a> {
             }
             let certificates = self.goals.iter().map(|goal| goal.certificate.clone());
             if let Some(certificates) = certificates.collect() {
-                let proof = Proof::check(self.claim, Grounds::Certificates(certificates));
-                self.proof = Some(proof.map_err(rejected)?);
+                match Proof::check(self.claim, Grounds::Certificates(certificates)) {
+                    Ok(proof) => self.proof = Some(proof),
+                    Err(rejection) => return self.give_up(&rejection),
+                }
             }
         }
-        Ok(())
+    }
+
+    /// The prover is not trusted, so its mistake costs a proof, and the query goes on.
+    fn give_up(&mut self, rejection: &Rejection) {
+        for goal in &mut self.goals {
+            let reason = format!("the kernel rejected its certificate: {rejection}");
+            goal.prover = Err(Unproved::for_good(goal.direction, reason));
+            goal.certificate = None;
+        }
     }
 
     pub fn proof(&self) -> Option<&Proof> {
@@ -106,12 +115,7 @@ impl<'a> Goal<'a> {
     fn new(claim: &'a Claim, direction: Direction) -> Goal<'a> {
         let prover = match kernel_claim(claim, direction) {
             Ok(claim) => Prover::new(claim).map_err(|why| Unproved::new(direction, &why, true)),
-            Err(rejection) => Err(Unproved {
-                direction,
-                reason: rejection.to_string(),
-                span: Span::NONE,
-                has_given_up: true,
-            }),
+            Err(rejection) => Err(Unproved::for_good(direction, rejection.to_string())),
         };
         Goal {
             direction,
@@ -143,11 +147,13 @@ impl Unproved {
             has_given_up,
         }
     }
-}
 
-/// The prover applies the kernel's own rules, so a rejection is a bug, unless a limit is its cause.
-fn rejected(rejection: Rejection) -> Error {
-    Error::internal(format!(
-        "the kernel rejected the prover's certificate: {rejection}"
-    ))
+    fn for_good(direction: Direction, reason: String) -> Unproved {
+        Unproved {
+            direction,
+            reason,
+            span: Span::NONE,
+            has_given_up: true,
+        }
+    }
 }

@@ -30,16 +30,12 @@ pub(super) struct ProverTurns<'a, 'c> {
 }
 
 /// Gives the prover the work that most proofs need.
-pub(in crate::query) fn first_turn(
-    proving: &mut Proving,
-    effort: &Effort,
-    limits: &Limits,
-) -> Result<()> {
+pub(in crate::query) fn first_turn(proving: &mut Proving, effort: &Effort, limits: &Limits) {
     if !effort.strategy.proves() || effort.limits.check_clock() == Err(Limit::Interrupt) {
-        return Ok(());
+        return;
     }
     let work = effort.proof_work(Effort::DEFAULT_CONTEXTS);
-    proving.advance(work.min(effort.all_proof_work()), limits)
+    proving.advance(work.min(effort.all_proof_work()), limits);
 }
 
 impl<'a, 'c> ProverTurns<'a, 'c> {
@@ -68,7 +64,7 @@ impl<'a, 'c> ProverTurns<'a, 'c> {
             return Ok(None);
         }
         let due = effort.proof_work(rounds.spent);
-        self.proving.advance(due, &triage.search_limits)?;
+        self.proving.advance(due, &triage.search_limits);
         let may_suggest = effort.contexts.is_none() && rounds.spent >= SUGGESTIONS_WAIT;
         self.follow_up(may_suggest, triage)
     }
@@ -84,7 +80,7 @@ impl<'a, 'c> ProverTurns<'a, 'c> {
             true => effort.to_confirm(),
             false => effort.limits.clone(),
         };
-        first_turn(self.proving, effort, &limits)?;
+        first_turn(self.proving, effort, &limits);
         // What the first turn suggests may refute the claim, so that the rest is not needed.
         if let Some(refutation) = self.follow_up(true, triage)? {
             return Ok(Some(refutation));
@@ -93,7 +89,7 @@ impl<'a, 'c> ProverTurns<'a, 'c> {
             true => EAGER_SHARE_OF_TIME,
             false => SHARE_OF_TIME,
         });
-        self.proving.advance(effort.all_proof_work(), &limits)?;
+        self.proving.advance(effort.all_proof_work(), &limits);
         self.follow_up(true, triage)
     }
 
