@@ -2,14 +2,14 @@
 
 use std::fmt;
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::{
     Certificate, Claim, Descent, Fact, Goal, Obligation, Obstacle, Program, Progress, Refutation,
     Result, Rule, Scope, Script,
 };
 
 /// The most steps of the terms in one certificate, so that checking ends whatever it is given.
-const MOST_STEPS: u64 = 20_000_000;
+const MOST_STEPS: u64 = 5_000_000;
 
 /// A claim holds. It has private fields, so only [`check`] can build one.
 #[derive(Clone, Debug)]
@@ -39,10 +39,8 @@ struct Checker<'a> {
 
 /// Checks that a certificate proves a claim.
 pub fn check(claim: Claim, certificate: &Certificate) -> std::result::Result<Valid, Invalid> {
-    let program = Program::new(claim.terms).map_err(|obstacle| Invalid {
-        place: None,
-        obstacle,
-    })?;
+    let invalid = |place, obstacle| Invalid { place, obstacle };
+    let program = Program::new(claim.terms).map_err(|obstacle| invalid(None, obstacle))?;
     let mut checker = Checker {
         claim,
         program,
@@ -57,32 +55,23 @@ pub fn check(claim: Claim, certificate: &Certificate) -> std::result::Result<Val
     };
     match checker.everything() {
         Ok(()) => Ok(checker.valid),
-        Err(obstacle) => Err(Invalid {
-            place: checker.place,
-            obstacle,
-        }),
+        Err(obstacle) => Err(invalid(checker.place, obstacle)),
     }
 }
 
 impl Checker<'_> {
     fn everything(&mut self) -> Result<()> {
-        let Certificate {
-            tables,
-            scripts,
-            ranks,
-            descents,
-        } = self.certificate;
+        let certificate = self.certificate;
+        let (tables, scripts) = (&certificate.tables, &certificate.scripts);
         let obligations = tables.obligations();
-        require(
-            obligations.len() == scripts.len(),
-            "an obligation has no script",
-        )?;
+        (obligations.len() == scripts.len()).otherwise("an obligation has no script")?;
         for (number, (&obligation, script)) in obligations.iter().zip(scripts).enumerate() {
             self.place = Some((number, 0));
             self.script(obligation, script, number)?;
         }
         self.place = None;
-        let mut refutations = descents.iter();
+        let mut refutations = certificate.descents.iter();
+        let ranks = &certificate.ranks;
         for descent in std::mem::take(&mut self.descents) {
             self.in_scope(&mut refutations, |scope| descent.check(ranks, scope))?;
         }
@@ -94,20 +83,16 @@ impl Checker<'_> {
         // could be handed to itself.
         if let Obligation::Start(_) = obligation {
             let is_direct = matches!(script.rules[..], [Rule::Exit { .. }]);
-            require(is_direct, "the entry of a summary is not among its exits")?;
+            is_direct.otherwise("the entry of a summary is not among its exits")?;
         }
-        let first = Goal::of(
-            obligation,
-            self.claim,
-            &self.program,
-            &self.certificate.tables,
-        )?;
+        let tables = &self.certificate.tables;
+        let first = Goal::of(obligation, self.claim, &self.program, tables)?;
         let (mut goals, mut refutations) = (vec![first], script.refutations.iter());
         for (position, rule) in script.rules.iter().enumerate() {
             self.place = Some((number, position));
             if let Rule::Run { steps, .. } = rule {
                 self.steps += u64::from(*steps);
-                require(self.steps <= MOST_STEPS, "the terms take too many steps")?;
+                (self.steps <= MOST_STEPS).otherwise("the terms take too many steps")?;
             }
             let goal = goals.last_mut().ok_or("a rule has no goal")?;
             if let Progress::Cases(cases) =
@@ -118,7 +103,7 @@ impl Checker<'_> {
             }
         }
         self.valid.rules += script.rules.len();
-        require(goals.is_empty(), "a goal is left open")
+        goals.is_empty().otherwise("a goal is left open")
     }
 
     fn in_scope<T>(

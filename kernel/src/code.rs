@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use ficus_syntax::core::{self, Constant, PatternKind, Primitive, Term, TermKind};
 use ficus_syntax::{Expr, Name, Span, deep};
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::{Code, Head, Poly, Result, Tree};
 
 /// The number of a binding.
@@ -101,11 +101,13 @@ impl Program {
     }
 
     fn body(&mut self, term: &Term) -> Result<Body> {
+        self.nested(|program| program.form(term))
+    }
+
+    fn nested<T>(&mut self, compile: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.depth += 1;
-        require(self.depth <= DEEPEST_TERM, "a term is too long")?;
-        let body = deep(|| self.form(term));
-        self.depth -= 1;
-        body
+        (self.depth <= DEEPEST_TERM).otherwise("a term is too long")?;
+        deep(|| compile(self)).inspect(|_| self.depth -= 1)
     }
 
     fn form(&mut self, term: &Term) -> Result<Body> {
@@ -196,27 +198,27 @@ impl Program {
 
     fn arm(&mut self, pattern: &core::Pattern, body: &Term) -> Result<(Pattern, Body)> {
         let outside = self.scope.len();
-        let arm = (self.pattern(pattern), self.body(body)?);
+        let arm = (self.pattern(pattern)?, self.body(body)?);
         self.scope.truncate(outside);
         Ok(arm)
     }
 
     /// Also brings its variables into scope.
-    fn pattern(&mut self, pattern: &core::Pattern) -> Pattern {
-        deep(|| match pattern.kind() {
-            PatternKind::Wildcard => Pattern::Bind(self.variable("_")),
+    fn pattern(&mut self, pattern: &core::Pattern) -> Result<Pattern> {
+        let (head, parts) = match pattern.kind() {
+            PatternKind::Wildcard => return Ok(Pattern::Bind(self.variable("_"))),
             PatternKind::Var(name) => {
                 let variable = self.variable(name);
                 self.scope.push(variable);
-                Pattern::Bind(variable)
+                return Ok(Pattern::Bind(variable));
             }
-            PatternKind::Constant(constant) => Pattern::Constant(self.constant(constant)),
-            PatternKind::Pair(a, b) => {
-                Pattern::Take(Head::Pair, vec![self.pattern(a), self.pattern(b)])
-            }
-            PatternKind::Inl(inner) => Pattern::Take(Head::Inl, vec![self.pattern(inner)]),
-            PatternKind::Inr(inner) => Pattern::Take(Head::Inr, vec![self.pattern(inner)]),
-        })
+            PatternKind::Constant(value) => return Ok(Pattern::Constant(self.constant(value))),
+            PatternKind::Pair(a, b) => (Head::Pair, vec![a, b]),
+            PatternKind::Inl(inner) => (Head::Inl, vec![inner]),
+            PatternKind::Inr(inner) => (Head::Inr, vec![inner]),
+        };
+        let parts = self.nested(|this| parts.iter().map(|part| this.pattern(part)).collect())?;
+        Ok(Pattern::Take(head, parts))
     }
 
     fn constant(&mut self, constant: &Constant) -> Tree {

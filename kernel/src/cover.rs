@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use ficus_syntax::deep;
 use serde::{Deserialize, Serialize};
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::{
     BOUND, Change, Fact, Handle, Id, Instance, Position, Result, Scope, Substitution, Symbols, Tree,
 };
@@ -57,10 +57,7 @@ impl Cover {
         for fact in &equations.0 {
             scope.entail(&part.facts, fact)?;
         }
-        require(
-            self.handles.len() == part.handles.len(),
-            "a handle is dropped",
-        )?;
+        (self.handles.len() == part.handles.len()).otherwise("a handle is dropped")?;
         for (handle, (family, own)) in part.handles.iter().zip(&self.handles) {
             let family = instance
                 .handles
@@ -90,18 +87,12 @@ impl Cover {
             if let (Tree::Atom(_), Tree::Atom(atom)) = (symbol, value) {
                 let is_reserved =
                     !fixed.contains_key(&id) && fixed.values().any(|other| other == value);
-                require(
-                    atoms.insert(*atom) && !is_reserved,
-                    "two atoms are given one value",
-                )?;
+                (atoms.insert(*atom) && !is_reserved).otherwise("two atoms are given one value")?;
             }
             let mut used = Symbols::new();
             value.collect(&mut used);
             let is_known = |(id, symbol)| known.get(id) == Some(symbol);
-            require(
-                used.iter().all(is_known),
-                "a substitution makes up a variable",
-            )?;
+            (used.iter().all(is_known)).otherwise("a substitution makes up a variable")?;
             arguments.insert(id, value.clone());
         }
         Ok(arguments)
@@ -116,10 +107,8 @@ fn cover_handle(
     facts: &[Fact],
     scope: &mut Scope,
 ) -> Result<()> {
-    require(
-        own.keys().all(|&id| id >= BOUND),
-        "a handle's substitution changes a free variable",
-    )?;
+    (own.keys().all(|&id| id >= BOUND))
+        .otherwise("a handle's substitution changes a free variable")?;
     let member = family.changed(Change::Instantiate(own))?;
     let mut equations = Equations(member.facts.clone());
     equations.of_lists(member.trees(), handle.trees())?;
@@ -129,15 +118,9 @@ fn cover_handle(
 
 impl Equations {
     fn of_positions(&mut self, pattern: &Position, part: &Position) -> Result<()> {
-        require(
-            pattern.status == part.status,
-            "a pattern has another status",
-        )?;
+        (pattern.status == part.status).otherwise("a pattern has another status")?;
         for (side, own) in pattern.sides.iter().zip(&part.sides) {
-            require(
-                side.threads.len() == own.threads.len(),
-                "a pattern has other threads",
-            )?;
+            (side.threads.len() == own.threads.len()).otherwise("a pattern has other threads")?;
             for (thread, own) in side.threads.iter().zip(&own.threads) {
                 self.of_lists(thread.trees(), own.trees())?;
             }
@@ -150,10 +133,8 @@ impl Equations {
                 )?;
             }
         }
-        require(
-            pattern.public.len() == part.public.len(),
-            "a pattern has other public cells",
-        )?;
+        (pattern.public.len() == part.public.len())
+            .otherwise("a pattern has other public cells")?;
         for (cell, own) in pattern.public.iter().zip(&part.public) {
             self.of(&cell.cell, &own.cell)?;
             self.of_lists(&cell.contents, &own.contents)?;
@@ -174,10 +155,8 @@ impl Equations {
                 Vec::from_iter(islands),
             )
         };
-        require(
-            outlines(pattern) == outlines(part),
-            "a pattern has another target or other islands",
-        )?;
+        (outlines(pattern) == outlines(part))
+            .otherwise("a pattern has another target or other islands")?;
         self.of_lists(pattern.arguments(), part.arguments())
     }
 
@@ -190,7 +169,7 @@ impl Equations {
         for one in some {
             self.of(one, others.next().ok_or(DIFFERENT)?)?;
         }
-        require(others.next().is_none(), DIFFERENT)
+        (others.next().is_none()).otherwise(DIFFERENT)
     }
 
     fn of(&mut self, one: &Tree, other: &Tree) -> Result<()> {
@@ -199,7 +178,7 @@ impl Equations {
             (.., Some((head, parts)), Some((other_head, others))) if head == other_head => {
                 deep(|| self.of_lists(parts, others))?;
             }
-            _ => require(one == other, DIFFERENT)?,
+            _ => (one == other).otherwise(DIFFERENT)?,
         }
         Ok(())
     }

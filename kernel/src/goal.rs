@@ -6,7 +6,7 @@ use ficus_syntax::Expr;
 use ficus_typechecker::Type;
 
 use crate::cover::Covered;
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::{
     BOUND, Change, Cover, Cut, Descent, Fact, Handle, Head, Id, Instance, Island, LEFT, Obligation,
     Position, Program, RIGHT, Relation, Result, Scope, Side, Substitution, Tables, Thread, Tree,
@@ -73,10 +73,7 @@ impl Goal {
 
     fn at(position: Position) -> Result<Goal> {
         position.check_scopes()?;
-        let next = position
-            .symbols()
-            .last_key_value()
-            .map_or(0, |(id, _)| id + 1);
+        let next = after(&position.symbols());
         let mut goal = Goal {
             position,
             origin: None,
@@ -137,13 +134,8 @@ impl Goal {
             _ => return Err("a handle is no function".into()),
         };
         let running = if goal.position.status.is_doomed { 1 } else { 2 };
-        for (side, function) in goal
-            .position
-            .sides
-            .iter_mut()
-            .zip(member.values)
-            .take(running)
-        {
+        let sides = goal.position.sides.iter_mut();
+        for (side, function) in sides.zip(member.values).take(running) {
             let stack = vec![Tree::node(Head::Return, [result.clone()])?, function];
             side.threads.push(Thread {
                 stack,
@@ -165,12 +157,7 @@ impl Goal {
 
     /// Any one member of a handle, with its own variables made fresh.
     pub(crate) fn draw(&mut self, handle: usize) -> Result<Handle> {
-        let handle = self
-            .position
-            .handles
-            .get(handle)
-            .ok_or("there is no such handle")?
-            .clone();
+        let handle = self.handle(handle)?;
         let first = self.next;
         let last = handle
             .symbols()
@@ -186,7 +173,12 @@ impl Goal {
     /// Sets aside so many fresh ids. Half of all free ids are left, which no one step can use up.
     pub(crate) fn reserve(&mut self, count: Id) -> Result<()> {
         self.next = self.next.saturating_add(count);
-        require(self.next < BOUND / 2, "the ids are used up")
+        (self.next < BOUND / 2).otherwise("the ids are used up")
+    }
+
+    pub(crate) fn handle(&self, number: usize) -> Result<Handle> {
+        let handle = self.position.handles.get(number);
+        Ok(handle.ok_or("there is no such handle")?.clone())
     }
 
     pub(crate) fn thread(&mut self, side: usize, thread: usize) -> Result<&mut Thread> {
@@ -204,15 +196,12 @@ impl Goal {
     /// Fails unless it is the turn of this thread of the left. Every thread of the right may always go.
     pub(crate) fn check_turn(&self, side: usize, thread: usize) -> Result<()> {
         let may_go = side == RIGHT || thread == 0 && !self.position.status.is_turn_over;
-        require(may_go, "a thread of the left acts out of turn")
+        may_go.otherwise("a thread of the left acts out of turn")
     }
 
     /// Fails inside a lemma that was proved with no thought of the context.
     pub(crate) fn check_not_silent(&self) -> Result<()> {
-        require(
-            !self.position.status.is_silent,
-            "a silent lemma meets the context",
-        )
+        (!self.position.status.is_silent).otherwise("a silent lemma meets the context")
     }
 
     /// Applies a change to all that the goal holds.
@@ -290,10 +279,8 @@ impl Goal {
                 && !instance.arguments.contains_key(&id)
                 && exit.content(id).is_none()
         };
-        require(
-            !exit.symbols().into_iter().any(is_lost),
-            "an exit has a new atom that it does not own",
-        )?;
+        (!exit.symbols().into_iter().any(is_lost))
+            .otherwise("an exit has a new atom that it does not own")?;
         cover.check(
             exit,
             part,
@@ -309,10 +296,8 @@ impl Goal {
         }
         let is_left_behind =
             |handle: &Handle| matches!(handle.ty, Tree::Atom(ty) if atoms.contains(&ty));
-        require(
-            !self.position.handles.iter().any(is_left_behind),
-            "an abstract value is parted from its type",
-        )
+        (!self.position.handles.iter().any(is_left_behind))
+            .otherwise("an abstract value is parted from its type")
     }
 
     /// Adds what an exit of a summary owns and knows, and returns the exit's threads. The caller must then
@@ -323,11 +308,6 @@ impl Goal {
         arguments: &Substitution,
     ) -> Result<[Vec<Thread>; 2]> {
         exit.check_scopes()?;
-        let after = |symbols: &Substitution| {
-            symbols
-                .last_key_value()
-                .map_or(0, |(id, _)| id.saturating_add(1))
-        };
         self.reserve(after(arguments).saturating_sub(self.next))?;
         let first = self.next;
         self.reserve(after(&exit.symbols()))?;
@@ -380,4 +360,10 @@ impl Goal {
                 facts: self.position.facts.clone(),
             }));
     }
+}
+
+/// The first id above all of these.
+fn after(symbols: &Substitution) -> Id {
+    let last = symbols.last_key_value();
+    last.map_or(0, |(id, _)| id.saturating_add(1))
 }

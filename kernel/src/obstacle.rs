@@ -20,9 +20,16 @@ pub enum Obstacle {
     Refused(&'static str),
 }
 
-/// Fails, for this reason, unless the condition holds.
-pub fn require(condition: bool, otherwise: &'static str) -> Result<()> {
-    condition.then_some(()).ok_or(otherwise.into())
+/// A side condition of a rule.
+pub trait Condition {
+    /// Fails, for this reason, unless it holds.
+    fn otherwise(self, reason: &'static str) -> Result<()>;
+}
+
+impl Condition for bool {
+    fn otherwise(self, reason: &'static str) -> Result<()> {
+        self.then_some(()).ok_or(reason.into())
+    }
 }
 
 impl From<&'static str> for Obstacle {

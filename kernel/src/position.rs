@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::tree::collect_variables;
 use crate::{BOUND, Change, Fact, Head, Id, Result, Substitution, Symbols, Tree};
 
@@ -203,10 +203,10 @@ impl Position {
             .range(BOUND..)
             .next()
             .is_none();
-        require(is_free, "a bound variable stands outside its handle")?;
+        is_free.otherwise("a bound variable stands outside its handle")?;
         let mut symbols = self.handles.iter().flat_map(Handle::symbols);
         let binds_atom = symbols.any(|(id, symbol)| id >= BOUND && matches!(symbol, Tree::Atom(_)));
-        require(!binds_atom, "a handle binds an atom")
+        (!binds_atom).otherwise("a handle binds an atom")
     }
 
     /// The content of an atom that it owns.

@@ -10,10 +10,13 @@ use ficus_syntax::deep;
 use num_traits::{Signed, Zero};
 
 use crate::code::{Body, Operand, Pattern, SHAPES, Variable};
+use crate::obstacle::Condition;
 use crate::types::force;
 use crate::{Access, Code, Fact, Head, Obstacle, Poly, Program, Result, Tree};
 
 const WRONG_KIND: &str = "an operand is of the wrong kind";
+/// The most nodes that one step compares.
+const LARGEST_COMPARED: u32 = 1 << 9;
 
 /// What a step puts in place of the frame that it runs.
 pub struct Stepped {
@@ -219,8 +222,8 @@ impl Machine<'_> {
     /// smaller than it, and has the sign of `a`.
     fn arithmetic(&mut self, operator: Arithmetic, a: &Poly, b: &Poly) -> Result<Poly> {
         match operator {
-            Arithmetic::Add => return Ok(a + b),
-            Arithmetic::Sub => return Ok(a - b),
+            Arithmetic::Add => return Ok((a + b).bounded()?),
+            Arithmetic::Sub => return Ok((a - b).bounded()?),
             Arithmetic::Mul => return Ok(a.times(b)?),
             Arithmetic::Div | Arithmetic::Mod => {}
         }
@@ -286,6 +289,7 @@ fn shape_of(value: &Tree) -> Result<Tree> {
 
 /// The language's `=`. A private cell equals no cell that the context knows.
 pub fn equal(a: &Tree, b: &Tree, facts: &[Fact]) -> Result<bool> {
+    (a.size().min(b.size()) <= LARGEST_COMPARED).otherwise("a comparison is too large")?;
     match (shape(a)?, shape(b)?) {
         ("fun", _) | (_, "fun") => return Err("functions are compared".into()),
         // Under the handlers a location is an integer, which depends on the rest of the program.

@@ -6,7 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::{Change, Cut, Descent, Fact, Poly, Result, Scope, Substitution};
 
 /// How far a cut is from the left's next step.
@@ -25,10 +25,7 @@ impl Descent {
         if to.level < from.level {
             return Ok(Vec::new());
         }
-        require(
-            to.level == from.level,
-            "a level goes up before the left takes a step",
-        )?;
+        (to.level == from.level).otherwise("a level goes up before the left takes a step")?;
         let (before, after) = (
             value(&from.measure, &self.from.1)?,
             value(&to.measure, &self.to.1)?,
@@ -56,6 +53,6 @@ impl Descent {
 fn value(measure: &Poly, values: &Substitution) -> Result<Poly> {
     let mut is_closed = true;
     measure.visit(&mut |id| is_closed &= values.contains_key(&id));
-    require(is_closed, "a rank has a variable that its cut lacks")?;
+    is_closed.otherwise("a rank has a variable that its cut lacks")?;
     Change::Instantiate(values).poly(measure)
 }

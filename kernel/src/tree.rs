@@ -83,43 +83,29 @@ pub enum Head {
 
 /// The effects on the heap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[expect(missing_docs, reason = "they are named as in the language")]
 pub enum Access {
-    /// `ref a`
     Alloc,
-    /// `!a`
     Load,
-    /// `a <- b`
     Store,
-    /// `cmpxchg a b c`
     Cas,
-    /// `faa a b`
     Faa,
-    /// `xchg a b`
     Xchg,
 }
 
 /// The form of a type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[expect(missing_docs, reason = "they are named as in the language")]
 pub enum TypeHead {
-    /// `unit`
     Unit,
-    /// `bool`
     Bool,
-    /// `int`
     Int,
-    /// `ref a`
     Ref,
-    /// `a * b`
     Product,
-    /// `a + b`
     Sum,
-    /// `a -> b`
     Arrow,
-    /// `forall _. a`
     Forall,
-    /// `exists _. a`
     Exists,
-    /// `mu _. a`
     Mu,
     /// The variable of the binder that is this many binders out.
     Bound(u32),
@@ -154,6 +140,11 @@ impl Tree {
     /// The head of a node.
     pub fn head(&self) -> Option<Head> {
         self.open().map(|(head, _)| head)
+    }
+
+    /// Its nodes, with shared ones counted each time.
+    pub fn size(&self) -> u32 {
+        self.measure().0
     }
 
     /// Whether it holds any id.

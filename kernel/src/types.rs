@@ -7,7 +7,7 @@
 use ficus_syntax::deep;
 use ficus_typechecker::{Shape, Type};
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::{Fact, Head, Id, Obstacle, Poly, Result, Substitution, Tree, TypeHead};
 
 /// The form and the parts of a type that is neither abstract nor the context's choice.
@@ -198,10 +198,8 @@ impl Change<'_> {
             }
             (Tree::Unknown(id, ty), ..) => match (self.image(*id), self.tree(ty)?) {
                 (Some(value), ty) => {
-                    require(
-                        conforms(value, &ty),
-                        "an unknown is given what no context could give",
-                    )?;
+                    conforms(value, &ty)
+                        .otherwise("an unknown is given what no context could give")?;
                     value.clone()
                 }
                 (None, ty) => Tree::Unknown(*id, ty.into()),

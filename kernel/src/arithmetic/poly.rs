@@ -15,6 +15,8 @@ pub type Id = u32;
 
 /// The most that the weights of two polynomials may multiply to.
 const HEAVIEST_PRODUCT: usize = 1 << 12;
+/// A sum can be repeated at every step, so it must be so many times lighter.
+const STEP_FACTOR: usize = 8;
 
 /// A sum of distinct monomials, in order, none with the coefficient 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -85,7 +87,7 @@ impl Poly {
 
     /// The product, unless it is too large.
     pub fn times(&self, other: &Poly) -> Result<Poly> {
-        self.check_weight(other)?;
+        check_weight(self.weight().saturating_mul(other.weight()))?;
         let pairs = (self.0.iter()).flat_map(|a| other.0.iter().map(move |b| (a, b)));
         Ok(Poly::sum(
             pairs.map(|(a, b)| ([&a.0[..], &b.0].concat(), &a.1 * &b.1)),
@@ -94,7 +96,7 @@ impl Poly {
 
     /// The language's `/`.
     pub fn over(&self, divisor: &Poly) -> Result<Poly> {
-        self.check_weight(divisor)?;
+        check_weight(self.weight().saturating_mul(divisor.weight()))?;
         Ok(match (self.as_constant(), divisor.as_constant()) {
             (Some(zero), _) | (_, Some(zero)) if zero.is_zero() => Poly::default(),
             (Some(dividend), Some(divisor)) => Poly::constant(dividend / divisor),
@@ -139,11 +141,9 @@ impl Poly {
         }
     }
 
-    fn check_weight(&self, other: &Poly) -> Result<()> {
-        let is_light = self.weight().saturating_mul(other.weight()) <= HEAVIEST_PRODUCT;
-        is_light
-            .then_some(())
-            .ok_or("an integer expression is too large")
+    /// Itself, unless it is too large to be the result of a step.
+    pub(crate) fn bounded(self) -> Result<Poly> {
+        check_weight(self.weight() * STEP_FACTOR).map(|()| self)
     }
 
     fn weight(&self) -> usize {
@@ -156,6 +156,13 @@ impl Poly {
         };
         self.0.iter().map(of_term).sum()
     }
+}
+
+fn check_weight(weight: usize) -> Result<()> {
+    let is_light = weight <= HEAVIEST_PRODUCT;
+    is_light
+        .then_some(())
+        .ok_or("an integer expression is too large")
 }
 
 impl Add for &Poly {

@@ -4,15 +4,12 @@
 //! does no harm if some call that is open never returns after it. With threads that is false: another thread
 //! can see the move, and end the program.
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::{Goal, Result, Scope};
 
 impl Goal {
     pub(super) fn abandon(&mut self, scope: &Scope) -> Result<()> {
-        require(
-            !scope.has_threads,
-            "the right gives up under a stack with threads",
-        )?;
+        (!scope.has_threads).otherwise("the right gives up under a stack with threads")?;
         self.check_not_silent()?;
         self.doom();
         Ok(())

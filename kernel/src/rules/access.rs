@@ -8,7 +8,7 @@
 //! access commutes with every step of the others, so a run loses nothing by putting it off until just
 //! before its thread's next visible step.
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::step::{decide, equal, integer};
 use crate::types::force;
 use crate::{Access, Fact, Goal, Head, LEFT, Obstacle, PublicCell, Result, Scope, Thread, Tree};
@@ -32,7 +32,10 @@ impl Goal {
             (Access::Load, []) => (old.clone(), old),
             (Access::Store, [new]) => (new.clone(), Tree::leaf(Head::Unit)),
             (Access::Xchg, [new]) => (new.clone(), old),
-            (Access::Faa, [amount]) => (Tree::Int(integer(&old)? + integer(amount)?), old),
+            (Access::Faa, [amount]) => (
+                Tree::Int((integer(&old)? + integer(amount)?).bounded()?),
+                old,
+            ),
             (Access::Cas, [expected, new]) => {
                 let is_same = equal(&old, expected, &self.position.facts)?;
                 let result =
@@ -98,7 +101,8 @@ impl Goal {
             let may_alias = ty == other_ty || ty.has_symbols() || other_ty.has_symbols();
             let is_same = Fact::equal(integer(address)?, integer(other_address)?);
             if may_alias && decide(is_same, &self.position.facts)? {
-                return require(ty == other_ty, "one cell may be touched at two types")
+                return (ty == other_ty)
+                    .otherwise("one cell may be touched at two types")
                     .map(|()| Some(index));
             }
         }

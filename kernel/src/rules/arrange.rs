@@ -4,16 +4,14 @@
 //! of the right need never be scheduled, and so may be dropped. One of the left may be dropped only if it
 //! will never act again.
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::{Goal, RIGHT, Result, Thread};
 
 impl Goal {
     pub(super) fn arrange(&mut self, side: usize, order: &[usize]) -> Result<()> {
         let is_between_turns = self.position.status.is_turn_over;
-        require(
-            side == RIGHT || is_between_turns,
-            "the left's threads are arranged during a turn",
-        )?;
+        (side == RIGHT || is_between_turns)
+            .otherwise("the left's threads are arranged during a turn")?;
         let threads = &mut self
             .position
             .sides
@@ -29,9 +27,7 @@ impl Goal {
             );
         }
         let mut dropped = old.iter().flatten();
-        require(
-            side == RIGHT || dropped.all(Thread::is_over),
-            "a live thread of the left is dropped",
-        )
+        (side == RIGHT || dropped.all(Thread::is_over))
+            .otherwise("a live thread of the left is dropped")
     }
 }

@@ -5,7 +5,7 @@
 //! induction allows its use. The cells that the entry does not own stay as they are, since the summary was
 //! proved without touching them.
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::{Cover, Goal, Head, LEFT, Result, Scope, Tree};
 
 impl Goal {
@@ -14,19 +14,16 @@ impl Goal {
         summary: Option<&(usize, Cover)>,
         scope: &mut Scope,
     ) -> Result<Vec<Goal>> {
-        require(
-            !scope.has_threads,
-            "calls are taken to nest under a stack with threads",
-        )?;
+        (!scope.has_threads).otherwise("calls are taken to nest under a stack with threads")?;
         let Some((summary, cover)) = summary else {
             self.check_settled()?;
             self.wake()?;
             return Ok(vec![self.clone()]);
         };
-        require(
-            self.position.public.is_empty(),
-            "a public cell is not flushed",
-        )?;
+        self.position
+            .public
+            .is_empty()
+            .otherwise("a public cell is not flushed")?;
         let summary = scope.tables.summary(*summary)?;
         let all: Vec<usize> = (0..self.position.handles.len()).collect();
         let covered = self.hand_over(&all, |goal, part| {

@@ -1,6 +1,6 @@
 //! The two ways in which nothing more is owed.
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::{Goal, LEFT, Result};
 
 impl Goal {
@@ -9,35 +9,32 @@ impl Goal {
     /// was never scheduled, and those are other cases of [`crate::Rule::Schedule`].
     pub(super) fn halted(&mut self) -> Result<()> {
         self.check_turn(LEFT, 0)?;
-        require(self.thread(LEFT, 0)?.is_over(), "the left has not halted")
+        (self.thread(LEFT, 0)?.is_over()).otherwise("the left has not halted")
     }
 
     /// The left has no thread, and all that the context can use has been left to summaries.
     pub(super) fn done(&self) -> Result<()> {
         let position = &self.position;
-        require(
-            position.sides[LEFT].threads.is_empty(),
-            "the left is still running",
-        )?;
-        require(position.target.is_none(), "a goal ends short of its target")?;
-        require(
-            !position.status.is_doomed,
-            "the left ends where the right has given up",
-        )?;
+        (position.sides[LEFT].threads.is_empty()).otherwise("the left is still running")?;
+        position
+            .target
+            .is_none()
+            .otherwise("a goal ends short of its target")?;
+        (!position.status.is_doomed).otherwise("the left ends where the right has given up")?;
         self.check_settled()
     }
 
     /// Fails if the context or another thread could use something that no summary answers for.
     pub(super) fn check_settled(&self) -> Result<()> {
         let position = &self.position;
-        require(position.public.is_empty(), "a public cell is not flushed")?;
-        require(
-            position.handles.is_empty(),
-            "a handle is left to no summary",
-        )?;
-        require(
-            position.islands.iter().all(|island| !island.is_open),
-            "an island is left open",
-        )
+        position
+            .public
+            .is_empty()
+            .otherwise("a public cell is not flushed")?;
+        position
+            .handles
+            .is_empty()
+            .otherwise("a handle is left to no summary")?;
+        (position.islands.iter().all(|island| !island.is_open)).otherwise("an island is left open")
     }
 }

@@ -3,7 +3,7 @@
 //! The call must be over: on each side that takes part in a lemma, the only thread is at its last frame. A
 //! summary of the context ends when the context has control, with no thread and no touched public cell.
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::{Cover, Goal, Head, Position, Result, Scope, Thread};
 
 impl Goal {
@@ -17,18 +17,12 @@ impl Goal {
         let mut threads = self.position.sides.iter().flat_map(|side| &side.threads);
         let is_at_end =
             |thread: &Thread| thread.stack.len() == 1 && thread.top() == Some(Head::Exit);
-        require(
-            threads.all(is_at_end),
-            "a goal exits in the middle of a call",
-        )?;
-        require(
-            !self.position.status.is_turn_over,
-            "a goal exits between two turns",
-        )?;
-        require(
-            summary.is_lemma() || self.position.public.is_empty(),
-            "a public cell is not flushed",
-        )?;
+        threads
+            .all(is_at_end)
+            .otherwise("a goal exits in the middle of a call")?;
+        (!self.position.status.is_turn_over).otherwise("a goal exits between two turns")?;
+        (summary.is_lemma() || self.position.public.is_empty())
+            .otherwise("a public cell is not flushed")?;
         let part = Position {
             target: None,
             ..self.position.clone()

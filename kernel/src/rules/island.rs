@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::{Cover, Goal, Handle, Id, Island, Result, Scope, Substitution, Tree};
 
 impl Goal {
@@ -50,10 +50,7 @@ impl Goal {
             .owned
             .difference(&fixed)
             .any(|atom| kept.contains(atom));
-        require(
-            !is_kept,
-            "a thread keeps a cell that the shared state has since gained",
-        )
+        (!is_kept).otherwise("a thread keeps a cell that the shared state has since gained")
     }
 
     /// The goal owns nothing of a closed island, so it loses only the right to open it.
@@ -69,12 +66,11 @@ impl Goal {
             .islands
             .get_mut(number)
             .ok_or("there is no such island")?;
-        let otherwise = if is_open {
-            "an island is not open"
-        } else {
-            "an island is open"
-        };
-        require(island.is_open == is_open, otherwise).map(|()| island)
+        match (island.is_open, is_open) {
+            (false, true) => Err("an island is not open".into()),
+            (true, false) => Err("an island is open".into()),
+            _ => Ok(island),
+        }
     }
 }
 

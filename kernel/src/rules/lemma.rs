@@ -8,7 +8,7 @@
 //! that the context can touch. With threads, a lemma about the left was proved for a thread that has its cells
 //! to itself, so the left must have no other thread, and no borrowed cell may pass for its own.
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::{Cover, Cut, Goal, Head, LEFT, RIGHT, Result, Scope, Thread, Tree};
 
 impl Goal {
@@ -21,16 +21,14 @@ impl Goal {
     ) -> Result<Vec<Goal>> {
         let summary = scope.tables.summary(number)?;
         let is_silent = summary.entry.status.is_silent;
-        require(
-            calls[LEFT].is_some() || is_silent && calls[RIGHT].is_some(),
-            "a lemma is about no call",
-        )?;
+        (calls[LEFT].is_some() || is_silent && calls[RIGHT].is_some())
+            .otherwise("a lemma is about no call")?;
         if let Some((thread, _)) = calls[LEFT] {
             self.check_turn(LEFT, thread)?;
             let position = &self.position;
             let is_alone = position.sides[LEFT].threads.len() == 1
                 && position.islands.iter().all(|each| !each.is_open);
-            require(is_alone, "a lemma about the left ignores other threads")?;
+            is_alone.otherwise("a lemma about the left ignores other threads")?;
         }
 
         let mut part = self.bare_part();
@@ -60,10 +58,8 @@ impl Goal {
                     Some(Head::Return | Head::Exit | Head::Waiting)
                 )
             };
-            require(
-                !stack[1..].iter().any(is_boundary),
-                "a lemma takes a frame that is not the call's",
-            )?;
+            (!stack[1..].iter().any(is_boundary))
+                .otherwise("a lemma takes a frame that is not the call's")?;
             let value = thread.value.clone();
             part.sides[side].threads.push(Thread { stack, value });
         }

@@ -5,7 +5,7 @@
 //! private ones become one public cell for good, whose contents must match in turn.
 
 use super::access::public_parts;
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::step::integer;
 use crate::types::{self, force};
 use crate::{
@@ -95,16 +95,14 @@ impl Goal {
                 let [Ok(left), Ok(right)] = [left, right].map(public_parts) else {
                     return Err(DIFFERENT.into());
                 };
-                require(
-                    left.1 == content && right.1 == content,
-                    "one cell is given at two types",
-                )?;
+                (left.1 == content && right.1 == content)
+                    .otherwise("one cell is given at two types")?;
                 [left.0, right.0]
             }
             _ => {
                 let ((head, parts), (other_head, others)) =
                     left.open().zip(right.open()).ok_or(DIFFERENT)?;
-                require(head == other_head, DIFFERENT)?;
+                (head == other_head).otherwise(DIFFERENT)?;
                 let types = match (form, head, types) {
                     (TypeHead::Unit, Head::Unit, _) | (TypeHead::Bool, Head::Bool(_), _) => &[],
                     (TypeHead::Product, Head::Pair, _) => types,
@@ -128,10 +126,8 @@ impl Goal {
             .position
             .arguments()
             .any(|each| atoms.map(Tree::Atom).contains(each));
-        require(
-            !is_held_outside,
-            "a cell that an earlier call kept private is given to the context",
-        )?;
+        (!is_held_outside)
+            .otherwise("a cell that an earlier call kept private is given to the context")?;
         let mut take = |side: usize| {
             let heap = &mut self.position.sides[side].heap;
             heap.remove(&atoms[side])

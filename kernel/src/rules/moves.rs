@@ -4,7 +4,7 @@
 //! may come from any thread of the right, since a context cannot tell which thread calls it. But it must be
 //! of the same unknown: two different ones may be different functions.
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::types::{self, force};
 use crate::{Goal, Head, LEFT, RIGHT, Result, Scope, Tree, TypeHead};
 
@@ -18,10 +18,7 @@ impl Goal {
         let mut values = [left.value.clone(), left.value.clone()];
         if !self.position.status.is_doomed {
             let right = self.thread(RIGHT, answering)?;
-            require(
-                right.stack.last() == Some(frame),
-                "the right makes another move",
-            )?;
+            (right.stack.last() == Some(frame)).otherwise("the right makes another move")?;
             values[RIGHT] = right.value.clone();
             movers.push((RIGHT, answering));
         }

@@ -1,7 +1,7 @@
 //! `pick`. Both results of the left must be matched. The right's result is ours to choose, but it is chosen
 //! here and now, so it cannot depend on what the left or the context do later.
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::{Goal, Head, LEFT, RIGHT, Result, Tree};
 
 impl Goal {
@@ -21,7 +21,7 @@ impl Goal {
 
     fn give(&mut self, side: usize, thread: usize, choice: bool) -> Result<()> {
         let thread = self.thread(side, thread)?;
-        require(thread.top() == Some(Head::Pick), "a thread is at no `pick`")?;
+        (thread.top() == Some(Head::Pick)).otherwise("a thread is at no `pick`")?;
         thread.stack.pop();
         thread.value = Tree::leaf(Head::Bool(choice));
         Ok(())

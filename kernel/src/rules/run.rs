@@ -6,7 +6,7 @@
 //!
 //! Only a step of the running thread counts toward the induction: another may never be scheduled.
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::{Goal, Head, LEFT, Result, Scope, Thread, Tree, step};
 
 /// The most frames of a stack, and threads of a side.
@@ -18,7 +18,7 @@ impl Goal {
         self.reserve(0)?;
         let counts = side == LEFT && self.check_turn(side, index).is_ok();
         let thread = self.thread(side, index)?;
-        require(thread.stack.len() < MOST_FRAMES, "a stack is too deep")?;
+        (thread.stack.len() < MOST_FRAMES).otherwise("a stack is too deep")?;
         let frame = thread.stack.last().ok_or("a finished thread runs")?.clone();
         let argument = thread.value.clone();
         let stepped = match frame.open() {
@@ -50,13 +50,10 @@ impl Goal {
 
     /// A fork ends the left's turn: the child runs even if its parent never acts again.
     fn fork(&mut self, side: usize, thunk: &Tree, scope: &Scope) -> Result<()> {
-        require(
-            scope.has_threads,
-            "a term forks under a stack with no threads",
-        )?;
+        (scope.has_threads).otherwise("a term forks under a stack with no threads")?;
         self.check_not_silent()?;
         let threads = &mut self.position.sides[side].threads;
-        require(threads.len() < MOST_THREADS, "there are too many threads")?;
+        (threads.len() < MOST_THREADS).otherwise("there are too many threads")?;
         threads.push(Thread {
             stack: vec![thunk.clone()],
             value: Tree::leaf(Head::Unit),

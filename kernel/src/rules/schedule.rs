@@ -7,18 +7,15 @@
 //! The right answers each turn with any steps of its own threads, and no interference, since we choose its
 //! schedule. A thread that waits for a callback takes its turn when the context answers, which may be never.
 
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::{Goal, Head, LEFT, Result};
 
 impl Goal {
     pub(super) fn schedule(&self) -> Result<Vec<Goal>> {
-        require(
-            self.position.status.is_turn_over,
-            "a turn begins in the middle of another",
-        )?;
+        (self.position.status.is_turn_over).otherwise("a turn begins in the middle of another")?;
         self.check_settled()?;
         let threads = self.position.sides[LEFT].threads.len();
-        require(threads > 0, "the left has no thread to schedule")?;
+        (threads > 0).otherwise("the left has no thread to schedule")?;
         let case = |thread| {
             let mut case = self.clone();
             case.position.sides[LEFT].threads.swap(0, thread);

@@ -10,7 +10,7 @@
 use std::collections::BTreeSet;
 
 use crate::cover::Covered;
-use crate::obstacle::require;
+use crate::obstacle::Condition;
 use crate::{Cover, Goal, Id, Instance, Island, Position, Result, Scope, Tree};
 
 impl Goal {
@@ -26,15 +26,11 @@ impl Goal {
         let is_owned = |(id, symbol): (Id, Tree)| {
             !matches!(symbol, Tree::Atom(_)) || summary.entry.content(id).is_some()
         };
-        require(
-            summary.entry.symbols().into_iter().all(is_owned),
-            "a handle is parted from its atoms",
-        )?;
+        (summary.entry.symbols().into_iter().all(is_owned))
+            .otherwise("a handle is parted from its atoms")?;
         let may_doom = summary.exits.iter().any(|exit| exit.status.is_doomed);
-        require(
-            !may_doom || self.position.status.is_doomed,
-            "the left may end where the right has given up",
-        )?;
+        (!may_doom || self.position.status.is_doomed)
+            .otherwise("the left may end where the right has given up")?;
         let covered = self.hand_over(handles, |goal, part| {
             goal.cover(&summary.entry, part, cover, scope)
         })?;
@@ -60,12 +56,7 @@ impl Goal {
         let mut part = self.bare_part();
         part.status.is_doomed = self.position.status.is_doomed;
         for &handle in handles {
-            let handle = self
-                .position
-                .handles
-                .get(handle)
-                .ok_or("there is no such handle")?;
-            part.handles.push(handle.clone());
+            part.handles.push(self.handle(handle)?);
         }
         let covered = check(self, &part)?;
         let (taken, mut numbers): (BTreeSet<_>, _) = (handles.iter().copied().collect(), 0..);

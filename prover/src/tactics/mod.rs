@@ -25,6 +25,8 @@ use crate::patterns::{Place, Wanted};
 
 /// How often one path may split into cases. An attempt with more work may go further.
 const FEWEST_CASES: usize = 24;
+/// A step on a large value costs a further unit of work for so many nodes.
+const NODES_A_UNIT: u32 = 64;
 /// The most integers that a failure suggests.
 const MOST_INTEGERS: usize = 6;
 
@@ -260,6 +262,8 @@ impl Attempt<'_> {
             path.place = code(goal.position(), side, thread).or(path.place);
         }
         let touched = goal.position().public.len();
+        let value = &goal.position().sides[side].threads[thread].value;
+        self.solver.work += u64::from(value.size() / NODES_A_UNIT);
         self.apply(
             goal,
             Rule::Run {

@@ -6,11 +6,7 @@ use std::path::Path;
 use itertools::Itertools;
 
 /// The kernel's sentences that no certificate can bring out, once for each place, with the reason.
-const UNREACHABLE: [(&str, &str); 6] = [
-    (
-        "there is no such handle",
-        "`draw` only gets numbers that the kernel has listed",
-    ),
+const UNREACHABLE: [(&str, &str); 5] = [
     (
         "the left makes no move",
         "`force` lets only functions through to `signature`",

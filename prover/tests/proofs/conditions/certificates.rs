@@ -97,6 +97,11 @@ fn the_work_is_bounded() {
         .refused("the terms take too many steps");
     heap(&format!("{}1", "(); ".repeat(2_001)), "1", "int").refused("a term is too long");
     heap("let rec f x = f (x, x) in f ()", "1", "int").refused("a value is too large");
+    heap(&format!("fun (_{}) -> 1", ", _".repeat(2_001)), "1", "int").refused("a term is too long");
+    heap("let rec f x = f (x + x) in f 1", "1", "int")
+        .steps(LEFT, 0, 1_000_000)
+        .refused("an integer expression is too large");
+    heap("let rec f x = x = x; f (x, x) in f ()", "1", "int").refused("a comparison is too large");
     heap("1", "1", "mu a. a").refused("a value is too large");
     heap("let rec f x = f (x * x) in f 2", "1", "int")
         .refused("an integer expression is too large");
