@@ -8,6 +8,7 @@ use ficus_kernel::{
     Script, Tables,
 };
 use indexmap::IndexSet;
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::failure::{Cause, Failure};
@@ -102,7 +103,7 @@ impl<'a> Attempt<'a> {
             }
             let goal = Goal::of(obligation, self.task.claim, self.task.program, tables)?;
             self.spend(RULE_WORK + 4 * goal.position().symbols().len() as u64)?;
-            prove(self, obligation, goal)?;
+            let proved = prove(self, obligation, goal);
             let draft = std::mem::take(&mut self.draft);
             for &place in &draft.places {
                 self.covered.entry(place).or_default().insert(obligation);
@@ -111,6 +112,7 @@ impl<'a> Attempt<'a> {
                 self.callers.entry(summary).or_default().insert(obligation);
             }
             self.proofs.insert(obligation, draft);
+            proved?;
             for place in std::mem::take(&mut self.patterns.changed) {
                 self.reopen(place);
             }
@@ -171,13 +173,11 @@ impl<'a> Attempt<'a> {
                 }
             }
         }
-        let drafts = tables
-            .obligations()
-            .into_iter()
-            .filter_map(|each| self.proofs.remove(&each));
-        let (scripts, descents): (_, Vec<_>) =
-            drafts.map(|draft| (draft.script, draft.descents)).unzip();
-        let descents = descents.concat();
+        let obligations = tables.obligations();
+        let drafts = obligations.iter().filter_map(|each| self.proofs.get(each));
+        let descents = drafts
+            .flat_map(|draft| draft.descents.clone())
+            .collect_vec();
         let no_rank = || {
             Failure::new(
                 Cause::NoRank,
@@ -188,12 +188,26 @@ impl<'a> Attempt<'a> {
         for descent in &descents {
             self.in_scope(|scope| descent.check(&ranks, scope))?;
         }
+        let drafts = obligations
+            .iter()
+            .filter_map(|each| self.proofs.remove(each));
         Ok(Certificate {
             tables,
-            scripts,
+            scripts: drafts.map(|draft| draft.script).collect(),
             ranks,
             descents: std::mem::take(&mut self.draft).script.refutations,
         })
+    }
+
+    /// What an attempt that failed had written. A script may be missing, or stop short.
+    pub fn into_unfinished(mut self) -> Certificate {
+        let tables = self.patterns.tables;
+        let script = |each| self.proofs.remove(&each).unwrap_or_default().script;
+        Certificate {
+            scripts: tables.obligations().into_iter().map(script).collect(),
+            tables,
+            ..Certificate::default()
+        }
     }
 
     /// Applies a rule and writes it down. If it fails, nothing is written.

@@ -43,6 +43,7 @@ pub struct Prover<'a> {
     queue: VecDeque<(Strategy, u64)>,
     interactive: FxHashSet<Code>,
     failure: Failure,
+    unfinished: Certificate,
     spent: u64,
 }
 
@@ -61,6 +62,7 @@ impl<'a> Prover<'a> {
             queue: strategies.map(|strategy| (strategy, FIRST_WORK)).collect(),
             interactive: FxHashSet::default(),
             failure: Failure::new(Cause::Budget, "it ran out of time"),
+            unfinished: Certificate::default(),
             spent: 0,
         })
     }
@@ -88,6 +90,7 @@ impl<'a> Prover<'a> {
                 Ok(certificate) => return Some(certificate),
                 Err(failure) => failure,
             };
+            let unfinished = attempt.into_unfinished();
             let known = self.interactive.len();
             self.interactive.extend(&failure.interactive);
             if self.interactive.len() > known {
@@ -105,7 +108,7 @@ impl<'a> Prover<'a> {
             }
             self.queue
                 .extend(strategy.realigned(&failure).map(|other| (other, most_work)));
-            self.note(failure, strategy);
+            self.note(failure, unfinished, strategy);
         }
         None
     }
@@ -120,6 +123,11 @@ impl<'a> Prover<'a> {
         &self.failure
     }
 
+    /// What the attempt behind [`Prover::failure`] had written when it failed. The kernel's tests start from it.
+    pub fn unfinished(&self) -> &Certificate {
+        &self.unfinished
+    }
+
     /// The work so far.
     pub fn spent(&self) -> u64 {
         self.spent
@@ -132,10 +140,10 @@ impl<'a> Prover<'a> {
     }
 
     /// An attempt in which the right may give up only fails where its predecessor did, and says less.
-    fn note(&mut self, failure: Failure, strategy: Strategy) {
+    fn note(&mut self, failure: Failure, unfinished: Certificate, strategy: Strategy) {
         let is_first = self.failure.cause == Cause::Budget;
         if !strategy.may_abandon && (is_first || failure.cause > self.failure.cause) {
-            self.failure = failure;
+            (self.failure, self.unfinished) = (failure, unfinished);
         }
     }
 }

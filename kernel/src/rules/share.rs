@@ -1,6 +1,6 @@
 //! Leaves some handles to a summary, with every atom that they mention.
 //!
-//! The goal no longer owns those atoms, so what the context does with these handles and what it does with the
+//! The goal gives up those atoms, so what the context does with these handles and what it does with the
 //! rest touch different cells, and each part can be proved alone. That is what closes a function that makes a
 //! new object at each call.
 //!

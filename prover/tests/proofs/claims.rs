@@ -1,4 +1,4 @@
-//! The true claims of `claims.toml` are proved, and their false twins are not.
+//! The true claims of `claims.toml`, which are proved, and their false twins.
 
 use ficus_kernel::{Certificate, check};
 use ficus_prover::Prover;
@@ -46,6 +46,14 @@ impl Twins {
         check(claim, &certificate).map_err(|why| format!("{name}: {why}"))?;
         Ok(certificate)
     }
+
+    /// What the prover had written for the false claim when it gave up.
+    pub fn failed_attempt(&self) -> Certificate {
+        let mut prover = Prover::new(self.falsehood.claim()).unwrap();
+        let found = prover.advance(WORK_OF_A_TWIN, &|| false);
+        assert_eq!(found, None, "{}", self.name);
+        prover.unfinished().clone()
+    }
 }
 
 #[test]
@@ -55,15 +63,4 @@ fn each_true_claim_is_proved() {
         .filter_map(|it| it.certificate().err())
         .collect();
     assert!(failures.is_empty(), "{failures:#?}");
-}
-
-#[test]
-fn no_false_twin_gets_a_certificate() {
-    for Twins {
-        name, falsehood, ..
-    } in all()
-    {
-        let mut prover = Prover::new(falsehood.claim()).unwrap();
-        assert_eq!(prover.advance(WORK_OF_A_TWIN, &|| false), None, "{name}");
-    }
 }

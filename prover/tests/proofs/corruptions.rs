@@ -1,4 +1,4 @@
-//! No corruption of a true claim's certificate proves its false twin.
+//! No corrupted certificate proves a false claim.
 
 use std::collections::BTreeSet;
 
@@ -8,7 +8,7 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use serde_json::{Value, json};
 
-use crate::claims;
+use crate::claims::{self, Twins};
 
 const TRIALS_A_CLAIM: usize = 400;
 
@@ -25,11 +25,21 @@ impl Place {
 }
 
 #[test]
-fn each_corruption_is_rejected() {
+fn each_corruption_of_the_true_twins_certificate_is_rejected() {
+    reject_corruptions(|twins| twins.certificate().unwrap(), 35);
+}
+
+#[test]
+fn each_corruption_of_the_failed_attempt_is_rejected() {
+    reject_corruptions(Twins::failed_attempt, 25);
+}
+
+/// Checks too that the kernel gives more than so many different reasons.
+fn reject_corruptions(start: fn(&Twins) -> Certificate, fewest_reasons: usize) {
     let (mut checked, mut reasons) = (0, BTreeSet::new());
     for (seed, twins) in (0..).zip(claims::all()) {
         let (name, claim) = (&twins.name, twins.falsehood.claim());
-        let certificate = twins.certificate().unwrap();
+        let certificate = start(&twins);
         assert!(check(claim, &certificate).is_err(), "{name}");
         let original = serde_json::to_value(certificate).unwrap();
         let mut places = Vec::new();
@@ -65,7 +75,7 @@ fn each_corruption_is_rejected() {
     }
     assert!(checked > 4_000, "only {checked} could be read");
     assert!(
-        reasons.len() > 35,
+        reasons.len() > fewest_reasons,
         "they reach little of the kernel: {reasons:#?}"
     );
 }
