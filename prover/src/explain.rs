@@ -78,7 +78,7 @@ fn widest<'p>(patterns: impl IntoIterator<Item = &'p Position>) -> Vec<&'p Posit
             && wide
                 .facts
                 .iter()
-                .all(|fact| solver.entails(&narrow.facts, fact))
+                .all(|fact| solver.entails(&narrow.facts, fact) || has_quotient(narrow, fact))
     };
     let mut kept: Vec<&Position> = Vec::new();
     for pattern in patterns.into_iter().take(MOST_PATTERNS) {
@@ -88,6 +88,27 @@ fn widest<'p>(patterns: impl IntoIterator<Item = &'p Position>) -> Vec<&'p Posit
         }
     }
     kept
+}
+
+/// Whether the fact is `x = m * q + r` for a `q` of its own, and the pattern makes `x` a constant that fits.
+fn has_quotient(pattern: &Position, fact: &Fact) -> bool {
+    let mut fixed = fact.clone();
+    for (id, value) in pattern.facts.iter().filter_map(Fact::solved) {
+        if value.as_constant().is_some() {
+            let change = Change::Replace(id, &Tree::Int(value));
+            fixed = change.fact(&fixed).unwrap_or(fixed);
+        }
+    }
+    let (constants, multiples): (Vec<_>, Vec<_>) =
+        (fixed.poly().terms().iter()).partition(|term| term.0.is_empty());
+    let [(quotient, modulus)] = multiples[..] else {
+        return false;
+    };
+    fixed.relation() == Relation::Zero
+        && matches!(quotient[..], [Factor::Variable(id)] if !pattern.symbols().contains_key(&id))
+        && constants
+            .iter()
+            .all(|term| &term.1 % modulus == BigInt::ZERO)
 }
 
 #[derive(Clone)]
