@@ -118,7 +118,9 @@ fn junit_keeps_names_as_text() {
 
 #[test]
 fn a_suite_that_runs_out_of_time_is_inconclusive() {
-    let ran = stored().run("suite cases.toml --filter open --contexts 1000000000000 --timeout 0.2");
+    // The prover would settle the claim.
+    let endless = "--strategy random --contexts 1000000000000 --timeout 0.2";
+    let ran = stored().run(&format!("suite cases.toml --filter open {endless}"));
     ran.exits(3).prints("inconclusive");
 }
 
