@@ -81,6 +81,10 @@ impl Hunt {
         let budget = triage.effort.contexts.unwrap_or(u64::MAX);
         let least = if is_refuted { GLANCE } else { FIRST_STAGE };
         self.play(budget.min(least), rounds, triage)?;
+        // The last stage would take many times as long as such a refutation has.
+        if is_refuted && rounds.spent <= FIRST_ROUND {
+            return Ok(());
+        }
         let last_stage = budget.min(LAST_STAGE);
         // Once there is a hazard to show, the user need not wait for another.
         while rounds.spent < budget
