@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ficus_kernel::{
-    Certificate, Change, Fact, Factor, Handle, Head, Id, LEFT, Monomial, Position, Program, RIGHT,
-    Relation, Summary, Tree,
+    Certificate, Change, Fact, Factor, Handle, Head, Id, LEFT, Monomial, Poly, Position, Program,
+    RIGHT, Relation, Summary, Tree,
 };
 use ficus_syntax::deep;
 use itertools::Itertools;
@@ -99,16 +99,23 @@ fn has_quotient(pattern: &Position, fact: &Fact) -> bool {
             fixed = change.fact(&fixed).unwrap_or(fixed);
         }
     }
-    let (constants, multiples): (Vec<_>, Vec<_>) =
-        (fixed.poly().terms().iter()).partition(|term| term.0.is_empty());
-    let [(quotient, modulus)] = multiples[..] else {
+    let Some((quotient, modulus, constant)) = as_multiple(fixed.poly()) else {
         return false;
     };
     fixed.relation() == Relation::Zero
         && matches!(quotient[..], [Factor::Variable(id)] if !pattern.symbols().contains_key(&id))
-        && constants
-            .iter()
-            .all(|term| &term.1 % modulus == BigInt::ZERO)
+        && constant % modulus == BigInt::ZERO
+}
+
+/// The `q`, `m` and `r` of `m * q + r`.
+fn as_multiple(poly: &Poly) -> Option<(&Monomial, &BigInt, BigInt)> {
+    let (constant, multiples): (Vec<_>, Vec<_>) =
+        poly.terms().iter().partition(|term| term.0.is_empty());
+    let [(quotient, modulus)] = multiples[..] else {
+        return None;
+    };
+    let constant = constant.first().map_or(BigInt::ZERO, |term| term.1.clone());
+    Some((quotient, modulus, constant))
 }
 
 #[derive(Clone)]
@@ -276,12 +283,7 @@ impl Namer<'_> {
     /// `x = 2 * k + 1`, where `k` has no name.
     fn remainder(&self, fact: &Fact) -> Option<String> {
         let (id, value) = fact.solved()?;
-        let (constant, multiples): (Vec<_>, Vec<_>) =
-            value.terms().iter().partition(|term| term.0.is_empty());
-        let [(quotient, modulus)] = multiples[..] else {
-            return None;
-        };
-        let remainder = constant.first().map_or(BigInt::ZERO, |term| term.1.clone());
+        let (quotient, modulus, remainder) = as_multiple(&value)?;
         let offset = sum([
             (self.names.get(&id)?.clone(), 1.into()),
             (String::new(), -(remainder % modulus)),

@@ -12,7 +12,7 @@ use super::programs::Programs;
 use super::sample::Sample;
 use super::trials::{TrialInput, TrialOutput, with_terms};
 use crate::error::Result;
-use crate::query::{Claim, Confirmation, Context, confirm};
+use crate::query::{Claim, Confirmation, Context, confirm, kernel_claim};
 use crate::store::campaign::{Finding, Pairs};
 
 const PROVER_WORK: u64 = 100_000;
@@ -87,11 +87,8 @@ fn guarded(prove: Prove, claim: &Claim, limits: &Limits) -> Attempt {
 }
 
 fn prove(claim: &Claim, limits: &Limits) -> Attempt {
-    let problem = &claim.problem;
-    let claim = ficus_kernel::Claim {
-        terms: [problem.left.term(), problem.right.term()],
-        ty: &problem.ty,
-        has_threads: problem.left.stack().has_threads(),
+    let Ok(claim) = kernel_claim(claim, Direction::Forward) else {
+        return Attempt::Unproved;
     };
     let must_stop = || limits.check_clock().is_err();
     let prover = Prover::new(claim).ok();

@@ -2,13 +2,13 @@
 //! with a given work does not depend on it.
 
 use ficus_generators::{
-    Candidate, Direction, Problem, Proposal, Trial, TrialResult, Worker, advance, coverage,
-    hazard_workers, hazards_of_trial, work,
+    Candidate, Direction, Proposal, Trial, TrialResult, Worker, coverage, hazard_workers,
+    hazards_of_trial,
 };
 use ficus_machine::{Hazard, Limit, Limits};
 use rayon::prelude::*;
 
-use super::rounds::{FIRST_ROUND, LARGEST_ROUND, Rounds};
+use super::rounds::{FIRST_ROUND, LARGEST_ROUND, Rounds, play_round};
 use super::triage::Triage;
 use crate::error::Result;
 use crate::query::confirm::Refutation;
@@ -164,13 +164,13 @@ impl Hunt {
             let size = (FIRST_ROUND + self.spent)
                 .min(LARGEST_ROUND)
                 .min(due - self.spent);
-            let mut candidates = self.round(size, problem);
+            let mut candidates = play_round(problem, &mut self.workers, size);
             self.spent += size;
             for _ in 0..SECOND_LOOKS {
                 if candidates.is_empty() || candidates.iter().any(is_plain) {
                     break;
                 }
-                candidates.extend(self.round(FIRST_ROUND, problem));
+                candidates.extend(play_round(problem, &mut self.workers, FIRST_ROUND));
             }
             candidates.sort_by_key(|candidate| candidate.client.context.size());
             for candidate in candidates {
@@ -179,12 +179,6 @@ impl Hunt {
             }
         }
         Ok(())
-    }
-
-    fn round(&mut self, size: u64, problem: &Problem) -> Vec<Candidate> {
-        let each = |worker| advance(problem, worker, size * work::PER_CONTEXT);
-        let workers = self.workers.par_iter_mut().with_max_len(1);
-        workers.filter_map(each).collect()
     }
 
     /// `cut` is the limit that hid some of the proposal's runs.

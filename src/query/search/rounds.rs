@@ -1,8 +1,9 @@
 //! Shares the budget between the strategies, in rounds that double and do not depend on the number
 //! of threads.
 
-use ficus_generators::{Candidate, Trial, Worker, advance, work, workers};
+use ficus_generators::{Candidate, Problem, Trial, Worker, advance, work, workers};
 use ficus_machine::Limits;
+use rayon::prelude::*;
 
 use super::effort::{Effort, Strategy};
 use super::random;
@@ -16,6 +17,13 @@ pub(super) const LARGEST_ROUND: u64 = 256;
 const LARGEST_RANDOM_ROUND: u64 = 1024;
 /// Under a budget in work there are always this many walkers, and otherwise at least.
 const WALKERS: usize = 2;
+
+/// A round of workers alone, with no random contexts beside them.
+pub(super) fn play_round(problem: &Problem, workers: &mut [Worker], size: u64) -> Vec<Candidate> {
+    let each = |worker| advance(problem, worker, size * work::PER_CONTEXT);
+    let workers = workers.par_iter_mut().with_max_len(1);
+    workers.filter_map(each).collect()
+}
 
 pub(super) struct Rounds<'a> {
     claim: &'a Claim,

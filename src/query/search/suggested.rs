@@ -1,10 +1,9 @@
 //! A short interaction search with the integers at which a proof failed.
 
-use ficus_generators::{Bounds, Direction, Worker, advance, work, workers};
-use rayon::prelude::*;
+use ficus_generators::{Bounds, Direction, Worker, workers};
 
 use super::effort::Effort;
-use super::rounds::FIRST_ROUND;
+use super::rounds::{FIRST_ROUND, play_round};
 use super::triage::Triage;
 use crate::error::Result;
 use crate::query::claim::Claim;
@@ -53,8 +52,7 @@ fn search(claim: &Claim, integers: &[i64], effort: &Effort) -> Result<Option<Box
         if limits.check_clock().is_err() || workers.iter().all(Worker::is_finished) {
             break;
         }
-        let each = |worker| advance(problem, worker, FIRST_ROUND * work::PER_CONTEXT);
-        let mut candidates: Vec<_> = workers.par_iter_mut().filter_map(each).collect();
+        let mut candidates = play_round(problem, &mut workers, FIRST_ROUND);
         candidates.retain(|candidate| candidate.is_complete);
         candidates.sort_by_key(|candidate| candidate.client.context.size());
         for candidate in candidates {
