@@ -29,8 +29,8 @@ pub use outline::Outline;
 pub use problem::{Candidate, Problem, Proposal, Symptom};
 pub use random::{Driver, Effects, Setting, Trial, TrialResult, Typed};
 pub use random::{
-    drivers, hazards_of_trial, modules, programs, random_trial, sample, standalone, terms,
-    terms_of_any_type,
+    drivers, hazards_of_trial, modules, object_pairs, programs, random_trial, sample, standalone,
+    terms, terms_of_any_type,
 };
 pub use rewrite::near_pair;
 pub use shrink::{shrink, shrink_term};

@@ -3,10 +3,13 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use ficus_generators::{Bounds, Direction, Effects, Proposal, TrialResult, Typed};
-use ficus_generators::{advance, modules, near_pair, random_trial, sample, work, workers};
+use ficus_generators::{
+    advance, modules, near_pair, object_pairs, random_trial, sample, work, workers,
+};
 use ficus_machine::Limits;
 use ficus_prover::Prover;
 use ficus_syntax::Expr;
+use ficus_typechecker::Type;
 
 use super::programs::Programs;
 use super::sample::Sample;
@@ -42,14 +45,8 @@ pub(super) fn trial(programs: &Programs, input: &TrialInput) -> Result<TrialOutp
 }
 
 fn trial_of(prove: Prove, programs: &Programs, input: &TrialInput) -> Result<TrialOutput> {
-    let effects = Effects {
-        assertions: input.seed_for(1).is_multiple_of(4),
-        ..Effects::of(programs.stack())
-    };
-    let size = [1, 1, 2, 2, 3][input.seed_for(2) as usize % 5];
-    let term = sample(&modules(effects, size), input.seed, input.index);
-    let [left, right] = near_pair(&term, effects, input.seed_for(3));
-    let claim = with_terms(&programs.claim, &left, &right, &term.ty)?.towards(Direction::Forward);
+    let ([left, right], ty) = draw(programs, input);
+    let claim = with_terms(&programs.claim, &left, &right, &ty)?.towards(Direction::Forward);
     let attempt = guarded(prove, &claim, input.limits);
     let is_proved = attempt == Attempt::Proved;
     let mut sample = Sample::default().generated(&left);
@@ -79,6 +76,22 @@ fn trial_of(prove: Prove, programs: &Programs, input: &TrialInput) -> Result<Tri
         None => Some(Finding::new(&small, None, about)),
     };
     Ok(TrialOutput { sample, finding })
+}
+
+/// Two terms and their type. With threads, half of the pairs are concurrent objects.
+fn draw(programs: &Programs, input: &TrialInput) -> ([Expr; 2], Type) {
+    let effects = Effects {
+        assertions: input.seed_for(1).is_multiple_of(4),
+        ..Effects::of(programs.stack())
+    };
+    if effects.threads && input.seed_for(6).is_multiple_of(2) {
+        let pairs = object_pairs(input.seed_for(7).is_multiple_of(2));
+        let [left, right] = sample(&pairs, input.seed, input.index);
+        return ([left.expr, right.expr], left.ty);
+    }
+    let size = [1, 1, 2, 2, 3][input.seed_for(2) as usize % 5];
+    let term = sample(&modules(effects, size), input.seed, input.index);
+    (near_pair(&term, effects, input.seed_for(3)), term.ty)
 }
 
 fn guarded(prove: Prove, claim: &Claim, limits: &Limits) -> Attempt {

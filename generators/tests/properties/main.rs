@@ -4,6 +4,7 @@ mod engines;
 mod finding;
 mod hazards;
 mod interaction;
+mod objects;
 mod pairs;
 mod runner;
 mod shrinking;
