@@ -4,8 +4,8 @@ use std::fmt;
 
 use crate::obstacle::Condition;
 use crate::{
-    Certificate, Claim, Descent, Fact, Goal, Obligation, Obstacle, Program, Progress, Refutation,
-    Result, Rule, Scope, Script,
+    Certificate, Claim, Descent, Fact, Goal, Head, LEFT, Obligation, Obstacle, Program, Progress,
+    Refutation, Result, Rule, Scope, Script,
 };
 
 /// The most steps of the terms in one certificate, so that checking ends whatever it is given.
@@ -15,6 +15,7 @@ const MOST_STEPS: u64 = 5_000_000;
 #[derive(Clone, Debug)]
 pub struct Valid {
     rules: usize,
+    may_get_stuck: bool,
     contradictions: Vec<Vec<Fact>>,
 }
 
@@ -50,6 +51,7 @@ pub fn check(claim: Claim, certificate: &Certificate) -> std::result::Result<Val
         place: None,
         valid: Valid {
             rules: 0,
+            may_get_stuck: false,
             contradictions: Vec::new(),
         },
     };
@@ -90,7 +92,7 @@ impl Checker<'_> {
         let (mut goals, mut refutations) = (vec![first], script.refutations.iter());
         for (position, rule) in script.rules.iter().enumerate() {
             self.place = Some((number, position));
-            if let Rule::Run { steps, .. } = rule {
+            if let Rule::Run { steps, .. } | Rule::Peek { steps, .. } = rule {
                 self.steps += u64::from(*steps);
                 (self.steps <= MOST_STEPS).otherwise("the terms take too many steps")?;
             }
@@ -100,6 +102,9 @@ impl Checker<'_> {
             {
                 goals.pop();
                 goals.extend(cases.into_iter().rev());
+            } else {
+                let mut threads = goal.position().sides[LEFT].threads.iter();
+                self.valid.may_get_stuck |= threads.any(|each| each.top() == Some(Head::Stuck));
             }
         }
         self.valid.rules += script.rules.len();
@@ -128,6 +133,12 @@ impl Valid {
     /// How many rules the proof applies.
     pub fn rules(&self) -> usize {
         self.rules
+    }
+
+    /// Whether no context can make the left's own code get stuck. The proof takes every step that the left
+    /// can, so it is enough that none of those did.
+    pub fn is_never_stuck(&self) -> bool {
+        !self.may_get_stuck
     }
 
     /// Each set of facts that the proof shows to have no solution, for another solver to confirm.

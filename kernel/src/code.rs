@@ -53,7 +53,7 @@ pub(crate) enum Body {
     Then(Code, Box<Body>),
     If(Operand, Box<[Body; 2]>),
     Match(Operand, Vec<(Pattern, Body)>),
-    Primitive(Primitive, Vec<Operand>),
+    Primitive(Primitive, Vec<Operand>, Span),
     Refused(&'static str),
 }
 
@@ -161,7 +161,7 @@ impl Program {
                     Primitive::Pair => Body::Value(Operand::Build(Head::Pair, operands)),
                     Primitive::Inl => Body::Value(Operand::Build(Head::Inl, operands)),
                     Primitive::Inr => Body::Value(Operand::Build(Head::Inr, operands)),
-                    _ => Body::Primitive(*primitive, operands),
+                    _ => Body::Primitive(*primitive, operands, span),
                 })?
             }
         })
@@ -291,7 +291,7 @@ impl Program {
                     unbind(pattern, used);
                 }
             }
-            Body::Primitive(_, operands) => {
+            Body::Primitive(_, operands, _) => {
                 operands.iter().for_each(|each| self.free_in(each, used))
             }
         });

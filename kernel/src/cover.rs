@@ -11,7 +11,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::obstacle::Condition;
 use crate::{
-    BOUND, Change, Fact, Handle, Id, Instance, Position, Result, Scope, Substitution, Symbols, Tree,
+    BOUND, Change, Crowd, Fact, Handle, Id, Instance, Party, Poly, Position, Result, Scope, Side,
+    Substitution, Symbols, Tree,
 };
 
 const DIFFERENT: &str = "a pattern has another value";
@@ -24,6 +25,9 @@ pub struct Cover {
     pub substitution: Substitution,
     /// For each handle of the position, one of the pattern's, and values for the ids that it binds.
     pub handles: Vec<(usize, Substitution)>,
+    /// The same for each party.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub parties: Vec<(usize, Substitution)>,
 }
 
 /// What a cover has shown.
@@ -54,9 +58,8 @@ impl Cover {
 
         let mut equations = Equations(instance.facts.clone());
         equations.of_positions(&instance, part)?;
-        for fact in &equations.0 {
-            scope.entail(&part.facts, fact)?;
-        }
+        equations.follow_from(&part.facts, scope)?;
+        self.parties(&instance.parties, part, scope)?;
         (self.handles.len() == part.handles.len()).otherwise("a handle is dropped")?;
         for (handle, (family, own)) in part.handles.iter().zip(&self.handles) {
             let family = instance
@@ -70,6 +73,36 @@ impl Cover {
             owned: owned.copied().collect(),
             arguments,
         })
+    }
+
+    /// Every party must go somewhere, since it has turns to take. One that is no crowd must be there, since
+    /// it may be helped, and a count must be exact.
+    fn parties(&self, pattern: &[Party], part: &Position, scope: &mut Scope) -> Result<()> {
+        (self.parties.len() == part.parties.len()).otherwise("a party is dropped")?;
+        let mut counts = vec![Some(Poly::default()); pattern.len()];
+        for (party, (place, own)) in part.parties.iter().zip(&self.parties) {
+            let family = pattern.get(*place).ok_or("a party has no place")?;
+            cover_party(family, own, party, &part.facts, scope)?;
+            let count =
+                (party.crowd.as_ref()).map_or(Some(Poly::constant(1)), |it| it.count.clone());
+            counts[*place] = counts[*place].take().zip(count).map(|(a, b)| &a + &b);
+        }
+        for (party, count) in pattern.iter().zip(counts) {
+            match &party.crowd {
+                None => {
+                    (count == Some(Poly::constant(1))).otherwise("a party is made up or merged")?
+                }
+                Some(Crowd { count: None, .. }) => {}
+                Some(Crowd {
+                    count: Some(claimed),
+                    ..
+                }) => {
+                    let count = count.ok_or("a count takes in a crowd that has none")?;
+                    scope.entail(&part.facts, &Fact::equal(claimed, &count))?;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Distinct atoms must stay distinct. An unknown may have a type with no values, of which anything
@@ -89,14 +122,19 @@ impl Cover {
                     !fixed.contains_key(&id) && fixed.values().any(|other| other == value);
                 (atoms.insert(*atom) && !is_reserved).otherwise("two atoms are given one value")?;
             }
-            let mut used = Symbols::new();
-            value.collect(&mut used);
-            let is_known = |(id, symbol)| known.get(id) == Some(symbol);
-            (used.iter().all(is_known)).otherwise("a substitution makes up a variable")?;
+            check_known(value, known)?;
             arguments.insert(id, value.clone());
         }
         Ok(arguments)
     }
+}
+
+/// Fails unless every id of the value is among the known ones.
+pub(crate) fn check_known(value: &Tree, known: &Symbols) -> Result<()> {
+    let mut used = Symbols::new();
+    value.collect(&mut used);
+    let is_known = |(id, symbol)| known.get(id) == Some(symbol);
+    (used.iter().all(is_known)).otherwise("a substitution makes up a variable")
 }
 
 /// Every member of `handle` must be a member of `family`.
@@ -107,19 +145,62 @@ fn cover_handle(
     facts: &[Fact],
     scope: &mut Scope,
 ) -> Result<()> {
-    (own.keys().all(|&id| id >= BOUND))
-        .otherwise("a handle's substitution changes a free variable")?;
-    let member = family.changed(Change::Instantiate(own))?;
+    let member = family.changed(of_bound(own)?)?;
+    (member.object.as_ref().map(outline) == handle.object.as_ref().map(outline))
+        .otherwise("a handle has another object")?;
     let mut equations = Equations(member.facts.clone());
     equations.of_lists(member.trees(), handle.trees())?;
-    let facts = [facts, &handle.facts].concat();
-    (equations.0.iter()).try_for_each(|fact| scope.entail(&facts, fact))
+    equations.follow_from(&[facts, &handle.facts].concat(), scope)
+}
+
+/// The same for a party. Keys that stay the same stay distinct.
+fn cover_party(
+    family: &Party,
+    own: &Substitution,
+    party: &Party,
+    facts: &[Fact],
+    scope: &mut Scope,
+) -> Result<()> {
+    let member = family.changed(of_bound(own)?)?;
+    let cells = |party: &Party| party.sides.each_ref().map(|side| side.heap.len());
+    (cells(&member) == cells(family)).otherwise("two cells of a party are given one value")?;
+    let (mut equations, mut facts) = (Equations(Vec::new()), facts.to_vec());
+    equations.of_sides(&member.sides, &party.sides)?;
+    match (member.crowd, &party.crowd) {
+        (None, None) => {}
+        (Some(wide), Some(narrow)) => {
+            if let Some(key) = &wide.key {
+                let own = narrow.key.as_ref().ok_or("a crowd is given a key")?;
+                equations.0.push(Fact::equal(key, own));
+            }
+            equations.0.extend(wide.facts);
+            facts.extend(narrow.of_member());
+        }
+        _ => return Err("a crowd is taken for one party, or one for a crowd".into()),
+    }
+    equations.follow_from(&facts, scope)
+}
+
+fn of_bound(own: &Substitution) -> Result<Change<'_>> {
+    (own.keys().all(|&id| id >= BOUND))
+        .otherwise("a handle's substitution changes a free variable")
+        .map(|()| Change::Instantiate(own))
+}
+
+fn outline(instance: &Instance) -> (usize, Vec<Id>) {
+    (
+        instance.summary,
+        instance.arguments.keys().copied().collect(),
+    )
 }
 
 impl Equations {
-    fn of_positions(&mut self, pattern: &Position, part: &Position) -> Result<()> {
-        (pattern.status == part.status).otherwise("a pattern has another status")?;
-        for (side, own) in pattern.sides.iter().zip(&part.sides) {
+    fn follow_from(self, facts: &[Fact], scope: &mut Scope) -> Result<()> {
+        self.0.iter().try_for_each(|fact| scope.entail(facts, fact))
+    }
+
+    fn of_sides(&mut self, pattern: &[Side; 2], part: &[Side; 2]) -> Result<()> {
+        for (side, own) in pattern.iter().zip(part) {
             (side.threads.len() == own.threads.len()).otherwise("a pattern has other threads")?;
             for (thread, own) in side.threads.iter().zip(&own.threads) {
                 self.of_lists(thread.trees(), own.trees())?;
@@ -133,18 +214,18 @@ impl Equations {
                 )?;
             }
         }
+        Ok(())
+    }
+
+    fn of_positions(&mut self, pattern: &Position, part: &Position) -> Result<()> {
+        (pattern.status == part.status).otherwise("a pattern has another status")?;
+        self.of_sides(&pattern.sides, &part.sides)?;
         (pattern.public.len() == part.public.len())
             .otherwise("a pattern has other public cells")?;
         for (cell, own) in pattern.public.iter().zip(&part.public) {
             self.of(&cell.cell, &own.cell)?;
             self.of_lists(&cell.contents, &own.contents)?;
         }
-        let outline = |instance: &Instance| {
-            (
-                instance.summary,
-                Vec::from_iter(instance.arguments.keys().copied()),
-            )
-        };
         let outlines = |position: &Position| {
             let islands = position
                 .islands

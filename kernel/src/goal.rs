@@ -2,15 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use ficus_syntax::Expr;
+use ficus_syntax::{Expr, Span};
 use ficus_typechecker::Type;
 
 use crate::cover::Covered;
 use crate::obstacle::Condition;
 use crate::{
     BOUND, Change, Cover, Cut, Descent, Fact, Handle, Head, Id, Instance, Island, LEFT, Obligation,
-    Position, Program, RIGHT, Relation, Result, Scope, Side, Substitution, Tables, Thread, Tree,
-    TypeHead, types,
+    Position, Program, RIGHT, Relation, Result, Scope, Side, Substitution, Symbols, Tables, Thread,
+    Tree, TypeHead, types,
 };
 
 /// That one closed term refines another.
@@ -31,6 +31,10 @@ pub struct Goal {
     pub(crate) position: Position,
     /// Until the left takes a step: the node or lemma that it comes from, and its values for that.
     pub(crate) origin: Option<(Cut, Substitution)>,
+    /// The party whose threads of the right it is running in place of its own.
+    pub(crate) helped: Option<usize>,
+    /// Where the last primitive of the left is written. Only reports use it.
+    pub(crate) place: Option<Span>,
     /// No id from here on is in use.
     next: Id,
 }
@@ -56,7 +60,10 @@ impl Goal {
                 })?
             }
             Obligation::Call(summary, exit, handle) => {
-                Goal::call(summary, exit, handle, claim, tables)?
+                Goal::between_calls(summary, exit, claim, tables)?.call(handle)?
+            }
+            Obligation::Turn(summary, exit, party, thread) => {
+                Goal::between_calls(summary, exit, claim, tables)?.resume(party, thread)?
             }
         };
         if let Obligation::Cut(cut) = obligation {
@@ -71,12 +78,19 @@ impl Goal {
         &self.position
     }
 
+    /// Where the last primitive that the left has run is written.
+    pub fn place(&self) -> Option<Span> {
+        self.place
+    }
+
     fn at(position: Position) -> Result<Goal> {
         position.check_scopes()?;
         let next = after(&position.symbols());
         let mut goal = Goal {
             position,
             origin: None,
+            helped: None,
+            place: None,
             next,
         };
         goal.reserve(0).map(|()| goal)
@@ -90,6 +104,7 @@ impl Goal {
             ty: Tree::node(Head::Type(TypeHead::Arrow), [unit, ty])?,
             values: program.thunks.map(|code| Tree::leaf(Head::Closure(code))),
             facts: Vec::new(),
+            object: None,
         };
         Ok(Position {
             handles: vec![handle],
@@ -97,15 +112,8 @@ impl Goal {
         })
     }
 
-    /// The context calls any member of a handle, with any argument. With threads, others may run before
-    /// the call does anything, so the state must first go back to its island.
-    fn call(
-        summary: usize,
-        exit: usize,
-        handle: usize,
-        claim: Claim,
-        tables: &Tables,
-    ) -> Result<Goal> {
+    /// The state of an exit, which must end in one again.
+    fn between_calls(summary: usize, exit: usize, claim: Claim, tables: &Tables) -> Result<Goal> {
         let entry = &tables.summary(summary)?.entry;
         let mut position = tables.exit(summary, exit)?.clone();
         position.facts.extend_from_slice(&entry.facts);
@@ -121,8 +129,14 @@ impl Goal {
             false => position.target = Some(invariant),
         }
         position.status.is_turn_over = claim.has_threads;
-        let mut goal = Goal::at(position)?;
-        let member = goal.draw(handle)?;
+        Goal::at(position)
+    }
+
+    /// The context calls any member of a handle, with any argument. With threads, others may run before
+    /// the call does anything, so the state must first go back to its island.
+    fn call(self, handle: usize) -> Result<Goal> {
+        let mut goal = self;
+        let member = goal.draw(&goal.handle(handle)?)?;
         let (argument, result) = match types::parts(&member.ty) {
             Some((TypeHead::Arrow, [parameter, result])) => {
                 (goal.input(parameter)?, result.clone())
@@ -156,18 +170,17 @@ impl Goal {
     }
 
     /// Any one member of a handle, with its own variables made fresh.
-    pub(crate) fn draw(&mut self, handle: usize) -> Result<Handle> {
-        let handle = self.handle(handle)?;
+    pub(crate) fn draw(&mut self, handle: &Handle) -> Result<Handle> {
+        let member = handle.changed(Change::Rename(&self.unbind(&handle.symbols())?))?;
+        member.object.iter().try_for_each(|it| self.adopt(it))?;
+        Ok(member)
+    }
+
+    /// A renaming that gives fresh ids to the bound ones among these.
+    pub(crate) fn unbind(&mut self, symbols: &Symbols) -> Result<impl Fn(Id) -> Id + use<>> {
         let first = self.next;
-        let last = handle
-            .symbols()
-            .range(BOUND..)
-            .next_back()
-            .map(|(id, _)| id - BOUND);
-        self.reserve(last.map_or(0, |last| last + 1))?;
-        handle.changed(Change::Rename(&|id| {
-            id.checked_sub(BOUND).map_or(id, |own| first + own)
-        }))
+        self.reserve(after(symbols).saturating_sub(BOUND))?;
+        Ok(move |id: Id| id.checked_sub(BOUND).map_or(id, |own| first + own))
     }
 
     /// Sets aside so many fresh ids. Half of all free ids are left, which no one step can use up.
@@ -182,15 +195,12 @@ impl Goal {
     }
 
     pub(crate) fn thread(&mut self, side: usize, thread: usize) -> Result<&mut Thread> {
-        let side = self
-            .position
-            .sides
-            .get_mut(side)
-            .ok_or("there is no such side")?;
-        Ok(side
-            .threads
-            .get_mut(thread)
-            .ok_or("there is no such thread")?)
+        let thread = self.side(side)?.threads.get_mut(thread);
+        Ok(thread.ok_or("there is no such thread")?)
+    }
+
+    pub(crate) fn side(&mut self, side: usize) -> Result<&mut Side> {
+        Ok((self.position.sides.get_mut(side)).ok_or("there is no such side")?)
     }
 
     /// Fails unless it is the turn of this thread of the left. Every thread of the right may always go.
@@ -323,6 +333,10 @@ impl Goal {
         position.handles.extend(exit.handles);
         position.public.extend(exit.public);
         position.islands.extend(exit.islands);
+        // Keys are distinct only within one island.
+        (position.parties.is_empty() || exit.parties.is_empty())
+            .otherwise("the parties of two islands meet")?;
+        position.parties.extend(exit.parties);
         let [left, right] = exit.sides;
         position.sides[LEFT].heap.extend(left.heap);
         position.sides[RIGHT].heap.extend(right.heap);

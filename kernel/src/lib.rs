@@ -23,8 +23,8 @@
 //!
 //! # Reading order
 //!
-//! `tree` and `types` (values), `code` and `step` (their meaning), `position` and `cover` (sets of
-//! states), `goal` and `rules/`, and last `check`. `arithmetic/` stands alone.
+//! `tree` and `types` (values), `code` and `step` (their meaning), `position`, `party` and `cover` (sets
+//! of states), `goal` and `rules/`, and last `check`. `arithmetic/` stands alone.
 
 mod arithmetic;
 mod certificate;
@@ -33,6 +33,7 @@ mod code;
 mod cover;
 mod goal;
 mod obstacle;
+mod party;
 mod position;
 mod rules;
 mod scope;
@@ -49,6 +50,7 @@ pub use code::{Function, Program};
 pub use cover::Cover;
 pub use goal::{Claim, Goal};
 pub use obstacle::{Obstacle, Result};
+pub use party::{Crowd, Party};
 pub use position::{
     Handle, Instance, Island, LEFT, Position, PublicCell, RIGHT, Side, Status, Thread,
 };

@@ -16,6 +16,8 @@ pub enum Obstacle {
     Unopened(Id),
     /// It needs this cell or abstract type, which the position does not own.
     Absent(Id),
+    /// It depends on the side of this coin.
+    Undecided(Id),
     /// One of its conditions fails.
     Refused(&'static str),
 }
@@ -44,6 +46,7 @@ impl fmt::Display for Obstacle {
             Obstacle::Test(_) => "a comparison is undecided",
             Obstacle::Unopened(_) => "a value of the context is unopened",
             Obstacle::Absent(_) => "a cell or an abstract type belongs elsewhere",
+            Obstacle::Undecided(_) => "a coin is undecided",
             Obstacle::Refused(reason) => reason,
         })
     }

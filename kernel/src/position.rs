@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::obstacle::Condition;
 use crate::tree::collect_variables;
-use crate::{BOUND, Change, Fact, Head, Id, Result, Substitution, Symbols, Tree};
+use crate::{BOUND, Change, Fact, Head, Id, Party, Result, Substitution, Symbols, Tree};
 
 /// The index of the implementation.
 pub const LEFT: usize = 0;
@@ -35,6 +35,9 @@ pub struct Position {
     pub public: Vec<PublicCell>,
     /// The invariants of the state that it shares with other calls.
     pub islands: Vec<Island>,
+    /// The other calls that are in progress, and are a part of an island's state.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub parties: Vec<Party>,
     /// The summary in one of whose exits it must end.
     pub target: Option<Instance>,
     /// What it may do next.
@@ -72,6 +75,9 @@ pub struct Handle {
     pub values: [Tree; 2],
     /// What is known of its own variables.
     pub facts: Vec<Fact>,
+    /// The island of the cells that belong to this pair, and not to all the handles.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub object: Option<Instance>,
 }
 
 /// A cell that the context knows.
@@ -124,7 +130,7 @@ impl Thread {
 
     /// Whether it will never do anything again.
     pub fn is_over(&self) -> bool {
-        self.stack.is_empty() || self.top() == Some(Head::Halted)
+        self.stack.is_empty() || matches!(self.top(), Some(Head::Halted | Head::Stuck))
     }
 
     /// Its frames, and its value.
@@ -133,10 +139,43 @@ impl Thread {
     }
 }
 
-impl Handle {
-    /// Its type and its values.
+impl Side {
+    /// What its threads and its cells hold.
     pub fn trees(&self) -> impl Iterator<Item = &Tree> {
-        [&self.ty].into_iter().chain(&self.values)
+        (self.threads.iter().flat_map(Thread::trees)).chain(self.heap.values())
+    }
+
+    /// Adds its ids.
+    pub(crate) fn collect(&self, symbols: &mut Symbols) {
+        self.trees().for_each(|tree| tree.collect(symbols));
+        symbols.extend(self.heap.keys().map(|&atom| (atom, Tree::Atom(atom))));
+    }
+
+    pub(crate) fn change(&mut self, change: Change) -> Result<()> {
+        let cells = (self.heap.iter())
+            .map(|(&atom, content)| Ok((change.atom(atom)?, change.tree(content)?)));
+        self.heap = cells.collect::<Result<_>>()?;
+        let threads = self.threads.iter_mut();
+        change.all(threads.flat_map(|thread| thread.stack.iter_mut().chain([&mut thread.value])))
+    }
+}
+
+impl Instance {
+    /// The atoms among its arguments.
+    pub fn atoms(&self) -> BTreeSet<Id> {
+        let atom = |value: &Tree| match value {
+            Tree::Atom(atom) => Some(*atom),
+            _ => None,
+        };
+        self.arguments.values().filter_map(atom).collect()
+    }
+}
+
+impl Handle {
+    /// Its type, its values, and the arguments of its object.
+    pub fn trees(&self) -> impl Iterator<Item = &Tree> {
+        let arguments = self.object.iter().flat_map(|each| each.arguments.values());
+        [&self.ty].into_iter().chain(&self.values).chain(arguments)
     }
 
     /// Its ids, those that it binds included.
@@ -149,7 +188,14 @@ impl Handle {
 
     pub(crate) fn changed(&self, change: Change) -> Result<Handle> {
         let facts = self.facts.iter().map(|fact| change.fact(fact));
+        let mut object = self.object.clone();
+        change.all(
+            object
+                .iter_mut()
+                .flat_map(|each| each.arguments.values_mut()),
+        )?;
         Ok(Handle {
+            object,
             ty: change.tree(&self.ty)?,
             values: [
                 change.tree(&self.values[LEFT])?,
@@ -177,36 +223,65 @@ impl Position {
         (self.target.iter().chain(islands)).flat_map(|instance| instance.arguments.values())
     }
 
-    /// Its ids, less those that its handles bind.
+    /// What its handles and its parties hold.
+    pub fn held_by_others(&self) -> impl Iterator<Item = &Tree> {
+        (self.handles.iter().flat_map(Handle::trees))
+            .chain(self.parties.iter().flat_map(Party::trees))
+    }
+
+    /// Its ids, less those that its handles and its crowds bind.
     pub fn symbols(&self) -> Symbols {
-        let mut symbols = self.symbols_outside_handles();
-        let of_handles = self.handles.iter().flat_map(Handle::symbols);
-        symbols.extend(of_handles.filter(|(id, _)| *id < BOUND));
+        let mut symbols = self.symbols_outside_binders();
+        let under_binders = (self.handles.iter().flat_map(Handle::symbols))
+            .chain(self.crowds().flat_map(Party::symbols));
+        symbols.extend(under_binders.filter(|(id, _)| *id < BOUND));
         symbols
     }
 
-    fn symbols_outside_handles(&self) -> Symbols {
+    fn crowds(&self) -> impl Iterator<Item = &Party> {
+        self.parties.iter().filter(|party| party.crowd.is_some())
+    }
+
+    fn symbols_outside_binders(&self) -> Symbols {
         let mut symbols = Symbols::new();
         (self.facts.iter()).for_each(|fact| collect_variables(fact.poly(), &mut symbols));
         self.roots().for_each(|tree| tree.collect(&mut symbols));
-        for (&atom, content) in self.sides.iter().flat_map(|side| &side.heap) {
-            content.collect(&mut symbols);
-            symbols.insert(atom, Tree::Atom(atom));
+        self.sides
+            .iter()
+            .for_each(|side| side.collect(&mut symbols));
+        for party in &self.parties {
+            match &party.crowd {
+                Some(crowd) => {
+                    (crowd.count.iter()).for_each(|n| collect_variables(n, &mut symbols))
+                }
+                None => symbols.extend(party.symbols()),
+            }
         }
         symbols
     }
 
-    /// Fails unless only handles have bound ids, and none of those is an atom.
+    /// Fails unless only handles and crowds have bound ids, and each bound atom is its member's own.
     pub(crate) fn check_scopes(&self) -> Result<()> {
         let is_free = self
-            .symbols_outside_handles()
+            .symbols_outside_binders()
             .range(BOUND..)
             .next()
             .is_none();
         is_free.otherwise("a bound variable stands outside its handle")?;
-        let mut symbols = self.handles.iter().flat_map(Handle::symbols);
-        let binds_atom = symbols.any(|(id, symbol)| id >= BOUND && matches!(symbol, Tree::Atom(_)));
-        (!binds_atom).otherwise("a handle binds an atom")
+        for handle in &self.handles {
+            let own = handle.object.as_ref().map(Instance::atoms);
+            (bound_atoms(handle.symbols()).is_subset(&own.unwrap_or_default()))
+                .otherwise("a handle binds an atom")?;
+        }
+        for party in &self.parties {
+            let own = party
+                .sides
+                .iter()
+                .flat_map(|side| side.heap.keys().copied());
+            (bound_atoms(party.symbols()) == own.collect())
+                .otherwise("a party's cells are not the atoms that it binds")?;
+        }
+        Ok(())
     }
 
     /// The content of an atom that it owns.
@@ -231,38 +306,39 @@ impl Position {
 
     /// Applies a change to the values of one side.
     pub(crate) fn change_side(&mut self, side: usize, change: Change) -> Result<()> {
-        let Side { threads, heap } = &mut self.sides[side];
-        let cells =
-            (heap.iter()).map(|(&atom, content)| Ok((change.atom(atom)?, change.tree(content)?)));
-        *heap = cells.collect::<Result<_>>()?;
-        let threads = threads.iter_mut();
-        let trees = (threads.flat_map(|thread| thread.stack.iter_mut().chain([&mut thread.value])))
-            .chain(
-                self.handles
-                    .iter_mut()
-                    .map(|handle| &mut handle.values[side]),
-            )
-            .chain(
-                self.public
-                    .iter_mut()
-                    .map(|public| &mut public.contents[side]),
-            );
-        change.all(trees)
+        self.sides[side].change(change)?;
+        for party in &mut self.parties {
+            party.sides[side].change(change)?;
+        }
+        let values = self.handles.iter_mut().map(|each| &mut each.values[side]);
+        change.all(values.chain(self.public.iter_mut().map(|each| &mut each.contents[side])))
     }
 
     /// Applies a change to everything.
     pub fn change(&mut self, change: Change) -> Result<()> {
         self.change_side(LEFT, change)?;
         self.change_side(RIGHT, change)?;
+        for crowd in self.parties.iter_mut().flat_map(|party| &mut party.crowd) {
+            crowd.change(change)?;
+        }
         let of_handles = self.handles.iter_mut().flat_map(|handle| &mut handle.facts);
         for fact in self.facts.iter_mut().chain(of_handles) {
             *fact = change.fact(fact)?;
         }
         let islands = self.islands.iter_mut().map(|island| &mut island.invariant);
-        let trees = (self.target.iter_mut().chain(islands))
-            .flat_map(|instance| instance.arguments.values_mut())
-            .chain(self.handles.iter_mut().map(|handle| &mut handle.ty))
-            .chain(self.public.iter_mut().map(|public| &mut public.cell));
-        change.all(trees)
+        let objects = self
+            .handles
+            .iter_mut()
+            .flat_map(|handle| &mut handle.object);
+        let instances = self.target.iter_mut().chain(islands).chain(objects);
+        change.all(instances.flat_map(|instance| instance.arguments.values_mut()))?;
+        let types = self.handles.iter_mut().map(|handle| &mut handle.ty);
+        change.all(types.chain(self.public.iter_mut().map(|public| &mut public.cell)))
     }
+}
+
+fn bound_atoms(mut symbols: Symbols) -> BTreeSet<Id> {
+    let bound = symbols.split_off(&BOUND).into_iter();
+    let atoms = bound.filter(|(_, symbol)| matches!(symbol, Tree::Atom(_)));
+    atoms.map(|(id, _)| id).collect()
 }

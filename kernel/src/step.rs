@@ -6,7 +6,7 @@
 //! nothing.
 
 use ficus_syntax::core::{Arithmetic, Effect, Order, Primitive};
-use ficus_syntax::deep;
+use ficus_syntax::{Span, deep};
 use num_traits::{Signed, Zero};
 
 use crate::code::{Body, Operand, Pattern, SHAPES, Variable};
@@ -25,6 +25,8 @@ pub struct Stepped {
     pub value: Tree,
     /// What is known of a quotient that it computed.
     pub facts: Vec<Fact>,
+    /// Where the primitive that it ran is written, if it ran one.
+    pub place: Option<Span>,
 }
 
 struct Machine<'a> {
@@ -36,11 +38,12 @@ struct Machine<'a> {
 
 impl From<Tree> for Stepped {
     fn from(value: Tree) -> Stepped {
-        let (frames, facts) = Default::default();
+        let (frames, facts, place) = Default::default();
         Stepped {
             frames,
             value,
             facts,
+            place,
         }
     }
 }
@@ -75,7 +78,7 @@ pub fn apply(
         .extend(function.itself.map(|itself| (itself, closure.clone())));
     match machine.fits(&function.parameter, argument)? {
         true => machine.run(&function.body)?,
-        false => machine.halt(),
+        false => machine.halt(Head::Stuck),
     }
     Ok(machine.stepped)
 }
@@ -86,7 +89,8 @@ impl Machine<'_> {
             match body {
                 Body::Refused(reason) => return Err((*reason).into()),
                 Body::Value(operand) => self.stepped.value = self.operand(operand)?,
-                Body::Primitive(primitive, operands) => {
+                Body::Primitive(primitive, operands, span) => {
+                    self.stepped.place = Some(*span);
                     self.primitive(*primitive, &self.operands(operands)?)?;
                 }
                 Body::Then(rest, first) => {
@@ -107,15 +111,15 @@ impl Machine<'_> {
                             continue 'body;
                         }
                     }
-                    self.halt();
+                    self.halt(Head::Stuck);
                 }
             }
             return Ok(());
         }
     }
 
-    fn halt(&mut self) {
-        self.stepped.frames.push(Tree::leaf(Head::Halted));
+    fn halt(&mut self, how: Head) {
+        self.stepped.frames.push(Tree::leaf(how));
     }
 
     fn operand(&self, operand: &Operand) -> Result<Tree> {
@@ -164,7 +168,7 @@ impl Machine<'_> {
         let (unit, truth) = (self.stepped.value.clone(), |truth| {
             Tree::leaf(Head::Bool(truth))
         });
-        let mut wait_for = |head| {
+        let mut wait_for = |head, operands: &[Tree]| {
             self.stepped.frames.push(Tree::node(head, operands)?);
             Ok::<_, Obstacle>(unit.clone())
         };
@@ -198,21 +202,25 @@ impl Machine<'_> {
             (Primitive::ShapeOf, [a]) => shape_of(a)?,
             (Primitive::Observe, _) => unit,
             (Primitive::Assert, [a]) if boolean(a)? => unit,
-            (Primitive::Assert | Primitive::Diverge, _) => {
-                self.halt();
+            (Primitive::Assert, _) => {
+                self.halt(Head::Stuck);
                 unit
             }
-            (Primitive::Pick, _) => wait_for(Head::Pick)?,
-            (Primitive::Effect(effect), _) => wait_for(match effect {
-                Effect::Alloc => Head::Access(Access::Alloc),
-                Effect::Load => Head::Access(Access::Load),
-                Effect::Store => Head::Access(Access::Store),
-                Effect::Cas => Head::Access(Access::Cas),
-                Effect::Faa => Head::Access(Access::Faa),
-                Effect::Xchg => Head::Access(Access::Xchg),
-                Effect::Fork => Head::Fork,
-                Effect::Free => return Err("`free` has no rule".into()),
-            })?,
+            (Primitive::Diverge, _) => wait_for(Head::Halted, &[])?,
+            (Primitive::Pick, _) => wait_for(Head::Pick, operands)?,
+            (Primitive::Effect(effect), _) => wait_for(
+                match effect {
+                    Effect::Alloc => Head::Access(Access::Alloc),
+                    Effect::Load => Head::Access(Access::Load),
+                    Effect::Store => Head::Access(Access::Store),
+                    Effect::Cas => Head::Access(Access::Cas),
+                    Effect::Faa => Head::Access(Access::Faa),
+                    Effect::Xchg => Head::Access(Access::Xchg),
+                    Effect::Fork => Head::Fork,
+                    Effect::Free => return Err("`free` has no rule".into()),
+                },
+                operands,
+            )?,
             _ => return Err("an untyped operation has no rule".into()),
         };
         Ok(())
@@ -270,7 +278,7 @@ fn boolean(value: &Tree) -> Result<bool> {
 fn shape(value: &Tree) -> Result<&'static str> {
     Ok(match (force(value)?, value.head()) {
         (Tree::Int(_), _) => "int",
-        (Tree::Atom(_), _) | (_, Some(Head::Public)) => "loc",
+        (Tree::Atom(_), _) | (_, Some(Head::Public | Head::Frozen)) => "loc",
         (_, Some(Head::Unit)) => "unit",
         (_, Some(Head::Bool(_))) => "bool",
         (_, Some(Head::Tag(_))) => "tag",
@@ -298,7 +306,8 @@ pub fn equal(a: &Tree, b: &Tree, facts: &[Fact]) -> Result<bool> {
     }
     match (a, b, a.open(), b.open()) {
         (Tree::Int(a), Tree::Int(b), ..) => decide(Fact::equal(a, b), facts),
-        (.., Some((Head::Public, [a, _])), Some((Head::Public, [b, _]))) => equal(a, b, facts),
+        (.., Some((Head::Public, [a, _])), Some((Head::Public, [b, _])))
+        | (.., Some((Head::Frozen, [a, _])), Some((Head::Frozen, [b, _]))) => equal(a, b, facts),
         (.., Some((head, parts)), Some((other_head, others))) if head == other_head => {
             for (part, other) in parts.iter().zip(others) {
                 if !deep(|| equal(part, other, facts))? {

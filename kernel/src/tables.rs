@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Position, Result, Tree};
+use crate::{Handle, LEFT, Position, Result, Tree};
 
 /// The auxiliary claims of a proof, by number.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -14,6 +14,10 @@ pub struct Tables {
     pub summaries: BTreeMap<usize, Summary>,
     /// The heads of loops. Each is claimed as a goal.
     pub nodes: BTreeMap<usize, Position>,
+    /// Inductive relations between a value of the left and one of the right, each as its cases. In a case, the
+    /// free ids number the relation's parameters.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub relations: Vec<Vec<Handle>>,
 }
 
 /// That every instance of the entry ends in an instance of an exit, with the same values for the entry's
@@ -46,6 +50,8 @@ pub enum Obligation {
     Start(usize),
     /// In this summary, from this exit, a call of this handle ends in an exit.
     Call(usize, usize, usize),
+    /// In this summary, from this exit, a turn of this party's thread ends in an exit.
+    Turn(usize, usize, usize, usize),
     /// A node, or the entry of a lemma.
     Cut(Cut),
 }
@@ -67,6 +73,10 @@ impl Summary {
             let handles = position.handles.iter().enumerate();
             let functions = handles.filter(|(_, handle)| !matches!(handle.ty, Tree::Atom(_)));
             obligations.extend(functions.map(|(handle, _)| Obligation::Call(number, exit, handle)));
+            for (party, parked) in position.parties.iter().enumerate() {
+                let threads = 0..parked.sides[LEFT].threads.len();
+                obligations.extend(threads.map(|each| Obligation::Turn(number, exit, party, each)));
+            }
         }
         obligations
     }

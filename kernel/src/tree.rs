@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Id, Poly, Result};
 
-/// Ids from here on are the variables that a [`crate::Handle`] binds.
+/// Ids from here on are the variables that a [`crate::Handle`] or a [`crate::Crowd`] binds.
 pub const BOUND: Id = 1 << 30;
 /// The number of a function.
 pub type Code = u32;
@@ -63,14 +63,24 @@ pub enum Head {
     Closure(Code),
     /// A cell that the context knows: an integer that stands for it, and the type of its content.
     Public,
+    /// A private cell that is never written again: an integer that stands for it, and its content.
+    Frozen,
+    /// What a `pick` of the right gave: an atom, which holds a [`Head::Toss`].
+    Coin,
+    /// The side of a coin, once that is decided.
+    Toss(Option<bool>),
     /// A frame that makes this access, on the operands that are its children.
     Access(Access),
     /// A frame that starts its child, a thunk, as a thread.
     Fork,
     /// A frame that gives either boolean.
     Pick,
-    /// A frame at which the thread is stuck, or loops for ever.
+    /// A frame at which the thread loops for ever.
     Halted,
+    /// A frame at which the thread is stuck.
+    Stuck,
+    /// A frame on a thread of the right that may equally be in an earlier state: its frames and value then.
+    Earlier,
     /// A frame that returns to the context: the type.
     Return,
     /// A frame that waits for the context to answer a callback: an atom for it, and the type.
@@ -111,6 +121,8 @@ pub enum TypeHead {
     Bound(u32),
     /// The type of an unknown that is a type.
     Kind,
+    /// The type of the pairs in the relation of this number. Its children are the relation's parameters.
+    Related(usize),
 }
 
 /// What some ids stand for.
@@ -170,6 +182,12 @@ impl Tree {
             }
             Tree::Node(_) => {}
         }
+    }
+
+    /// Whether this is a part of it.
+    pub fn contains(&self, part: &Tree) -> bool {
+        let children = self.open().map_or(&[][..], |(_, children)| children);
+        self == part || deep(|| children.iter().any(|child| child.contains(part)))
     }
 
     fn measure(&self) -> (u32, u32, bool) {

@@ -130,6 +130,12 @@ fn conforms(value: &Tree, ty: &Tree) -> bool {
 
 /// A value whose outermost form is known. An unknown passes only if it is a function.
 pub fn force(value: &Tree) -> Result<&Tree> {
+    if let Some((Head::Coin, parts)) = value.open() {
+        let [Tree::Atom(coin)] = parts else {
+            return Err("a coin has no atom".into());
+        };
+        return Err(Obstacle::Undecided(*coin));
+    }
     let Tree::Unknown(id, ty) = value else {
         return Ok(value);
     };
@@ -151,12 +157,14 @@ pub enum Change<'a> {
     Instantiate(&'a Substitution),
     /// Puts a tree in place of one id, for a rule that knows what the id stands for.
     Replace(Id, &'a Tree),
+    /// Puts the second node in place of the first, for a rule that knows them to be one value.
+    Rewrite(&'a Tree, &'a Tree),
 }
 
 impl Change<'_> {
     fn image(&self, id: Id) -> Option<&Tree> {
         match self {
-            Change::Rename(_) => None,
+            Change::Rename(_) | Change::Rewrite(..) => None,
             Change::Instantiate(substitution) => substitution.get(&id),
             Change::Replace(replaced, tree) => (id == *replaced).then_some(*tree),
         }
@@ -185,7 +193,9 @@ impl Change<'_> {
     /// Applies it to a tree.
     pub fn tree(&self, tree: &Tree) -> Result<Tree> {
         Ok(match (tree, self, tree.open()) {
-            _ if !tree.has_symbols() => tree.clone(),
+            (_, Change::Rewrite(old, new), _) if tree == *old => (*new).clone(),
+            (_, Change::Rewrite(..), None) => tree.clone(),
+            _ if !tree.has_symbols() && !matches!(self, Change::Rewrite(..)) => tree.clone(),
             (Tree::Int(poly), ..) => Tree::Int(self.poly(poly)?),
             (Tree::Atom(id) | Tree::Unknown(id, _), Change::Replace(replaced, with), _)
                 if id == replaced =>

@@ -6,12 +6,16 @@
 //!
 //! With threads, an access of the left ends its turn unless no other thread can reach the cell. Such an
 //! access commutes with every step of the others, so a run loses nothing by putting it off until just
-//! before its thread's next visible step.
+//! before its thread's next visible step, or by taking it just after the last.
+
+use std::collections::BTreeSet;
 
 use crate::obstacle::Condition;
 use crate::step::{decide, equal, integer};
 use crate::types::force;
-use crate::{Access, Fact, Goal, Head, LEFT, Obstacle, PublicCell, Result, Scope, Thread, Tree};
+use crate::{
+    Access, Fact, Goal, Head, Id, LEFT, Obstacle, PublicCell, Result, Scope, Thread, Tree,
+};
 
 impl Goal {
     pub(super) fn access(
@@ -27,6 +31,7 @@ impl Goal {
             self.position.sides[side].heap.insert(atom, cell.clone());
             return Ok(Tree::Atom(atom));
         }
+        (cell.head() != Some(Head::Frozen)).otherwise("a frozen cell may be written")?;
         let old = self.content(side, force(cell)?)?.clone();
         let (new, result) = match (access, operands) {
             (Access::Load, []) => (old.clone(), old),
@@ -44,21 +49,30 @@ impl Goal {
             }
             _ => return Err("an access has the wrong operands".into()),
         };
-        if scope.has_threads && side == LEFT && self.is_visible(cell) {
+        if scope.has_threads && side == LEFT && !self.is_private(access, cell) {
             self.position.status.is_turn_over = true;
         }
         *self.content(side, cell)? = new;
         Ok(result)
     }
 
-    /// While an island is open, its cells look like the goal's own.
-    fn is_visible(&self, cell: &Tree) -> bool {
+    /// Whether an access of the left's first thread is one that no other can see.
+    pub fn is_private(&self, access: Access, cell: &Tree) -> bool {
+        access == Access::Alloc || matches!(cell, Tree::Atom(atom) if !self.shared().contains(atom))
+    }
+
+    /// The atoms that a thread of the left other than the running one can reach. A call that is not parked
+    /// holds nothing of an island but its arguments.
+    pub fn shared(&self) -> BTreeSet<Id> {
         let position = &self.position;
-        let others = position.sides[LEFT].threads[1..]
-            .iter()
-            .flat_map(Thread::trees);
-        let is_private = matches!(cell, Tree::Atom(atom) if !position.reach(others).contains(atom));
-        !is_private || position.islands.iter().any(|island| island.is_open)
+        let threads = position.sides[LEFT].threads.iter().skip(1);
+        let islands = position.islands.iter();
+        position.reach(
+            (threads.flat_map(Thread::trees))
+                .chain(islands.flat_map(|island| island.invariant.arguments.values()))
+                .chain(position.public.iter().flat_map(|cell| &cell.contents))
+                .chain(position.held_by_others()),
+        )
     }
 
     /// The first touch of a public cell is a step of its own, which gives it a content. Says whether this

@@ -12,12 +12,7 @@ impl Goal {
         let is_between_turns = self.position.status.is_turn_over;
         (side == RIGHT || is_between_turns)
             .otherwise("the left's threads are arranged during a turn")?;
-        let threads = &mut self
-            .position
-            .sides
-            .get_mut(side)
-            .ok_or("there is no such side")?
-            .threads;
+        let threads = &mut self.side(side)?.threads;
         let mut old: Vec<Option<Thread>> = threads.drain(..).map(Some).collect();
         for &index in order {
             threads.push(

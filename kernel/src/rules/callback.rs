@@ -26,7 +26,7 @@ impl Goal {
             .otherwise("a public cell is not flushed")?;
         let summary = scope.tables.summary(*summary)?;
         let all: Vec<usize> = (0..self.position.handles.len()).collect();
-        let covered = self.hand_over(&all, |goal, part| {
+        let covered = self.hand_over(&all, false, |goal, part| {
             goal.cover(&summary.entry, part, cover, scope)
         })?;
         let case = |exit| {

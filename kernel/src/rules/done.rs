@@ -35,6 +35,7 @@ impl Goal {
             .handles
             .is_empty()
             .otherwise("a handle is left to no summary")?;
+        (position.parties.is_empty()).otherwise("a party is left to no island")?;
         (position.islands.iter().all(|island| !island.is_open)).otherwise("an island is left open")
     }
 }

@@ -4,10 +4,8 @@
 //! is in one of them whenever a turn begins, whatever the number of threads. An open island is seen at the
 //! instant of the turn's visible step, since the steps before that one are invisible.
 
-use std::collections::BTreeSet;
-
 use crate::obstacle::Condition;
-use crate::{Cover, Goal, Handle, Id, Island, Result, Scope, Substitution, Tree};
+use crate::{Cover, Goal, Island, Result, Scope};
 
 impl Goal {
     pub(super) fn open_island(&mut self, number: usize, scope: &Scope) -> Result<Vec<Goal>> {
@@ -24,6 +22,7 @@ impl Goal {
     }
 
     /// The next to open the island takes the exit's own atoms for new ones, so the goal must not keep them.
+    /// The parties go with the state.
     pub(super) fn close_island(
         &mut self,
         number: usize,
@@ -35,17 +34,13 @@ impl Goal {
         let island = self.island(number, true)?;
         island.is_open = false;
         let invariant = island.invariant.clone();
-        let covered = self.hand_over(handles, |goal, part| {
+        let covered = self.hand_over(handles, true, |goal, part| {
             goal.cover_by_exit((&invariant, exit), part, cover, scope)
         })?;
-        let fixed = atoms(&invariant.arguments);
+        let fixed = invariant.atoms();
         self.release(&fixed)?;
         let position = &self.position;
-        let kept = position.reach(
-            position
-                .roots()
-                .chain(position.handles.iter().flat_map(Handle::trees)),
-        );
+        let kept = position.reach(position.roots().chain(position.held_by_others()));
         let is_kept = covered
             .owned
             .difference(&fixed)
@@ -60,7 +55,7 @@ impl Goal {
         Ok(())
     }
 
-    fn island(&mut self, number: usize, is_open: bool) -> Result<&mut Island> {
+    pub(super) fn island(&mut self, number: usize, is_open: bool) -> Result<&mut Island> {
         let island = self
             .position
             .islands
@@ -72,12 +67,4 @@ impl Goal {
             _ => Ok(island),
         }
     }
-}
-
-fn atoms(arguments: &Substitution) -> BTreeSet<Id> {
-    let atom = |value: &Tree| match value {
-        Tree::Atom(atom) => Some(*atom),
-        _ => None,
-    };
-    arguments.values().filter_map(atom).collect()
 }

@@ -6,7 +6,8 @@
 //!
 //! A *silent* lemma was proved never to meet the context, so it need not know of it. Any other takes along all
 //! that the context can touch. With threads, a lemma about the left was proved for a thread that has its cells
-//! to itself, so the left must have no other thread, and no borrowed cell may pass for its own.
+//! to itself, so the left must have no other thread, and no borrowed cell may pass for its own, unless the
+//! lemma is silent and has no cell of the left.
 
 use crate::obstacle::Condition;
 use crate::{Cover, Cut, Goal, Head, LEFT, RIGHT, Result, Scope, Thread, Tree};
@@ -28,7 +29,8 @@ impl Goal {
             let position = &self.position;
             let is_alone = position.sides[LEFT].threads.len() == 1
                 && position.islands.iter().all(|each| !each.is_open);
-            is_alone.otherwise("a lemma about the left ignores other threads")?;
+            (is_alone || is_silent && summary.entry.sides[LEFT].heap.is_empty())
+                .otherwise("a lemma about the left ignores other threads")?;
         }
 
         let mut part = self.bare_part();
@@ -39,6 +41,7 @@ impl Goal {
             part.status.is_doomed = self.position.status.is_doomed;
             part.handles = std::mem::take(&mut rest.position.handles);
             part.public = std::mem::take(&mut rest.position.public);
+            part.parties = std::mem::take(&mut rest.position.parties);
             part.islands = std::mem::take(&mut rest.position.islands);
         }
         for (side, (thread, frames)) in taking_part(calls) {
@@ -55,7 +58,7 @@ impl Goal {
             let is_boundary = |frame: &Tree| {
                 matches!(
                     frame.head(),
-                    Some(Head::Return | Head::Exit | Head::Waiting)
+                    Some(Head::Return | Head::Exit | Head::Waiting | Head::Earlier)
                 )
             };
             (!stack[1..].iter().any(is_boundary))

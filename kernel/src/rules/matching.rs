@@ -53,7 +53,7 @@ impl Goal {
                     pending.push([types::open(body, &ty)?, left, right])
                 }
                 (_, Some((TypeHead::Exists, [body]))) => {
-                    pending.push([types::open(body, &self.abstract_type())?, left, right]);
+                    pending.push([types::open(body, &self.new_name())?, left, right]);
                 }
                 _ => self.match_data(&ty, [force(&left)?, force(&right)?], &mut pending, scope)?,
             }
@@ -61,8 +61,8 @@ impl Goal {
         Err("a value is too large".into())
     }
 
-    /// A new type, of which the context has no value yet.
-    pub(super) fn abstract_type(&mut self) -> Tree {
+    /// An atom that is no cell: a callback, or a new type of which the context has no value yet.
+    pub(super) fn new_name(&mut self) -> Tree {
         let atom = self.fresh();
         self.position.sides[LEFT]
             .heap
@@ -74,8 +74,13 @@ impl Goal {
         if self.position.status.is_doomed {
             values[RIGHT] = Tree::leaf(Head::Unit);
         }
-        let facts = Vec::new();
-        self.position.handles.push(Handle { ty, values, facts });
+        let (facts, object) = Default::default();
+        self.position.handles.push(Handle {
+            ty,
+            values,
+            facts,
+            object,
+        });
     }
 
     fn match_data(
@@ -120,13 +125,17 @@ impl Goal {
         scope.entail(&self.position.facts, &same)
     }
 
+    /// Whether a caller or another thread may mention an atom where the goal does not see it.
+    pub(super) fn is_held_outside(&self, atom: Id) -> bool {
+        let objects = self.position.handles.iter().flat_map(|each| &each.object);
+        (self.position.arguments())
+            .chain(objects.flat_map(|object| object.arguments.values()))
+            .any(|each| *each == Tree::Atom(atom))
+    }
+
     /// Nothing outside the goal may still take the cells for private.
     fn publish(&mut self, atoms: [Id; 2], ty: &Tree, pending: &mut [[Tree; 3]]) -> Result<()> {
-        let is_held_outside = self
-            .position
-            .arguments()
-            .any(|each| atoms.map(Tree::Atom).contains(each));
-        (!is_held_outside)
+        (!atoms.iter().any(|&atom| self.is_held_outside(atom)))
             .otherwise("a cell that an earlier call kept private is given to the context")?;
         let mut take = |side: usize| {
             let heap = &mut self.position.sides[side].heap;

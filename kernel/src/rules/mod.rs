@@ -4,16 +4,23 @@ mod abandon;
 mod access;
 mod arrange;
 mod callback;
+mod coin;
 mod done;
 mod exit;
 mod flush;
+mod freeze;
+mod help;
+mod hindsight;
 mod island;
 mod lemma;
 mod matching;
 mod moves;
 mod node;
+mod object;
 mod open;
+mod park;
 mod pick;
+mod relation;
 mod run;
 mod schedule;
 mod share;
@@ -21,7 +28,7 @@ mod split;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Cover, Fact, Goal, Id, Result, Scope};
+use crate::{Cover, Fact, Goal, Id, Poly, Result, Scope, Substitution, Tree};
 
 /// A rule, with the choices that it leaves to the prover.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -87,6 +94,35 @@ pub enum Rule {
     },
     /// It will not use an island again.
     ForgetIsland(usize),
+    /// A handle takes an island with it.
+    Attach { handle: usize, island: usize },
+    /// The goal's threads become a party.
+    Park,
+    /// They become a crowd of one, with these cells.
+    Join { cells: Vec<Id>, key: Option<Poly> },
+    /// This crowd has no member.
+    Vacate(usize),
+    /// The goal borrows the right's threads of this party, or gives them back.
+    Help(usize),
+    /// A thread of the right may take some steps that leave no trace.
+    Peek { thread: usize, steps: u32 },
+    /// It has taken them, or it has not.
+    Commit { thread: usize, has_read: bool },
+    /// A `pick` of the right gives a coin.
+    Delay { thread: usize },
+    /// The coin has this side.
+    Decide { coin: Id, choice: bool },
+    /// A cell is never written again.
+    Freeze { side: usize, cell: Id },
+    /// Two frozen cells of the left are one.
+    Identify([Tree; 2]),
+    /// What these cells hold is an instance of a case of a relation.
+    Fold {
+        ty: Tree,
+        case: usize,
+        values: Substitution,
+        cells: Vec<Id>,
+    },
 }
 
 /// What a rule leaves to prove.
@@ -101,6 +137,7 @@ impl Goal {
     /// Applies a rule. If that fails, the goal is of no more use, unless the rule was to run one step.
     pub fn apply(&mut self, rule: &Rule, scope: &mut Scope) -> Result<Progress> {
         self.reserve(0)?;
+        self.check_helping(rule)?;
         let (same, closed) = (|()| Progress::Same, |()| Progress::Cases(Vec::new()));
         match rule {
             Rule::Run {
@@ -114,7 +151,7 @@ impl Goal {
             Rule::Choose { thread, choice } => self.choose(*thread, *choice).map(same),
             Rule::Split(fact) => self.split(fact).map(Progress::Cases),
             Rule::Absurd => scope.refute(self.position.facts.clone()).map(closed),
-            Rule::Open(id) => self.open(*id).map(Progress::Cases),
+            Rule::Open(id) => self.open(*id, scope).map(Progress::Cases),
             Rule::Halted => self.halted().map(closed),
             Rule::Done => self.done().map(closed),
             Rule::Move { thread } => self.make_move(*thread, scope).map(same),
@@ -147,6 +184,23 @@ impl Goal {
                 .close_island(*island, *exit, handles, cover, scope)
                 .map(same),
             Rule::ForgetIsland(island) => self.forget_island(*island).map(same),
+            Rule::Attach { handle, island } => self.attach(*handle, *island).map(same),
+            Rule::Park => self.park().map(same),
+            Rule::Join { cells, key } => self.join(cells, key.as_ref(), scope).map(same),
+            Rule::Vacate(party) => self.vacate(*party, scope).map(same),
+            Rule::Help(party) => self.help(*party).map(same),
+            Rule::Peek { thread, steps } => self.peek(*thread, *steps, scope).map(same),
+            Rule::Commit { thread, has_read } => self.commit(*thread, *has_read).map(same),
+            Rule::Delay { thread } => self.delay(*thread).map(same),
+            Rule::Decide { coin, choice } => self.decide(*coin, *choice).map(same),
+            Rule::Freeze { side, cell } => self.freeze(*side, *cell).map(same),
+            Rule::Identify(cells) => self.identify(cells, scope).map(Progress::Cases),
+            Rule::Fold {
+                ty,
+                case,
+                values,
+                cells,
+            } => self.fold((ty, *case), values, cells, scope).map(same),
         }
     }
 }

@@ -35,7 +35,12 @@ impl Goal {
             (Tree::Unknown(_, ty), _) => self.signature(ty)?,
             _ => return Err("the left makes no move".into()),
         };
-        let waiting = Tree::node(Head::Waiting, [Tree::Atom(self.fresh()), result])?;
+        // A party can be parked only with atoms that are owned.
+        let callback = match scope.has_threads {
+            true => self.new_name(),
+            false => Tree::Atom(self.fresh()),
+        };
+        let waiting = Tree::node(Head::Waiting, [callback, result])?;
         for (side, thread) in movers {
             let thread = self.thread(side, thread)?;
             thread.stack.pop();
@@ -52,7 +57,7 @@ impl Goal {
             Some((TypeHead::Arrow, [parameter, result])) => Ok((parameter.clone(), result.clone())),
             Some((TypeHead::Forall, [body])) => Ok((
                 Tree::leaf(Head::Type(TypeHead::Unit)),
-                types::open(body, &self.abstract_type())?,
+                types::open(body, &self.new_name())?,
             )),
             _ => Err("the left makes no move".into()),
         }

@@ -1,17 +1,22 @@
 //! An unknown is a value of its type, so it has one of that type's forms, on both sides at once.
 //!
 //! A context cannot make a value of a type that the terms keep abstract. It can only give back a pair that
-//! it was given, and the goal that owns the type lists all those among its handles.
+//! it was given, and the goal that owns the type lists all those among its handles. A pair in a relation is in
+//! one of its cases.
 
-use crate::{Change, Goal, Head, Id, LEFT, Obstacle, RIGHT, Result, Tree, TypeHead, types};
+use super::relation::cases;
+use crate::{
+    Change, Goal, Handle, Head, Id, LEFT, Obstacle, RIGHT, Result, Scope, Tree, TypeHead, types,
+};
 
 impl Goal {
-    pub(super) fn open(&mut self, id: Id) -> Result<Vec<Goal>> {
+    pub(super) fn open(&mut self, id: Id, scope: &Scope) -> Result<Vec<Goal>> {
         let Some(Tree::Unknown(_, ty)) = self.position.symbols().remove(&id) else {
             return Err("what is opened is no unknown".into());
         };
         let forms = match (&*ty, types::parts(&ty)) {
             (Tree::Atom(atom), _) => return self.open_abstract(id, *atom),
+            (_, Some((TypeHead::Related(_), _))) => return self.open_pair(id, &cases(&ty, scope)?),
             (_, Some((TypeHead::Bool, _))) => {
                 [false, true].map(|b| Tree::leaf(Head::Bool(b))).into()
             }
@@ -38,19 +43,22 @@ impl Goal {
     fn open_abstract(&self, id: Id, ty: Id) -> Result<Vec<Goal>> {
         self.check_not_silent()?;
         self.position.content(ty).ok_or(Obstacle::Absent(ty))?;
-        let handles = self.position.handles.iter().enumerate();
-        let case = |(handle, _)| {
+        let mut handles = self.position.handles.clone();
+        handles.retain(|handle| handle.ty == Tree::Atom(ty));
+        self.open_pair(id, &handles)
+    }
+
+    /// The unknown stands for one value on the left and another on the right.
+    fn open_pair(&self, id: Id, families: &[Handle]) -> Result<Vec<Goal>> {
+        let case = |family| {
             let mut case = self.clone();
-            let member = case.draw(handle)?;
+            let member = case.draw(family)?;
             for side in [LEFT, RIGHT] {
                 case.position
                     .change_side(side, Change::Replace(id, &member.values[side]))?;
             }
             case.assume(member.facts).map(|()| case)
         };
-        handles
-            .filter(|(_, handle)| handle.ty == Tree::Atom(ty))
-            .map(case)
-            .collect()
+        families.iter().map(case).collect()
     }
 }

@@ -16,15 +16,17 @@ impl Goal {
         self.check_settled()?;
         let threads = self.position.sides[LEFT].threads.len();
         (threads > 0).otherwise("the left has no thread to schedule")?;
-        let case = |thread| {
-            let mut case = self.clone();
-            case.position.sides[LEFT].threads.swap(0, thread);
-            case.position.status.is_turn_over = false;
-            if case.thread(LEFT, 0)?.top() == Some(Head::Waiting) {
-                case.wake()?;
-            }
-            Ok(case)
-        };
+        let case = |thread| self.clone().begin_turn(thread);
         (0..threads).map(case).collect()
+    }
+
+    pub(super) fn begin_turn(mut self, thread: usize) -> Result<Goal> {
+        let is_waiting = self.thread(LEFT, thread)?.top() == Some(Head::Waiting);
+        self.position.sides[LEFT].threads.swap(0, thread);
+        self.position.status.is_turn_over = false;
+        if is_waiting {
+            self.wake()?;
+        }
+        Ok(self)
     }
 }

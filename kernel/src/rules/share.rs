@@ -5,7 +5,8 @@
 //! new object at each call.
 //!
 //! Without threads this is for good, and no exit may be doomed: nothing else would stop the program from
-//! ending there. With threads the summary becomes an island, which the goal may borrow for a turn.
+//! ending there. With threads the summary becomes an island, which the goal may borrow for a turn, and
+//! which may have the goal's own threads as a party from the start.
 
 use std::collections::BTreeSet;
 
@@ -31,9 +32,13 @@ impl Goal {
         let may_doom = summary.exits.iter().any(|exit| exit.status.is_doomed);
         (!may_doom || self.position.status.is_doomed)
             .otherwise("the left may end where the right has given up")?;
-        let covered = self.hand_over(handles, |goal, part| {
-            goal.cover(&summary.entry, part, cover, scope)
-        })?;
+        let covered =
+            self.hand_over(handles, !summary.entry.parties.is_empty(), |goal, part| {
+                goal.cover(&summary.entry, part, cover, scope)
+            })?;
+        let mut islands = self.position.islands.iter();
+        (islands.all(|island| island.invariant.atoms().is_disjoint(&covered.owned)))
+            .otherwise("a cell is given to a second island")?;
         if scope.has_threads {
             let invariant = Instance {
                 summary: number,
@@ -47,10 +52,11 @@ impl Goal {
         Ok(())
     }
 
-    /// Removes these handles, once `check` has covered them, and the atoms that the pattern owns.
+    /// Removes these handles and perhaps the parties, once `check` has covered them, and the atoms that the pattern owns.
     pub(super) fn hand_over(
         &mut self,
         handles: &[usize],
+        with_parties: bool,
         check: impl FnOnce(&Goal, &Position) -> Result<Covered>,
     ) -> Result<Covered> {
         let mut part = self.bare_part();
@@ -58,7 +64,11 @@ impl Goal {
         for &handle in handles {
             part.handles.push(self.handle(handle)?);
         }
+        if with_parties {
+            part.parties.clone_from(&self.position.parties);
+        }
         let covered = check(self, &part)?;
+        self.position.parties.retain(|_| !with_parties);
         let (taken, mut numbers): (BTreeSet<_>, _) = (handles.iter().copied().collect(), 0..);
         self.position.handles.retain(|_| {
             numbers
