@@ -4,18 +4,21 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ficus_kernel::{
-    Certificate, Claim, Code, Cut, Descent, Goal, Obligation, Program, Progress, Rule, Scope,
-    Script, Tables,
+    Certificate, Claim, Code, Cut, Descent, Goal, LEFT, Obligation, Program, Progress, Rule, Scope,
+    Script, Summary, Tables,
 };
 use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::blame::History;
 use crate::failure::{Cause, Failure};
 use crate::patterns::{Patterns, Place};
+use crate::plan::Plan;
 use crate::ranking;
 use crate::solver::Solver;
 use crate::strategy::Strategy;
+use crate::tactics::Census;
 
 /// What a rule costs, other than a step. A unit of work is about a microsecond.
 const RULE_WORK: u64 = 10;
@@ -40,8 +43,12 @@ pub struct Attempt<'a> {
     pub solver: Solver,
     /// The proof of the obligation at hand, so far.
     pub draft: Draft,
-    /// Whether the left has touched the cells of an island.
+    /// Whether an island has a cell, and whether the right has come to a `pick`.
     pub has_shared_state: bool,
+    pub has_picked: bool,
+    pub plan: Plan,
+    pub history: History,
+    pub census: Census,
     proofs: BTreeMap<Obligation, Draft>,
     /// The obligations that a pattern covers, and those that go on from the exits of a summary.
     covered: FxHashMap<Place, BTreeSet<Obligation>>,
@@ -68,10 +75,18 @@ pub struct Mark {
 }
 
 impl<'a> Attempt<'a> {
-    pub fn new(task: Task<'a>) -> Attempt<'a> {
+    pub fn new(mut task: Task<'a>, plan: Plan) -> Attempt<'a> {
+        task.strategy.folds_lists |= plan.has_grown && plan.freezes == [false; 2];
+        let mut patterns = Patterns::default();
+        let chains = plan.chains.iter();
+        patterns.tables.relations = chains.map(|chain| chain.cases.clone()).collect();
         Attempt {
             task,
-            patterns: Patterns::default(),
+            patterns,
+            plan,
+            history: History::default(),
+            census: Census::default(),
+            has_picked: false,
             solver: Solver::default(),
             draft: Draft::default(),
             has_shared_state: false,
@@ -89,15 +104,11 @@ impl<'a> Attempt<'a> {
         &mut self,
         prove: impl Fn(&mut Attempt, Obligation, Goal) -> Result<(), Failure>,
     ) -> Result<Certificate, Failure> {
-        // The newest goes first, so that a callee has its exits before its caller is tried again.
-        while let Some(obligation) = self.open.pop().or_else(|| self.stale.pop()) {
+        while let Some(obligation) = self.next() {
             self.stale.swap_remove(&obligation);
             let tables = &self.patterns.tables;
-            if let Obligation::Call(summary, exit, handle) = obligation
-                && tables.summaries[&summary]
-                    .exits
-                    .get(exit)
-                    .is_none_or(|exit| handle >= exit.handles.len())
+            if let Obligation::Call(summary, ..) | Obligation::Turn(summary, ..) = obligation
+                && !is_owed(&tables.summaries[&summary], obligation)
             {
                 continue;
             }
@@ -120,6 +131,21 @@ impl<'a> Attempt<'a> {
         self.certificate()
     }
 
+    /// The newest goes first, so that a callee has its exits before its caller is tried again. With parties
+    /// the oldest does: an exit then gains many before its turns are taken again, and short runs come first.
+    fn next(&mut self) -> Option<Obligation> {
+        let open = match self.task.strategy.has_parties {
+            true => self.open.shift_remove_index(0),
+            false => self.open.pop(),
+        };
+        open.or_else(|| self.stale.pop())
+    }
+
+    /// How many obligations it has tried.
+    pub fn progress(&self) -> usize {
+        self.proofs.len()
+    }
+
     fn reopen(&mut self, place: Place) {
         self.stale
             .extend(self.covered.remove(&place).into_iter().flatten());
@@ -138,11 +164,16 @@ impl<'a> Attempt<'a> {
             .rev()
         {
             let is_affected = match (place, obligation) {
-                (Place::Exit(_, changed), Obligation::Call(_, exit, _)) => exit == changed,
+                (
+                    Place::Exit(_, changed),
+                    Obligation::Call(_, exit, _) | Obligation::Turn(_, exit, ..),
+                ) => exit == changed,
                 (place, _) => matches!(place, Place::Entry(_)),
             };
             if is_affected {
-                self.open.shift_remove(&obligation);
+                if !self.task.strategy.has_parties {
+                    self.open.shift_remove(&obligation);
+                }
                 self.open.insert(obligation);
             }
         }
@@ -151,6 +182,7 @@ impl<'a> Attempt<'a> {
     /// The proofs that the claim needs, and no others.
     fn certificate(&mut self) -> Result<Certificate, Failure> {
         let (all, mut tables) = (&self.patterns.tables, Tables::default());
+        tables.relations.clone_from(&all.relations);
         let mut pending = vec![Obligation::Claim];
         while let Some(obligation) = pending.pop() {
             for rule in &self.proofs[&obligation].script.rules {
@@ -232,7 +264,9 @@ impl<'a> Attempt<'a> {
                 *steps += more;
             }
             (_, rule) => {
-                self.solver.work += RULE_WORK + goal.position().facts.len() as u64;
+                let position = goal.position();
+                self.solver.work +=
+                    RULE_WORK + (position.facts.len() + 4 * position.parties.len()) as u64;
                 self.draft.script.rules.push(rule);
             }
         }
@@ -296,5 +330,17 @@ impl<'a> Attempt<'a> {
             self.next_look = self.solver.work + WORK_A_LOOK;
         }
         Ok(())
+    }
+}
+
+/// Whether a summary still has the call or the turn, which it may have lost with its exits.
+fn is_owed(summary: &Summary, obligation: Obligation) -> bool {
+    let exit = |exit: usize| summary.exits.get(exit);
+    match obligation {
+        Obligation::Call(_, from, handle) => exit(from).is_some_and(|it| handle < it.handles.len()),
+        Obligation::Turn(_, from, party, thread) => (exit(from)
+            .and_then(|it| it.parties.get(party)))
+        .is_some_and(|party| thread < party.sides[LEFT].threads.len()),
+        _ => true,
     }
 }

@@ -18,6 +18,8 @@ pub struct Failure {
     pub integers: Vec<BigInt>,
     /// Functions that must not be given silent lemmas, if that is what went wrong.
     pub(crate) interactive: Vec<Code>,
+    /// Whether the attempt has put what went wrong into its plan, and should begin again.
+    pub(crate) is_lesson: bool,
 }
 
 /// A kind of failure, from the least telling to the most.
@@ -43,6 +45,14 @@ impl Failure {
             span: Span::NONE,
             integers: Vec::new(),
             interactive: Vec::new(),
+            is_lesson: false,
+        }
+    }
+
+    pub(crate) fn lesson() -> Failure {
+        Failure {
+            is_lesson: true,
+            ..Failure::new(Cause::Budget, "it ran out of time")
         }
     }
 }

@@ -5,7 +5,7 @@
 //! dropped, as in Houdini (Flanagan and Leino, 2001). We depart from it by drawing new candidates from the
 //! first few states.
 
-use ficus_kernel::{Change, Fact, Id, Poly, Relation, Substitution};
+use ficus_kernel::{BOUND, Change, Fact, Id, Poly, Relation, Substitution, Tree};
 use itertools::Itertools;
 
 use crate::solver::Solver;
@@ -98,6 +98,15 @@ impl Invariant {
             candidates: Vec::new(),
             dropped: Vec::new(),
             samples: Vec::new(),
+        }
+    }
+
+    /// Adds a variable that has been 0 in every state so far.
+    pub fn add_variable(&mut self, id: Id) {
+        self.variables.push(id);
+        self.equations.push(Poly::variable(id));
+        for sample in &mut self.samples {
+            sample.values.insert(id, Tree::Int(Poly::default()));
         }
     }
 
@@ -230,6 +239,21 @@ impl Invariant {
         }
         guesses.into_iter().unique().collect()
     }
+}
+
+/// The ids that stand for integers.
+pub fn integers(values: &Substitution) -> impl Iterator<Item = Id> {
+    let integers = values
+        .iter()
+        .filter(|(_, value)| matches!(value, Tree::Int(_)));
+    integers.map(|(&id, _)| id)
+}
+
+/// Whether a fact is about a variable that a handle or a crowd binds.
+pub fn is_own(fact: &Fact) -> bool {
+    let mut is_own = false;
+    fact.poly().visit(&mut |id| is_own |= id >= BOUND);
+    is_own
 }
 
 /// A fact's polynomial without its constant.

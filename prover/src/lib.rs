@@ -5,12 +5,17 @@
 //! for ever, it generalises the position to a pattern (`patterns`), and proves that instead (`attempt`).
 //! Several strategies take turns, on budgets that grow.
 
+mod agenda;
 mod attempt;
+mod blame;
+mod chain;
 mod congruence;
+mod crowds;
 mod explain;
 mod failure;
 mod invariant;
 mod patterns;
+mod plan;
 mod ranking;
 mod skeleton;
 mod solver;
@@ -18,29 +23,21 @@ mod span;
 mod strategy;
 mod tactics;
 
-use std::collections::VecDeque;
-
 use ficus_kernel::{Certificate, Claim, Code, Program};
 use rustc_hash::FxHashSet;
 
+use agenda::Agenda;
 use attempt::{Attempt, Task};
 pub use explain::Statement;
 pub use failure::{Cause, Failure};
 use strategy::Strategy;
-
-/// The work that a strategy gets at first, and the factor by which that grows each time it runs out.
-const FIRST_WORK: u64 = 4_000;
-const GROWTH: u64 = 4;
-/// No attempt gets more, which bounds its memory.
-const MOST_WORK: u64 = 20_000_000;
 
 /// A search for a certificate, which can be given its work a little at a time. A unit of work is about a
 /// microsecond, and the same work gives the same result.
 pub struct Prover<'a> {
     claim: Claim<'a>,
     program: Program,
-    /// The strategies that may still succeed, each with the work of its next attempt.
-    queue: VecDeque<(Strategy, u64)>,
+    agenda: Agenda,
     interactive: FxHashSet<Code>,
     failure: Failure,
     unfinished: Certificate,
@@ -55,11 +52,10 @@ impl<'a> Prover<'a> {
             .functions
             .iter()
             .any(|each| each.recursive.is_some());
-        let strategies = Strategy::first(has_recursion).into_iter();
         Ok(Prover {
             claim,
             program,
-            queue: strategies.map(|strategy| (strategy, FIRST_WORK)).collect(),
+            agenda: Agenda::new(has_recursion),
             interactive: FxHashSet::default(),
             failure: Failure::new(Cause::Budget, "it ran out of time"),
             unfinished: Certificate::default(),
@@ -70,52 +66,70 @@ impl<'a> Prover<'a> {
     /// Makes attempts until one succeeds, none is left, `must_stop` says so, or the next could take the work
     /// since the start past `until`.
     pub fn advance(&mut self, until: u64, must_stop: &dyn Fn() -> bool) -> Option<Certificate> {
-        while let Some(&(strategy, most_work)) = self.queue.front()
-            && self.spent.saturating_add(most_work) <= until
-            && !must_stop()
+        while !must_stop()
+            && let Some(mut job) = self.agenda.take(until.saturating_sub(self.spent))
         {
-            self.queue.pop_front();
-            let mut attempt = Attempt::new(Task {
+            let task = Task {
                 claim: self.claim,
                 program: &self.program,
                 must_stop,
-                strategy,
-                most_work,
+                strategy: job.strategy,
+                most_work: job.most_work,
                 interactive: &self.interactive,
-            });
+            };
+            let mut attempt = Attempt::new(task, job.plan);
             let result = attempt.run(tactics::prove);
-            let has_shared_state = attempt.has_shared_state;
             self.spent += attempt.solver.work;
+            job.plan = std::mem::take(&mut attempt.plan);
+            if std::env::var_os("TRACE").is_some() {
+                eprintln!(
+                    "{} {:?} {:?} crowded {} work {} progress {} exits {:?}: {:?}",
+                    if job.strategy.has_parties { "P" } else { "-" },
+                    job.plan.timing,
+                    job.plan
+                        .answers
+                        .iter()
+                        .map(|(s, a)| (s % 1000, a))
+                        .collect::<Vec<_>>(),
+                    job.plan.crowded.len(),
+                    attempt.solver.work,
+                    attempt.progress(),
+                    attempt
+                        .patterns
+                        .tables
+                        .summaries
+                        .values()
+                        .map(|s| (
+                            s.exits.len(),
+                            s.exits.iter().map(|e| e.parties.len()).max().unwrap_or(0)
+                        ))
+                        .collect::<Vec<_>>(),
+                    result
+                        .as_ref()
+                        .err()
+                        .map(|f| (f.is_lesson, &f.reason, f.span))
+                );
+            }
             let failure = match result {
                 Ok(certificate) => return Some(certificate),
                 Err(failure) => failure,
             };
-            let unfinished = attempt.into_unfinished();
-            let known = self.interactive.len();
-            self.interactive.extend(&failure.interactive);
-            if self.interactive.len() > known {
-                self.queue.push_front((strategy, most_work));
+            let is_new = |code| !self.interactive.contains(code);
+            if failure.is_lesson || failure.interactive.iter().any(is_new) {
+                self.interactive.extend(&failure.interactive);
+                self.agenda.retry(job);
                 continue;
-            } else if failure.cause == Cause::Budget {
-                let more = most_work * GROWTH;
-                self.queue
-                    .extend((more <= MOST_WORK).then_some((strategy, more)));
             }
-            if let Some(sequel) =
-                strategy.sequel(&failure, self.claim.has_threads, has_shared_state)
-            {
-                self.queue.push_front((sequel, most_work));
-            }
-            self.queue
-                .extend(strategy.realigned(&failure).map(|other| (other, most_work)));
-            self.note(failure, unfinished, strategy);
+            self.agenda.follow(&job, &attempt, &failure);
+            let unfinished = attempt.into_unfinished();
+            self.note(failure, unfinished, job.strategy);
         }
         None
     }
 
     /// Whether more work would be of no use.
     pub fn has_given_up(&self) -> bool {
-        self.queue.is_empty()
+        self.agenda.is_empty()
     }
 
     /// The most telling reason that an attempt has failed.

@@ -6,14 +6,15 @@
 use std::collections::BTreeMap;
 
 use ficus_kernel::{
-    BOUND, Cover, Fact, Id, Instance, Poly, Position, Result, Substitution, Summary, Tables, Tree,
+    Cover, Fact, Id, Instance, Poly, Position, Result, Substitution, Summary, Tables, Tree,
 };
 use itertools::Itertools;
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 use crate::congruence::Congruence;
-use crate::invariant::{Invariant, Sample};
+use crate::crowds::Crowds;
+use crate::invariant::{Invariant, Sample, integers, is_own};
 use crate::skeleton::{self, Split};
 use crate::solver::Solver;
 use crate::strategy::Strategy;
@@ -36,6 +37,10 @@ pub enum Wanted<'a> {
     /// Entries and exits are also kept apart by a hash of the branches that led to them.
     Entry(u64),
     Exit(&'a Instance, u64),
+    /// The entry of an island with no handle, for these cells.
+    Object(&'a [Tree]),
+    /// An exit of an island, with a hash of its flags and the class of each party.
+    Island(&'a Instance, u64, &'a [u64]),
 }
 
 #[derive(Default)]
@@ -43,6 +48,8 @@ pub struct Patterns {
     pub tables: Tables,
     /// The places that have changed since this was last drained.
     pub changed: Vec<Place>,
+    /// Whether the last cover changed more than a crowd.
+    pub has_widened: bool,
     patterns: FxHashMap<Place, Pattern>,
     groups: FxHashMap<Key, Group>,
 }
@@ -68,6 +75,7 @@ struct Pattern {
     congruences: BTreeMap<Id, Congruence>,
     /// For each handle that binds an integer.
     families: BTreeMap<usize, Invariant>,
+    crowds: Crowds,
 }
 
 impl Patterns {
@@ -81,17 +89,23 @@ impl Patterns {
     ) -> Result<(Place, Cover)> {
         let no_arguments = Substitution::new();
         let (fixed, exit_of, branches) = match wanted {
-            Wanted::Exit(instance, branches) => {
+            Wanted::Exit(instance, branches) | Wanted::Island(instance, branches, _) => {
                 (&instance.arguments, Some(instance.summary), branches)
             }
             Wanted::Entry(branches) => (&no_arguments, None, branches),
-            Wanted::Node => (&no_arguments, None, 0),
+            Wanted::Node | Wanted::Object(_) => (&no_arguments, None, 0),
+        };
+        let (roots, classes) = match wanted {
+            Wanted::Object(roots) => (roots, &[][..]),
+            Wanted::Island(.., classes) => (&[][..], classes),
+            _ => Default::default(),
         };
         let Split {
             skeleton,
             mut cover,
+            members,
             size,
-        } = skeleton::split(part, fixed, strategy.folds_lists)?;
+        } = skeleton::split(part, (fixed, roots), strategy)?;
         solver.work += 4 * size;
         let lemma = exit_of.filter(|summary| self.tables.summaries[summary].is_lemma());
         let kept_apart = if lemma.is_some() {
@@ -135,21 +149,29 @@ impl Patterns {
             factors.clone_from(&own);
         }
         factors.truncate(MOST_FACTORS);
+        let last = cover.substitution.last_key_value();
+        let unused = last.map_or(0, |(id, _)| id + 1);
         let pattern = self.patterns.entry(place).or_insert_with(|| Pattern {
             invariant: Invariant::new(integers(&cover.substitution).collect(), &factors),
             congruences: BTreeMap::new(),
             families: BTreeMap::new(),
+            // Each variable may have a quotient before that.
+            crowds: Crowds::new(skeleton.parties.len(), 2 * unused),
         });
-        let mut has_changed = pattern.join(part, &cover, solver);
-        let own = if let Wanted::Entry(_) = wanted {
+        let (crowds, shared) = (&mut pattern.crowds, &mut pattern.invariant);
+        let has_new_crowd = crowds.join((part, members, classes), &mut cover, shared, solver);
+        let mut has_changed = pattern.join(part, &cover, (strategy.has_products, solver));
+        let own = if let Place::Entry(_) = place {
             &[][..]
         } else {
             &own
         };
-        let remainders = pattern.join_remainders(own, &mut cover, &mut has_changed);
-        if has_changed {
+        let remainders = pattern.join_remainders((own, unused), &mut cover, &mut has_changed);
+        self.has_widened = has_changed;
+        if has_changed || has_new_crowd {
             let mut position = pattern.fill(skeleton);
             position.facts.extend(remainders);
+            pattern.crowds.fill(&mut position, solver);
             self.store(place, position);
         }
         cover.substitution.retain(|id, _| !fixed.contains_key(id));
@@ -183,20 +205,13 @@ impl Patterns {
 fn add_place(tables: &mut Tables, wanted: Wanted) -> Place {
     match wanted {
         Wanted::Node => Place::Node(tables.nodes.len()),
-        Wanted::Entry(_) => Place::Entry(tables.summaries.len()),
-        Wanted::Exit(instance, _) => {
+        Wanted::Entry(_) | Wanted::Object(_) => Place::Entry(tables.summaries.len()),
+        Wanted::Exit(instance, _) | Wanted::Island(instance, ..) => {
             let exits = &mut tables.summaries.entry(instance.summary).or_default().exits;
             exits.push(Position::default());
             Place::Exit(instance.summary, exits.len() - 1)
         }
     }
-}
-
-fn integers(values: &Substitution) -> impl Iterator<Item = Id> {
-    let integers = values
-        .iter()
-        .filter(|(_, value)| matches!(value, Tree::Int(_)));
-    integers.map(|(&id, _)| id)
 }
 
 impl Group {
@@ -212,7 +227,12 @@ impl Group {
 }
 
 impl Pattern {
-    fn join(&mut self, part: &Position, cover: &Cover, solver: &mut Solver) -> bool {
+    fn join(
+        &mut self,
+        part: &Position,
+        cover: &Cover,
+        (has_products, solver): (bool, &mut Solver),
+    ) -> bool {
         let sample = Sample {
             values: cover.substitution.clone(),
             facts: part.facts.clone(),
@@ -223,9 +243,10 @@ impl Pattern {
                 let mut member = sample.clone();
                 member.values.extend(own.clone());
                 member.facts.extend_from_slice(&handle.facts);
-                let invariant = self.families.entry(*family);
-                let invariant = invariant
-                    .or_insert_with(|| Invariant::new(integers(&member.values).collect(), &[]));
+                let invariant = self.families.entry(*family).or_insert_with(|| {
+                    let factors = integers(own).take(MOST_FACTORS).filter(|_| has_products);
+                    Invariant::new(integers(&member.values).collect(), &factors.collect_vec())
+                });
                 has_changed |= invariant.join(&member, solver);
             }
         }
@@ -235,14 +256,10 @@ impl Pattern {
     /// Returns the facts that state them, and adds the values of their quotients to the cover.
     fn join_remainders(
         &mut self,
-        own: &[Id],
+        (own, unused): (&[Id], Id),
         cover: &mut Cover,
         has_changed: &mut bool,
     ) -> Vec<Fact> {
-        let unused = cover
-            .substitution
-            .last_key_value()
-            .map_or(0, |(id, _)| id + 1);
         let (free, mut facts) = (self.invariant.free_variables(), Vec::new());
         for (&id, quotient) in own.iter().zip(unused..) {
             let Some(Tree::Int(value)) = cover.substitution.get(&id).cloned() else {
@@ -267,12 +284,7 @@ impl Pattern {
     fn fill(&self, mut skeleton: Position) -> Position {
         skeleton.facts = self.invariant.facts().collect();
         for (&family, invariant) in &self.families {
-            let own = invariant.facts().filter(|fact| {
-                let mut is_own = false;
-                fact.poly().visit(&mut |id| is_own |= id >= BOUND);
-                is_own
-            });
-            skeleton.handles[family].facts = own.collect();
+            skeleton.handles[family].facts = invariant.facts().filter(is_own).collect();
         }
         skeleton
     }

@@ -4,21 +4,37 @@
 //! met, and it leaves out the cells that nothing reaches. So two positions that differ only in integers
 //! and names have the same one.
 
+use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 
 use ficus_kernel::{
-    BOUND, Cover, Handle, Head, Id, Poly, Position, Result, Substitution, Tree, TypeHead,
+    BOUND, Cover, Crowd, Handle, Head, Id, Instance, Party, Poly, Position, Result, Side,
+    Substitution, Thread, Tree, TypeHead,
 };
 use ficus_syntax::deep;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHasher};
 
+use crate::strategy::Strategy;
+
 pub struct Split {
     pub skeleton: Position,
     /// How the skeleton covers the position.
     pub cover: Cover,
+    /// The position's crowds, which are in neither of those yet.
+    pub members: Vec<Member>,
     /// The nodes that were looked at.
     pub size: u64,
+}
+
+/// A crowd of a position.
+pub struct Member {
+    /// Its number among the parties.
+    pub party: usize,
+    /// If it has a count, that is 0.
+    pub skeleton: Party,
+    /// The values of the ids that the skeleton binds.
+    pub own: Substitution,
 }
 
 struct Namer<'a> {
@@ -33,37 +49,64 @@ struct Namer<'a> {
     size: u64,
 }
 
-/// The ids in `fixed` keep their meaning. With `folds_lists`, a list becomes an unknown.
-pub fn split(position: &Position, fixed: &Substitution, folds_lists: bool) -> Result<Split> {
+/// The ids in `fixed` keep their meaning, and the cells that `roots` reach are kept.
+pub fn split(
+    position: &Position,
+    (fixed, roots): (&Substitution, &[Tree]),
+    strategy: &Strategy,
+) -> Result<Split> {
     let named = fixed
         .iter()
         .filter(|(_, value)| matches!(value, Tree::Atom(_) | Tree::Unknown(..)));
     let mut namer = Namer {
         position,
-        folds_lists,
+        folds_lists: strategy.folds_lists,
         ids: named.map(|(&id, value)| (value.clone(), id)).collect(),
         values: fixed.clone(),
         next: fixed.last_key_value().map_or(0, |(id, _)| id + 1),
         atoms: Vec::new(),
         size: 0,
     };
-    let order = (0..position.handles.len()).sorted_by_cached_key(|&index| {
-        let mut hasher = FxHasher::default();
-        position.handles[index]
-            .trees()
-            .for_each(|tree| hash_form(tree, &mut hasher));
-        hasher.finish()
-    });
+    let order = (0..position.handles.len())
+        .sorted_by_cached_key(|&index| form(position.handles[index].trees()));
     let order = order.collect_vec();
-    let of_handles = order
-        .iter()
-        .flat_map(|&index| position.handles[index].trees());
+    let (mut singles, crowds): (Vec<_>, Vec<_>) =
+        (position.parties.iter().enumerate()).partition(|(_, party)| party.crowd.is_none());
+    singles.sort_by_cached_key(|(_, party)| form(party.trees()));
     let fixed_atoms = fixed
         .values()
         .filter(|value| matches!(value, Tree::Atom(_)));
-    (fixed_atoms.chain(position.roots()).chain(of_handles)).for_each(|root| namer.meet_atoms(root));
+    let of_singles = || singles.iter().flat_map(|(_, party)| party.trees());
+    let roots = fixed_atoms.chain(roots).chain(position.roots());
+    (roots.chain(of_singles())).for_each(|root| namer.meet_atoms(root, &BTreeSet::new()));
+    for handle in order.iter().map(|&index| &position.handles[index]) {
+        let own = handle
+            .object
+            .as_ref()
+            .map(Instance::atoms)
+            .unwrap_or_default();
+        handle.trees().for_each(|tree| namer.meet_atoms(tree, &own));
+    }
+    for tree in crowds.iter().flat_map(|(_, party)| party.trees()) {
+        namer.meet_atoms(tree, &BTreeSet::new());
+    }
+    if strategy.has_parties && strategy.folds_lists {
+        let cells = namer.atoms.clone().into_iter();
+        let contents = cells.filter_map(|atom| position.content(atom));
+        (contents.chain(of_singles())).for_each(|tree| namer.meet_lists(tree));
+    }
 
     let mut skeleton = namer.outside_handles()?;
+    let mut parties = vec![Default::default(); position.parties.len()];
+    for (index, party) in singles {
+        parties[index] = (skeleton.parties.len(), Substitution::new());
+        let sides = namer.sides(party)?;
+        skeleton.parties.push(Party { sides, crowd: None });
+    }
+    let members = crowds
+        .into_iter()
+        .map(|(index, party)| namer.member(index, party));
+    let members = members.try_collect()?;
     let mut handles = vec![Default::default(); order.len()];
     for index in order {
         let (family, own) = namer.family(&position.handles[index])?;
@@ -83,9 +126,17 @@ pub fn split(position: &Position, fixed: &Substitution, folds_lists: bool) -> Re
         cover: Cover {
             substitution,
             handles,
+            parties,
         },
+        members,
         size: namer.size,
     })
+}
+
+fn form<'t>(trees: impl Iterator<Item = &'t Tree>) -> u64 {
+    let mut hasher = FxHasher::default();
+    trees.for_each(|tree| hash_form(tree, &mut hasher));
+    hasher.finish()
 }
 
 fn hash_form(tree: &Tree, hasher: &mut FxHasher) {
@@ -97,19 +148,33 @@ fn hash_form(tree: &Tree, hasher: &mut FxHasher) {
 }
 
 impl Namer<'_> {
-    fn meet_atoms(&mut self, tree: &Tree) {
+    /// The atoms that are bound, or are in `own`, belong to one member of a family.
+    fn meet_atoms(&mut self, tree: &Tree, own: &BTreeSet<Id>) {
         match (tree, tree.open()) {
             _ if !tree.has_symbols() => {}
+            (Tree::Atom(atom), _) if *atom >= BOUND || own.contains(atom) => {}
             (Tree::Atom(atom), _) if !self.atoms.contains(atom) => {
                 self.atoms.push(*atom);
                 self.id(tree);
-                (self.position.content(*atom)).inspect(|content| deep(|| self.meet_atoms(content)));
+                (self.position.content(*atom))
+                    .inspect(|content| deep(|| self.meet_atoms(content, own)));
             }
-            (Tree::Unknown(_, ty), _) => self.meet_atoms(ty),
-            (_, Some((_, children))) => {
-                deep(|| children.iter().for_each(|child| self.meet_atoms(child)))
-            }
+            (Tree::Unknown(_, ty), _) => self.meet_atoms(ty, own),
+            (_, Some((_, children))) => deep(|| {
+                children
+                    .iter()
+                    .for_each(|child| self.meet_atoms(child, own))
+            }),
             _ => {}
+        }
+    }
+
+    /// Names the unknowns that are no list's tail, so that a list one longer keeps its link with them.
+    fn meet_lists(&mut self, tree: &Tree) {
+        match (tree, tree.open()) {
+            (Tree::Unknown(..), _) => _ = self.id(tree),
+            (_, Some((Head::Inr | Head::Type(_), _)) | None) => {}
+            (_, Some((_, parts))) => deep(|| parts.iter().for_each(|part| self.meet_lists(part))),
         }
     }
 
@@ -136,14 +201,7 @@ impl Namer<'_> {
             *tree = self.tree(tree)?;
         }
         for (side, own) in skeleton.sides.iter_mut().zip(&position.sides) {
-            side.threads = own.threads.clone();
-            for tree in side
-                .threads
-                .iter_mut()
-                .flat_map(|each| each.stack.iter_mut().chain([&mut each.value]))
-            {
-                *tree = self.tree(tree)?;
-            }
+            side.threads = self.threads(own)?;
             for atom in self.atoms.clone() {
                 if let Some(content) = own.heap.get(&atom) {
                     side.heap
@@ -156,15 +214,83 @@ impl Namer<'_> {
 
     /// A handle binds its integers, and the unknowns that nothing else has.
     fn family(&mut self, handle: &Handle) -> Result<(Handle, Substitution)> {
+        self.binding(|namer| {
+            let mut family = handle.clone();
+            family.facts.clear();
+            let arguments = family
+                .object
+                .iter_mut()
+                .flat_map(|it| it.arguments.values_mut());
+            for tree in [&mut family.ty]
+                .into_iter()
+                .chain(&mut family.values)
+                .chain(arguments)
+            {
+                *tree = namer.tree(tree)?;
+            }
+            Ok(family)
+        })
+    }
+
+    /// A crowd binds its integers, its own cells, and the unknowns that nothing else has.
+    fn member(&mut self, index: usize, party: &Party) -> Result<Member> {
+        let (sides, own) = self.binding(|namer| namer.sides(party))?;
+        let crowd = party.crowd.as_ref().map(|crowd| {
+            let key = crowd.key.clone().map(Tree::Int);
+            let key = own.iter().find(|(_, value)| Some(*value) == key.as_ref());
+            Crowd {
+                facts: Vec::new(),
+                key: key.map(|(&id, _)| Poly::variable(id)),
+                count: crowd.count.as_ref().map(|_| Poly::default()),
+            }
+        });
+        Ok(Member {
+            party: index,
+            skeleton: Party { sides, crowd },
+            own,
+        })
+    }
+
+    /// Numbers the new ids of what `name` makes from [`BOUND`] on, and returns their values.
+    fn binding<T>(
+        &mut self,
+        name: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<(T, Substitution)> {
         let next = std::mem::replace(&mut self.next, BOUND);
-        let family = Handle {
-            ty: self.tree(&handle.ty)?,
-            values: [self.tree(&handle.values[0])?, self.tree(&handle.values[1])?],
-            facts: Vec::new(),
-        };
+        let named = name(self)?;
         self.next = next;
         self.ids.retain(|_, id| *id < BOUND);
-        Ok((family, self.values.split_off(&BOUND)))
+        Ok((named, self.values.split_off(&BOUND)))
+    }
+
+    /// A party's threads, and those of its own cells that they reach.
+    fn sides(&mut self, party: &Party) -> Result<[Side; 2]> {
+        let mut sides = <[Side; 2]>::default();
+        for (side, own) in sides.iter_mut().zip(&party.sides) {
+            side.threads = self.threads(own)?;
+        }
+        let mut id = BOUND;
+        while id < self.next {
+            for (side, own) in sides.iter_mut().zip(&party.sides) {
+                if let Tree::Atom(atom) = self.values[&id]
+                    && let Some(content) = own.heap.get(&atom)
+                {
+                    side.heap.insert(id, self.tree(content)?);
+                }
+            }
+            id += 1;
+        }
+        Ok(sides)
+    }
+
+    fn threads(&mut self, side: &Side) -> Result<Vec<Thread>> {
+        let mut threads = side.threads.clone();
+        for thread in &mut threads {
+            for tree in thread.stack.iter_mut().chain([&mut thread.value]) {
+                *tree = self.tree(tree)?;
+            }
+        }
+        Ok(threads)
     }
 
     fn tree(&mut self, tree: &Tree) -> Result<Tree> {

@@ -22,6 +22,10 @@ pub struct Strategy {
     /// With threads: whether the right answers each access of the left to shared state with one of its own.
     /// Otherwise it waits for the last before the left's next move, and then does all its work.
     pub is_lockstep: bool,
+    /// With threads: whether calls are parked in the state that they share, as a [`crate::plan::Plan`] says.
+    pub has_parties: bool,
+    /// Whether the right's `pick` is decided only when its result is needed.
+    pub delays_picks: bool,
 }
 
 /// What to do at a call of a recursive function.
@@ -36,19 +40,32 @@ pub enum Recursion {
 }
 
 impl Strategy {
+    const UNROLL: Strategy = Strategy {
+        recursion: Recursion::Unroll,
+        constants: 3,
+        has_products: false,
+        splits_lemmas: false,
+        peeled: [0; 2],
+        unrolled: [0; 2],
+        folds_lists: false,
+        may_abandon: false,
+        is_lockstep: false,
+        has_parties: false,
+        delays_picks: false,
+    };
+
+    /// For terms whose calls share state, under threads.
+    pub const PARTIES: Strategy = Strategy {
+        recursion: Recursion::Couple,
+        constants: 0,
+        has_parties: true,
+        delays_picks: true,
+        ..Strategy::UNROLL
+    };
+
     /// The strategies to begin with.
     pub fn first(has_recursion: bool) -> Vec<Strategy> {
-        let unroll = Strategy {
-            recursion: Recursion::Unroll,
-            constants: 3,
-            has_products: false,
-            splits_lemmas: false,
-            peeled: [0; 2],
-            unrolled: [0; 2],
-            folds_lists: false,
-            may_abandon: false,
-            is_lockstep: false,
-        };
+        let unroll = Strategy::UNROLL;
         let separate = Strategy {
             recursion: Recursion::Separate,
             ..unroll

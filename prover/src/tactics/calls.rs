@@ -3,7 +3,7 @@
 use ficus_kernel::{Access, Code, Goal, Head, LEFT, Obstacle, Position, RIGHT, Rule, Thread, Tree};
 use itertools::Itertools;
 
-use super::{Next, Path, Phase, code, sharing};
+use super::{Next, Path, Phase, code, is_at_move, sharing};
 use crate::attempt::Attempt;
 use crate::failure::{Cause, Failure};
 use crate::patterns::Wanted;
@@ -13,6 +13,9 @@ use crate::strategy::Recursion;
 const SHORT_CALL: usize = 200;
 /// A stack that has one frame so often is taken to grow without end.
 const MOST_REPEATS: usize = 3;
+
+/// With parties: the most calls of functions that touch cells, on both sides in one turn.
+const MOST_CALLS: usize = 32;
 
 impl Path {
     /// Whether to run this recursive call, to bring the two sides into line.
@@ -31,12 +34,21 @@ impl Attempt<'_> {
         goal: &mut Goal,
         path: &mut Path,
     ) -> Result<Option<Next>, Failure> {
+        let position = goal.position();
+        let is_borrowing = position.islands.iter().any(|each| each.is_open);
+        let is_parked = self.task.strategy.has_parties && is_borrowing;
+        if is_parked && self.has_effects(position, LEFT, 0) {
+            path.calls += 1;
+            let reason = "a loop does not come to an access that another call could see";
+            return (path.calls <= MOST_CALLS)
+                .then_some(None)
+                .ok_or_else(|| Failure::new(Cause::Unbounded, reason));
+        }
         let Some(function) = self.long_call(goal, path, LEFT, 0) else {
             return Ok(None);
         };
         let position = goal.position();
-        let is_alone = position.sides[LEFT].threads.len() == 1
-            && position.islands.iter().all(|each| !each.is_open);
+        let is_alone = is_parked || position.sides[LEFT].threads.len() == 1 && !is_borrowing;
         let is_interactive = self.task.interactive.contains(&function);
         if is_interactive && position.status.is_silent {
             return Err(self.not_silent(position));
@@ -74,6 +86,26 @@ impl Attempt<'_> {
             };
             if let Some(atom) = reached.into_iter().find(is_closed) {
                 return self.overcome(goal, path, Obstacle::Absent(atom)).map(Some);
+            }
+        }
+        let is_borrowing = position.islands.iter().any(|each| each.is_open);
+        if self.task.strategy.has_parties && is_borrowing && is_recursive {
+            if self.has_effects(position, RIGHT, thread) {
+                path.calls += 1;
+                let is_blocked = path.calls > MOST_CALLS;
+                return match is_blocked {
+                    true => Err(self.mismatch(goal, path, "the specification is blocked")),
+                    false => Ok(None),
+                };
+            }
+            // The left may come to the same computation, and the two can then be coupled.
+            if path.phase != Phase::Match
+                && !is_at_move(position, LEFT, 0)
+                && self.recursive(position, LEFT, 0).is_some()
+                && !self.has_effects(position, LEFT, 0)
+            {
+                path.phase = Phase::Settle;
+                return Ok(Some(Next::Continue));
             }
         }
         // A burst that counts its accesses must see each.
@@ -119,6 +151,17 @@ impl Attempt<'_> {
         } else {
             self.lemma(goal, path, [Some(0), None], true)
         }
+    }
+
+    /// Whether a thread is about to call a recursive function that may touch a cell or meet the context.
+    fn has_effects(&self, position: &Position, side: usize, thread: usize) -> bool {
+        self.recursive(position, side, thread).is_some_and(|code| {
+            let own = &position.sides[side].threads[thread];
+            self.task.interactive.contains(&code)
+                || !position
+                    .reach(own.stack.last().into_iter().chain([&own.value]))
+                    .is_empty()
+        })
     }
 
     pub(super) fn recursive(
@@ -188,6 +231,7 @@ impl Attempt<'_> {
                 part.handles,
                 part.public,
                 part.islands,
+                part.parties,
                 part.status.is_doomed,
             ) = Default::default();
         }

@@ -1,8 +1,8 @@
 //! Runs the left's thread whose turn it is.
 
-use ficus_kernel::{Goal, Head, LEFT, Rule};
+use ficus_kernel::{Goal, Head, LEFT, Rule, Tree};
 
-use super::{Next, Path, Phase, Seen, is_at_move};
+use super::{Next, Path, Phase, Seen, Touch, is_at_move};
 use crate::attempt::Attempt;
 use crate::failure::Failure;
 
@@ -29,18 +29,25 @@ impl Attempt<'_> {
             .stack
             .last()
             .and_then(|frame| frame.open());
-        let seen = match touched {
+        let is_borrowing = position.islands.iter().any(|each| each.is_open);
+        let (mut seen, mut shared) = (Seen::Nothing, None);
+        match touched {
             Some((Head::Access(_), [cell, ..])) if cell.head() == Some(Head::Public) => {
-                Seen::PublicCell
+                seen = Seen::PublicCell
             }
-            Some((Head::Access(_), _)) if position.islands.iter().any(|each| each.is_open) => {
-                Seen::SharedCell
+            Some((Head::Access(access), [Tree::Atom(cell), ..])) if is_borrowing => {
+                shared = Some((access, position.content(*cell).cloned()));
             }
-            _ => Seen::Nothing,
-        };
+            _ => {}
+        }
         let next = self.step(goal, path, LEFT, 0)?;
         if path.phase == Phase::Left && goal.position().status.is_turn_over {
-            self.has_shared_state |= seen == Seen::SharedCell;
+            if let Some((access, old)) = shared {
+                let result = &goal.position().sides[LEFT].threads[0].value;
+                let touch = Touch::of(access, old.as_ref(), result);
+                path.has_written |= touch.is_write;
+                seen = Seen::SharedCell(touch);
+            }
             path.phase = Phase::Look(seen);
         }
         Ok(next)

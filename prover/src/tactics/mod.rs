@@ -3,9 +3,13 @@
 //! Each path through the proof is in a [`Phase`]. The cases of a rule must all be proved. Where the right
 //! has a choice, each is tried in turn, and the draft is taken back after one that fails.
 
+mod answers;
 mod calls;
+mod islands;
 mod left;
+mod parking;
 mod right;
+mod shapes;
 mod sharing;
 mod turns;
 
@@ -22,6 +26,9 @@ use rustc_hash::FxBuildHasher;
 use crate::attempt::Attempt;
 use crate::failure::{Cause, Failure};
 use crate::patterns::{Place, Wanted};
+use crate::plan::Site;
+use answers::Errand;
+pub use parking::Census;
 
 /// How often one path may split into cases. An attempt with more work may go further.
 const FEWEST_CASES: usize = 24;
@@ -55,7 +62,14 @@ enum Seen {
     /// Nothing that the right must answer.
     Nothing,
     PublicCell,
-    SharedCell,
+    SharedCell(Touch),
+}
+
+/// What an access to a shared cell did.
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
+struct Touch {
+    is_write: bool,
+    is_boolean: bool,
 }
 
 #[derive(Clone)]
@@ -80,6 +94,16 @@ struct Path {
     may_abandon: bool,
     /// The last function that the left ran.
     place: Option<Code>,
+    /// With parties: what the right has still to do in this turn, the next last.
+    errands: Vec<Errand>,
+    /// The site of the turn's access, whether either side has written, and how many recursive calls they made.
+    site: Option<Site>,
+    has_written: bool,
+    calls: usize,
+    /// Whether the crowd that it has just joined is counted.
+    is_counted: bool,
+    /// Whether it has just learnt a fact, which may make two frozen cells one.
+    has_split: bool,
 }
 
 /// What is left to do after a tactic.
@@ -120,7 +144,16 @@ pub fn prove(attempt: &mut Attempt, obligation: Obligation, goal: Goal) -> Prove
         choices: Vec::new(),
         may_abandon: attempt.task.strategy.may_abandon,
         place: None,
+        errands: Vec::new(),
+        site: None,
+        has_written: false,
+        calls: 0,
+        is_counted: true,
+        has_split: false,
     };
+    if attempt.task.strategy.has_parties {
+        attempt.begin(obligation, position);
+    }
     match obligation {
         Obligation::Start(_) => attempt.exit(&mut goal.clone(), &path).map(drop),
         _ => attempt.follow(goal, path),
@@ -131,6 +164,7 @@ impl Attempt<'_> {
     fn follow(&mut self, mut goal: Goal, mut path: Path) -> Proved {
         loop {
             let next = self.spend(1).and_then(|()| match path.phase {
+                _ if std::mem::take(&mut path.has_split) => self.identify(&mut goal, &mut path),
                 Phase::Left => self.run_left(&mut goal, &mut path),
                 Phase::Align => self.align(&mut goal, &mut path),
                 Phase::Match | Phase::Burst(_) => self.run_right(&mut goal, &mut path),
@@ -188,6 +222,7 @@ impl Attempt<'_> {
             let mut own = path.clone();
             own.splits
                 .extend(split.as_ref().map(|facts| facts[number].clone()));
+            own.has_split = split.is_some() && self.plan.freezes[LEFT];
             if is_branch {
                 own.branches = FxBuildHasher.hash_one((own.branches, number));
             }
@@ -209,7 +244,22 @@ impl Attempt<'_> {
     ) -> Result<Next, Failure> {
         let position = goal.position();
         let rule = match obstacle {
-            Obstacle::Test(fact) => Rule::Split(fact),
+            Obstacle::Test(fact) => {
+                if self.task.strategy.has_parties && matches!(path.phase, Phase::Look(_)) {
+                    self.note_test(position, &fact)?;
+                }
+                Rule::Split(fact)
+            }
+            Obstacle::Undecided(coin) => match position.content(coin).and_then(Tree::head) {
+                Some(Head::Toss(Some(choice))) => Rule::Decide { coin, choice },
+                Some(_) => {
+                    let thread = path.answering;
+                    let ways =
+                        [false, true].map(|choice| (Some(Rule::Decide { coin, choice }), thread));
+                    return self.choose(goal, path, ways);
+                }
+                None => return self.overcome(goal, path, Obstacle::Absent(coin)),
+            },
             Obstacle::Unopened(id) => match position.symbols().get(&id) {
                 Some(Tree::Unknown(_, ty)) => match **ty {
                     Tree::Atom(_) if position.status.is_silent => {
@@ -226,11 +276,7 @@ impl Attempt<'_> {
             Obstacle::Absent(atom) => {
                 let island = sharing::island_of(position, atom)
                     .filter(|&each| !position.islands[each].is_open);
-                let island = island.ok_or(obstacle)?;
-                self.draft
-                    .summaries
-                    .push(position.islands[island].invariant.summary);
-                Rule::OpenIsland(island)
+                return self.open_island(goal, path, island.ok_or(obstacle)?);
             }
             Obstacle::Refused(_) => return Err(obstacle.into()),
         };

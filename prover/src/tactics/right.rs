@@ -26,6 +26,13 @@ impl Attempt<'_> {
             return self.answer_left(goal, path);
         }
 
+        if let Some(thread) = threads
+            .iter()
+            .position(|it| it.top() == Some(Head::Earlier))
+        {
+            return self.commit(goal, thread);
+        }
+
         // Only what another thread could notice is worth a choice of thread.
         let runs_alone = |thread: &Thread| {
             matches!(
@@ -39,6 +46,10 @@ impl Attempt<'_> {
             let able = order
                 .filter(|&thread| can_go(position, thread, path.phase))
                 .collect_vec();
+            if able.is_empty() && self.task.strategy.has_parties && path.phase != Phase::Match {
+                path.phase = Phase::Settle;
+                return Ok(Next::Continue);
+            }
             let ways = able.into_iter().map(|answering| (None, answering));
             return self.choose(goal, path, ways);
         }
@@ -49,9 +60,10 @@ impl Attempt<'_> {
         };
         path.answering = thread;
         if !can_go(position, thread, path.phase) {
-            if let (Phase::Burst(usize::MAX), true) =
-                (path.phase, is_at_move(position, RIGHT, thread))
-            {
+            // With parties, a burst that can go no further has done all that was planned.
+            let is_enough = self.task.strategy.has_parties
+                || path.phase == Phase::Burst(usize::MAX) && is_at_move(position, RIGHT, thread);
+            if is_enough && matches!(path.phase, Phase::Burst(_)) {
                 path.phase = Phase::Settle;
                 return Ok(Next::Continue);
             } else if position.status.is_silent && is_at_move(position, RIGHT, thread) {
@@ -67,6 +79,11 @@ impl Attempt<'_> {
         } else if is_waiting_for_left(position, thread) {
             return self.answer_left(goal, path);
         } else if threads[thread].top() == Some(Head::Pick) {
+            self.has_picked = true;
+            if self.task.strategy.delays_picks {
+                path.is_chosen = false;
+                return self.by(goal, path, Rule::Delay { thread });
+            }
             let ways = [false, true].map(|choice| (Some(Rule::Choose { thread, choice }), thread));
             return self.choose(goal, path, ways);
         } else if let Some(next) = self.right_call(goal, path)? {
@@ -75,6 +92,8 @@ impl Attempt<'_> {
 
         let depth = |goal: &Goal| goal.position().sides[RIGHT].threads[thread].stack.len();
         let (is_visible, before) = (is_visible(goal.position(), thread), depth(goal));
+        let top = goal.position().sides[RIGHT].threads[thread].top();
+        path.has_written |= is_visible && top != Some(Head::Access(Access::Load));
         if let Err(obstacle) = self.try_step(goal, path, RIGHT, thread) {
             return self.overcome(goal, path, obstacle);
         } else if let Phase::Burst(accesses @ ..usize::MAX) = &mut path.phase {
@@ -85,7 +104,7 @@ impl Attempt<'_> {
 
     /// Tries each rule with each thread. The right may give up only before the choice, or the first way would
     /// always seem to do.
-    fn choose(
+    pub(super) fn choose(
         &mut self,
         goal: &mut Goal,
         path: &mut Path,
@@ -234,5 +253,7 @@ fn is_visible(position: &Position, thread: usize) -> bool {
                 .flat_map(|each| each.invariant.arguments.values()),
         )
     };
-    access != Access::Alloc && !matches!(cell, Tree::Atom(atom) if !shared().contains(atom))
+    access != Access::Alloc
+        && cell.head() != Some(Head::Frozen)
+        && !matches!(cell, Tree::Atom(atom) if !shared().contains(atom))
 }

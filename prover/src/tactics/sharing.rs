@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ficus_kernel::{Goal, Id, LEFT, Position, Rule, Tree};
+use ficus_kernel::{Goal, Id, Instance, LEFT, Position, Rule, Tree};
 
 use super::{Next, Path, Phase};
 use crate::attempt::Attempt;
@@ -20,7 +20,12 @@ pub fn groups(position: &Position) -> Vec<Group> {
     for (number, handle) in position.handles.iter().enumerate() {
         let mut own = Group {
             handles: vec![number],
-            atoms: position.reach(handle.trees()),
+            atoms: &position.reach(handle.trees())
+                - &handle
+                    .object
+                    .as_ref()
+                    .map(Instance::atoms)
+                    .unwrap_or_default(),
         };
         let reached = own.atoms.clone();
         for linked in groups.extract_if(.., |group| !group.atoms.is_disjoint(&reached)) {
@@ -64,7 +69,9 @@ pub fn part(position: &Position, handles: &[usize]) -> Position {
 
 impl Attempt<'_> {
     pub(super) fn settle(&mut self, goal: &mut Goal, path: &mut Path) -> Result<Next, Failure> {
-        if !goal.position().public.is_empty() {
+        if let Some(errand) = path.errands.pop() {
+            return self.run_errand(goal, path, errand);
+        } else if !goal.position().public.is_empty() {
             let mut after = goal.clone();
             return match self.apply(&mut after, Rule::Flush) {
                 Ok(_) => {

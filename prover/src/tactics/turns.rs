@@ -1,13 +1,11 @@
 //! With threads: what happens between two turns of the left.
 
-use ficus_kernel::{Goal, Head, LEFT, Obstacle, Position, RIGHT, Rule, Thread};
+use ficus_kernel::{Access, Goal, Head, LEFT, Obstacle, Position, RIGHT, Rule, Tree};
 use itertools::Itertools;
 
-use super::sharing::{self, groups};
 use super::{Next, Path, Phase, Seen, is_at_move};
 use crate::attempt::Attempt;
-use crate::failure::{Cause, Failure};
-use crate::patterns::Wanted;
+use crate::failure::Failure;
 use crate::strategy::Recursion;
 
 /// The bursts to try after the left has touched a public cell, as numbers of such accesses. The last
@@ -26,17 +24,27 @@ impl Attempt<'_> {
     ) -> Result<Next, Failure> {
         let position = goal.position();
         let threads = &position.sides[LEFT].threads;
-        let is_pure = |&thread: &usize| {
-            matches!(threads[thread].top(), Some(Head::Closure(_)))
-                && self.recursive(position, LEFT, thread).is_none()
+        let has_parties = self.task.strategy.has_parties;
+        let is_pure = |&thread: &usize| match threads[thread].stack.last().and_then(Tree::open) {
+            Some((Head::Closure(_), _)) => self.recursive(position, LEFT, thread).is_none(),
+            Some((Head::Access(Access::Load), [cell])) if cell.head() == Some(Head::Frozen) => true,
+            Some((Head::Fork, _)) => has_parties && seen != Seen::Nothing,
+            Some((Head::Access(access), [cell, ..])) => {
+                has_parties && thread == 0 && seen != Seen::Nothing && goal.is_private(access, cell)
+            }
+            _ => false,
         };
         if let Some(thread) = (0..threads.len()).find(is_pure) {
             return self.step(goal, path, LEFT, thread);
         }
         let burst = match seen {
             Seen::Nothing => 0,
-            Seen::SharedCell if is_at_move(position, LEFT, 0) => usize::MAX,
-            Seen::SharedCell => usize::from(self.task.strategy.is_lockstep),
+            Seen::SharedCell(touch) if has_parties => {
+                self.plan_answer(position, path, touch);
+                return Ok(Next::Continue);
+            }
+            Seen::SharedCell(_) if is_at_move(position, LEFT, 0) => usize::MAX,
+            Seen::SharedCell(_) => usize::from(self.task.strategy.is_lockstep),
             Seen::PublicCell => {
                 let ways = BURSTS.map(|accesses| {
                     (
@@ -57,62 +65,10 @@ impl Attempt<'_> {
     /// Applies the next rule that the next turn needs, and at last begins it.
     pub(super) fn end_turn(&mut self, goal: &mut Goal, path: &mut Path) -> Result<Next, Failure> {
         self.drop_finished_threads(goal, path)?;
+        if let Some(next) = self.settle_islands(goal, path)? {
+            return Ok(next);
+        }
         let position = goal.position();
-        let atoms_of =
-            |island: usize| position.reach(position.islands[island].invariant.arguments.values());
-        let mut owned = vec![Vec::new(); position.islands.len()];
-        for group in groups(position) {
-            let owners =
-                (0..owned.len()).filter(|&island| !atoms_of(island).is_disjoint(&group.atoms));
-            match owners.collect_vec()[..] {
-                [] => return self.share(goal, path, group.handles),
-                [island] if position.islands[island].is_open => owned[island].extend(group.handles),
-                [island] => {
-                    self.draft
-                        .summaries
-                        .push(position.islands[island].invariant.summary);
-                    return self.by(goal, path, Rule::OpenIsland(island));
-                }
-                _ => {
-                    return Err(Failure::new(
-                        Cause::Refused,
-                        "a function reaches the state of two objects",
-                    ));
-                }
-            }
-        }
-        if let Some(island) = position.islands.iter().position(|island| island.is_open) {
-            let handles = owned.swap_remove(island);
-            let wanted = Wanted::Exit(&position.islands[island].invariant, 0);
-            let (exit, cover) = self.pattern(wanted, &sharing::part(position, &handles))?;
-            return self.by(
-                goal,
-                path,
-                Rule::CloseIsland {
-                    island,
-                    exit,
-                    handles,
-                    cover,
-                },
-            );
-        }
-        let threads = position
-            .sides
-            .iter()
-            .flat_map(|side| &side.threads)
-            .flat_map(Thread::trees);
-        let held = position.reach(
-            threads.chain(
-                position
-                    .target
-                    .iter()
-                    .flat_map(|each| each.arguments.values()),
-            ),
-        );
-        if let Some(island) = (0..owned.len()).find(|&island| atoms_of(island).is_disjoint(&held)) {
-            return self.by(goal, path, Rule::ForgetIsland(island));
-        }
-
         let threads = position.sides[LEFT].threads.len();
         let is_worth_a_node = threads > 1 && self.task.strategy.recursion != Recursion::Unroll;
         if threads == 0 {
@@ -120,7 +76,7 @@ impl Attempt<'_> {
         } else if !std::mem::take(&mut path.is_at_node) && is_worth_a_node {
             return self.loop_head(goal);
         }
-        path.phase = Phase::Left;
+        (path.phase, path.calls, path.has_written) = (Phase::Left, 0, false);
         self.by(goal, path, Rule::Schedule)
     }
 

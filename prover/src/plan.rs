@@ -1,0 +1,67 @@
+//! What an attempt with parties keeps to: when the right answers, and what earlier attempts have shown about
+//! the calls and the shared state.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use ficus_kernel::Id;
+
+use crate::chain::Chain;
+
+/// A hash of where a call is in its code. See `tactics::parking::point`.
+pub type Point = u64;
+/// A hash of an access to shared state, with the point that it leads to.
+pub type Site = u64;
+/// A cell that a summary is given: the summary, and the cell's id in its entry.
+pub type Argument = (usize, Id);
+
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    pub timing: Timing,
+    /// The sites at which the right departs from that.
+    pub answers: BTreeMap<Site, Answer>,
+    /// The points after a write at which several calls were seen at once.
+    pub crowded: BTreeSet<Point>,
+    /// How many of a point's integers have failed to tell its calls apart.
+    pub failed_keys: BTreeMap<Point, usize>,
+    /// The cells that hold too many integers to keep those apart.
+    pub numeric: BTreeSet<Argument>,
+    /// The cells that a call compares with an integer of its own, as it does to validate a read.
+    pub validated: BTreeSet<Argument>,
+    /// For each side, whether a cell is frozen once it is shared.
+    pub freezes: [bool; 2],
+    /// Whether the shared state has been seen to grow.
+    pub has_grown: bool,
+    /// By the numbers of their relations.
+    pub chains: Vec<Chain>,
+    /// How many obligations the attempt that this one corrects had proved.
+    pub progress: usize,
+}
+
+/// When the right answers, unless a site says otherwise.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Timing {
+    /// At the left's last access before a move.
+    #[default]
+    Late,
+    /// Also at each write of anything but a boolean, which is taken for a lock.
+    Early,
+    /// An access for each access.
+    Lockstep,
+}
+
+/// What the right does in a turn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Answer {
+    /// So many accesses to shared state.
+    Accesses(usize),
+    /// It goes on to its next move.
+    Finish,
+    /// It may have done so, if that only reads.
+    Peek,
+    /// It does so for the other parties too, before its own call or after.
+    Help { is_first: bool },
+}
+
+impl Answer {
+    pub const WAIT: Answer = Answer::Accesses(0);
+}
