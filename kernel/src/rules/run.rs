@@ -38,6 +38,7 @@ impl Goal {
             }
             Some((Head::Fork, [thunk])) => {
                 self.fork(side, thunk, scope)?;
+                self.position.status.is_turn_over |= counts;
                 Tree::leaf(Head::Unit).into()
             }
             _ => step::apply(scope.program, &self.position.facts, &frame, &argument)?,
@@ -55,8 +56,9 @@ impl Goal {
         }
     }
 
-    /// A fork ends the left's turn: the child runs even if its parent never acts again. It needs no turn,
-    /// since a child that starts early can do all that it could later.
+    /// A fork of the running thread ends its turn: the child runs even if its parent never acts again. A fork
+    /// needs no turn, since a child that starts early can do all that it could later. But it ends no other
+    /// thread's, or that thread could be parked again without a step.
     fn fork(&mut self, side: usize, thunk: &Tree, scope: &Scope) -> Result<()> {
         (scope.has_threads).otherwise("a term forks under a stack with no threads")?;
         self.check_not_silent()?;
@@ -66,7 +68,6 @@ impl Goal {
             stack: vec![thunk.clone()],
             value: Tree::leaf(Head::Unit),
         });
-        self.position.status.is_turn_over |= side == LEFT;
         Ok(())
     }
 }

@@ -86,7 +86,7 @@ fn paths(proof: &Proof, program: &str) -> Option<Vec<Position>> {
     let (mut goals, mut ends) = (vec![proof.goal().unwrap().clone()], Vec::new());
     while let Some(mut goal) = goals.pop() {
         let rule = match goal.position().sides[LEFT].threads[0].top() {
-            Some(Head::Return | Head::Halted) => {
+            Some(Head::Return | Head::Halted | Head::Stuck) => {
                 ends.push(goal.position().clone());
                 continue;
             }

@@ -1,6 +1,8 @@
 //! Guesses how a pattern covers a position. Whether it does is for the kernel to say.
 
-use ficus_kernel::{BOUND, Cover, Factor, Handle, Position, Substitution, Thread, Tree};
+use ficus_kernel::{
+    BOUND, Cover, Factor, Handle, Head, LEFT, Party, Position, Substitution, Thread, Tree,
+};
 
 /// An id for which the position suggests nothing stands for itself.
 pub fn cover(pattern: &Position, position: &Position) -> Cover {
@@ -18,6 +20,15 @@ pub fn cover(pattern: &Position, position: &Position) -> Cover {
         }
         handles.push((number, substitution.split_off(&BOUND)));
     }
+    let mut parties = Vec::new();
+    for party in &position.parties {
+        let is_alike = |family: &Party| outline(family) == outline(party);
+        let number = pattern.parties.iter().position(is_alike).unwrap_or(0);
+        if let Some(family) = pattern.parties.get(number) {
+            bind_all(family.trees(), party.trees(), &mut substitution);
+        }
+        parties.push((number, substitution.split_off(&BOUND)));
+    }
     for (atom, content) in pattern.sides.iter().flat_map(|side| &side.heap) {
         let image = match substitution.get(atom) {
             Some(Tree::Atom(image)) => *image,
@@ -31,7 +42,14 @@ pub fn cover(pattern: &Position, position: &Position) -> Cover {
     Cover {
         substitution,
         handles,
+        parties,
     }
+}
+
+/// Whether it is a crowd, and where the left's threads are.
+fn outline(party: &Party) -> (bool, Vec<Option<Head>>) {
+    let tops = party.sides[LEFT].threads.iter().map(Thread::top);
+    (party.crowd.is_some(), tops.collect())
 }
 
 fn bind_all<'t>(

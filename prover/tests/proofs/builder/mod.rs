@@ -11,7 +11,7 @@ mod patterns;
 use std::collections::BTreeMap;
 
 use ficus_kernel::{
-    Certificate, Cover, Goal, LEFT, Obligation, Obstacle, Position, Program, Progress, RIGHT,
+    Certificate, Cover, Goal, Head, LEFT, Obligation, Obstacle, Position, Program, Progress, RIGHT,
     Refutation, Rule, Scope, Script, Tables, Tree, check,
 };
 
@@ -38,9 +38,14 @@ pub fn heap(left: &str, right: &str, ty: &str) -> Proof {
     Proof::new(Case::new([left, right], ty, false))
 }
 
-/// The same under `conc`, in the left's first turn.
+/// The same under `conc`, before the left's first turn and with the island open.
+pub fn called(left: &str, right: &str, ty: &str) -> Proof {
+    Proof::new(Case::new([left, right], ty, true))
+}
+
+/// The same in that turn.
 pub fn conc(left: &str, right: &str, ty: &str) -> Proof {
-    Proof::new(Case::new([left, right], ty, true)).turn()
+    called(left, right, ty).turn()
 }
 
 /// A proof of a true claim, at a node that it does not use. This reaches states that no term leads to.
@@ -178,6 +183,18 @@ impl Proof {
     pub fn run(self, side: usize) -> Proof {
         let (steps, _) = self.look_ahead(side);
         self.steps(side, 0, steps)
+    }
+
+    /// Runs a thread of the left to the next frame with this head.
+    pub fn run_to(mut self, thread: usize, head: Head) -> Proof {
+        loop {
+            self = self.steps(LEFT, thread, 1);
+            let is_there =
+                |goal: &Goal| goal.position().sides[LEFT].threads[thread].top() == Some(head);
+            if self.goal().is_none_or(is_there) {
+                return self;
+            }
+        }
     }
 
     /// Runs both sides to a move, and makes it.

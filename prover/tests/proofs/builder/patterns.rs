@@ -64,6 +64,23 @@ impl Proof {
         })
     }
 
+    /// The same, as a new exit, which is an edited copy of the goal without its threads. The island must
+    /// have been open from the start, since opening it has a case for each exit.
+    pub fn close_anew(mut self, edit: impl FnOnce(&mut Position)) -> Proof {
+        let mut exit = self.position();
+        let Some(island) = std::mem::take(&mut exit.islands).into_iter().next() else {
+            return self;
+        };
+        exit.status = Default::default();
+        exit.sides.iter_mut().for_each(|side| side.threads.clear());
+        edit(&mut exit);
+        let summary = self.tables.summaries.get_mut(&island.invariant.summary);
+        let exits = &mut summary.unwrap().exits;
+        exits.push(exit);
+        let last = exits.len() - 1;
+        self.close(last)
+    }
+
     /// Some of the goal's handles, with the cells that they reach.
     fn part(&self, handles: &[usize]) -> Position {
         let position = self.position();

@@ -108,7 +108,9 @@ fn a_lemma_about_the_left_has_its_cells_to_itself() {
             lemma.exits.push(exit);
         })
         .refused(reason);
-    silently(conc("1", "1", "int").apply(Rule::OpenIsland(0))).refused(reason);
+    let left = "let r = ref 0 in fun u -> !r - !r";
+    let borrowing = conc(left, "fun u -> 0", "unit -> int").enter();
+    silently(borrowing.apply(Rule::OpenIsland(0))).refused(reason);
 }
 
 #[test]

@@ -14,9 +14,9 @@ mod summaries;
 mod termination;
 mod threads;
 
-use ficus_kernel::{Head, Id, LEFT, Poly, Position, Thread, Tree, TypeHead};
+use ficus_kernel::{Handle, Head, Id, LEFT, Poly, Position, Thread, Tree, TypeHead};
 
-use crate::builder::{Calls, Proof, conc, heap};
+use crate::builder::{Calls, Proof, called, conc, heap};
 
 /// An id that no goal of these proofs has reached.
 const NEW: Id = 50;
@@ -65,6 +65,15 @@ fn unit() -> Tree {
 
 fn ty(head: TypeHead) -> Tree {
     Tree::leaf(Head::Type(head))
+}
+
+fn handle(ty: Tree, values: [Tree; 2]) -> Handle {
+    Handle {
+        ty,
+        values,
+        facts: Vec::new(),
+        object: None,
+    }
 }
 
 fn left(position: &mut Position) -> &mut Thread {

@@ -1,6 +1,6 @@
 //! Leaving handles to a summary, its exits, and the right's giving up.
 
-use ficus_kernel::{Handle, RIGHT, Rule, Summary};
+use ficus_kernel::{RIGHT, Rule, Summary};
 
 use super::*;
 use crate::builder::aside;
@@ -14,8 +14,8 @@ fn counted_once() -> Proof {
 #[test]
 fn a_handle_is_a_function() {
     let add_integer = |summary: &mut Summary| {
-        let (ty, values, facts) = (ty(TypeHead::Int), [int(1), int(1)], Vec::new());
-        summary.exits[0].handles.push(Handle { ty, values, facts });
+        let integer = handle(ty(TypeHead::Int), [int(1), int(1)]);
+        summary.exits[0].handles.push(integer);
     };
     heap("fun u -> 1", "fun u -> 1", "unit -> int")
         .matched()

@@ -64,9 +64,6 @@ fn nothing_follows_the_visible_step_of_a_turn() {
     after_a_write("pick; ()")
         .apply(Rule::Pick)
         .refused(OUT_OF_TURN);
-    after_a_write("fork ()")
-        .apply(step(LEFT))
-        .refused(OUT_OF_TURN);
     after_a_write("()").matched().refused(OUT_OF_TURN);
 }
 
@@ -228,4 +225,27 @@ fn a_thread_forgets_a_cell_that_it_gives_to_an_island() {
         .run(LEFT)
         .close(1)
         .refused("a thread keeps a cell that the shared state has since gained");
+}
+
+/// Otherwise a child that forks for ever could take every turn of its parent, which then owes nothing.
+#[test]
+fn a_fork_of_another_thread_does_not_end_a_turn() {
+    let join = |proof: Proof| {
+        let (cells, key) = Default::default();
+        proof.apply(Rule::Join { cells, key })
+    };
+    let fork_again = |proof: Proof, child, order: &[usize]| {
+        let proof = proof.run_to(child, Head::Fork).steps(LEFT, 2, 1);
+        join(proof.apply(arrange(LEFT, order)))
+            .close(1)
+            .apply(Rule::Done)
+    };
+    let start = |proof: Proof| join(proof.run(LEFT).run_to(1, Head::Fork));
+    let left = "let rec f u = fork (); f u in fork (f ()); 1";
+    let first_call = start(called(left, "2", "int"))
+        .close_anew(|exit| exit.parties[0].crowd = Some(Default::default()))
+        .apply(Rule::Done);
+    let parents_turn = start(first_call).close(1).apply(Rule::Done);
+    let childs_turn = fork_again(parents_turn, 1, &[0, 1]);
+    fork_again(childs_turn, 0, &[1, 0]).refused("the left's threads are arranged during a turn");
 }
