@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 
 use ficus_kernel::{
     Certificate, Cover, Goal, Head, LEFT, Obligation, Obstacle, Position, Program, Progress, RIGHT,
-    Refutation, Rule, Scope, Script, Tables, Tree, check,
+    Refutation, Rule, Scope, Script, Tables, Tree, Valid, check,
 };
 
 use crate::case::Case;
@@ -29,6 +29,8 @@ pub struct Proof {
     obligation: Obligation,
     goals: Vec<Goal>,
     is_refused: bool,
+    /// Whether a rule came after the one that was refused, or after the end.
+    has_skipped: bool,
     refutation: Option<Refutation>,
     cover_edit: Option<fn(&mut Cover)>,
 }
@@ -55,6 +57,14 @@ pub fn aside(node: Position) -> Proof {
     proof.next_obligation()
 }
 
+/// A proof of a true claim under `conc`, at the first goal of some tables that it does not use. Its own
+/// summary is number 0.
+pub fn beside(edit: impl FnOnce(&mut Tables)) -> Proof {
+    let mut proof = conc("()", "()", "unit").finish();
+    edit(&mut proof.tables);
+    proof.next_obligation()
+}
+
 impl Proof {
     pub fn new(case: Case) -> Proof {
         let proof = Proof {
@@ -65,6 +75,7 @@ impl Proof {
             obligation: Obligation::Claim,
             goals: Vec::new(),
             is_refused: false,
+            has_skipped: false,
             refutation: None,
             cover_edit: None,
         };
@@ -80,13 +91,41 @@ impl Proof {
         self.refused_after(|_| (), reason);
     }
 
-    /// The same, after a change to the finished certificate.
+    /// The same, and that it is the last rule that is refused.
+    #[track_caller]
+    pub fn refused_here(self, reason: &str) {
+        assert!(self.is_refused, "the rule applies");
+        assert!(!self.has_skipped, "an earlier rule is refused");
+        self.refused(reason);
+    }
+
+    /// Asserts that every rule so far has applied.
+    #[track_caller]
+    pub fn allowed(self) -> Proof {
+        assert!(!self.has_skipped, "a rule had no goal");
+        if self.is_refused {
+            panic!("a rule is refused: {:?}", self.verdict(|_| ()));
+        }
+        self
+    }
+
+    /// Finishes the proof, and asserts that the kernel accepts it.
+    #[track_caller]
+    pub fn accepted(self) -> Valid {
+        self.checked(|_| ()).unwrap()
+    }
+
+    /// As [`Proof::refused`], after a change to the finished certificate.
     #[track_caller]
     pub fn refused_after(self, edit: impl FnOnce(&mut Certificate), reason: &str) {
         assert_eq!(self.verdict(edit), Err(reason.to_owned()));
     }
 
     pub fn verdict(self, edit: impl FnOnce(&mut Certificate)) -> Result<(), String> {
+        self.checked(edit).map(drop)
+    }
+
+    fn checked(self, edit: impl FnOnce(&mut Certificate)) -> Result<Valid, String> {
         let mut proof = self.finish();
         let scripts = proof.tables.obligations().into_iter();
         let scripts = scripts.map(|each| proof.scripts.remove(&each).unwrap_or_default());
@@ -97,7 +136,7 @@ impl Proof {
         };
         edit(&mut certificate);
         let checked = check(proof.case.claim(), &certificate);
-        checked.map(drop).map_err(|why| why.obstacle.to_string())
+        checked.map_err(|why| why.obstacle.to_string())
     }
 
     pub fn goal(&self) -> Option<&Goal> {
@@ -122,6 +161,7 @@ impl Proof {
 
     pub fn apply(mut self, rule: Rule) -> Proof {
         let Some(mut goal) = self.goal().cloned() else {
+            self.has_skipped = true;
             return self;
         };
         let progress = self.attempt(&mut goal, &rule);
@@ -214,9 +254,14 @@ impl Proof {
         self.apply(Rule::Open(unknown.map_or(0, |(id, _)| id)))
     }
 
-    pub fn absurd(mut self, refutation: Refutation) -> Proof {
+    /// Gives the next rule its arithmetic.
+    pub fn with_refutation(mut self, refutation: Refutation) -> Proof {
         self.refutation = Some(refutation);
-        self.apply(Rule::Absurd)
+        self
+    }
+
+    pub fn absurd(self, refutation: Refutation) -> Proof {
+        self.with_refutation(refutation).apply(Rule::Absurd)
     }
 }
 

@@ -131,3 +131,12 @@ fn a_silent_lemma_opens_no_abstract_value() {
         .open()
         .refused("a silent lemma meets the context");
 }
+
+#[test]
+fn only_a_silent_lemma_with_no_cell_is_used_among_threads() {
+    let forked = || conc("fork (); 1", "2", "int").steps(LEFT, 0, 2).turn();
+    forked().lemma(LEFT_CALL, SILENT, |_| ()).allowed();
+    forked()
+        .lemma(LEFT_CALL, !SILENT, |_| ())
+        .refused_here("a lemma about the left ignores other threads");
+}

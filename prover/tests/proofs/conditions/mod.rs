@@ -6,20 +6,35 @@
 mod arithmetic;
 mod census;
 mod certificates;
+mod coins;
 mod covers;
+mod crowds;
+mod freezing;
+mod helping;
+mod hindsight;
 mod lemmas;
 mod moves;
+mod objects;
+mod parking;
+mod relations;
+mod states;
 mod steps;
+mod stuck;
 mod summaries;
 mod termination;
 mod threads;
+mod visibility;
 
 use ficus_kernel::{Handle, Head, Id, LEFT, Poly, Position, Thread, Tree, TypeHead};
 
-use crate::builder::{Calls, Proof, called, conc, heap};
+use crate::builder::{Calls, Proof, beside, called, conc, heap};
+use states::*;
 
 /// An id that no goal of these proofs has reached.
 const NEW: Id = 50;
+const OUT_OF_TURN: &str = "a thread of the left acts out of turn";
+const DOES_NOT_FOLLOW: &str = "a fact about integers does not follow";
+const ELSEWHERE: &str = "a cell or an abstract type belongs elsewhere";
 /// The top frame of the left's first thread.
 const LEFT_CALL: Calls = [Some((0, 1)), None];
 

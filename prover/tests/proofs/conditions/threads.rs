@@ -5,18 +5,11 @@ use ficus_kernel::{RIGHT, Rule, Summary};
 use super::*;
 use crate::builder::step;
 
-const OUT_OF_TURN: &str = "a thread of the left acts out of turn";
-
 /// The left has forked a write to the context's cell, which the right never makes.
 fn forked() -> Proof {
     conc("fun r -> fork (r <- 1)", "fun r -> ()", "ref int -> unit")
         .enter()
         .run(LEFT)
-}
-
-fn arrange(side: usize, threads: &[usize]) -> Rule {
-    let threads = threads.to_vec();
-    Rule::Arrange { side, threads }
 }
 
 #[test]
@@ -230,10 +223,7 @@ fn a_thread_forgets_a_cell_that_it_gives_to_an_island() {
 /// Otherwise a child that forks for ever could take every turn of its parent, which then owes nothing.
 #[test]
 fn a_fork_of_another_thread_does_not_end_a_turn() {
-    let join = |proof: Proof| {
-        let (cells, key) = Default::default();
-        proof.apply(Rule::Join { cells, key })
-    };
+    let join = |proof: Proof| proof.apply(join(&[], None));
     let fork_again = |proof: Proof, child, order: &[usize]| {
         let proof = proof.run_to(child, Head::Fork).steps(LEFT, 2, 1);
         join(proof.apply(arrange(LEFT, order)))

@@ -1,0 +1,88 @@
+//! Which accesses of the left need a turn, and end it.
+
+use ficus_kernel::{Access, BOUND, PublicCell, Rule};
+
+use super::*;
+use crate::builder::step;
+
+/// The ways in which another thread can reach [`CELL`].
+const HOLDERS: [fn(&mut Position); 8] = [
+    |node| node.sides[LEFT].threads.push(holding(Tree::Atom(CELL))),
+    |node| node.parties.push(party(holding(Tree::Atom(CELL)))),
+    |node| node.parties.push(crowd(holding(Tree::Atom(CELL)), |_| ())),
+    |node| {
+        let mut members = crowd(holding(Tree::Atom(BOUND)), |_| ());
+        members.sides[LEFT].heap.insert(BOUND, Tree::Atom(CELL));
+        node.parties.push(members);
+    },
+    |node| {
+        node.handles
+            .push(handle(unit(), [Tree::Atom(CELL), unit()]))
+    },
+    |node| node.islands.push(island(1, CELL, true)),
+    |node| {
+        node.islands.push(island(1, 1, true));
+        node.sides[LEFT].heap.insert(1, Tree::Atom(CELL));
+    },
+    |node| {
+        let cell = tree(Head::Public, [int(0), ty(TypeHead::Int)]);
+        let contents = [Tree::Atom(CELL), unit()];
+        node.public.push(PublicCell { cell, contents });
+    },
+];
+
+fn reading(holder: fn(&mut Position), is_turn_over: bool) -> Proof {
+    let mut node = about_to(LEFT, access(Access::Load, &[]));
+    node.status.is_turn_over = is_turn_over;
+    holder(&mut node);
+    at(node).apply(step(LEFT))
+}
+
+#[test]
+fn an_access_that_another_can_see_ends_the_turn() {
+    reading(|_| (), false).apply(Rule::Halted).accepted();
+    for holder in HOLDERS {
+        reading(holder, false)
+            .apply(Rule::Halted)
+            .refused_here(OUT_OF_TURN);
+    }
+}
+
+#[test]
+fn an_access_that_another_can_see_needs_the_turn() {
+    reading(|_| (), true).allowed();
+    for holder in HOLDERS {
+        reading(holder, true).refused_here(OUT_OF_TURN);
+    }
+}
+
+#[test]
+fn an_open_island_hides_a_cell_that_it_does_not_reach() {
+    reading(|node| node.islands.push(island(1, 1, true)), false)
+        .apply(Rule::Halted)
+        .accepted();
+}
+
+#[test]
+fn a_cell_that_is_private_to_the_first_thread_is_not_so_to_another() {
+    let mut node = about_to(LEFT, access(Access::Load, &[]));
+    node.sides[LEFT].threads.insert(0, holding(unit()));
+    at(node).steps(LEFT, 1, 1).refused_here(OUT_OF_TURN);
+}
+
+#[test]
+fn a_fork_needs_no_turn() {
+    let forked = after_a_write("fork ()").allowed().position();
+    assert_eq!(forked.sides[LEFT].threads.len(), 2);
+    assert!(forked.status.is_turn_over);
+}
+
+#[test]
+fn a_step_out_of_turn_does_not_count_toward_the_induction() {
+    let mut node = about_to(LEFT, access(Access::Load, &[]));
+    node.status.is_turn_over = true;
+    at(node)
+        .apply(step(LEFT))
+        .node(|_| ())
+        .refused(DOES_NOT_FOLLOW);
+}
