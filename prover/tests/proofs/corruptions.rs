@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use ficus_kernel::{Certificate, check};
+use ficus_kernel::{Certificate, Head, LEFT, Poly, RIGHT, Rule, Tree, TypeHead, check};
 use rand::rngs::SmallRng;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedMutRandom, IndexedRandom};
 use rand::{Rng, SeedableRng};
 use serde_json::{Value, json};
 
@@ -26,12 +26,24 @@ impl Place {
 
 #[test]
 fn each_corruption_of_the_true_twins_certificate_is_rejected() {
-    reject_corruptions(|twins| twins.certificate().unwrap(), 35);
+    reject_corruptions(|twins| twins.certificate().unwrap(), 60);
 }
 
 #[test]
 fn each_corruption_of_the_failed_attempt_is_rejected() {
-    reject_corruptions(Twins::failed_attempt, 25);
+    reject_corruptions(Twins::failed_attempt, 45);
+}
+
+/// The corruptions reach a rule's conditions best in a certificate that needs the rule.
+#[test]
+fn the_certificates_use_the_rules_for_shared_state() {
+    let twins = claims::all().into_iter().filter(|it| it.truth.has_threads);
+    let certificates = json!(Vec::from_iter(twins.map(|it| it.certificate().unwrap()))).to_string();
+    for rule in [
+        "Park", "Join", "Vacate", "Help", "Peek", "Commit", "Delay", "Decide", "Attach",
+    ] {
+        assert!(certificates.contains(&format!("{rule:?}")), "{rule}");
+    }
 }
 
 /// Checks too that the kernel gives more than so many different reasons.
@@ -59,9 +71,12 @@ fn reject_corruptions(start: fn(&Twins) -> Certificate, fewest_reasons: usize) {
                     corrupt(part, original.pointer(other).unwrap(), random);
                 }
             }
-            let Ok(certificate) = serde_json::from_value::<Certificate>(corrupted) else {
+            let Ok(mut certificate) = serde_json::from_value::<Certificate>(corrupted) else {
                 continue;
             };
+            if random.random_ratio(1, 4) {
+                insert_rule(&mut certificate, random);
+            }
             let Err(invalid) = check(claim, &certificate) else {
                 panic!("{name} is proved by {}", json!(certificate));
             };
@@ -78,6 +93,51 @@ fn reject_corruptions(start: fn(&Twins) -> Certificate, fewest_reasons: usize) {
         reasons.len() > fewest_reasons,
         "they reach little of the kernel: {reasons:#?}"
     );
+}
+
+/// Puts in a rule for shared state. Changing the parts of a certificate gives it no rule that it lacks.
+fn insert_rule(certificate: &mut Certificate, random: &mut SmallRng) {
+    let [number, other] = [(); 2].map(|()| random.random_range(0..2));
+    let (id, choice) = (random.random_range(0..6), random.random_bool(0.5));
+    let rules = [
+        Rule::Park,
+        Rule::Join {
+            cells: vec![id],
+            key: choice.then(|| Poly::constant(number)),
+        },
+        Rule::Vacate(number),
+        Rule::Help(number),
+        Rule::Peek {
+            thread: number,
+            steps: id,
+        },
+        Rule::Commit {
+            thread: number,
+            has_read: choice,
+        },
+        Rule::Delay { thread: number },
+        Rule::Decide { coin: id, choice },
+        Rule::Freeze {
+            side: [LEFT, RIGHT][number],
+            cell: id,
+        },
+        Rule::Fold {
+            ty: Tree::leaf(Head::Type(TypeHead::Related(number))),
+            case: other,
+            values: [].into(),
+            cells: vec![id],
+        },
+        Rule::Attach {
+            handle: number,
+            island: other,
+        },
+    ];
+    if let Some(script) = certificate.scripts.choose_mut(random) {
+        let at = random.random_range(0..=script.rules.len());
+        script
+            .rules
+            .insert(at, rules.choose(random).unwrap().clone());
+    }
 }
 
 fn list_places(value: &Value, pointer: &str, places: &mut Vec<Place>) {
@@ -111,7 +171,7 @@ fn corrupt(part: &mut Value, other: &Value, random: &mut SmallRng) {
         Value::String(text) => {
             let relations = ["Zero", "NonZero", "NonNegative"];
             let rules = [
-                "Pick", "Absurd", "Halted", "Done", "Flush", "Abandon", "Schedule",
+                "Pick", "Absurd", "Halted", "Done", "Flush", "Abandon", "Schedule", "Park",
             ];
             *text = match text.parse::<i64>() {
                 Ok(number) => (number + shift).to_string(),
