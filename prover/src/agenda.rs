@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, VecDeque};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use crate::attempt::Attempt;
+use crate::attempt::{Attempt, Paused};
 use crate::failure::{Cause, Failure};
-use crate::plan::{Answer, Plan, Site, Timing};
+use crate::plan::{Answer, Detail, Plan, Site, Timing};
 use crate::strategy::Strategy;
 
 /// The work that a strategy gets at first, and the factor by which that grows each time it runs out.
@@ -15,37 +15,52 @@ const FIRST_WORK: u64 = 4_000;
 const GROWTH: u64 = 4;
 /// No attempt gets more, which bounds its memory.
 const MOST_WORK: u64 = 20_000_000;
-/// An attempt with parties goes before one without, unless it may take so many times the work.
-const PARTIES_SHARE: u64 = 16;
+/// An attempt with parties is paused after so much work, and does not begin again.
+const SLICE: u64 = 30_000;
+/// It goes before one without, until it has had so many times the work.
+const PARTIES_SHARE: u64 = 32;
 /// The most ways to answer that are tried with parties.
 const MOST_PLANS: usize = 120;
 
-#[derive(Clone)]
 pub struct Job {
     pub strategy: Strategy,
     pub plan: Plan,
+    /// The work that it has had, if it is paused, and the most that it may have had when it next stops.
+    pub spent: u64,
     pub most_work: u64,
+    pub paused: Option<Paused>,
+    /// Lower goes first.
+    rank: u64,
 }
 
 pub struct Agenda {
     jobs: VecDeque<Job>,
-    planned: FxHashSet<(Timing, BTreeMap<Site, Answer>)>,
+    planned: FxHashSet<(Timing, Detail, BTreeMap<Site, Answer>)>,
+    /// The most obligations that a plan has come to before it failed.
+    furthest: usize,
     delays_picks: bool,
+}
+
+impl Job {
+    fn new(strategy: Strategy, most_work: u64) -> Job {
+        Job {
+            strategy,
+            plan: Plan::default(),
+            spent: 0,
+            most_work,
+            paused: None,
+            rank: most_work * PARTIES_SHARE,
+        }
+    }
 }
 
 impl Agenda {
     pub fn new(has_recursion: bool) -> Agenda {
-        let job = |strategy| Job {
-            strategy,
-            plan: Plan::default(),
-            most_work: FIRST_WORK,
-        };
+        let strategies = Strategy::first(has_recursion).into_iter();
         Agenda {
-            jobs: Strategy::first(has_recursion)
-                .into_iter()
-                .map(job)
-                .collect(),
+            jobs: strategies.map(|it| Job::new(it, FIRST_WORK)).collect(),
             planned: FxHashSet::default(),
+            furthest: 0,
             delays_picks: false,
         }
     }
@@ -55,36 +70,46 @@ impl Agenda {
     }
 
     /// The next, unless it could take more than this work.
-    pub fn take(&mut self, most_work: u64) -> Option<Job> {
-        let cost = |job: &Job| match job.strategy.has_parties {
-            true => job.most_work / PARTIES_SHARE,
-            false => job.most_work,
-        };
-        let next = self.jobs.iter().position_min_by_key(|job| cost(job))?;
-        (self.jobs[next].most_work <= most_work).then(|| self.jobs.remove(next))?
+    pub fn take(&mut self, work: u64) -> Option<Job> {
+        let next = self.jobs.iter().position_min_by_key(|job| job.rank)?;
+        let job = &self.jobs[next];
+        (job.most_work - job.spent <= work).then(|| self.jobs.remove(next))?
     }
 
-    /// The job is tried again at once, with what it has learnt.
+    /// The job begins again at once, with what it has learnt.
     pub fn retry(&mut self, job: Job) {
-        self.jobs.push_front(job);
+        let most_work = job.most_work - job.spent;
+        self.jobs.push_front(Job {
+            spent: 0,
+            most_work,
+            ..job
+        });
+    }
+
+    /// An attempt with parties goes on later.
+    pub fn pause(&mut self, job: Job, attempt: Attempt) {
+        let spent = attempt.solver.work;
+        let job = Job {
+            spent,
+            // An obligation that is cut short begins again, so the slices must grow.
+            most_work: spent + SLICE + spent / 8,
+            paused: Some(attempt.pause()),
+            rank: job.rank + (spent - job.spent).max(1) * (1 + 2 * job.plan.answers.len() as u64),
+            ..job
+        };
+        self.jobs
+            .extend((job.most_work <= MOST_WORK).then_some(job));
     }
 
     /// Adds what is worth trying after a job has failed.
     pub fn follow(&mut self, job: &Job, attempt: &Attempt, failure: &Failure) {
-        let with = |strategy| Job {
-            strategy,
-            ..job.clone()
-        };
+        let with = |strategy| Job::new(strategy, job.most_work);
         let (strategy, has_threads) = (job.strategy, attempt.task.claim.has_threads);
-        if failure.cause == Cause::Budget && job.most_work * GROWTH <= MOST_WORK {
-            let most_work = job.most_work * GROWTH;
-            self.jobs.push_back(Job {
-                most_work,
-                ..job.clone()
-            });
-        }
         if strategy.has_parties {
             return self.correct(job, attempt, failure);
+        } else if failure.cause == Cause::Budget && job.most_work * GROWTH <= MOST_WORK {
+            self.jobs
+                .push_back(Job::new(strategy, job.most_work * GROWTH));
         }
         if let Some(sequel) = strategy.sequel(failure, has_threads, attempt.has_shared_state) {
             self.retry(with(sequel));
@@ -92,58 +117,77 @@ impl Agenda {
         self.jobs.extend(strategy.realigned(failure).map(with));
         let is_too_early = attempt.has_picked && failure.cause == Cause::Mismatch;
         if is_too_early && !std::mem::replace(&mut self.delays_picks, true) {
-            let delays_picks = true;
             self.jobs.push_back(with(Strategy {
-                delays_picks,
+                delays_picks: true,
                 constants: 0,
                 ..strategy
             }));
         }
         if has_threads && attempt.has_shared_state {
-            self.plan(Plan::default(), FIRST_WORK * PARTIES_SHARE);
+            self.plan(Plan::default(), job.rank);
         }
     }
 
     /// Climbs: an answer is changed further only if the last change took the proof further.
     fn correct(&mut self, job: &Job, attempt: &Attempt, failure: &Failure) {
-        let plan = &job.plan;
-        if failure.cause == Cause::Budget || failure.cause == Cause::Refused {
+        if failure.cause == Cause::Refused {
             return;
         }
-        for timing in [Timing::Early, Timing::Lockstep] {
-            let (answers, progress) = Default::default();
-            self.plan(
-                Plan {
-                    timing,
-                    answers,
-                    progress,
-                    ..plan.clone()
-                },
-                job.most_work,
+        let timings = [
+            Timing::Late,
+            Timing::Early,
+            Timing::Mirror,
+            Timing::Lockstep,
+        ];
+        let bases = timings
+            .map(|timing| (timing, Detail::Plain, 0))
+            .into_iter()
+            .chain(
+                [
+                    (Detail::Counts, !job.plan.crowded.is_empty()),
+                    (Detail::Flags, attempt.census.has_integers),
+                ]
+                .into_iter()
+                .filter(|(_, may_help)| *may_help && job.plan.answers.is_empty())
+                .map(|(detail, _)| (job.plan.timing, detail, attempt.solver.work)),
             );
+        for (timing, detail, delay) in bases {
+            let (answers, progress, crowded, failed_keys) = Default::default();
+            let plan = Plan {
+                timing,
+                detail,
+                answers,
+                progress,
+                crowded,
+                failed_keys,
+                ..job.plan.clone()
+            };
+            self.plan(plan, job.rank + delay);
         }
         let progress = attempt.progress();
-        if failure.cause == Cause::Mismatch && progress > plan.progress {
-            for (site, answer) in attempt.history.corrections(plan.timing) {
+        self.furthest = self.furthest.max(progress);
+        if failure.cause == Cause::Mismatch && progress > job.plan.progress {
+            // What failed early is cheap to vary, and would crowd out the plans that get further.
+            let delay = attempt.solver.work * (self.furthest as u64 / progress as u64).pow(2);
+            let corrections = attempt.history.corrections(job.plan.timing);
+            for ((site, answer), place) in corrections.into_iter().zip(1..) {
                 let mut plan = Plan {
                     progress,
-                    ..plan.clone()
+                    ..job.plan.clone()
                 };
                 plan.answers.insert(site, answer);
-                self.plan(plan, job.most_work);
+                self.plan(plan, job.rank + place * delay);
             }
         }
     }
 
-    fn plan(&mut self, plan: Plan, most_work: u64) {
-        if self.planned.len() < MOST_PLANS
-            && self.planned.insert((plan.timing, plan.answers.clone()))
-        {
-            let strategy = Strategy::PARTIES;
+    fn plan(&mut self, plan: Plan, rank: u64) {
+        let key = (plan.timing, plan.detail, plan.answers.clone());
+        if self.planned.len() < MOST_PLANS && self.planned.insert(key) {
             self.jobs.push_back(Job {
-                strategy,
                 plan,
-                most_work,
+                rank,
+                ..Job::new(Strategy::PARTIES, SLICE)
             });
         }
     }

@@ -50,13 +50,29 @@ pub struct Attempt<'a> {
     pub history: History,
     pub census: Census,
     proofs: BTreeMap<Obligation, Draft>,
+    worklist: Worklist,
+    next_look: u64,
+}
+
+/// An attempt that has run out of work.
+pub struct Paused {
+    patterns: Patterns,
+    solver: Solver,
+    history: History,
+    census: Census,
+    proofs: BTreeMap<Obligation, Draft>,
+    worklist: Worklist,
+}
+
+/// What is still to be proved, and what must be proved again when a pattern changes.
+#[derive(Default)]
+struct Worklist {
     /// The obligations that a pattern covers, and those that go on from the exits of a summary.
     covered: FxHashMap<Place, BTreeSet<Obligation>>,
     callers: FxHashMap<usize, BTreeSet<Obligation>>,
     /// The obligations that may lead somewhere new, and those that only need their arithmetic done again.
     open: IndexSet<Obligation>,
     stale: IndexSet<Obligation>,
-    next_look: u64,
 }
 
 #[derive(Default)]
@@ -76,7 +92,7 @@ pub struct Mark {
 
 impl<'a> Attempt<'a> {
     pub fn new(mut task: Task<'a>, plan: Plan) -> Attempt<'a> {
-        task.strategy.folds_lists |= plan.has_grown && plan.freezes == [false; 2];
+        task.strategy.folds_lists |= plan.has_grown && plan.chains.is_empty();
         let mut patterns = Patterns::default();
         let chains = plan.chains.iter();
         patterns.tables.relations = chains.map(|chain| chain.cases.clone()).collect();
@@ -91,11 +107,35 @@ impl<'a> Attempt<'a> {
             draft: Draft::default(),
             has_shared_state: false,
             proofs: BTreeMap::new(),
-            covered: FxHashMap::default(),
-            callers: FxHashMap::default(),
-            open: IndexSet::from([Obligation::Claim]),
-            stale: IndexSet::new(),
+            worklist: Worklist {
+                open: IndexSet::from([Obligation::Claim]),
+                ..Worklist::default()
+            },
             next_look: 0,
+        }
+    }
+
+    /// All that it has found, so that it can go on later.
+    pub fn pause(self) -> Paused {
+        Paused {
+            patterns: self.patterns,
+            solver: self.solver,
+            history: self.history,
+            census: self.census,
+            proofs: self.proofs,
+            worklist: self.worklist,
+        }
+    }
+
+    pub fn resume(self, paused: Paused) -> Attempt<'a> {
+        Attempt {
+            patterns: paused.patterns,
+            solver: paused.solver,
+            history: paused.history,
+            census: paused.census,
+            proofs: paused.proofs,
+            worklist: paused.worklist,
+            ..self
         }
     }
 
@@ -105,7 +145,7 @@ impl<'a> Attempt<'a> {
         prove: impl Fn(&mut Attempt, Obligation, Goal) -> Result<(), Failure>,
     ) -> Result<Certificate, Failure> {
         while let Some(obligation) = self.next() {
-            self.stale.swap_remove(&obligation);
+            self.worklist.stale.swap_remove(&obligation);
             let tables = &self.patterns.tables;
             if let Obligation::Call(summary, ..) | Obligation::Turn(summary, ..) = obligation
                 && !is_owed(&tables.summaries[&summary], obligation)
@@ -113,20 +153,29 @@ impl<'a> Attempt<'a> {
                 continue;
             }
             let goal = Goal::of(obligation, self.task.claim, self.task.program, tables)?;
-            self.spend(RULE_WORK + 4 * goal.position().symbols().len() as u64)?;
-            let proved = prove(self, obligation, goal);
+            let proved = self
+                .spend(RULE_WORK + 4 * goal.position().symbols().len() as u64)
+                .and_then(|()| prove(self, obligation, goal));
             let draft = std::mem::take(&mut self.draft);
             for &place in &draft.places {
-                self.covered.entry(place).or_default().insert(obligation);
+                self.worklist
+                    .covered
+                    .entry(place)
+                    .or_default()
+                    .insert(obligation);
             }
             for &summary in &draft.summaries {
-                self.callers.entry(summary).or_default().insert(obligation);
+                self.worklist
+                    .callers
+                    .entry(summary)
+                    .or_default()
+                    .insert(obligation);
             }
             self.proofs.insert(obligation, draft);
-            proved?;
             for place in std::mem::take(&mut self.patterns.changed) {
                 self.reopen(place);
             }
+            proved.inspect_err(|_| _ = self.worklist.open.shift_insert(0, obligation))?;
         }
         self.certificate()
     }
@@ -135,10 +184,10 @@ impl<'a> Attempt<'a> {
     /// the oldest does: an exit then gains many before its turns are taken again, and short runs come first.
     fn next(&mut self) -> Option<Obligation> {
         let open = match self.task.strategy.has_parties {
-            true => self.open.shift_remove_index(0),
-            false => self.open.pop(),
+            true => self.worklist.open.shift_remove_index(0),
+            false => self.worklist.open.pop(),
         };
-        open.or_else(|| self.stale.pop())
+        open.or_else(|| self.worklist.stale.pop())
     }
 
     /// How many obligations it has tried.
@@ -147,17 +196,19 @@ impl<'a> Attempt<'a> {
     }
 
     fn reopen(&mut self, place: Place) {
-        self.stale
-            .extend(self.covered.remove(&place).into_iter().flatten());
+        self.worklist
+            .stale
+            .extend(self.worklist.covered.remove(&place).into_iter().flatten());
         let number = match place {
             Place::Node(node) => {
-                self.open.insert(Obligation::Cut(Cut::Node(node)));
+                self.worklist.open.insert(Obligation::Cut(Cut::Node(node)));
                 return;
             }
             Place::Entry(number) | Place::Exit(number, _) => number,
         };
-        self.open
-            .extend(self.callers.remove(&number).into_iter().flatten());
+        self.worklist
+            .open
+            .extend(self.worklist.callers.remove(&number).into_iter().flatten());
         for obligation in self.patterns.tables.summaries[&number]
             .obligations(number)
             .into_iter()
@@ -172,9 +223,9 @@ impl<'a> Attempt<'a> {
             };
             if is_affected {
                 if !self.task.strategy.has_parties {
-                    self.open.shift_remove(&obligation);
+                    self.worklist.open.shift_remove(&obligation);
                 }
-                self.open.insert(obligation);
+                self.worklist.open.insert(obligation);
             }
         }
     }

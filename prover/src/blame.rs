@@ -104,11 +104,11 @@ impl Step {
     fn alternatives(self, timing: Timing) -> Vec<Answer> {
         let mut answers = match (timing, self.is_last, self.is_write) {
             (_, true, _) => vec![],
-            (Timing::Lockstep, ..) => [0, 1, 2].map(Answer::Accesses).into(),
+            (Timing::Lockstep | Timing::Mirror, ..) => [0, 1, 2].map(Answer::Accesses).into(),
             (.., true) => vec![Answer::Finish, Answer::WAIT],
-            (.., false) => vec![Answer::Finish, Answer::Peek],
+            (.., false) => vec![Answer::Finish, Answer::Peek, Answer::WAIT],
         };
-        if self.can_help && self.is_write && timing != Timing::Lockstep {
+        if self.can_help && self.is_write && matches!(timing, Timing::Late | Timing::Early) {
             answers.extend([true, false].map(|is_first| Answer::Help { is_first }));
         }
         answers

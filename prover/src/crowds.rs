@@ -1,8 +1,9 @@
 //! The crowds of a pattern. They only ever grow in number, and each has an invariant of its own, on its members'
 //! integers together with the shared ones.
 
-use ficus_kernel::{Cover, Fact, Id, Party, Poly, Position, Tree};
+use ficus_kernel::{BOUND, Cover, Fact, Id, Party, Poly, Position, Tree};
 
+use crate::congruence::Congruences;
 use crate::invariant::{Invariant, Sample, integers, is_own};
 use crate::skeleton::Member;
 use crate::solver::Solver;
@@ -19,6 +20,7 @@ struct Entry {
     skeleton: Party,
     class: u64,
     invariant: Invariant,
+    congruences: Congruences,
 }
 
 impl Crowds {
@@ -44,7 +46,7 @@ impl Crowds {
         for Member {
             party,
             skeleton,
-            own,
+            mut own,
         } in members
         {
             let Some(crowd) = &part.parties[party].crowd else {
@@ -71,10 +73,15 @@ impl Crowds {
                     skeleton,
                     class,
                     invariant,
+                    congruences: Congruences::default(),
                 });
                 counts.push(Poly::default());
             }
-            has_changed |= self.crowds[place].invariant.join(&sample, solver);
+            let entry = &mut self.crowds[place];
+            has_changed |= entry.invariant.join(&sample, solver);
+            let ids = [integers(&own).collect(), entry.invariant.free_variables()];
+            let unused = BOUND + own.len() as Id;
+            has_changed |= entry.congruences.join([&ids[0], &ids[1]], unused, &mut own);
             counts[place] = &counts[place] + &crowd.count.clone().unwrap_or_default();
             cover.parties[party] = (self.first + place, own);
         }
@@ -96,6 +103,7 @@ impl Crowds {
             let facts = entry.invariant.facts();
             crowd.facts =
                 (facts.filter(|it| is_own(it) || !solver.entails(&pattern.facts, it))).collect();
+            crowd.facts.extend_from_slice(&entry.congruences.facts);
             if let Some(count) = &mut crowd.count {
                 *count = Poly::variable(self.count(place));
                 pattern.facts.push(Fact::at_least(count, &Poly::default()));

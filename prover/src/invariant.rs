@@ -11,7 +11,7 @@ use itertools::Itertools;
 use crate::solver::Solver;
 use crate::span::Span;
 
-/// The most states that new candidates come from, and the most variables that are compared in pairs.
+/// The most states that new candidates come from, or twice as many if they break equations, and the most variables that are compared in pairs.
 const MOST_SAMPLES: usize = 6;
 const MOST_COMPARED: usize = 8;
 /// How often a bound may be replaced by a weaker one. Without a limit it could creep up for ever.
@@ -139,7 +139,8 @@ impl Invariant {
             return false;
         }
         self.dropped.extend(failed);
-        if self.samples.len() < MOST_SAMPLES {
+        let has_lost_equation = self.equations.len() < dimensions;
+        if self.samples.len() < MOST_SAMPLES * (1 + usize::from(has_lost_equation)) {
             self.samples.push(sample.clone());
             for fact in self.guesses() {
                 let is_creeping = self
@@ -162,15 +163,29 @@ impl Invariant {
 
     /// The equations, and the strongest of the other facts.
     pub fn facts(&self) -> impl Iterator<Item = Fact> {
+        let equations = self.equations.iter();
+        let equations = equations
+            .map(|it| Fact::new(it.clone(), Relation::Zero))
+            .collect_vec();
+        let span = Span::modulo(&equations);
+        let reduced = (self.candidates.iter())
+            .map(|fact| {
+                (
+                    Fact::new(span.remainder(fact.poly()), fact.relation()),
+                    fact,
+                )
+            })
+            .filter(|(reduced, _)| reduced.truth().is_none())
+            .unique_by(|(reduced, _)| reduced.clone())
+            .collect_vec();
         let is_weaker = |fact: &Fact, other: &Fact| {
             [fact.relation(), other.relation()] == [Relation::NonNegative; 2]
                 && Fact::above(fact.poly(), other.poly()).truth() == Some(true)
         };
-        let strongest = (self.candidates.iter())
-            .filter(move |fact| !self.candidates.iter().any(|other| is_weaker(fact, other)));
-        let equations =
-            (self.equations.iter()).map(|equation| Fact::new(equation.clone(), Relation::Zero));
-        equations.chain(strongest.cloned())
+        let strongest = (reduced.iter())
+            .filter(|(fact, _)| !reduced.iter().any(|(other, _)| is_weaker(fact, other)))
+            .map(|&(_, fact)| fact.clone());
+        equations.into_iter().chain(strongest.collect_vec())
     }
 
     /// The variables that no equation gives in terms of earlier ones.
@@ -217,11 +232,21 @@ impl Invariant {
             };
             let varying = order().filter(varies).unique_by(values).take(MOST_COMPARED);
             let varying = varying.map(Poly::variable).collect_vec();
+            // What has been constant so far is a bound too, such as the ticket that is being served.
+            let constants = order()
+                .filter(|id| !varies(id))
+                .filter_map(|id| first.value(&Poly::variable(id)));
+            let constants = constants.unique().take(MOST_COMPARED).collect_vec();
             for variable in &varying {
                 let start = first
                     .value(variable)
                     .filter(|value| value.as_constant().is_some());
-                for bound in [-1, 0, 1].map(Poly::constant).iter().chain(&start) {
+                for bound in [-1, 0, 1]
+                    .map(Poly::constant)
+                    .iter()
+                    .chain(&start)
+                    .chain(&constants)
+                {
                     guesses.extend([
                         Fact::at_least(variable, bound),
                         Fact::at_least(bound, variable),

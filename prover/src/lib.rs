@@ -78,38 +78,12 @@ impl<'a> Prover<'a> {
                 interactive: &self.interactive,
             };
             let mut attempt = Attempt::new(task, job.plan);
-            let result = attempt.run(tactics::prove);
-            self.spent += attempt.solver.work;
-            job.plan = std::mem::take(&mut attempt.plan);
-            if std::env::var_os("TRACE").is_some() {
-                eprintln!(
-                    "{} {:?} {:?} crowded {} work {} progress {} exits {:?}: {:?}",
-                    if job.strategy.has_parties { "P" } else { "-" },
-                    job.plan.timing,
-                    job.plan
-                        .answers
-                        .iter()
-                        .map(|(s, a)| (s % 1000, a))
-                        .collect::<Vec<_>>(),
-                    job.plan.crowded.len(),
-                    attempt.solver.work,
-                    attempt.progress(),
-                    attempt
-                        .patterns
-                        .tables
-                        .summaries
-                        .values()
-                        .map(|s| (
-                            s.exits.len(),
-                            s.exits.iter().map(|e| e.parties.len()).max().unwrap_or(0)
-                        ))
-                        .collect::<Vec<_>>(),
-                    result
-                        .as_ref()
-                        .err()
-                        .map(|f| (f.is_lesson, &f.reason, f.span))
-                );
+            if let Some(paused) = job.paused.take() {
+                attempt = attempt.resume(paused);
             }
+            let result = attempt.run(tactics::prove);
+            self.spent += attempt.solver.work - job.spent;
+            job.plan = std::mem::take(&mut attempt.plan);
             let failure = match result {
                 Ok(certificate) => return Some(certificate),
                 Err(failure) => failure,
@@ -118,6 +92,10 @@ impl<'a> Prover<'a> {
             if failure.is_lesson || failure.interactive.iter().any(is_new) {
                 self.interactive.extend(&failure.interactive);
                 self.agenda.retry(job);
+                continue;
+            }
+            if failure.cause == Cause::Budget && job.strategy.has_parties {
+                self.agenda.pause(job, attempt);
                 continue;
             }
             self.agenda.follow(&job, &attempt, &failure);

@@ -6,13 +6,13 @@
 use std::collections::BTreeMap;
 
 use ficus_kernel::{
-    Cover, Fact, Id, Instance, Poly, Position, Result, Substitution, Summary, Tables, Tree,
+    Cover, Id, Instance, Poly, Position, Result, Substitution, Summary, Tables, Tree,
 };
 use itertools::Itertools;
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
-use crate::congruence::Congruence;
+use crate::congruence::Congruences;
 use crate::crowds::Crowds;
 use crate::invariant::{Invariant, Sample, integers, is_own};
 use crate::skeleton::{self, Split};
@@ -72,7 +72,7 @@ struct Group {
 struct Pattern {
     invariant: Invariant,
     /// For its own variables, unless it is an entry: the ids of an entry must not change.
-    congruences: BTreeMap<Id, Congruence>,
+    congruences: Congruences,
     /// For each handle that binds an integer.
     families: BTreeMap<usize, Invariant>,
     crowds: Crowds,
@@ -153,7 +153,7 @@ impl Patterns {
         let unused = last.map_or(0, |(id, _)| id + 1);
         let pattern = self.patterns.entry(place).or_insert_with(|| Pattern {
             invariant: Invariant::new(integers(&cover.substitution).collect(), &factors),
-            congruences: BTreeMap::new(),
+            congruences: Congruences::default(),
             families: BTreeMap::new(),
             // Each variable may have a quotient before that.
             crowds: Crowds::new(skeleton.parties.len(), 2 * unused),
@@ -166,11 +166,12 @@ impl Patterns {
         } else {
             &own
         };
-        let remainders = pattern.join_remainders((own, unused), &mut cover, &mut has_changed);
+        let free = pattern.invariant.free_variables();
+        has_changed |= (pattern.congruences).join([own, &free], unused, &mut cover.substitution);
         self.has_widened = has_changed;
         if has_changed || has_new_crowd {
             let mut position = pattern.fill(skeleton);
-            position.facts.extend(remainders);
+            position.facts.extend_from_slice(&pattern.congruences.facts);
             pattern.crowds.fill(&mut position, solver);
             self.store(place, position);
         }
@@ -251,34 +252,6 @@ impl Pattern {
             }
         }
         has_changed
-    }
-
-    /// Returns the facts that state them, and adds the values of their quotients to the cover.
-    fn join_remainders(
-        &mut self,
-        (own, unused): (&[Id], Id),
-        cover: &mut Cover,
-        has_changed: &mut bool,
-    ) -> Vec<Fact> {
-        let (free, mut facts) = (self.invariant.free_variables(), Vec::new());
-        for (&id, quotient) in own.iter().zip(unused..) {
-            let Some(Tree::Int(value)) = cover.substitution.get(&id).cloned() else {
-                continue;
-            };
-            let congruence = self
-                .congruences
-                .entry(id)
-                .or_insert_with(|| Congruence::of(&value));
-            *has_changed |= congruence.join(&value) && free.contains(&id);
-            if let Some((fact, value)) = congruence
-                .state(id, quotient, &value)
-                .filter(|_| free.contains(&id))
-            {
-                cover.substitution.insert(quotient, Tree::Int(value));
-                facts.push(fact);
-            }
-        }
-        facts
     }
 
     fn fill(&self, mut skeleton: Position) -> Position {

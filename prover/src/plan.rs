@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use ficus_kernel::Id;
 
 use crate::chain::Chain;
+use crate::failure::Failure;
 
 /// A hash of where a call is in its code. See `tactics::parking::point`.
 pub type Point = u64;
@@ -17,19 +18,22 @@ pub type Argument = (usize, Id);
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
     pub timing: Timing,
+    pub detail: Detail,
     /// The sites at which the right departs from that.
     pub answers: BTreeMap<Site, Answer>,
     /// The points after a write at which several calls were seen at once.
     pub crowded: BTreeSet<Point>,
     /// How many of a point's integers have failed to tell its calls apart.
     pub failed_keys: BTreeMap<Point, usize>,
-    /// The cells that hold too many integers to keep those apart.
+    /// The cells that have too many constants to be flags.
     pub numeric: BTreeSet<Argument>,
     /// The cells that a call compares with an integer of its own, as it does to validate a read.
     pub validated: BTreeSet<Argument>,
-    /// For each side, whether a cell is frozen once it is shared.
-    pub freezes: [bool; 2],
-    /// Whether the shared state has been seen to grow.
+    /// The summaries in which no call is parked, because some call needs another's parties with their state.
+    pub unparked: BTreeSet<usize>,
+    /// For each side, whether a cell that was frozen when it was shared has then been written.
+    pub is_mutable: [bool; 2],
+    /// Whether a list in the shared state has been seen to grow.
     pub has_grown: bool,
     /// By the numbers of their relations.
     pub chains: Vec<Chain>,
@@ -43,10 +47,23 @@ pub enum Timing {
     /// At the left's last access before a move.
     #[default]
     Late,
-    /// Also at each write of anything but a boolean, which is taken for a lock.
+    /// Also at each write of anything but a boolean, which is taken for a lock, and before one is released.
     Early,
+    /// When its own next access looks like the left's.
+    Mirror,
     /// An access for each access.
     Lockstep,
+}
+
+/// What the exits say, beyond what they always do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Detail {
+    #[default]
+    Plain,
+    /// The calls at a crowded point are counted, and have keys if they can.
+    Counts,
+    /// Each of a cell's few constants has exits of its own.
+    Flags,
 }
 
 /// What the right does in a turn.
@@ -54,12 +71,23 @@ pub enum Timing {
 pub enum Answer {
     /// So many accesses to shared state.
     Accesses(usize),
+    /// The same access on a cell with the same content, if that comes next.
+    Mirror,
     /// It goes on to its next move.
     Finish,
     /// It may have done so, if that only reads.
     Peek,
     /// It does so for the other parties too, before its own call or after.
     Help { is_first: bool },
+}
+
+impl Plan {
+    /// Ends an attempt whose invariants can be made stronger. What it saw of crowds may have come of that.
+    pub fn sharpened(&mut self) -> Failure {
+        self.crowded.clear();
+        self.failed_keys.clear();
+        Failure::lesson()
+    }
 }
 
 impl Answer {

@@ -17,6 +17,9 @@ use rustc_hash::{FxHashMap, FxHasher};
 
 use crate::strategy::Strategy;
 
+/// A list of so many elements is folded even while a call is in the middle of its writes.
+const LONG_LIST: usize = 5;
+
 pub struct Split {
     pub skeleton: Position,
     /// How the skeleton covers the position.
@@ -39,7 +42,8 @@ pub struct Member {
 
 struct Namer<'a> {
     position: &'a Position,
-    folds_lists: bool,
+    /// How many elements a list must have to be folded, if any is.
+    shortest: Option<usize>,
     /// For each atom, unknown and folded list, its id in the skeleton.
     ids: FxHashMap<Tree, Id>,
     values: Substitution,
@@ -58,9 +62,14 @@ pub fn split(
     let named = fixed
         .iter()
         .filter(|(_, value)| matches!(value, Tree::Atom(_) | Tree::Unknown(..)));
+    // A single party may be between the writes that make two lists equal again.
+    let shortest = match position.parties.iter().any(|party| party.crowd.is_none()) {
+        true => LONG_LIST,
+        false => 2 - usize::from(strategy.has_parties),
+    };
     let mut namer = Namer {
         position,
-        folds_lists: strategy.folds_lists,
+        shortest: strategy.folds_lists.then_some(shortest),
         ids: named.map(|(&id, value)| (value.clone(), id)).collect(),
         values: fixed.clone(),
         next: fixed.last_key_value().map_or(0, |(id, _)| id + 1),
@@ -90,12 +99,13 @@ pub fn split(
     for tree in crowds.iter().flat_map(|(_, party)| party.trees()) {
         namer.meet_atoms(tree, &BTreeSet::new());
     }
-    if strategy.has_parties && strategy.folds_lists {
-        let cells = namer.atoms.clone().into_iter();
-        let contents = cells.filter_map(|atom| position.content(atom));
-        (contents.chain(of_singles())).for_each(|tree| namer.meet_lists(tree));
+    // Handles that share state share the types of the values in it.
+    if strategy.has_parties && fixed.is_empty() && !namer.atoms.is_empty() {
+        let symbols = order.iter().flat_map(|&it| position.handles[it].symbols());
+        for (_, symbol) in symbols.filter(|(id, symbol)| *id < BOUND && is_chosen_type(symbol)) {
+            namer.id(&symbol);
+        }
     }
-
     let mut skeleton = namer.outside_handles()?;
     let mut parties = vec![Default::default(); position.parties.len()];
     for (index, party) in singles {
@@ -133,6 +143,21 @@ pub fn split(
     })
 }
 
+/// Whether it is a type that the context chose.
+pub fn is_chosen_type(tree: &Tree) -> bool {
+    matches!(tree, Tree::Unknown(_, ty) if ty.head() == Some(Head::Type(TypeHead::Kind)))
+}
+
+fn is_folded(tree: &Tree) -> bool {
+    let is_recursive = |ty: &Tree| {
+        matches!(
+            ty.head(),
+            Some(Head::Type(TypeHead::Mu | TypeHead::Related(_)))
+        )
+    };
+    matches!(tree, Tree::Unknown(_, ty) if is_recursive(ty))
+}
+
 fn form<'t>(trees: impl Iterator<Item = &'t Tree>) -> u64 {
     let mut hasher = FxHasher::default();
     trees.for_each(|tree| hash_form(tree, &mut hasher));
@@ -166,15 +191,6 @@ impl Namer<'_> {
                     .for_each(|child| self.meet_atoms(child, own))
             }),
             _ => {}
-        }
-    }
-
-    /// Names the unknowns that are no list's tail, so that a list one longer keeps its link with them.
-    fn meet_lists(&mut self, tree: &Tree) {
-        match (tree, tree.open()) {
-            (Tree::Unknown(..), _) => _ = self.id(tree),
-            (_, Some((Head::Inr | Head::Type(_), _)) | None) => {}
-            (_, Some((_, parts))) => deep(|| parts.iter().for_each(|part| self.meet_lists(part))),
         }
     }
 
@@ -234,7 +250,10 @@ impl Namer<'_> {
 
     /// A crowd binds its integers, its own cells, and the unknowns that nothing else has.
     fn member(&mut self, index: usize, party: &Party) -> Result<Member> {
+        // If it shared a folded value, it would grow each time that another call unfolds that.
+        let folded = self.ids.extract_if(|tree, _| is_folded(tree)).collect_vec();
         let (sides, own) = self.binding(|namer| namer.sides(party))?;
+        self.ids.extend(folded);
         let crowd = party.crowd.as_ref().map(|crowd| {
             let key = crowd.key.clone().map(Tree::Int);
             let key = own.iter().find(|(_, value)| Some(*value) == key.as_ref());
@@ -320,7 +339,7 @@ impl Namer<'_> {
     /// element in front of an empty list or of one that has an id already.
     fn list_type(&self, mut tree: &Tree) -> Option<Tree> {
         let mut elements = Vec::new();
-        while let (true, Some((Head::Inr, [cell]))) = (self.folds_lists, tree.open())
+        while let (true, Some((Head::Inr, [cell]))) = (self.shortest.is_some(), tree.open())
             && let Some((Head::Pair, [element, tail])) = cell.open()
         {
             elements.push(match element {
@@ -337,11 +356,13 @@ impl Namer<'_> {
             TypeHead::Mu,
             &[of(TypeHead::Sum, &[of(TypeHead::Unit, &[])?, cell])?],
         )?;
+        let is_long = Some(elements.len()) >= self.shortest;
         let is_worth_it = match (tree, tree.open()) {
             (Tree::Unknown(_, ty), _) => {
-                **ty == list && (elements.len() > 1 || !self.ids.contains_key(tree))
+                **ty == list
+                    && (is_long || self.shortest < Some(LONG_LIST) && !self.ids.contains_key(tree))
             }
-            (_, Some((Head::Inl, [unit]))) => unit.head() == Some(Head::Unit) && elements.len() > 1,
+            (_, Some((Head::Inl, [unit]))) => unit.head() == Some(Head::Unit) && is_long,
             _ => false,
         };
         is_worth_it.then_some(list)

@@ -46,6 +46,12 @@ impl Span {
         row.value.terms().is_empty().then(|| -&row.name)
     }
 
+    /// A positive multiple of a value, less all that the span has of it.
+    pub fn remainder(&self, value: &Poly) -> Poly {
+        let (name, value) = (Poly::default(), value.clone());
+        self.reduce(Row { name, value }).value
+    }
+
     fn reduce(&self, mut row: Row) -> Row {
         for pivot in &self.rows {
             let Some((monomial, lead)) = pivot.value.terms().last() else {

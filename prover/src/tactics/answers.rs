@@ -3,13 +3,16 @@
 use std::hash::BuildHasher;
 
 use ficus_kernel::{
-    Access, Fact, Goal, Head, LEFT, Position, RIGHT, Rule, Substitution, Tree, TypeHead,
+    Access, Fact, Goal, Head, LEFT, Position, RIGHT, Rule, Substitution, Thread, Tree, TypeHead,
 };
 use ficus_syntax::deep;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
-use super::parking::point;
+use super::calls::MOST_CALLS;
+use super::parking::{point, state};
+use super::right::is_visible;
+use super::shapes::mentioned;
 use super::{Next, Path, Phase, Touch, is_at_move};
 use crate::attempt::Attempt;
 use crate::blame::Step;
@@ -24,6 +27,8 @@ const LONGEST_PEEK: u32 = 400;
 pub(super) enum Errand {
     /// So many accesses, as in [`Phase::Burst`].
     Run(usize),
+    /// This access, if it comes next and is on a twin of the left's cell.
+    Mirror(Access),
     Peek,
     /// Borrows a party's threads, or gives them back.
     Help(usize),
@@ -39,10 +44,18 @@ impl Attempt<'_> {
         let arguments = open.map_or(&none, |island| &island.invariant.arguments);
         let here = point(&position.sides[LEFT].threads, arguments);
         let site = FxBuildHasher.hash_one((here, touch));
-        let is_last = is_at_move(position, LEFT, 0);
+        let (is_moving, threads) = (is_at_move(position, LEFT, 0), &position.sides[LEFT].threads);
+        let types = mentioned(position.handles.iter().map(|handle| &handle.ty));
+        let held = &position.reach(threads.iter().flat_map(Thread::trees)) & &state(position);
+        let is_last = is_moving || held.is_subset(&types) && !threads[0].is_over();
+        let is_releasing = matches!(
+            threads[0].stack.last().and_then(Tree::open),
+            Some((Head::Access(Access::Store), [_, new])) if matches!(new.head(), Some(Head::Bool(_)))
+        );
         let usual = match self.plan.timing {
             _ if is_last => Answer::Finish,
-            Timing::Early if touch.is_write && !touch.is_boolean => Answer::Finish,
+            Timing::Early if touch.is_write && !touch.is_boolean || is_releasing => Answer::Finish,
+            Timing::Mirror => Answer::Mirror,
             Timing::Lockstep => Answer::Accesses(1),
             _ => Answer::WAIT,
         };
@@ -55,7 +68,7 @@ impl Attempt<'_> {
         let step = Step {
             answer,
             is_write: touch.is_write,
-            is_last,
+            is_last: is_moving,
             can_help: !pending.is_empty(),
         };
         let from = self.census.running.map(|(point, _)| point);
@@ -68,12 +81,13 @@ impl Attempt<'_> {
         path.errands = match answer {
             Answer::WAIT => Vec::new(),
             Answer::Accesses(accesses) => vec![Errand::Run(accesses)],
+            Answer::Mirror => vec![Errand::Mirror(touch.access)],
             Answer::Finish => vec![finish],
             Answer::Peek => vec![Errand::Peek],
             Answer::Help { is_first: true } => help.chain([finish]).collect(),
             Answer::Help { is_first: false } => [finish].into_iter().chain(help).collect(),
         };
-        path.errands.extend(is_last.then_some(Errand::Compare));
+        path.errands.extend(is_moving.then_some(Errand::Compare));
         path.errands.reverse();
         path.phase = Phase::Settle;
     }
@@ -91,6 +105,7 @@ impl Attempt<'_> {
                 path.choices.clear();
                 self.apply(goal, Rule::Help(party))?;
             }
+            Errand::Mirror(access) => return self.mirror(goal, path, access),
             Errand::Peek => return self.peek(goal, path),
             Errand::Compare => {
                 let mut coins = Vec::new();
@@ -104,6 +119,41 @@ impl Attempt<'_> {
             }
         }
         Ok(Next::Continue)
+    }
+
+    /// Takes one step toward the access. Several loads may answer one.
+    fn mirror(
+        &mut self,
+        goal: &mut Goal,
+        path: &mut Path,
+        access: Access,
+    ) -> Result<Next, Failure> {
+        let position = goal.position();
+        let [thread] = &position.sides[RIGHT].threads[..] else {
+            return Ok(Next::Continue);
+        };
+        let is_pure_call =
+            self.recursive(position, RIGHT, 0).is_some() && !self.has_effects(position, RIGHT, 0);
+        path.calls += usize::from(self.recursive(position, RIGHT, 0).is_some());
+        let goes_on = match thread.stack.last().and_then(Tree::open) {
+            Some((Head::Closure(_), _)) if !is_pure_call && path.calls < MOST_CALLS => true,
+            Some((Head::Access(own), [Tree::Atom(cell), ..]))
+                if own == access && path.twins.contains(cell) =>
+            {
+                path.has_written |= access != Access::Load;
+                access == Access::Load
+            }
+            Some((Head::Access(_), _)) if !is_visible(position, 0) => true,
+            _ => return Ok(Next::Continue),
+        };
+        self.note_write(goal.position(), RIGHT, 0)?;
+        let stepped = self.try_step(goal, path, RIGHT, 0);
+        path.errands
+            .extend((goes_on || stepped.is_err()).then_some(Errand::Mirror(access)));
+        stepped.map_or_else(
+            |obstacle| self.overcome(goal, path, obstacle),
+            |()| Ok(Next::Continue),
+        )
     }
 
     /// Runs a copy of the right up to its move. The cases that it needs are split in the goal itself.
@@ -224,6 +274,7 @@ impl Touch {
         let has_failed =
             matches!(result.open(), Some((_, [_, done])) if done.head() == Some(Head::Bool(false)));
         Touch {
+            access,
             is_write: access != Access::Load && !(access == Access::Cas && has_failed),
             is_boolean: matches!(old.and_then(Tree::head), Some(Head::Bool(_))),
         }

@@ -15,7 +15,7 @@ const SHORT_CALL: usize = 200;
 const MOST_REPEATS: usize = 3;
 
 /// With parties: the most calls of functions that touch cells, on both sides in one turn.
-const MOST_CALLS: usize = 32;
+pub(super) const MOST_CALLS: usize = 32;
 
 impl Path {
     /// Whether to run this recursive call, to bring the two sides into line.
@@ -154,7 +154,7 @@ impl Attempt<'_> {
     }
 
     /// Whether a thread is about to call a recursive function that may touch a cell or meet the context.
-    fn has_effects(&self, position: &Position, side: usize, thread: usize) -> bool {
+    pub(super) fn has_effects(&self, position: &Position, side: usize, thread: usize) -> bool {
         self.recursive(position, side, thread).is_some_and(|code| {
             let own = &position.sides[side].threads[thread];
             self.task.interactive.contains(&code)

@@ -55,11 +55,8 @@ impl Attempt<'_> {
         }
         // The parties go with the island that is closed first, and the thread's own is closed last.
         let needed = needed(position);
-        let has_any = |island: &usize| {
-            let summary = position.islands[*island].invariant.summary;
-            let exits = &self.patterns.tables.summaries[&summary].exits;
-            exits.iter().any(|exit| !exit.parties.is_empty())
-        };
+        let has_any =
+            |island: &usize| self.has_parties(position.islands[*island].invariant.summary);
         let open = position.islands.iter().positions(|island| island.is_open);
         if let Some(island) = open.min_by_key(|island| (!has_any(island), needed.contains(island)))
         {
@@ -91,7 +88,24 @@ impl Attempt<'_> {
     ) -> Result<Next, Failure> {
         let summary = goal.position().islands[island].invariant.summary;
         self.draft.summaries.push(summary);
+        // The kernel lets a goal see the parties of only one island.
+        let position = goal.position();
+        if let Some(other) = position.islands.iter().find(|island| island.is_open)
+            && !position.parties.is_empty()
+            && self.has_parties(summary)
+            && self
+                .plan
+                .unparked
+                .insert(summary.min(other.invariant.summary))
+        {
+            return Err(self.plan.sharpened());
+        }
         self.by(goal, path, Rule::OpenIsland(island))
+    }
+
+    fn has_parties(&self, summary: usize) -> bool {
+        let exits = &self.patterns.tables.summaries[&summary].exits;
+        exits.iter().any(|exit| !exit.parties.is_empty())
     }
 
     fn close_with_parties(
@@ -105,27 +119,12 @@ impl Attempt<'_> {
         let position = goal.position();
         // An island that has only types never changes in a way that a call could know of.
         let types = mentioned(position.handles.iter().map(|handle| &handle.ty));
-        if needed(position) == [island] && can_park(position) && !arguments.is_subset(&types) {
+        let summary = position.islands[island].invariant.summary;
+        let takes_parties = !arguments.is_subset(&types) && !self.plan.unparked.contains(&summary);
+        if takes_parties && needed(position) == [island] && can_park(position) {
             self.park(goal, path, island)?;
         }
         self.tidy(goal, island)?;
-        let (position, kept) = (goal.position(), held(goal.position()));
-        let mut gained = atoms_of(position, island);
-        gained.retain(|cell| !arguments.contains(cell));
-        let direct = mentioned(
-            position
-                .sides
-                .iter()
-                .flat_map(|side| &side.threads)
-                .flat_map(|it| it.trees()),
-        );
-        if let Some(cell) = gained
-            .iter()
-            .find(|cell| kept.contains(cell) && direct.contains(cell))
-        {
-            let side = usize::from(!position.sides[LEFT].heap.contains_key(cell));
-            self.learn_to_freeze(side).map_or(Ok(()), Err)?;
-        }
         self.close(goal, path, (island, handles))
     }
 

@@ -1,7 +1,8 @@
 //! Runs the left's thread whose turn it is.
 
-use ficus_kernel::{Goal, Head, LEFT, Rule, Tree};
+use ficus_kernel::{Access, Goal, Head, LEFT, RIGHT, Rule, Tree};
 
+use super::parking::{Load, integers_held, state};
 use super::{Next, Path, Phase, Seen, Touch, is_at_move};
 use crate::attempt::Attempt;
 use crate::failure::Failure;
@@ -36,16 +37,24 @@ impl Attempt<'_> {
                 seen = Seen::PublicCell
             }
             Some((Head::Access(access), [Tree::Atom(cell), ..])) if is_borrowing => {
-                shared = Some((access, position.content(*cell).cloned()));
+                let (old, right) = (position.content(*cell), &position.sides[RIGHT].heap);
+                let twins = right.iter().filter(|(_, content)| Some(*content) == old);
+                let (cell_loaded, integers) = (*cell, integers_held(position));
+                path.load = (access == Access::Load).then_some(Load {
+                    cell: cell_loaded,
+                    integers,
+                });
+                path.twins = twins.map(|(&twin, _)| twin).collect();
+                shared = Some((access, old.cloned(), state(position).contains(cell)));
             }
             _ => {}
         }
         let next = self.step(goal, path, LEFT, 0)?;
         if path.phase == Phase::Left && goal.position().status.is_turn_over {
-            if let Some((access, old)) = shared {
+            if let Some((access, old, is_of_island)) = shared {
                 let result = &goal.position().sides[LEFT].threads[0].value;
                 let touch = Touch::of(access, old.as_ref(), result);
-                path.has_written |= touch.is_write;
+                path.has_written |= touch.is_write && is_of_island;
                 seen = Seen::SharedCell(touch);
             }
             path.phase = Phase::Look(seen);

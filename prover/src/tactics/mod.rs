@@ -16,8 +16,8 @@ mod turns;
 use std::hash::BuildHasher;
 
 use ficus_kernel::{
-    Code, Cut, Fact, Factor, Goal, Head, LEFT, Obligation, Obstacle, Position, Progress, RIGHT,
-    Rule, Tree,
+    Access, Code, Cut, Fact, Factor, Goal, Head, Id, LEFT, Obligation, Obstacle, Position,
+    Progress, RIGHT, Rule, Tree,
 };
 use ficus_syntax::{Span, deep};
 use itertools::Itertools;
@@ -29,6 +29,7 @@ use crate::patterns::{Place, Wanted};
 use crate::plan::Site;
 use answers::Errand;
 pub use parking::Census;
+use parking::Load;
 
 /// How often one path may split into cases. An attempt with more work may go further.
 const FEWEST_CASES: usize = 24;
@@ -68,6 +69,7 @@ enum Seen {
 /// What an access to a shared cell did.
 #[derive(Clone, Copy, Debug, PartialEq, Hash)]
 struct Touch {
+    access: Access,
     is_write: bool,
     is_boolean: bool,
 }
@@ -96,13 +98,16 @@ struct Path {
     place: Option<Code>,
     /// With parties: what the right has still to do in this turn, the next last.
     errands: Vec<Errand>,
+    /// The cells of the right that held what the left's did, before its access.
+    twins: Vec<Id>,
+    load: Option<Load>,
     /// The site of the turn's access, whether either side has written, and how many recursive calls they made.
     site: Option<Site>,
     has_written: bool,
     calls: usize,
     /// Whether the crowd that it has just joined is counted.
     is_counted: bool,
-    /// Whether it has just learnt a fact, which may make two frozen cells one.
+    /// Whether it has just split into cases, which may make two frozen cells one.
     has_split: bool,
 }
 
@@ -145,6 +150,8 @@ pub fn prove(attempt: &mut Attempt, obligation: Obligation, goal: Goal) -> Prove
         may_abandon: attempt.task.strategy.may_abandon,
         place: None,
         errands: Vec::new(),
+        twins: Vec::new(),
+        load: None,
         site: None,
         has_written: false,
         calls: 0,
@@ -222,7 +229,7 @@ impl Attempt<'_> {
             let mut own = path.clone();
             own.splits
                 .extend(split.as_ref().map(|facts| facts[number].clone()));
-            own.has_split = split.is_some() && self.plan.freezes[LEFT];
+            own.has_split = is_branch && self.task.strategy.has_parties;
             if is_branch {
                 own.branches = FxBuildHasher.hash_one((own.branches, number));
             }
@@ -244,12 +251,7 @@ impl Attempt<'_> {
     ) -> Result<Next, Failure> {
         let position = goal.position();
         let rule = match obstacle {
-            Obstacle::Test(fact) => {
-                if self.task.strategy.has_parties && matches!(path.phase, Phase::Look(_)) {
-                    self.note_test(position, &fact)?;
-                }
-                Rule::Split(fact)
-            }
+            Obstacle::Test(fact) => Rule::Split(fact),
             Obstacle::Undecided(coin) => match position.content(coin).and_then(Tree::head) {
                 Some(Head::Toss(Some(choice))) => Rule::Decide { coin, choice },
                 Some(_) => {
@@ -291,6 +293,7 @@ impl Attempt<'_> {
         side: usize,
         thread: usize,
     ) -> Result<Next, Failure> {
+        self.note_write(goal.position(), side, thread)?;
         match self.try_step(goal, path, side, thread) {
             Ok(()) => Ok(Next::Continue),
             Err(obstacle) => self.overcome(goal, path, obstacle),

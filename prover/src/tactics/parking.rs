@@ -8,8 +8,8 @@ use std::collections::BTreeSet;
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use ficus_kernel::{
-    BOUND, Change, Fact, Goal, Head, Id, Instance, LEFT, Obligation, Party, Poly, Position, Rule,
-    Substitution, Thread, Tree,
+    Fact, Goal, Head, Id, Instance, LEFT, Obligation, Party, Poly, Position, Rule, Substitution,
+    Thread, Tree,
 };
 use ficus_syntax::deep;
 use itertools::Itertools;
@@ -20,7 +20,8 @@ use super::{Next, Path, sharing};
 use crate::attempt::Attempt;
 use crate::failure::{Cause, Failure};
 use crate::patterns::Wanted;
-use crate::plan::{Argument, Point};
+use crate::plan::{Argument, Detail, Point};
+use crate::span::Span;
 
 /// The most constants of a cell that get exits of their own.
 const MOST_CONSTANTS: usize = 4;
@@ -33,8 +34,17 @@ const MOST_PARTIES: usize = 100;
 pub struct Census {
     companies: FxHashMap<Point, Company>,
     constants: FxHashMap<Argument, Vec<BigInt>>,
+    /// Whether a shared cell has held an integer.
+    pub has_integers: bool,
     /// The party whose turn it is. A call that has not been parked has none.
     pub(super) running: Option<(Point, Company)>,
+}
+
+/// A load of a shared cell, and how many integers the thread held before it.
+#[derive(Clone, Copy)]
+pub(super) struct Load {
+    pub cell: Id,
+    pub integers: usize,
 }
 
 /// How many calls can be at a point.
@@ -99,6 +109,11 @@ fn integer_cells<'p>(
     })
 }
 
+/// How many integers the left's running thread holds.
+pub(super) fn integers_held(position: &Position) -> usize {
+    leaves(position.sides[LEFT].threads[0].trees()).len()
+}
+
 /// The points of the single parties.
 fn singles(position: &Position, arguments: &Substitution) -> Vec<Point> {
     let singles = position
@@ -136,26 +151,22 @@ impl Attempt<'_> {
         history.points.extend(singles(position, arguments));
     }
 
-    /// Learns of a cell whose integer the left compares with another variable.
-    pub(super) fn note_test(&mut self, position: &Position, test: &Fact) -> Result<(), Failure> {
-        if test.relation() == ficus_kernel::Relation::NonNegative {
+    /// Learns of a cell that the left has loaded only to compare it with an integer that it held: it has since
+    /// dropped both.
+    pub(super) fn note_validation(
+        &mut self,
+        position: &Position,
+        load: Load,
+    ) -> Result<(), Failure> {
+        if integers_held(position) >= load.integers {
             return Ok(());
         }
-        let own = leaves(position.sides[LEFT].threads.iter().flat_map(Thread::trees));
-        for island in position.islands.iter().filter(|island| island.is_open) {
-            for (cell, atom, content) in integer_cells(position, &island.invariant) {
-                let is_compared = |own: &&Poly| {
-                    own.as_constant().is_none() && Fact::equal(own, content).poly() == test.poly()
-                };
-                if position.sides[LEFT].heap.contains_key(&atom)
-                    && own.iter().any(is_compared)
-                    && self.plan.validated.insert(cell)
-                {
-                    return Err(Failure::lesson());
-                }
-            }
+        let islands = position.islands.iter();
+        let mut cells = islands.flat_map(|island| integer_cells(position, &island.invariant));
+        match cells.find(|cell| cell.1 == load.cell) {
+            Some((cell, ..)) if self.plan.validated.insert(cell) => Err(self.plan.sharpened()),
+            _ => Ok(()),
         }
-        Ok(())
     }
 
     /// Parks the goal's threads, in an open island that is the only one that they need.
@@ -168,7 +179,12 @@ impl Attempt<'_> {
         let position = goal.position();
         let arguments = &position.islands[island].invariant.arguments;
         let here = point(&position.sides[LEFT].threads, arguments);
-        let company = self.company(here, path.has_written);
+        let is_returning =
+            matches!(&position.sides[LEFT].threads[..], [it] if it.top() == Some(Head::Return));
+        let company = match is_returning {
+            true => Company::Any,
+            false => self.company(here, path.has_written),
+        };
         if company == Company::Single {
             let others = singles(position, arguments);
             if others.contains(&here) || others.len() >= MOST_SINGLES {
@@ -208,7 +224,10 @@ impl Attempt<'_> {
             .running
             .map_or(Company::Any, |(_, company)| company);
         let found = match before {
-            _ if self.plan.crowded.contains(&here) => Company::Keyed,
+            _ if self.plan.crowded.contains(&here) => match self.plan.detail {
+                Detail::Counts => Company::Keyed,
+                _ => Company::Any,
+            },
             Company::Any | Company::Counted if !has_written => before,
             _ => Company::Single,
         };
@@ -281,7 +300,8 @@ impl Attempt<'_> {
     ) -> Result<u64, Failure> {
         let (mut flags, known) = (Vec::new(), self.plan.numeric.len());
         for (cell, atom, content) in integer_cells(position, island) {
-            if self.plan.numeric.contains(&cell) {
+            self.census.has_integers = true;
+            if self.plan.detail != Detail::Flags || self.plan.numeric.contains(&cell) {
                 continue;
             }
             let seen = self.census.constants.entry(cell).or_default();
@@ -307,7 +327,7 @@ impl Attempt<'_> {
             flags.push((cell, number));
         }
         match self.plan.numeric.len() > known {
-            true => Err(Failure::lesson()),
+            true => Err(self.plan.sharpened()),
             false => Ok(FxBuildHasher.hash_one(flags)),
         }
     }
@@ -319,24 +339,13 @@ impl Attempt<'_> {
             integer_cells(position, island).filter(|it| self.plan.validated.contains(&it.0));
         let contents = cells.map(|(.., content)| content).collect_vec();
         let class = |party: &Party| {
-            let facts = party.crowd.iter().flat_map(|crowd| &crowd.facts);
-            let solved = facts
-                .filter_map(Fact::solved)
-                .filter(|(id, _)| *id >= BOUND);
-            let solved = solved
-                .sorted_by_key(|(id, _)| std::cmp::Reverse(*id))
-                .collect_vec();
-            let value = |poly: &Poly| {
-                solved.iter().fold(poly.clone(), |poly, (id, value)| {
-                    (Change::Replace(*id, &Tree::Int(value.clone())).poly(&poly)).unwrap_or(poly)
-                })
+            let span = Span::modulo(party.crowd.as_ref().map_or(&[], |crowd| &crowd.facts));
+            let own = leaves(party.sides[LEFT].trees());
+            let is_held = |&content: &&Poly| {
+                own.iter()
+                    .any(|&own| span.express(&(own - content)).is_some())
             };
-            let values = leaves(party.sides[LEFT].trees())
-                .into_iter()
-                .map(value)
-                .collect_vec();
-            let first_equal = |content: &&Poly| values.iter().any(|value| value == *content);
-            FxBuildHasher.hash_one(contents.iter().map(first_equal).collect_vec())
+            FxBuildHasher.hash_one(contents.iter().map(is_held).collect_vec())
         };
         let parties = position.parties.iter().filter(|_| !contents.is_empty());
         parties.map(class).collect()
@@ -351,4 +360,10 @@ pub(super) fn held(position: &Position) -> BTreeSet<Id> {
         .iter()
         .flat_map(|each| each.arguments.values());
     position.reach(threads.flat_map(Thread::trees).chain(of_target))
+}
+
+/// The atoms that the arguments of the islands lead to.
+pub(super) fn state(position: &Position) -> BTreeSet<Id> {
+    let islands = position.islands.iter();
+    position.reach(islands.flat_map(|island| island.invariant.arguments.values()))
 }

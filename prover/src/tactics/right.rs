@@ -6,6 +6,7 @@ use ficus_kernel::{Access, Goal, Head, LEFT, Obstacle, Position, RIGHT, Rule, Th
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
+use super::parking::state;
 use super::{Next, Path, Phase, Seen, is_at_move};
 use crate::attempt::Attempt;
 use crate::failure::{Cause, Failure};
@@ -92,6 +93,7 @@ impl Attempt<'_> {
 
         let depth = |goal: &Goal| goal.position().sides[RIGHT].threads[thread].stack.len();
         let (is_visible, before) = (is_visible(goal.position(), thread), depth(goal));
+        self.note_write(goal.position(), RIGHT, thread)?;
         let top = goal.position().sides[RIGHT].threads[thread].top();
         path.has_written |= is_visible && top != Some(Head::Access(Access::Load));
         if let Err(obstacle) = self.try_step(goal, path, RIGHT, thread) {
@@ -240,20 +242,12 @@ fn can_go(position: &Position, thread: usize, phase: Phase) -> bool {
 }
 
 /// Whether the thread's next step is an access to a public cell or to an island.
-fn is_visible(position: &Position, thread: usize) -> bool {
+pub(super) fn is_visible(position: &Position, thread: usize) -> bool {
     let top = position.sides[RIGHT].threads[thread].stack.last();
     let Some((Head::Access(access), [cell, ..])) = top.and_then(Tree::open) else {
         return false;
     };
-    let shared = || {
-        position.reach(
-            position
-                .islands
-                .iter()
-                .flat_map(|each| each.invariant.arguments.values()),
-        )
-    };
     access != Access::Alloc
         && cell.head() != Some(Head::Frozen)
-        && !matches!(cell, Tree::Atom(atom) if !shared().contains(atom))
+        && !matches!(cell, Tree::Atom(atom) if !state(position).contains(atom))
 }

@@ -1,13 +1,12 @@
 //! With parties: keeps shared state that grows down to a few patterns.
 //!
-//! A first attempt takes the state as it is. Once it is seen to gain cells, those are frozen as they are shared.
-//! Once a value is seen to grow, it is folded: into a list, or with frozen cells into a relation.
+//! A cell is frozen as it is shared, unless an earlier attempt has seen such a cell written. A value that grows is
+//! folded: into a relation if it has frozen cells, and otherwise into a list.
 
 use std::collections::BTreeSet;
 
 use ficus_kernel::{
-    Goal, Handle, Head, Id, Instance, LEFT, Party, Position, RIGHT, Rule, Symbols, Thread, Tree,
-    TypeHead,
+    Access, Goal, Handle, Head, Id, Instance, LEFT, Party, Position, RIGHT, Rule, Thread, Tree,
 };
 use ficus_syntax::deep;
 use itertools::Itertools;
@@ -16,6 +15,7 @@ use super::{Next, Path};
 use crate::attempt::Attempt;
 use crate::chain::{self, Chain};
 use crate::failure::{Cause, Failure};
+use crate::skeleton::is_chosen_type;
 
 /// The most cells that shared state may gain on one side, and the longest value that is not folded.
 const MOST_GAINED: usize = 4;
@@ -44,6 +44,14 @@ pub(super) fn mentioned<'t>(trees: impl Iterator<Item = &'t Tree>) -> BTreeSet<I
     Position::default().reach(trees)
 }
 
+/// Whether it is a list that is not empty.
+fn is_list(tree: &Tree) -> bool {
+    let Some((Head::Inr, [cell])) = tree.open() else {
+        return false;
+    };
+    matches!(cell.open(), Some((Head::Pair, [_, tail])) if tail.head() == Some(Head::Inl) || deep(|| is_list(tail)))
+}
+
 fn is_cell(content: &Tree) -> bool {
     !matches!(content.head(), Some(Head::Toss(_)))
 }
@@ -55,15 +63,12 @@ impl Attempt<'_> {
         goal: &mut Goal,
         roots: &BTreeSet<Id>,
     ) -> Result<bool, Failure> {
-        if self.plan.freezes == [false; 2] {
-            return Ok(false);
-        }
         let position = goal.position();
         let behind = position.reach(roots.iter().filter_map(|&root| position.content(root)));
         let mut rules = Vec::new();
         for side in [LEFT, RIGHT]
             .into_iter()
-            .filter(|&side| self.plan.freezes[side])
+            .filter(|&side| !self.plan.is_mutable[side])
         {
             let is_due = |cell: &&Id| position.sides[side].heap.get(cell).is_some_and(is_cell);
             let cells = behind.difference(roots).filter(is_due);
@@ -81,77 +86,88 @@ impl Attempt<'_> {
     /// Freezes and folds the state of an open island, or learns that it must.
     pub(super) fn tidy(&mut self, goal: &mut Goal, island: usize) -> Result<(), Failure> {
         let invariant = goal.position().islands[island].invariant.clone();
-        let arguments = invariant.atoms();
-        self.freeze_behind(goal, &arguments)?;
-        if self.plan.has_grown && self.plan.freezes != [false; 2] {
-            self.fold(goal, &invariant)?;
-        }
-
-        let position = goal.position();
-        let state = position.reach(invariant.arguments.values());
-        let crowds = position
-            .parties
-            .iter()
-            .filter(|party| party.crowd.is_some());
-        let of_crowds = position.reach(crowds.flat_map(Party::trees));
+        self.fold(goal, &invariant)?;
+        let (position, arguments) = (goal.position(), invariant.atoms());
+        let parties = position.parties.iter().flat_map(Party::trees);
+        let state = position.reach(invariant.arguments.values().chain(parties));
+        let entry = &self.patterns.tables.summaries[&invariant.summary].entry;
         let unbounded = || Failure::new(Cause::Unbounded, "the shared state grows without end");
+        let mut grown = [LEFT, RIGHT].map(|_| Vec::new());
         for side in [LEFT, RIGHT] {
             let heap = &position.sides[side].heap;
-            let is_gained =
-                |cell: &&Id| !arguments.contains(cell) && heap.get(cell).is_some_and(is_cell);
-            let gained = state.union(&of_crowds).filter(is_gained).count();
-            if gained > MOST_GAINED || of_crowds.difference(&state).filter(is_gained).count() > 1 {
-                return Err(self.learn_to_freeze(side).unwrap_or_else(unbounded));
+            let gained = state
+                .difference(&arguments)
+                .filter_map(|cell| heap.get(cell));
+            if gained.filter(|content| is_cell(content)).count() > MOST_GAINED {
+                return Err(unbounded());
             }
-            let entry = &self.patterns.tables.summaries[&invariant.summary].entry;
             let first = entry.sides[side]
                 .heap
                 .values()
                 .map(length)
                 .max()
                 .unwrap_or(0);
-            let longest = state
-                .iter()
-                .filter_map(|cell| heap.get(cell))
-                .map(length)
-                .max();
-            let longest = longest.unwrap_or(0).saturating_sub(first);
-            if longest > LONGEST * (1 + 2 * usize::from(self.plan.has_grown)) {
-                return Err(match std::mem::replace(&mut self.plan.has_grown, true) {
-                    true => unbounded(),
-                    false => Failure::lesson(),
-                });
-            }
+            let contents = state.iter().filter_map(|cell| heap.get(cell));
+            grown[side]
+                .extend(contents.map(|content| (length(content).saturating_sub(first), content)));
         }
-        Ok(())
+        let longest = grown.iter().flatten().map(|it| it.0).max().unwrap_or(0);
+        // The same list on both sides loses nothing by being folded early.
+        let is_shared = |(length, value): &(usize, &Tree)| {
+            *length > 1 && is_list(value) && grown[RIGHT].iter().any(|it| it.1 == *value)
+        };
+        let is_long = longest > LONGEST || grown[LEFT].iter().any(is_shared);
+        match self.plan.has_grown {
+            false if is_long => {
+                self.plan.has_grown = true;
+                Err(self.plan.sharpened())
+            }
+            true if longest > 2 * LONGEST => Err(unbounded()),
+            _ => Ok(()),
+        }
     }
 
-    /// None if it is known already.
-    pub(super) fn learn_to_freeze(&mut self, side: usize) -> Option<Failure> {
-        self.plan.has_grown = true;
-        (!std::mem::replace(&mut self.plan.freezes[side], true)).then(Failure::lesson)
+    /// Learns that a side writes the cells that it shares, if it is about to.
+    pub(super) fn note_write(
+        &mut self,
+        position: &Position,
+        side: usize,
+        thread: usize,
+    ) -> Result<(), Failure> {
+        match position.sides[side].threads[thread]
+            .stack
+            .last()
+            .and_then(Tree::open)
+        {
+            Some((Head::Access(access), [cell, ..]))
+                if cell.head() == Some(Head::Frozen)
+                    && !matches!(access, Access::Load | Access::Alloc)
+                    && !self.plan.is_mutable[side] =>
+            {
+                self.plan.is_mutable[side] = true;
+                Err(self.plan.sharpened())
+            }
+            _ => Ok(()),
+        }
     }
 
     fn fold(&mut self, goal: &mut Goal, island: &Instance) -> Result<(), Failure> {
-        let is_chosen = |tree: &&Tree| matches!(tree, Tree::Unknown(_, ty) if ty.head() == Some(Head::Type(TypeHead::Kind)));
-        let parameters = island
-            .arguments
-            .values()
-            .filter(is_chosen)
-            .cloned()
-            .collect_vec();
+        let parameters = island.arguments.values().filter(|it| is_chosen_type(it));
+        let parameters = parameters.cloned().collect_vec();
         let atom = |id: &Id| match island.arguments.get(id) {
             Some(&Tree::Atom(atom)) => Some(atom),
             _ => None,
         };
+        // A single party may know more of the values than the relation says.
+        let is_quiet = goal.position().parties.iter().all(|it| it.crowd.is_some());
         for (number, chain) in self.plan.chains.clone().iter().enumerate() {
             let cells = chain.cells.iter().filter_map(atom).collect_vec();
             while chain.summary == island.summary
                 && let Some((left, right)) = (cells.iter())
                     .filter_map(|&cell| goal.position().content(cell))
                     .collect_tuple()
+                && (is_quiet || length(left).min(length(right)) > LONGEST)
                 && let Some((case, values)) = chain.innermost([left, right])
-                && !is_in_use(goal.position(), values.values())
                 && let Some(ty) = chain::related(number, &parameters)
             {
                 let cells = cells.clone();
@@ -166,15 +182,17 @@ impl Attempt<'_> {
                 )?;
             }
         }
-        let position = goal.position();
-        let is_quiet = position.parties.iter().all(|party| party.crowd.is_some());
-        match is_quiet && self.learn_case(position, island, &parameters).is_some() {
-            true => Err(Failure::lesson()),
+        match is_quiet
+            && self
+                .learn_case(goal.position(), island, &parameters)
+                .is_some()
+        {
+            true => Err(self.plan.sharpened()),
             false => Ok(()),
         }
     }
 
-    /// Adds a case for the first two cells that have grown, unless there is one like it.
+    /// Adds a case for the first two cells that have grown, one of them by a frozen cell, unless there is one like it.
     fn learn_case(
         &mut self,
         position: &Position,
@@ -192,6 +210,11 @@ impl Attempt<'_> {
             })
         });
         let (left, right) = left.zip(right)?;
+        let mut cells = Vec::new();
+        [left.2, right.2]
+            .into_iter()
+            .for_each(|value| frozen(value, &mut cells));
+        cells.first()?;
         let (summary, cells, chains) = (island.summary, [left.0, right.0], &mut self.plan.chains);
         let number = (chains.iter())
             .take_while(|chain| (chain.summary, chain.cells) != (summary, cells))
@@ -223,12 +246,11 @@ impl Attempt<'_> {
         let contents = cells.iter().filter_map(|cell| left.heap.get(cell));
         contents.for_each(|tree| frozen(tree, &mut shared));
         let identity = |cell: &Tree| cell.open().and_then(|(_, parts)| parts.first().cloned());
-        // The thread holds the shared one too, if it has loaded that to compare them.
-        own.retain(|cell| !shared.contains(cell));
         let mut pairs = own.into_iter().cartesian_product(shared);
-        match pairs.find(|(one, other)| identity(one) == identity(other)) {
+        match pairs.find(|(one, other)| one != other && identity(one) == identity(other)) {
             Some((one, other)) => {
-                let rule = Rule::Identify([one.clone(), other.clone()]);
+                let folded = folded_against(one, other);
+                let rule = folded.map_or(Rule::Identify([one.clone(), other.clone()]), Rule::Open);
                 self.by(goal, path, rule)
             }
             None => Ok(Next::Continue),
@@ -236,19 +258,16 @@ impl Attempt<'_> {
     }
 }
 
+/// A folded part of the second value at a place where more is known of the first.
+fn folded_against(one: &Tree, other: &Tree) -> Option<Id> {
+    let (_, parts) = one.open()?;
+    match other {
+        Tree::Unknown(id, _) => chain::is_related(other).then_some(*id),
+        _ => (parts.iter().zip(other.open()?.1)).find_map(|(a, b)| deep(|| folded_against(a, b))),
+    }
+}
+
 fn is_a_type(position: &Position, atom: Id) -> bool {
     let types = position.handles.iter().map(|handle: &Handle| &handle.ty);
     mentioned(types).contains(&atom)
-}
-
-/// Whether a single party holds a part of these values, and would lose what it knows of them.
-fn is_in_use<'t>(position: &Position, values: impl Iterator<Item = &'t Tree>) -> bool {
-    let mut parts = Symbols::new();
-    values.for_each(|value| value.collect(&mut parts));
-    parts.retain(|_, symbol| !matches!(symbol, Tree::Unknown(_, ty) if ty.head() == Some(Head::Type(TypeHead::Kind))));
-    let singles = position
-        .parties
-        .iter()
-        .filter(|party| party.crowd.is_none());
-    (singles.flat_map(|party| party.symbols().into_keys())).any(|id| parts.contains_key(&id))
 }

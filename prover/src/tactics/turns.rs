@@ -5,6 +5,7 @@ use itertools::Itertools;
 
 use super::{Next, Path, Phase, Seen, is_at_move};
 use crate::attempt::Attempt;
+use crate::chain::is_related;
 use crate::failure::Failure;
 use crate::strategy::Recursion;
 
@@ -25,6 +26,13 @@ impl Attempt<'_> {
         let position = goal.position();
         let threads = &position.sides[LEFT].threads;
         let has_parties = self.task.strategy.has_parties;
+        if let Some((Head::Access(Access::Load), [cell @ Tree::Unknown(id, _)])) = threads
+            .first()
+            .and_then(|thread| thread.stack.last()?.open())
+            && is_related(cell)
+        {
+            return self.overcome(goal, path, Obstacle::Unopened(*id));
+        }
         let is_pure = |&thread: &usize| match threads[thread].stack.last().and_then(Tree::open) {
             Some((Head::Closure(_), _)) => self.recursive(position, LEFT, thread).is_none(),
             Some((Head::Access(Access::Load), [cell])) if cell.head() == Some(Head::Frozen) => true,
@@ -40,6 +48,9 @@ impl Attempt<'_> {
         let burst = match seen {
             Seen::Nothing => 0,
             Seen::SharedCell(touch) if has_parties => {
+                if let Some(load) = path.load.take() {
+                    self.note_validation(position, load)?;
+                }
                 self.plan_answer(position, path, touch);
                 return Ok(Next::Continue);
             }
