@@ -1,12 +1,15 @@
 //! The true claims of `claims.toml`, which are proved, and their false twins.
 
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
 use ficus_kernel::{Certificate, check};
 use ficus_prover::Prover;
 
 use crate::case::Case;
 
 /// What a true claim may take, in units of work.
-const WORK: u64 = 1_000_000;
+const WORK: u64 = 3_000_000;
 /// A false one takes all that it is given.
 const WORK_OF_A_TWIN: u64 = 200_000;
 
@@ -39,6 +42,18 @@ pub fn all() -> Vec<Twins> {
 impl Twins {
     /// A certificate of the true claim, which the kernel has accepted.
     pub fn certificate(&self) -> Result<Certificate, String> {
+        // Several tests need each, and finding them is slow.
+        static FOUND: LazyLock<BTreeMap<String, Result<Certificate, String>>> =
+            LazyLock::new(|| {
+                all()
+                    .iter()
+                    .map(|it| (it.name.clone(), it.prove()))
+                    .collect()
+            });
+        FOUND[&self.name].clone()
+    }
+
+    fn prove(&self) -> Result<Certificate, String> {
         let (name, claim) = (&self.name, self.truth.claim());
         let mut prover = Prover::new(claim).unwrap();
         let found = prover.advance(WORK, &|| false);

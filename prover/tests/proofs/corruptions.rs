@@ -40,7 +40,8 @@ fn the_certificates_use_the_rules_for_shared_state() {
     let twins = claims::all().into_iter().filter(|it| it.truth.has_threads);
     let certificates = json!(Vec::from_iter(twins.map(|it| it.certificate().unwrap()))).to_string();
     for rule in [
-        "Park", "Join", "Vacate", "Help", "Peek", "Commit", "Delay", "Decide", "Attach",
+        "Park", "Join", "Vacate", "Help", "Peek", "Commit", "Delay", "Decide", "Attach", "Freeze",
+        "Identify", "Fold",
     ] {
         assert!(certificates.contains(&format!("{rule:?}")), "{rule}");
     }
