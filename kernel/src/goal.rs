@@ -135,8 +135,9 @@ impl Goal {
     /// The context calls any member of a handle, with any argument. With threads, others may run before
     /// the call does anything, so the state must first go back to its island.
     fn call(self, handle: usize) -> Result<Goal> {
-        let mut goal = self;
-        let member = goal.draw(&goal.handle(handle)?)?;
+        let members = <[_; 1]>::try_from(self.members(&self.handle(handle)?)?);
+        let [(mut goal, member)] =
+            members.map_err(|_| "a handle's object may be its own island")?;
         let (argument, result) = match types::parts(&member.ty) {
             Some((TypeHead::Arrow, [parameter, result])) => {
                 (goal.input(parameter)?, result.clone())
@@ -167,13 +168,6 @@ impl Goal {
 
     pub(crate) fn input(&mut self, ty: &Tree) -> Result<Tree> {
         types::input(ty, &mut || self.fresh())
-    }
-
-    /// Any one member of a handle, with its own variables made fresh.
-    pub(crate) fn draw(&mut self, handle: &Handle) -> Result<Handle> {
-        let member = handle.changed(Change::Rename(&self.unbind(&handle.symbols())?))?;
-        member.object.iter().try_for_each(|it| self.adopt(it))?;
-        Ok(member)
     }
 
     /// A renaming that gives fresh ids to the bound ones among these.

@@ -94,7 +94,7 @@ impl Agenda {
             // An obligation that is cut short begins again, so the slices must grow.
             most_work: spent + SLICE + spent / 8,
             paused: Some(attempt.pause()),
-            rank: job.rank + (spent - job.spent).max(1) * (1 + 2 * job.plan.answers.len() as u64),
+            rank: job.rank + (spent - job.spent).max(1) * job.plan.doubt(),
             ..job
         };
         self.jobs
@@ -133,42 +133,45 @@ impl Agenda {
         if failure.cause == Cause::Refused {
             return;
         }
-        let timings = [
-            Timing::Late,
-            Timing::Early,
-            Timing::Mirror,
-            Timing::Lockstep,
-        ];
-        let bases = timings
-            .map(|timing| (timing, Detail::Plain, 0))
-            .into_iter()
-            .chain(
-                [
-                    (Detail::Counts, !job.plan.crowded.is_empty()),
-                    (Detail::Flags, attempt.census.has_integers),
-                ]
+        let Plan { timing, detail, .. } = job.plan;
+        let is_crowded = !job.plan.crowded.is_empty();
+        if job.plan.answers.is_empty() {
+            let details = [
+                (Detail::Counts, is_crowded),
+                (Detail::Flags, attempt.census.has_integers),
+            ];
+            let details = details
                 .into_iter()
-                .filter(|(_, may_help)| *may_help && job.plan.answers.is_empty())
-                .map(|(detail, _)| (job.plan.timing, detail, attempt.solver.work)),
-            );
-        for (timing, detail, delay) in bases {
-            let (answers, progress, crowded, failed_keys) = Default::default();
-            let plan = Plan {
-                timing,
-                detail,
-                answers,
-                progress,
-                crowded,
-                failed_keys,
-                ..job.plan.clone()
-            };
-            self.plan(plan, job.rank + delay);
+                .filter(|&(_, may_help)| may_help && detail == Detail::Plain);
+            let timings = Timing::ALL
+                .into_iter()
+                .filter(|&it| !attempt.history.agrees_with(it));
+            for (timing, detail) in details
+                .map(|it| (timing, it.0))
+                .chain(timings.map(|it| (it, detail)))
+            {
+                let (progress, crowded, failed_keys) = Default::default();
+                let plan = Plan {
+                    timing,
+                    detail,
+                    progress,
+                    crowded,
+                    failed_keys,
+                    ..job.plan.clone()
+                };
+                self.plan(plan, job.rank);
+            }
         }
         let progress = attempt.progress();
         self.furthest = self.furthest.max(progress);
         if failure.cause == Cause::Mismatch && progress > job.plan.progress {
             // What failed early is cheap to vary, and would crowd out the plans that get further.
             let delay = attempt.solver.work * (self.furthest as u64 / progress as u64).pow(2);
+            let delay = if is_crowded && detail != Detail::Counts {
+                8 * delay
+            } else {
+                delay
+            };
             let corrections = attempt.history.corrections(job.plan.timing);
             for ((site, answer), place) in corrections.into_iter().zip(1..) {
                 let mut plan = Plan {

@@ -37,6 +37,8 @@ pub struct History {
 #[derive(Clone, Copy)]
 pub struct Step {
     pub answer: Answer,
+    /// What each timing would answer.
+    pub usual: [Answer; Timing::ALL.len()],
     pub is_write: bool,
     /// Whether the left's next step is a move.
     pub is_last: bool,
@@ -57,6 +59,11 @@ impl History {
         if self.state != Some(state) || site.is_some() {
             self.causes.insert(state, (site, self.state));
         }
+    }
+
+    /// Whether a timing alone would have given all the same answers, and so come to the same end.
+    pub fn agrees_with(&self, timing: Timing) -> bool {
+        (self.sites.values()).all(|step| step.usual[timing as usize] == step.answer)
     }
 
     /// Other answers to try, the likeliest first.

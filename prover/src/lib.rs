@@ -40,6 +40,8 @@ pub struct Prover<'a> {
     agenda: Agenda,
     interactive: FxHashSet<Code>,
     failure: Failure,
+    /// How many obligations the attempt behind it had come to, if it had parties.
+    reach: usize,
     unfinished: Certificate,
     spent: u64,
 }
@@ -58,6 +60,7 @@ impl<'a> Prover<'a> {
             agenda: Agenda::new(has_recursion),
             interactive: FxHashSet::default(),
             failure: Failure::new(Cause::Budget, "it ran out of time"),
+            reach: 0,
             unfinished: Certificate::default(),
             spent: 0,
         })
@@ -99,8 +102,9 @@ impl<'a> Prover<'a> {
                 continue;
             }
             self.agenda.follow(&job, &attempt, &failure);
+            let reach = attempt.progress() * usize::from(job.strategy.has_parties);
             let unfinished = attempt.into_unfinished();
-            self.note(failure, unfinished, job.strategy);
+            self.note(failure, (reach, unfinished), job.strategy);
         }
         None
     }
@@ -131,11 +135,19 @@ impl<'a> Prover<'a> {
         explain::explain(&self.program, certificate, sides)
     }
 
-    /// An attempt in which the right may give up only fails where its predecessor did, and says less.
-    fn note(&mut self, failure: Failure, unfinished: Certificate, strategy: Strategy) {
+    /// An attempt in which the right may give up only fails where its predecessor did, and says less. Of those
+    /// with parties, which say more than the others, the one that got furthest counts.
+    fn note(
+        &mut self,
+        failure: Failure,
+        (reach, unfinished): (usize, Certificate),
+        strategy: Strategy,
+    ) {
         let is_first = self.failure.cause == Cause::Budget;
-        if !strategy.may_abandon && (is_first || failure.cause > self.failure.cause) {
-            (self.failure, self.unfinished) = (failure, unfinished);
+        if !strategy.may_abandon
+            && (is_first || (reach, failure.cause) > (self.reach, self.failure.cause))
+        {
+            (self.failure, self.reach, self.unfinished) = (failure, reach, unfinished);
         }
     }
 }

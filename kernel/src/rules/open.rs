@@ -50,15 +50,15 @@ impl Goal {
 
     /// The unknown stands for one value on the left and another on the right.
     fn open_pair(&self, id: Id, families: &[Handle]) -> Result<Vec<Goal>> {
-        let case = |family| {
-            let mut case = self.clone();
-            let member = case.draw(family)?;
+        let case = |(mut case, member): (Goal, Handle)| {
             for side in [LEFT, RIGHT] {
                 case.position
                     .change_side(side, Change::Replace(id, &member.values[side]))?;
             }
             case.assume(member.facts).map(|()| case)
         };
-        families.iter().map(case).collect()
+        let members = families.iter().map(|family| self.members(family));
+        let members = members.collect::<Result<Vec<_>>>()?;
+        members.into_iter().flatten().map(case).collect()
     }
 }

@@ -52,14 +52,19 @@ impl Attempt<'_> {
             threads[0].stack.last().and_then(Tree::open),
             Some((Head::Access(Access::Store), [_, new])) if matches!(new.head(), Some(Head::Bool(_)))
         );
-        let usual = match self.plan.timing {
+        let usual = Timing::ALL.map(|timing| match timing {
             _ if is_last => Answer::Finish,
             Timing::Early if touch.is_write && !touch.is_boolean || is_releasing => Answer::Finish,
             Timing::Mirror => Answer::Mirror,
             Timing::Lockstep => Answer::Accesses(1),
             _ => Answer::WAIT,
-        };
-        let answer = self.plan.answers.get(&site).copied().unwrap_or(usual);
+        });
+        let answer = self
+            .plan
+            .answers
+            .get(&site)
+            .copied()
+            .unwrap_or(usual[self.plan.timing as usize]);
         let is_pending = |party: &ficus_kernel::Party| match &party.sides[RIGHT].threads[..] {
             [thread] => party.crowd.is_none() && matches!(thread.top(), Some(Head::Closure(_))),
             _ => false,
@@ -67,6 +72,7 @@ impl Attempt<'_> {
         let pending = position.parties.iter().positions(is_pending).collect_vec();
         let step = Step {
             answer,
+            usual,
             is_write: touch.is_write,
             is_last: is_moving,
             can_help: !pending.is_empty(),

@@ -56,12 +56,22 @@ impl Attempt<'_> {
         if path.skip(LEFT) {
             return Ok(None);
         }
+        // A call that could not be parked goes on from turn to turn by nodes.
+        let is_outside =
+            self.task.strategy.has_parties && !is_parked && !position.islands.is_empty();
         let has_right = !position.sides[RIGHT].threads.is_empty();
         Ok(Some(
-            if is_alone && has_right && self.task.strategy.recursion == Recursion::Couple {
+            if is_alone
+                && has_right
+                && self.task.strategy.recursion == Recursion::Couple
+                && !is_outside
+            {
                 path.phase = Phase::Align;
                 Next::Continue
-            } else if is_alone && !is_interactive {
+            } else if is_alone
+                && !is_interactive
+                && !(is_outside && self.has_effects(position, LEFT, 0))
+            {
                 self.lemma(goal, path, [Some(0), None], true)?
             } else {
                 self.loop_head(goal)?

@@ -26,10 +26,10 @@ use rustc_hash::FxBuildHasher;
 use crate::attempt::Attempt;
 use crate::failure::{Cause, Failure};
 use crate::patterns::{Place, Wanted};
-use crate::plan::Site;
+use crate::plan::{Detail, Site};
 use answers::Errand;
 pub use parking::Census;
-use parking::Load;
+use parking::{Load, Trail, Trails};
 
 /// How often one path may split into cases. An attempt with more work may go further.
 const FEWEST_CASES: usize = 24;
@@ -101,6 +101,9 @@ struct Path {
     /// The cells of the right that held what the left's did, before its access.
     twins: Vec<Id>,
     load: Option<Load>,
+    /// The way that its own call has come, and the same for the single parties of the open island.
+    trail: Trail,
+    trails: Trails,
     /// The site of the turn's access, whether either side has written, and how many recursive calls they made.
     site: Option<Site>,
     has_written: bool,
@@ -123,7 +126,7 @@ pub fn prove(attempt: &mut Attempt, obligation: Obligation, goal: Goal) -> Prove
     let position = goal.position();
     let is_at_cut = matches!(obligation, Obligation::Cut(_));
     let is_lemma = matches!(obligation, Obligation::Cut(Cut::Lemma(_)));
-    let path = Path {
+    let mut path = Path {
         phase: match (position.sides[LEFT].threads.is_empty(), position.status) {
             (_, status) if status.is_turn_over && !is_at_cut => Phase::Look(Seen::Nothing),
             (_, status) if status.is_turn_over => Phase::Settle,
@@ -152,6 +155,8 @@ pub fn prove(attempt: &mut Attempt, obligation: Obligation, goal: Goal) -> Prove
         errands: Vec::new(),
         twins: Vec::new(),
         load: None,
+        trail: Trail::new(),
+        trails: Trails::new(),
         site: None,
         has_written: false,
         calls: 0,
@@ -159,7 +164,7 @@ pub fn prove(attempt: &mut Attempt, obligation: Obligation, goal: Goal) -> Prove
         has_split: false,
     };
     if attempt.task.strategy.has_parties {
-        attempt.begin(obligation, position);
+        attempt.begin(obligation, position, &mut path);
     }
     match obligation {
         Obligation::Start(_) => attempt.exit(&mut goal.clone(), &path).map(drop),
@@ -202,6 +207,14 @@ impl Attempt<'_> {
             Rule::Split(fact) => Some([fact.clone(), fact.negation()]),
             _ => None,
         };
+        let opened = match rule {
+            Rule::OpenIsland(island) => goal
+                .position()
+                .islands
+                .get(island)
+                .map(|it| it.invariant.summary),
+            _ => None,
+        };
         let Progress::Cases(cases) = self.apply(goal, rule)? else {
             return Ok(Next::Continue);
         };
@@ -230,6 +243,18 @@ impl Attempt<'_> {
             own.splits
                 .extend(split.as_ref().map(|facts| facts[number].clone()));
             own.has_split = is_branch && self.task.strategy.has_parties;
+            own.trails.extend(
+                opened
+                    .into_iter()
+                    .flat_map(|it| self.census.trails((it, number))),
+            );
+            if split.is_some()
+                && matches!(path.phase, Phase::Look(_))
+                && self.plan.detail == Detail::Flags
+            {
+                own.trail
+                    .insert(FxBuildHasher.hash_one((path.place, number)));
+            }
             if is_branch {
                 own.branches = FxBuildHasher.hash_one((own.branches, number));
             }

@@ -4,7 +4,7 @@
 //! taken to be alone at its point, as the holder of a lock is, until two are seen there. Those are then counted,
 //! and told apart by one of their integers if that can be shown to do so.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use ficus_kernel::{
@@ -18,6 +18,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
 
 use super::{Next, Path, sharing};
 use crate::attempt::Attempt;
+use crate::blame::State;
 use crate::failure::{Cause, Failure};
 use crate::patterns::Wanted;
 use crate::plan::{Argument, Detail, Point};
@@ -34,6 +35,8 @@ const MOST_PARTIES: usize = 100;
 pub struct Census {
     companies: FxHashMap<Point, Company>,
     constants: FxHashMap<Argument, Vec<BigInt>>,
+    /// The trails of each exit's single parties.
+    trails: FxHashMap<State, Trails>,
     /// Whether a shared cell has held an integer.
     pub has_integers: bool,
     /// The party whose turn it is. A call that has not been parked has none.
@@ -46,6 +49,12 @@ pub(super) struct Load {
     pub cell: Id,
     pub integers: usize,
 }
+
+/// The points that a single party has passed, and the branches that it took there. Exits are kept apart by it,
+/// since what a call knows in the middle of its work often depends on the way that it came.
+pub(super) type Trail = BTreeSet<u64>;
+/// By the party's point.
+pub(super) type Trails = BTreeMap<Point, Trail>;
 
 /// How many calls can be at a point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -123,9 +132,15 @@ fn singles(position: &Position, arguments: &Substitution) -> Vec<Point> {
     (singles.map(|party| point(&party.sides[LEFT].threads, arguments))).collect()
 }
 
+impl Census {
+    pub(super) fn trails(&self, state: State) -> Trails {
+        self.trails.get(&state).cloned().unwrap_or_default()
+    }
+}
+
 impl Attempt<'_> {
     /// Notes where an obligation begins.
-    pub(super) fn begin(&mut self, obligation: Obligation, position: &Position) {
+    pub(super) fn begin(&mut self, obligation: Obligation, position: &Position, path: &mut Path) {
         let history = &mut self.history;
         (history.state, history.site, self.census.running) = (None, None, None);
         history.points.clear();
@@ -135,6 +150,7 @@ impl Attempt<'_> {
         };
         let arguments = &position.islands[0].invariant.arguments;
         history.state = Some((summary, exit));
+        path.trails = self.census.trails((summary, exit));
         if let Obligation::Turn(.., party, _) = obligation {
             let tables = &self.patterns.tables.summaries[&summary];
             let party = &tables.exits[exit].parties[party];
@@ -147,6 +163,9 @@ impl Attempt<'_> {
             let here = point(&party.sides[LEFT].threads, arguments);
             self.census.running = Some((here, company));
             history.points.push(here);
+            if company == Company::Single {
+                path.trail = path.trails.remove(&here).unwrap_or_default();
+            }
         }
         history.points.extend(singles(position, arguments));
     }
@@ -191,6 +210,8 @@ impl Attempt<'_> {
                 self.plan.crowded.insert(here);
                 return Err(Failure::lesson());
             }
+            path.trail.insert(here);
+            path.trails.insert(here, std::mem::take(&mut path.trail));
             return Ok(self.apply(goal, Rule::Park).map(drop)?);
         }
         let arguments = position
@@ -274,8 +295,11 @@ impl Attempt<'_> {
             crowd.count = None;
         }
         let flags = self.flags(position, invariant, &mut part)?;
+        let trails = std::mem::take(&mut path.trails);
+        let flags = FxBuildHasher.hash_one((flags, &trails));
         let classes = self.classes(position, invariant);
         let (exit, cover) = self.pattern(Wanted::Island(invariant, flags, &classes), &part)?;
+        self.census.trails.insert((invariant.summary, exit), trails);
         if self.patterns.has_widened {
             self.history.widen((invariant.summary, exit), path.site);
         }
