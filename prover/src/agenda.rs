@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::attempt::{Attempt, Paused};
 use crate::failure::{Cause, Failure};
@@ -36,8 +36,8 @@ pub struct Job {
 pub struct Agenda {
     jobs: VecDeque<Job>,
     planned: FxHashSet<(Timing, Detail, BTreeMap<Site, Answer>)>,
-    /// The most obligations that a plan has come to before it failed.
-    furthest: usize,
+    /// For each detail, the most obligations that a plan has come to before it failed.
+    furthest: FxHashMap<Detail, usize>,
     delays_picks: bool,
 }
 
@@ -60,7 +60,7 @@ impl Agenda {
         Agenda {
             jobs: strategies.map(|it| Job::new(it, FIRST_WORK)).collect(),
             planned: FxHashSet::default(),
-            furthest: 0,
+            furthest: FxHashMap::default(),
             delays_picks: false,
         }
     }
@@ -163,17 +163,19 @@ impl Agenda {
             }
         }
         let progress = attempt.progress();
-        self.furthest = self.furthest.max(progress);
+        let furthest = self.furthest.entry(detail).or_default();
+        *furthest = progress.max(*furthest);
+        let furthest = *furthest;
         if failure.cause == Cause::Mismatch && progress > job.plan.progress {
             // What failed early is cheap to vary, and would crowd out the plans that get further.
-            let delay = attempt.solver.work * (self.furthest as u64 / progress as u64).pow(2);
+            let delay = attempt.solver.work * (furthest as u64 / progress as u64).pow(2);
             let delay = if is_crowded && detail != Detail::Counts {
                 8 * delay
             } else {
                 delay
             };
             let corrections = attempt.history.corrections(job.plan.timing);
-            for ((site, answer), place) in corrections.into_iter().zip(1..) {
+            for ((site, answer), place) in corrections.into_iter().zip(2..) {
                 let mut plan = Plan {
                     progress,
                     ..job.plan.clone()

@@ -42,16 +42,14 @@ impl Crowds {
         shared: &mut Invariant,
         solver: &mut Solver,
     ) -> bool {
-        let (mut has_changed, mut counts) = (false, vec![Poly::default(); self.crowds.len()]);
+        let (mut placed, mut counts) = (Vec::new(), vec![Poly::default(); self.crowds.len()]);
         for Member {
             party,
             skeleton,
-            mut own,
+            own,
         } in members
         {
-            let Some(crowd) = &part.parties[party].crowd else {
-                continue;
-            };
+            let crowd = part.parties[party].crowd.clone().unwrap_or_default();
             let mut sample = Sample {
                 values: cover.substitution.clone(),
                 facts: [part.facts.clone(), crowd.of_member()].concat(),
@@ -59,31 +57,37 @@ impl Crowds {
             sample.values.extend(own.clone());
             let class = classes.get(party).copied().unwrap_or_default();
             let is_alike = |entry: &Entry| entry.class == class && entry.skeleton == skeleton;
-            let place = self
-                .crowds
-                .iter()
-                .take_while(|each| !is_alike(each))
-                .count();
+            let place = self.crowds.iter().take_while(|it| !is_alike(it)).count();
             if place == self.crowds.len() {
                 if crowd.count.is_some() {
                     shared.add_variable(self.count(place));
                 }
-                let invariant = Invariant::new(integers(&sample.values).collect(), &[]);
                 self.crowds.push(Entry {
                     skeleton,
                     class,
-                    invariant,
+                    invariant: Invariant::new(integers(&sample.values).collect(), &[]),
                     congruences: Congruences::default(),
                 });
                 counts.push(Poly::default());
             }
-            let entry = &mut self.crowds[place];
-            has_changed |= entry.invariant.join(&sample, solver);
+            counts[place] = &counts[place] + &crowd.count.unwrap_or_default();
+            placed.push((party, place, sample, own));
+        }
+        // One member can bring a guess that another, which was joined before it, does not bear out.
+        let mut has_changed = false;
+        let mut pending = Vec::from_iter(0..placed.len());
+        while let Some(number) = pending.pop() {
+            let (party, place, sample, own) = &placed[number];
+            let (entry, mut own) = (&mut self.crowds[*place], own.clone());
+            let is_wider = entry.invariant.join(sample, solver);
             let ids = [integers(&own).collect(), entry.invariant.free_variables()];
             let unused = BOUND + own.len() as Id;
-            has_changed |= entry.congruences.join([&ids[0], &ids[1]], unused, &mut own);
-            counts[place] = &counts[place] + &crowd.count.clone().unwrap_or_default();
-            cover.parties[party] = (self.first + place, own);
+            if entry.congruences.join([&ids[0], &ids[1]], unused, &mut own) || is_wider {
+                has_changed = true;
+                pending
+                    .extend((0..placed.len()).filter(|&it| it != number && placed[it].1 == *place));
+            }
+            cover.parties[*party] = (self.first + place, own);
         }
         for (place, count) in counts.into_iter().enumerate() {
             if self.crowds[place].is_counted() {

@@ -239,19 +239,26 @@ impl Pattern {
             facts: part.facts.clone(),
         };
         let mut has_changed = self.invariant.join(&sample, solver);
-        for (handle, (family, own)) in part.handles.iter().zip(&cover.handles) {
-            if integers(own).next().is_some() {
-                let mut member = sample.clone();
-                member.values.extend(own.clone());
-                member.facts.extend_from_slice(&handle.facts);
-                let invariant = self.families.entry(*family).or_insert_with(|| {
-                    let factors = integers(own).take(MOST_FACTORS).filter(|_| has_products);
-                    Invariant::new(integers(&member.values).collect(), &factors.collect_vec())
-                });
-                has_changed |= invariant.join(&member, solver);
+        // One member can bring a guess that another, which was joined before it, does not bear out.
+        loop {
+            let mut is_wider = false;
+            for (handle, (family, own)) in part.handles.iter().zip(&cover.handles) {
+                if integers(own).next().is_some() {
+                    let mut member = sample.clone();
+                    member.values.extend(own.clone());
+                    member.facts.extend_from_slice(&handle.facts);
+                    let invariant = self.families.entry(*family).or_insert_with(|| {
+                        let factors = integers(own).take(MOST_FACTORS).filter(|_| has_products);
+                        Invariant::new(integers(&member.values).collect(), &factors.collect_vec())
+                    });
+                    is_wider |= invariant.join(&member, solver);
+                }
+            }
+            has_changed |= is_wider;
+            if !is_wider {
+                return has_changed;
             }
         }
-        has_changed
     }
 
     fn fill(&self, mut skeleton: Position) -> Position {

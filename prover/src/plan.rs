@@ -62,7 +62,7 @@ pub enum Detail {
     Plain,
     /// The calls at a crowded point are counted, and have keys if they can.
     Counts,
-    /// Each of a cell's few constants has exits of its own, and so has each branch of a single party.
+    /// Each of a cell's few constants has exits of its own.
     Flags,
 }
 
@@ -95,7 +95,7 @@ impl Plan {
     /// How many times less likely than the first it is to succeed, by a rough guess.
     pub fn doubt(&self) -> u64 {
         let of_detail = 1 + u64::from(self.detail == Detail::Flags);
-        (1 + self.timing as u64 + 2 * self.answers.len() as u64) * of_detail
+        (1 + (self.timing as u64).div_ceil(2) + 3 * self.answers.len() as u64) * of_detail
     }
 
     /// Ends an attempt whose invariants can be made stronger. What it saw of crowds may have come of that.

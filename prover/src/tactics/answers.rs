@@ -52,9 +52,14 @@ impl Attempt<'_> {
             threads[0].stack.last().and_then(Tree::open),
             Some((Head::Access(Access::Store), [_, new])) if matches!(new.head(), Some(Head::Bool(_)))
         );
+        let is_repeated = matches!(
+            (threads[0].stack.last().and_then(Tree::open), path.load),
+            (Some((Head::Access(Access::Load), [Tree::Atom(next)])), Some(load)) if *next == load.cell
+        );
         let usual = Timing::ALL.map(|timing| match timing {
             _ if is_last => Answer::Finish,
             Timing::Early if touch.is_write && !touch.is_boolean || is_releasing => Answer::Finish,
+            Timing::Mirror if is_repeated => Answer::WAIT,
             Timing::Mirror => Answer::Mirror,
             Timing::Lockstep => Answer::Accesses(1),
             _ => Answer::WAIT,

@@ -118,6 +118,10 @@ impl Attempt<'_> {
                 return Ok(Some(Next::Continue));
             }
         }
+        // Such a loop may wait for another thread, and the search through the threads sees when it is in vain.
+        if position.sides[RIGHT].threads.len() > 1 && self.has_effects(position, RIGHT, thread) {
+            return Ok(None);
+        }
         // A burst that counts its accesses must see each.
         let is_counting = matches!(path.phase, Phase::Burst(..usize::MAX));
         match self.long_call(goal, path, RIGHT, thread) {
@@ -282,7 +286,8 @@ impl Attempt<'_> {
         let threads = goal.position().sides.iter().flat_map(|side| &side.threads);
         let frames = threads
             .flat_map(|thread| &thread.stack)
-            .filter_map(Tree::head);
+            .filter_map(Tree::head)
+            .filter(|head| *head != Head::Waiting);
         if frames
             .counts()
             .into_values()

@@ -26,7 +26,7 @@ use rustc_hash::FxBuildHasher;
 use crate::attempt::Attempt;
 use crate::failure::{Cause, Failure};
 use crate::patterns::{Place, Wanted};
-use crate::plan::{Detail, Site};
+use crate::plan::Site;
 use answers::Errand;
 pub use parking::Census;
 use parking::{Load, Trail, Trails};
@@ -248,10 +248,7 @@ impl Attempt<'_> {
                     .into_iter()
                     .flat_map(|it| self.census.trails((it, number))),
             );
-            if split.is_some()
-                && matches!(path.phase, Phase::Look(_))
-                && self.plan.detail == Detail::Flags
-            {
+            if split.is_some() && matches!(path.phase, Phase::Look(_)) {
                 own.trail
                     .insert(FxBuildHasher.hash_one((path.place, number)));
             }

@@ -350,7 +350,11 @@ impl Attempt<'_> {
             }
             flags.push((cell, number));
         }
+        let is_in_vain = self.plan.detail == Detail::Flags
+            && flags.is_empty()
+            && integer_cells(position, island).next().is_some();
         match self.plan.numeric.len() > known {
+            _ if is_in_vain => Err(Failure::new(Cause::Refused, "no cell is a flag")),
             true => Err(self.plan.sharpened()),
             false => Ok(FxBuildHasher.hash_one(flags)),
         }

@@ -48,7 +48,7 @@ impl Attempt<'_> {
         let burst = match seen {
             Seen::Nothing => 0,
             Seen::SharedCell(touch) if has_parties => {
-                if let Some(load) = path.load.take() {
+                if let Some(load) = path.load {
                     self.note_validation(position, load)?;
                 }
                 self.plan_answer(position, path, touch);
