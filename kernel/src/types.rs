@@ -97,6 +97,16 @@ pub fn input(ty: &Tree, fresh: &mut impl FnMut() -> Id) -> Result<Tree> {
     })
 }
 
+/// Whether its only unknowns are types. A value can conform to a type without a look at all of it, so
+/// any other would be taken to exist with no witness.
+fn holds_no_value(ty: &Tree) -> bool {
+    match (ty, ty.open()) {
+        (Tree::Unknown(id, _), _) => *ty == chosen(*id),
+        (_, Some((_, parts))) if ty.has_symbols() => deep(|| parts.iter().all(holds_no_value)),
+        _ => true,
+    }
+}
+
 /// Whether a value is one of those that [`input`] stands for.
 fn conforms(value: &Tree, ty: &Tree) -> bool {
     /// `mu a. a` unrolls for ever.
@@ -157,7 +167,8 @@ pub enum Change<'a> {
     Instantiate(&'a Substitution),
     /// Puts a tree in place of one id, for a rule that knows what the id stands for.
     Replace(Id, &'a Tree),
-    /// Puts the second node in place of the first, for a rule that knows them to be one value.
+    /// Puts the second node in place of the first, for a rule that knows them to be one value. The
+    /// parts of a public cell are no values of one side, and are left alone.
     Rewrite(&'a Tree, &'a Tree),
 }
 
@@ -194,7 +205,7 @@ impl Change<'_> {
     pub fn tree(&self, tree: &Tree) -> Result<Tree> {
         Ok(match (tree, self, tree.open()) {
             (_, Change::Rewrite(old, new), _) if tree == *old => (*new).clone(),
-            (_, Change::Rewrite(..), None) => tree.clone(),
+            (_, Change::Rewrite(..), None | Some((Head::Public, _))) => tree.clone(),
             _ if !tree.has_symbols() && !matches!(self, Change::Rewrite(..)) => tree.clone(),
             (Tree::Int(poly), ..) => Tree::Int(self.poly(poly)?),
             (Tree::Atom(id) | Tree::Unknown(id, _), Change::Replace(replaced, with), _)
@@ -206,8 +217,9 @@ impl Change<'_> {
             (Tree::Unknown(id, ty), Change::Rename(rename), _) => {
                 Tree::Unknown(rename(*id), self.tree(ty)?.into())
             }
-            (Tree::Unknown(id, ty), ..) => match (self.image(*id), self.tree(ty)?) {
+            (Tree::Unknown(id, written), ..) => match (self.image(*id), self.tree(written)?) {
                 (Some(value), ty) => {
+                    holds_no_value(written).otherwise("a type holds a value")?;
                     conforms(value, &ty)
                         .otherwise("an unknown is given what no context could give")?;
                     value.clone()

@@ -62,14 +62,17 @@ impl Goal {
     }
 
     /// The atoms that a thread of the left other than the running one can reach. A call that is not parked
-    /// holds nothing of an island but its arguments.
+    /// holds nothing of an island but its arguments. A lemma's thread may hold all of the lemma's, in the
+    /// frames of its caller.
     pub fn shared(&self) -> BTreeSet<Id> {
         let position = &self.position;
         let threads = position.sides[LEFT].threads.iter().skip(1);
-        let islands = position.islands.iter();
+        let has_caller = |thread: &Thread| thread.stack.first() == Some(&Tree::leaf(Head::Exit));
+        let lemma = (position.target.iter()).filter(|_| threads.clone().any(has_caller));
+        let islands = position.islands.iter().map(|island| &island.invariant);
         position.reach(
-            (threads.flat_map(Thread::trees))
-                .chain(islands.flat_map(|island| island.invariant.arguments.values()))
+            (threads.clone().flat_map(Thread::trees))
+                .chain((islands.chain(lemma)).flat_map(|instance| instance.arguments.values()))
                 .chain(position.public.iter().flat_map(|cell| &cell.contents))
                 .chain(position.held_by_others()),
         )

@@ -9,8 +9,9 @@ use crate::obstacle::Condition;
 use crate::{Change, Goal, Handle, Instance, Island, Result, Substitution, Tree};
 
 impl Goal {
+    /// Only its object tells when the atoms of a member are ones that the goal holds, so that is for good.
     pub(super) fn attach(&mut self, handle: usize, island: usize) -> Result<()> {
-        self.handle(handle)?;
+        (self.handle(handle)?.object.is_none()).otherwise("a handle is given a second object")?;
         self.position.handles[handle].object = Some(self.island(island, false)?.invariant.clone());
         Ok(())
     }

@@ -254,6 +254,20 @@ impl Proof {
         self.apply(Rule::Open(unknown.map_or(0, |(id, _)| id)))
     }
 
+    /// Changes the tables, for the rules that follow.
+    pub fn with_tables(mut self, edit: impl FnOnce(&mut Tables)) -> Proof {
+        edit(&mut self.tables);
+        self
+    }
+
+    /// Runs the left's first thread until the goal is like this.
+    pub fn run_until(mut self, is_there: impl Fn(&Position) -> bool) -> Proof {
+        while self.goal().is_some_and(|goal| !is_there(goal.position())) {
+            self = self.apply(step(LEFT));
+        }
+        self
+    }
+
     /// Gives the next rule its arithmetic.
     pub fn with_refutation(mut self, refutation: Refutation) -> Proof {
         self.refutation = Some(refutation);

@@ -124,3 +124,46 @@ fn only_a_fold_puts_a_value_in_a_relation() {
         .node(|node| _ = node.sides[LEFT].heap.insert(CELL, related))
         .refused_here("an unknown is given what no context could give");
 }
+
+#[test]
+fn a_fold_leaves_the_type_of_a_public_cell() {
+    // Opening the folded type would give the cell's content, on the right, a type with no values.
+    let types = handle(unit(), [ty(TypeHead::Int), ty(TypeHead::Related(1))]);
+    let left = "fun r -> let c = ref r in !(!c)";
+    let proof = heap(left, "fun r -> 5", "ref int -> int")
+        .with_tables(|tables| tables.relations = vec![vec![types], Vec::new()])
+        .enter()
+        .run_until(|position| !position.sides[LEFT].heap.is_empty());
+    let cell = *proof.position().sides[LEFT].heap.keys().next().unwrap();
+    let folding = Rule::Fold {
+        ty: ty(TypeHead::Related(0)),
+        case: 0,
+        values: [].into(),
+        cells: vec![cell],
+    };
+    (proof.apply(folding))
+        .run_until(|position| !position.public.is_empty())
+        .apply(Rule::Open(cell + 1))
+        .open()
+        .refused("what is opened is no unknown");
+}
+
+#[test]
+fn a_type_hides_no_value() {
+    // `None` has the type whatever its second half is, so the cover would never ask for the value in it.
+    let impossible = Tree::Unknown(BOUND + 1, ty(TypeHead::Related(0)).into());
+    let option = tree(Head::Type(TypeHead::Sum), [ty(TypeHead::Unit), impossible]);
+    let left = "let x = None in fun u -> x; 1";
+    heap(left, "fun u -> 2", "unit -> int")
+        .with_tables(|tables| tables.relations = vec![Vec::new()])
+        .matched()
+        .share(&[1], |summary| {
+            let function = &mut summary.entry.handles[0].values[LEFT];
+            let captured = Tree::Unknown(BOUND, option.into());
+            *function = tree(function.head().unwrap(), [captured]);
+            summary.exits = vec![summary.entry.clone()];
+        })
+        .end()
+        .open()
+        .refused("a type holds a value");
+}

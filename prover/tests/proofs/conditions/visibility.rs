@@ -86,3 +86,24 @@ fn a_step_out_of_turn_does_not_count_toward_the_induction() {
         .node(|_| ())
         .refused(DOES_NOT_FOLLOW);
 }
+
+#[test]
+fn a_child_shares_what_the_caller_of_a_lemma_holds() {
+    // Inside the lemma no frame of the parent has the cell, but the parent reads it afterwards.
+    let left = "let x = ref 0 in (fun u -> fork (x <- 1)) (); !x";
+    conc(left, "1", "int")
+        .steps(LEFT, 0, 3)
+        .lemma(LEFT_CALL, false, |lemma| {
+            let mut exit = lemma.entry.clone();
+            super::left(&mut exit).stack.truncate(1);
+            (exit.sides[LEFT].heap.values_mut()).for_each(|content| *content = int(1));
+            lemma.exits.push(exit);
+        })
+        .matched()
+        .end()
+        .run(LEFT)
+        .apply(arrange(LEFT, &[1, 0]))
+        .steps(LEFT, 0, 2)
+        .apply(arrange(LEFT, &[1]))
+        .refused(OUT_OF_TURN);
+}
