@@ -4,7 +4,7 @@
 use ficus_generators::Direction;
 use ficus_kernel::Certificate;
 use ficus_machine::Limits;
-use ficus_prover::{Cause, Failure, Prover};
+use ficus_prover::{Failure, Prover};
 use ficus_syntax::Span;
 
 use super::claim::Claim;
@@ -139,9 +139,10 @@ impl Unproved {
     fn new(direction: Direction, failure: &Failure, has_given_up: bool) -> Unproved {
         Unproved {
             direction,
-            reason: match failure.cause {
-                Cause::Budget => "its budget ran out".to_owned(),
-                _ => failure.reason.clone(),
+            // The prover says this of its work too, and a query may have counted only that.
+            reason: match &*failure.reason {
+                "it ran out of time" => "its budget ran out".to_owned(),
+                reason => reason.to_owned(),
             },
             span: failure.span,
             has_given_up,

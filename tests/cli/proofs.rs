@@ -149,6 +149,19 @@ fn a_pass_says_where_the_prover_stopped_and_may_not_be_enough() {
 }
 
 #[test]
+fn a_limit_of_the_provers_own_is_not_called_the_budget() {
+    let tests = String::from_iter((0..300).map(|n| format!("if x = {n} then 0 else ")));
+    let left = format!("fun x -> {tests} 0");
+    (Sandbox::new().compare(
+        &left,
+        "fun (x : int) -> 0",
+        "--strategy proof --timeout 120",
+    ))
+    .exits(3)
+    .prints("a path splits into too many cases");
+}
+
+#[test]
 fn a_suspect_does_not_keep_a_claim_from_being_proved() {
     let sandbox = Sandbox::new();
     let compare = |strategy: &str| {
