@@ -24,11 +24,12 @@ mod strategy;
 mod tactics;
 
 use ficus_kernel::{Certificate, Claim, Code, Program};
+use ficus_syntax::Sources;
 use rustc_hash::FxHashSet;
 
 use agenda::Agenda;
 use attempt::{Attempt, Task};
-pub use explain::Statement;
+pub use explain::{Effect, Outline, Statement};
 pub use failure::{Cause, Failure};
 use strategy::Strategy;
 
@@ -129,10 +130,10 @@ impl<'a> Prover<'a> {
         self.spent
     }
 
-    /// The invariants of one of its certificates, given what to call the implementation and the
-    /// specification.
-    pub fn explain(&self, certificate: &Certificate, sides: [&str; 2]) -> Vec<Statement> {
-        explain::explain(&self.program, certificate, sides)
+    /// The outline of a certificate that the kernel has accepted, given the terms' sources and what to call
+    /// the implementation and the specification.
+    pub fn explain(&self, proof: &Certificate, sources: &Sources, sides: [&str; 2]) -> Outline {
+        explain::explain((self.claim, &self.program), proof, sources, sides)
     }
 
     /// An attempt in which the right may give up only fails where its predecessor did, and says less. Of those

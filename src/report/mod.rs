@@ -8,6 +8,7 @@ pub(crate) mod check;
 pub(crate) mod html;
 mod json;
 mod lanes;
+mod outline;
 pub(crate) mod proof;
 mod rocq;
 pub(crate) mod run;

@@ -1,29 +1,45 @@
 //! What a report says of a proof, or of why there is none.
 
 use ficus_generators::Direction;
-use ficus_prover::{Prover, Statement};
 use serde_json::{Value, json};
 
-use crate::query::{Certified, Claim, Unproved, direction_name, is_bundled, kernel_claim};
-use crate::wording::{columns, counted, grouped};
+use super::outline;
+use crate::query::{Certified, Claim, Proof, Unproved, direction_name, is_bundled};
+use crate::wording::{counted, grouped, indented};
 
-pub(super) const OUTCOMES_ONLY: &str =
-    "The outcomes are proved. The proof says nothing of hangs or stuck runs.";
+/// What a proof of outcomes leaves open.
+pub(super) fn scope(claim: &Claim, proof: &Proof) -> String {
+    let Some(parts) = proof.certified().filter(|parts| is_never_stuck(parts)) else {
+        return "The outcomes are proved. The proof says nothing of hangs or stuck runs.".into();
+    };
+    let stuck = match parts {
+        [part] => {
+            let (implementation, _) = claim.names.ordered(part.direction());
+            format!("The code of {implementation} is never stuck.")
+        }
+        _ => "Neither term's own code is ever stuck.".to_owned(),
+    };
+    format!("The outcomes are proved. {stuck}\nHangs are left to the search.")
+}
 
-/// The invariants of each direction, and the size of the whole.
+fn is_never_stuck(parts: &[Certified]) -> bool {
+    parts.iter().all(|part| part.valid().is_never_stuck())
+}
+
+/// The outline of each direction, and the size of the whole.
 pub(super) fn explanation(claim: &Claim, parts: &[Certified]) -> Vec<String> {
-    let mut rows = Vec::new();
+    let mut paragraphs = Vec::new();
     for part in parts {
-        let direction = match parts {
-            [_] => String::new(),
-            _ => format!("{}, ", direction_name(part.direction())),
-        };
-        let row = |it: Statement| vec![format!("{direction}{}:", it.when), it.facts.join(", ")];
-        rows.extend(invariants(claim, part).into_iter().map(row));
+        let own = outline::paragraphs(&outline::of(claim, part));
+        if parts.len() == 1 {
+            paragraphs.extend(own);
+        } else if !own.is_empty() {
+            let (direction, own) = (direction_name(part.direction()), own.join("\n\n"));
+            paragraphs.push(format!("Going {direction}:\n{}", indented(&own)));
+        }
     }
-    let table = (!rows.is_empty()).then(|| columns(rows, 2));
-    let checked = format!("The kernel checked {}.", size(parts));
-    table.into_iter().chain([checked]).collect()
+    paragraphs.push(format!("The kernel checked {}.", size(parts)));
+    paragraphs
 }
 
 /// Such as `a certificate of 31 rules and 2 facts of arithmetic`.
@@ -41,25 +57,14 @@ fn size(parts: &[Certified]) -> String {
 
 pub(super) fn to_json(claim: &Claim, parts: &[Certified]) -> Value {
     let part = |part: &Certified| {
-        let statements = invariants(claim, part).into_iter();
-        let statements = statements.map(|it| json!({ "when": it.when, "facts": it.facts }));
-        json!({
-            "direction": direction_name(part.direction()),
-            "rules": part.valid().rules(),
-            "arithmetic_facts": part.valid().contradictions().len(),
-            "invariants": statements.collect::<Vec<_>>(),
-        })
+        let mut object = outline::to_json(&outline::of(claim, part));
+        object["direction"] = json!(direction_name(part.direction()));
+        object["rules"] = json!(part.valid().rules());
+        object["arithmetic_facts"] = json!(part.valid().contradictions().len());
+        object["never_stuck"] = json!(part.valid().is_never_stuck());
+        object
     };
     json!({ "by": "certificate", "directions": parts.iter().map(part).collect::<Vec<_>>() })
-}
-
-fn invariants(claim: &Claim, part: &Certified) -> Vec<Statement> {
-    let sides = part.direction().order("left", "right");
-    let kernel_claim = kernel_claim(claim, part.direction()).ok();
-    let prover = kernel_claim.and_then(|claim| Prover::new(claim).ok());
-    prover.map_or(Vec::new(), |it| {
-        it.explain(part.certificate(), sides.into())
-    })
 }
 
 /// Such as `the prover gave up at a.fl:3: …`.

@@ -179,10 +179,10 @@ fn proved(claim: &Claim, proof: &Proof) -> Vec<String> {
     };
     let scope = match (proof.covers_hazards(), claim.strict) {
         (true, false) => None,
-        (true, true) => Some("The proof covers hangs and stuck runs too."),
-        (false, _) => Some(proof::OUTCOMES_ONLY),
+        (true, true) => Some("The proof covers hangs and stuck runs too.".to_owned()),
+        (false, _) => Some(proof::scope(claim, proof)),
     };
-    paragraphs.extend(scope.map(str::to_owned));
+    paragraphs.extend(scope);
     paragraphs
 }
 

@@ -16,7 +16,7 @@ pub(crate) fn to_text(Verified { claim, proof }: &Verified, palette: Palette) ->
     match proof {
         Ok(proof) => {
             let mut paragraphs = proof::explanation(claim, proof.certified().unwrap_or_default());
-            paragraphs.push(proof::OUTCOMES_ONLY.to_owned());
+            paragraphs.push(proof::scope(claim, proof));
             let word = palette.paint(Verdict::Proved, "valid");
             layout(format!("{word}: {claimed}"), &paragraphs, &[])
         }
