@@ -4,8 +4,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ficus_kernel::{
-    Certificate, Claim, Code, Cut, Descent, Goal, LEFT, Obligation, Program, Progress, Rule, Scope,
-    Script, Summary, Tables,
+    Certificate, Claim, Code, Cut, Descent, Goal, LEFT, Obligation, Position, Program, Progress,
+    Rule, Scope, Script, Side, Summary, Tables, Tree,
 };
 use indexmap::IndexSet;
 use itertools::Itertools;
@@ -22,6 +22,8 @@ use crate::tactics::Census;
 
 /// What a rule costs, other than a step. A unit of work is about a microsecond.
 const RULE_WORK: u64 = 10;
+/// And so many nodes of the positions that it makes cost one more.
+const NODES_A_UNIT: u64 = 4;
 /// The work between two looks at the clock.
 const WORK_A_LOOK: u64 = 1_000;
 
@@ -315,9 +317,12 @@ impl<'a> Attempt<'a> {
                 *steps += more;
             }
             (_, rule) => {
-                let position = goal.position();
-                self.solver.work +=
-                    RULE_WORK + (position.facts.len() + 4 * position.parties.len()) as u64;
+                let cases = match &progress {
+                    Progress::Cases(cases) => cases.iter().map(|it| weight(it.position())).sum(),
+                    Progress::Same if matches!(rule, Rule::Run { .. }) => 0,
+                    Progress::Same => weight(goal.position()),
+                };
+                self.solver.work += RULE_WORK + goal.position().facts.len() as u64 + cases;
                 self.draft.script.rules.push(rule);
             }
         }
@@ -382,6 +387,13 @@ impl<'a> Attempt<'a> {
         }
         Ok(())
     }
+}
+
+/// What it costs to go through a position.
+fn weight(position: &Position) -> u64 {
+    let sides = position.sides.iter().flat_map(Side::trees);
+    let nodes = sides.chain(position.held_by_others()).map(Tree::size);
+    nodes.map(u64::from).sum::<u64>() / NODES_A_UNIT
 }
 
 /// Whether a summary still has the call or the turn, which it may have lost with its exits.

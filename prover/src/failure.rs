@@ -20,6 +20,7 @@ pub struct Failure {
     pub(crate) interactive: Vec<Code>,
     /// Whether the attempt has put what went wrong into its plan, and should begin again.
     pub(crate) is_lesson: bool,
+    pub(crate) is_needless: bool,
 }
 
 /// A kind of failure, from the least telling to the most.
@@ -46,6 +47,15 @@ impl Failure {
             integers: Vec::new(),
             interactive: Vec::new(),
             is_lesson: false,
+            is_needless: false,
+        }
+    }
+
+    /// It says nothing about the terms, and is not worth reporting.
+    pub(crate) fn needless() -> Failure {
+        Failure {
+            is_needless: true,
+            ..Failure::new(Cause::Refused, "another attempt does the same")
         }
     }
 

@@ -134,21 +134,18 @@ impl Invariant {
         let failed = self
             .candidates
             .extract_if(.., |fact| !sample.satisfies(fact, solver));
-        let failed = failed.map(|fact| slope(&fact)).unique().collect_vec();
+        let failed = failed.collect_vec();
         if failed.is_empty() && self.equations.len() == dimensions {
             return false;
         }
-        self.dropped.extend(failed);
+        let bounds = failed.iter().filter(|fact| is_bound(fact));
+        self.dropped.extend(bounds.map(slope).unique());
         let has_lost_equation = self.equations.len() < dimensions;
         if self.samples.len() < MOST_SAMPLES * (1 + usize::from(has_lost_equation)) {
             self.samples.push(sample.clone());
             for fact in self.guesses() {
-                let is_creeping = self
-                    .dropped
-                    .iter()
-                    .filter(|&each| *each == slope(&fact))
-                    .count()
-                    > MOST_WEAKENINGS;
+                let weakenings = self.dropped.iter().filter(|&each| *each == slope(&fact));
+                let is_creeping = is_bound(&fact) && weakenings.count() > MOST_WEAKENINGS;
                 let mut samples = self.samples.iter().rev();
                 if !is_creeping
                     && !self.candidates.contains(&fact)
@@ -212,9 +209,7 @@ impl Invariant {
             .flat_map(|sample| sample.facts_about(order()))
             .collect_vec();
         // A remainder can make a bound tighter than it is written.
-        let bounds = guesses
-            .iter()
-            .filter(|fact| fact.relation() == Relation::NonNegative);
+        let bounds = guesses.iter().filter(|fact| is_bound(fact));
         let tighter = bounds
             .map(|fact| Fact::above(fact.poly(), &Poly::default()))
             .collect_vec();
@@ -279,6 +274,10 @@ pub fn is_own(fact: &Fact) -> bool {
     let mut is_own = false;
     fact.poly().visit(&mut |id| is_own |= id >= BOUND);
     is_own
+}
+
+fn is_bound(fact: &Fact) -> bool {
+    fact.relation() == Relation::NonNegative
 }
 
 /// A fact's polynomial without its constant.

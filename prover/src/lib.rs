@@ -92,6 +92,9 @@ impl<'a> Prover<'a> {
                 Ok(certificate) => return Some(certificate),
                 Err(failure) => failure,
             };
+            if failure.is_needless {
+                continue;
+            }
             let is_new = |code| !self.interactive.contains(code);
             if failure.is_lesson || failure.interactive.iter().any(is_new) {
                 self.interactive.extend(&failure.interactive);

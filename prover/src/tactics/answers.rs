@@ -154,7 +154,7 @@ impl Attempt<'_> {
                 path.has_written |= access != Access::Load;
                 access == Access::Load
             }
-            Some((Head::Access(_), _)) if !is_visible(position, 0) => true,
+            Some((Head::Access(_) | Head::Fork, _)) if !is_visible(position, 0) => true,
             _ => return Ok(Next::Continue),
         };
         self.note_write(goal.position(), RIGHT, 0)?;

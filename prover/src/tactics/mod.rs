@@ -333,6 +333,7 @@ impl Attempt<'_> {
             path.place = code(goal.position(), side, thread).or(path.place);
         }
         let touched = goal.position().public.len();
+        let is_fork = goal.position().sides[side].threads[thread].top() == Some(Head::Fork);
         let value = &goal.position().sides[side].threads[thread].value;
         self.solver.work += u64::from(value.size() / NODES_A_UNIT);
         self.apply(
@@ -343,6 +344,9 @@ impl Attempt<'_> {
                 steps: 1,
             },
         )?;
+        if is_fork && side == RIGHT {
+            self.drop_idle_child(goal);
+        }
         path.unrolling[side] = path.unrolling[side].saturating_sub(1);
         path.is_chosen &= side == LEFT || goal.position().public.len() > touched;
         Ok(())

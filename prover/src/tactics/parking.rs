@@ -354,7 +354,7 @@ impl Attempt<'_> {
             && flags.is_empty()
             && integer_cells(position, island).next().is_some();
         match self.plan.numeric.len() > known {
-            _ if is_in_vain => Err(Failure::new(Cause::Refused, "no cell is a flag")),
+            _ if is_in_vain => Err(Failure::needless()),
             true => Err(self.plan.sharpened()),
             false => Ok(FxBuildHasher.hash_one(flags)),
         }

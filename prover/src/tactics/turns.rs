@@ -91,24 +91,47 @@ impl Attempt<'_> {
         self.by(goal, path, Rule::Schedule)
     }
 
+    /// Runs a child of the right to its end, if it does nothing on the way. Says whether it is over.
+    fn finish_child(&mut self, goal: &mut Goal, thread: usize) -> bool {
+        let own = |goal: &Goal| goal.position().sides[RIGHT].threads[thread].clone();
+        let (mark, mut trial) = (self.mark(), goal.clone());
+        let run = Rule::Run {
+            side: RIGHT,
+            thread,
+            steps: 1,
+        };
+        let mut steps = 0..SHORT_CHILD;
+        while matches!(own(&trial).top(), Some(Head::Closure(_)))
+            && steps.next().is_some()
+            && self.apply(&mut trial, run.clone()).is_ok()
+        {}
+        let is_over = own(&trial).is_over();
+        match is_over {
+            true => *goal = trial,
+            false => self.rewind(&mark),
+        }
+        is_over
+    }
+
+    /// Drops the child that the right has just forked, if that was only a `yield`.
+    pub(super) fn drop_idle_child(&mut self, goal: &mut Goal) {
+        let child = goal.position().sides[RIGHT].threads.len() - 1;
+        if self.finish_child(goal, child) {
+            let threads = (0..child).collect();
+            // A helper may not, and its party then keeps the child.
+            _ = self.apply(
+                goal,
+                Rule::Arrange {
+                    side: RIGHT,
+                    threads,
+                },
+            );
+        }
+    }
+
     fn drop_finished_threads(&mut self, goal: &mut Goal, path: &mut Path) -> Result<(), Obstacle> {
         for thread in 1..goal.position().sides[RIGHT].threads.len() {
-            let own = |goal: &Goal| goal.position().sides[RIGHT].threads[thread].clone();
-            let (mark, mut trial) = (self.mark(), goal.clone());
-            let run = Rule::Run {
-                side: RIGHT,
-                thread,
-                steps: 1,
-            };
-            let mut steps = 0..SHORT_CHILD;
-            while matches!(own(&trial).top(), Some(Head::Closure(_)))
-                && steps.next().is_some()
-                && self.apply(&mut trial, run.clone()).is_ok()
-            {}
-            match own(&trial).is_over() {
-                true => *goal = trial,
-                false => self.rewind(&mark),
-            }
+            self.finish_child(goal, thread);
         }
         for side in [LEFT, RIGHT] {
             if let Some(threads) = live_threads(goal.position(), side) {
