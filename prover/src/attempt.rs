@@ -12,13 +12,13 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::blame::History;
+use crate::census::Census;
 use crate::failure::{Cause, Failure};
 use crate::patterns::{Patterns, Place};
 use crate::plan::Plan;
 use crate::ranking;
 use crate::solver::Solver;
 use crate::strategy::Strategy;
-use crate::tactics::Census;
 
 /// What a rule costs, other than a step. A unit of work is about a microsecond.
 const RULE_WORK: u64 = 10;

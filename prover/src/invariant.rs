@@ -143,12 +143,19 @@ impl Invariant {
         let has_lost_equation = self.equations.len() < dimensions;
         if self.samples.len() < MOST_SAMPLES * (1 + usize::from(has_lost_equation)) {
             self.samples.push(sample.clone());
-            for fact in self.guesses() {
-                let weakenings = self.dropped.iter().filter(|&each| *each == slope(&fact));
-                let is_creeping = is_bound(&fact) && weakenings.count() > MOST_WEAKENINGS;
+            let (own, fixed) = self.guesses();
+            let is_creeping = |fact: &Fact| {
+                let weakenings = self.dropped.iter().filter(|&each| *each == slope(fact));
+                is_bound(fact) && weakenings.count() > MOST_WEAKENINGS
+            };
+            for fact in own
+                .into_iter()
+                .filter(|it| !is_creeping(it))
+                .chain(fixed)
+                .unique()
+            {
                 let mut samples = self.samples.iter().rev();
-                if !is_creeping
-                    && !self.candidates.contains(&fact)
+                if !self.candidates.contains(&fact)
                     && samples.all(|each| each.satisfies(&fact, solver))
                 {
                     self.candidates.push(fact);
@@ -199,8 +206,8 @@ impl Invariant {
     }
 
     /// The samples' own facts. Once there are two, also the signs of the variables that vary, their first
-    /// values as bounds, and their order.
-    fn guesses(&self) -> Vec<Fact> {
+    /// values as bounds, and their order. Those come apart, as there are only so many.
+    fn guesses(&self) -> (Vec<Fact>, Vec<Fact>) {
         let free = self.free_variables();
         let order = || free.iter().chain(&self.variables).copied().unique();
         let mut guesses = self
@@ -214,6 +221,7 @@ impl Invariant {
             .map(|fact| Fact::above(fact.poly(), &Poly::default()))
             .collect_vec();
         guesses.extend(tighter);
+        let own = std::mem::take(&mut guesses);
         if let [first, _, ..] = &self.samples[..] {
             let values = |id: &Id| {
                 self.samples
@@ -228,27 +236,25 @@ impl Invariant {
             let varying = order().filter(varies).unique_by(values).take(MOST_COMPARED);
             let varying = varying.map(Poly::variable).collect_vec();
             // What has been constant so far is a bound too, such as the ticket that is being served.
-            let constants = order()
-                .filter(|id| !varies(id))
-                .filter_map(|id| first.value(&Poly::variable(id)));
+            let constants = order().filter(|id| !varies(id));
+            let constants = constants.filter_map(|id| first.value(&Poly::variable(id)));
             let constants = constants.unique().take(MOST_COMPARED).collect_vec();
             for variable in &varying {
                 let start = first
                     .value(variable)
                     .filter(|value| value.as_constant().is_some());
-                for bound in [-1, 0, 1]
-                    .map(Poly::constant)
-                    .iter()
-                    .chain(&start)
-                    .chain(&constants)
-                {
+                for bound in [-1, 0, 1].map(Poly::constant).iter().chain(&start) {
                     guesses.extend([
                         Fact::at_least(variable, bound),
                         Fact::at_least(bound, variable),
                     ]);
                 }
             }
-            for (a, b) in varying.iter().tuple_combinations() {
+            for (a, b) in varying
+                .iter()
+                .tuple_combinations()
+                .chain(varying.iter().cartesian_product(&constants))
+            {
                 guesses.extend([
                     Fact::at_least(a, b),
                     Fact::above(a, b),
@@ -257,7 +263,7 @@ impl Invariant {
                 ]);
             }
         }
-        guesses.into_iter().unique().collect()
+        (own, guesses)
     }
 }
 

@@ -8,6 +8,7 @@
 mod agenda;
 mod attempt;
 mod blame;
+mod census;
 mod chain;
 mod congruence;
 mod crowds;

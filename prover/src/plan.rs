@@ -8,7 +8,7 @@ use ficus_kernel::Id;
 use crate::chain::Chain;
 use crate::failure::Failure;
 
-/// A hash of where a call is in its code. See `tactics::parking::point`.
+/// A hash of where a call is in its code. See `tactics::points::point`.
 pub type Point = u64;
 /// A hash of an access to shared state, with the point that it leads to.
 pub type Site = u64;

@@ -10,9 +10,9 @@ use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
 use super::calls::MOST_CALLS;
-use super::parking::{point, state};
+use super::path::Errand;
+use super::points::{point, state, types};
 use super::right::is_visible;
-use super::shapes::mentioned;
 use super::{Next, Path, Phase, Touch, is_at_move};
 use crate::attempt::Attempt;
 use crate::blame::Step;
@@ -21,20 +21,6 @@ use crate::plan::{Answer, Timing};
 
 /// The most steps of a read in hindsight.
 const LONGEST_PEEK: u32 = 400;
-
-/// A part of an answer.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Errand {
-    /// So many accesses, as in [`Phase::Burst`].
-    Run(usize),
-    /// This access, if it comes next and is on a twin of the left's cell.
-    Mirror(Access),
-    Peek,
-    /// Borrows a party's threads, or gives them back.
-    Help(usize),
-    /// Looks at the values that the next move will give, while other choices can still be tried.
-    Compare,
-}
 
 impl Attempt<'_> {
     /// Chooses the answer to the left's access, now that its next step is known.
@@ -45,9 +31,8 @@ impl Attempt<'_> {
         let here = point(&position.sides[LEFT].threads, arguments);
         let site = FxBuildHasher.hash_one((here, touch));
         let (is_moving, threads) = (is_at_move(position, LEFT, 0), &position.sides[LEFT].threads);
-        let types = mentioned(position.handles.iter().map(|handle| &handle.ty));
         let held = &position.reach(threads.iter().flat_map(Thread::trees)) & &state(position);
-        let is_last = is_moving || held.is_subset(&types) && !threads[0].is_over();
+        let is_last = is_moving || held.is_subset(&types(position)) && !threads[0].is_over();
         let is_releasing = matches!(
             threads[0].stack.last().and_then(Tree::open),
             Some((Head::Access(Access::Store), [_, new])) if matches!(new.head(), Some(Head::Bool(_)))

@@ -5,8 +5,7 @@ use std::collections::BTreeSet;
 use ficus_kernel::{Goal, Handle, Id, LEFT, Party, Position, Rule, Tree};
 use itertools::Itertools;
 
-use super::parking::held;
-use super::shapes::mentioned;
+use super::points::{held, mentioned, types};
 use super::sharing::{self, Group, groups};
 use super::{Next, Path};
 use crate::attempt::Attempt;
@@ -118,9 +117,9 @@ impl Attempt<'_> {
         self.freeze_behind(goal, &arguments)?;
         let position = goal.position();
         // An island that has only types never changes in a way that a call could know of.
-        let types = mentioned(position.handles.iter().map(|handle| &handle.ty));
         let summary = position.islands[island].invariant.summary;
-        let takes_parties = !arguments.is_subset(&types) && !self.plan.unparked.contains(&summary);
+        let takes_parties =
+            !arguments.is_subset(&types(position)) && !self.plan.unparked.contains(&summary);
         if takes_parties && needed(position) == [island] && can_park(position) {
             self.park(goal, path, island)?;
         }

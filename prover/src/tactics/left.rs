@@ -2,7 +2,8 @@
 
 use ficus_kernel::{Access, Goal, Head, LEFT, RIGHT, Rule, Tree};
 
-use super::parking::{Load, integers_held, state};
+use super::path::Load;
+use super::points::{integers_held, state};
 use super::{Next, Path, Phase, Seen, Touch, is_at_move};
 use crate::attempt::Attempt;
 use crate::failure::Failure;

@@ -5,9 +5,13 @@
 
 mod answers;
 mod calls;
+mod closing;
+mod failures;
 mod islands;
 mod left;
 mod parking;
+mod path;
+mod points;
 mod right;
 mod shapes;
 mod sharing;
@@ -16,8 +20,7 @@ mod turns;
 use std::hash::BuildHasher;
 
 use ficus_kernel::{
-    Access, Code, Cut, Fact, Factor, Goal, Head, Id, LEFT, Obligation, Obstacle, Position,
-    Progress, RIGHT, Rule, Tree,
+    Code, Goal, Head, LEFT, Obligation, Obstacle, Position, Progress, RIGHT, Rule, Tree,
 };
 use ficus_syntax::{Span, deep};
 use itertools::Itertools;
@@ -26,93 +29,14 @@ use rustc_hash::FxBuildHasher;
 use crate::attempt::Attempt;
 use crate::failure::{Cause, Failure};
 use crate::patterns::{Place, Wanted};
-use crate::plan::Site;
-use answers::Errand;
-pub use parking::Census;
-use parking::{Load, Trail, Trails};
+use path::{Path, Phase, Seen, Touch};
 
 /// How often one path may split into cases. An attempt with more work may go further.
 const FEWEST_CASES: usize = 24;
 /// A step on a large value costs a further unit of work for so many nodes.
 const NODES_A_UNIT: u32 = 64;
-/// The most integers that a failure suggests.
-const MOST_INTEGERS: usize = 6;
 
 type Proved = Result<(), Failure>;
-
-/// What a path does next.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Phase {
-    /// The left runs, up to a move or to the end of its turn.
-    Left,
-    /// The left is at a recursive call, and the right runs to one of its own.
-    Align,
-    /// The right runs, up to the move or the exit that the left is at.
-    Match,
-    /// With threads: the left's turn is over, and its pure steps are taken.
-    Look(Seen),
-    /// With threads: the right makes so many more accesses that others could see.
-    Burst(usize),
-    /// The context gets control, or with threads the next turn begins.
-    Settle,
-}
-
-/// What the left did at the end of a turn.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Seen {
-    /// Nothing that the right must answer.
-    Nothing,
-    PublicCell,
-    SharedCell(Touch),
-}
-
-/// What an access to a shared cell did.
-#[derive(Clone, Copy, Debug, PartialEq, Hash)]
-struct Touch {
-    access: Access,
-    is_write: bool,
-    is_boolean: bool,
-}
-
-#[derive(Clone)]
-struct Path {
-    phase: Phase,
-    /// The facts that it has split on, with the variables that the goal has since replaced.
-    splits: Vec<Fact>,
-    /// How many times it has had more than one case, and a hash of the branches that the terms took there.
-    cases: usize,
-    branches: u64,
-    /// For each side, how many more steps it takes with no thought of lemmas or nodes.
-    unrolling: [usize; 2],
-    /// For each side, how many more recursive calls it runs before it is coupled.
-    skipped: [usize; 2],
-    /// Whether the next turn begins with no node, because the goal is one.
-    is_at_node: bool,
-    /// The thread of the right that ran last, and whether it has been chosen for its next step.
-    answering: usize,
-    is_chosen: bool,
-    /// Hashes of the positions at which the right has chosen since the left last ran.
-    choices: Vec<u64>,
-    may_abandon: bool,
-    /// The last function that the left ran.
-    place: Option<Code>,
-    /// With parties: what the right has still to do in this turn, the next last.
-    errands: Vec<Errand>,
-    /// The cells of the right that held what the left's did, before its access.
-    twins: Vec<Id>,
-    load: Option<Load>,
-    /// The way that its own call has come, and the same for the single parties of the open island.
-    trail: Trail,
-    trails: Trails,
-    /// The site of the turn's access, whether either side has written, and how many recursive calls they made.
-    site: Option<Site>,
-    has_written: bool,
-    calls: usize,
-    /// Whether the crowd that it has just joined is counted.
-    is_counted: bool,
-    /// Whether it has just split into cases, which may make two frozen cells one.
-    has_split: bool,
-}
 
 /// What is left to do after a tactic.
 enum Next {
@@ -124,45 +48,7 @@ enum Next {
 
 pub fn prove(attempt: &mut Attempt, obligation: Obligation, goal: Goal) -> Proved {
     let position = goal.position();
-    let is_at_cut = matches!(obligation, Obligation::Cut(_));
-    let is_lemma = matches!(obligation, Obligation::Cut(Cut::Lemma(_)));
-    let mut path = Path {
-        phase: match (position.sides[LEFT].threads.is_empty(), position.status) {
-            (_, status) if status.is_turn_over && !is_at_cut => Phase::Look(Seen::Nothing),
-            (_, status) if status.is_turn_over => Phase::Settle,
-            (true, status) if status.is_silent => Phase::Match,
-            (true, _) => Phase::Settle,
-            (false, _) => Phase::Left,
-        },
-        splits: Vec::new(),
-        cases: 0,
-        branches: 0,
-        unrolling: [is_at_cut && !position.status.is_turn_over, is_lemma].map(usize::from),
-        skipped: match (
-            is_lemma,
-            position.sides.iter().all(|side| !side.threads.is_empty()),
-        ) {
-            (true, true) => attempt.task.strategy.unrolled,
-            (false, _) if !is_at_cut => attempt.task.strategy.peeled,
-            _ => [0; 2],
-        },
-        is_at_node: is_at_cut && position.status.is_turn_over,
-        answering: 0,
-        is_chosen: false,
-        choices: Vec::new(),
-        may_abandon: attempt.task.strategy.may_abandon,
-        place: None,
-        errands: Vec::new(),
-        twins: Vec::new(),
-        load: None,
-        trail: Trail::new(),
-        trails: Trails::new(),
-        site: None,
-        has_written: false,
-        calls: 0,
-        is_counted: true,
-        has_split: false,
-    };
+    let mut path = Path::new(obligation, position, &attempt.task.strategy);
     if attempt.task.strategy.has_parties {
         attempt.begin(obligation, position, &mut path);
     }
@@ -191,7 +77,7 @@ impl Attempt<'_> {
                         let functions = &self.task.program.functions;
                         failure.span = path
                             .place
-                            .map_or(Span::NONE, |code| functions[code as usize].span);
+                            .map_or(self.census.place(), |code| functions[code as usize].span);
                     }
                     return Err(failure);
                 }
@@ -375,54 +261,6 @@ impl Attempt<'_> {
             .unwrap_or_else(|| Failure::new(Cause::Mismatch, "the specification cannot go on")))
     }
 
-    /// The failure of a move, with integers that lead there and, if they can, make the terms' values differ.
-    fn mismatch(&mut self, goal: &Goal, path: &Path, reason: impl ToString) -> Failure {
-        let position = goal.position();
-        let mut facts = [&path.splits[..], &position.facts].concat();
-        let values = [LEFT, RIGHT].map(|side| {
-            position.sides[side]
-                .threads
-                .first()
-                .map(|thread| &thread.value)
-        });
-        if let [Some(left), Some(right)] = values {
-            facts.extend(
-                difference(left, right)
-                    .find(|fact| !self.solver.entails(&position.facts, &fact.negation())),
-            );
-        }
-        let model = self.solver.model(&facts).unwrap_or_default();
-        let variables = model
-            .into_iter()
-            .filter(|(monomial, _)| matches!(monomial[..], [Factor::Variable(_)]));
-        Failure {
-            integers: variables
-                .map(|(_, value)| value.into())
-                .unique()
-                .take(MOST_INTEGERS)
-                .collect(),
-            ..Failure::new(Cause::Mismatch, reason)
-        }
-    }
-
-    /// The failure of a silent lemma that has met the context or shared state.
-    fn not_silent(&self, position: &Position) -> Failure {
-        let entry = position
-            .target
-            .as_ref()
-            .map(|target| &self.patterns.tables.summaries[&target.summary].entry);
-        let calls = entry
-            .into_iter()
-            .flat_map(|entry| [LEFT, RIGHT].map(|side| code(entry, side, 0)));
-        Failure {
-            interactive: calls.flatten().collect(),
-            ..Failure::new(
-                Cause::Refused,
-                "a recursive function does something that has no rule",
-            )
-        }
-    }
-
     fn pattern(
         &mut self,
         wanted: Wanted,
@@ -461,17 +299,6 @@ fn code(position: &Position, side: usize, thread: usize) -> Option<Code> {
     match position.sides[side].threads.get(thread)?.top()? {
         Head::Closure(code) => Some(code),
         _ => None,
-    }
-}
-
-/// For each two integers at the same place, that they differ.
-fn difference<'t>(left: &'t Tree, right: &'t Tree) -> Box<dyn Iterator<Item = Fact> + 't> {
-    match (left, right, left.open().zip(right.open())) {
-        (Tree::Int(a), Tree::Int(b), _) => Box::new([Fact::equal(a, b).negation()].into_iter()),
-        (.., Some(((Head::Pair | Head::Inl | Head::Inr, some), (_, others)))) => {
-            Box::new(some.iter().zip(others).flat_map(|(a, b)| difference(a, b)))
-        }
-        _ => Box::new(std::iter::empty()),
     }
 }
 

@@ -6,7 +6,7 @@ use ficus_kernel::{Access, Goal, Head, LEFT, Obstacle, Position, RIGHT, Rule, Th
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
-use super::parking::state;
+use super::points::state;
 use super::{Next, Path, Phase, Seen, is_at_move};
 use crate::attempt::Attempt;
 use crate::failure::{Cause, Failure};

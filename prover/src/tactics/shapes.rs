@@ -6,11 +6,12 @@
 use std::collections::BTreeSet;
 
 use ficus_kernel::{
-    Access, Goal, Handle, Head, Id, Instance, LEFT, Party, Position, RIGHT, Rule, Thread, Tree,
+    Access, Goal, Head, Id, Instance, LEFT, Party, Position, RIGHT, Rule, Thread, Tree,
 };
 use ficus_syntax::deep;
 use itertools::Itertools;
 
+use super::points::types;
 use super::{Next, Path};
 use crate::attempt::Attempt;
 use crate::chain::{self, Chain};
@@ -37,11 +38,6 @@ fn frozen<'t>(tree: &'t Tree, found: &mut Vec<&'t Tree>) {
         found.extend((head == Head::Frozen).then_some(tree));
         deep(|| parts.iter().for_each(|part| frozen(part, found)));
     }
-}
-
-/// The atoms in these trees themselves.
-pub(super) fn mentioned<'t>(trees: impl Iterator<Item = &'t Tree>) -> BTreeSet<Id> {
-    Position::default().reach(trees)
 }
 
 /// Whether it is a list that is not empty.
@@ -73,7 +69,7 @@ impl Attempt<'_> {
             let is_due = |cell: &&Id| position.sides[side].heap.get(cell).is_some_and(is_cell);
             let cells = behind.difference(roots).filter(is_due);
             // The types in a value are atoms too.
-            let cells = cells.filter(|&&cell| !is_a_type(position, cell));
+            let cells = cells.filter(|&&cell| !types(position).contains(&cell));
             rules.extend(cells.map(|&cell| Rule::Freeze { side, cell }));
         }
         let has_any = !rules.is_empty();
@@ -265,9 +261,4 @@ fn folded_against(one: &Tree, other: &Tree) -> Option<Id> {
         Tree::Unknown(id, _) => chain::is_related(other).then_some(*id),
         _ => (parts.iter().zip(other.open()?.1)).find_map(|(a, b)| deep(|| folded_against(a, b))),
     }
-}
-
-fn is_a_type(position: &Position, atom: Id) -> bool {
-    let types = position.handles.iter().map(|handle: &Handle| &handle.ty);
-    mentioned(types).contains(&atom)
 }
