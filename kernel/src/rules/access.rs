@@ -6,7 +6,9 @@
 //!
 //! With threads, an access of the left ends its turn unless no other thread can reach the cell. Such an
 //! access commutes with every step of the others, so a run loses nothing by putting it off until just
-//! before its thread's next visible step, or by taking it just after the last.
+//! before its thread's next visible step, or by taking it just after the last. A cell may look private
+//! because the only way to it is through one that a pattern has dropped. But a thread that went that way would
+//! be refused at the dropped cell, so none does.
 
 use std::collections::BTreeSet;
 

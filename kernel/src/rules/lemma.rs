@@ -6,7 +6,7 @@
 //!
 //! A *silent* lemma was proved never to meet the context, so it need not know of it. Any other takes along all
 //! that the context can touch. With threads, a lemma about the left was proved for a thread that has its cells
-//! to itself, so the left must have no other thread, and no borrowed cell may pass for its own, unless the
+//! to itself, so the left must have no other thread or handle, and no borrowed cell may pass for its own, unless the
 //! lemma is silent and has no cell of the left.
 
 use crate::obstacle::Condition;
@@ -28,7 +28,8 @@ impl Goal {
             self.check_turn(LEFT, thread)?;
             let position = &self.position;
             let is_alone = position.sides[LEFT].threads.len() == 1
-                && position.islands.iter().all(|each| !each.is_open);
+                && position.islands.iter().all(|each| !each.is_open)
+                && (!scope.has_threads || position.held_by_others().next().is_none());
             (is_alone || is_silent && summary.entry.sides[LEFT].heap.is_empty())
                 .otherwise("a lemma about the left ignores other threads")?;
         }
