@@ -18,7 +18,7 @@ use crate::error::Result;
 use crate::query::{Claim, Confirmation, Context, confirm, kernel_claim};
 use crate::store::campaign::{Finding, Pairs};
 
-const PROVER_WORK: u64 = 100_000;
+const PROVER_WORK: u64 = 300_000;
 /// The budget of each of the interaction search's workers, in contexts.
 const INTERACTION_CONTEXTS: u64 = 8;
 const RANDOM_CONTEXTS: u64 = 8;

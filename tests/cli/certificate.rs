@@ -41,6 +41,16 @@ fn a_certificate_stands_alone() {
 }
 
 #[test]
+fn version_1_verifies_with_parties_and_relations() {
+    for name in ["ticket-lock", "stack"] {
+        let file = format!("tests/fixtures/certificate-1-{name}.json");
+        let sandbox = Sandbox::new();
+        sandbox.write("c.json", fs::read(project().join(file)).unwrap());
+        sandbox.run("verify c.json").exits(0).prints("under conc");
+    }
+}
+
+#[test]
 fn version_1_verifies_however_an_editor_saved_it() {
     let (sandbox, text) = (Sandbox::new(), fixture());
     let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));

@@ -11,6 +11,7 @@ mod heaplang;
 mod inputs;
 mod limits;
 mod linearizable;
+mod objects;
 mod outline;
 mod pastes;
 mod process;
