@@ -1,6 +1,6 @@
 //! Lemmas about calls.
 
-use ficus_kernel::{RIGHT, Rule};
+use ficus_kernel::{Access, RIGHT, Rule, Summary};
 
 use super::*;
 use crate::builder::step;
@@ -139,4 +139,30 @@ fn only_a_silent_lemma_with_no_cell_is_used_among_threads() {
     forked()
         .lemma(LEFT_CALL, !SILENT, |_| ())
         .refused_here("a lemma about the left ignores other threads");
+}
+
+#[test]
+fn a_lemma_about_the_left_has_no_cell_that_a_handle_or_a_party_reaches() {
+    // Inside a silent lemma the cell would look private, so two accesses could share a turn.
+    let loading = |edit: fn(&mut Position)| {
+        let mut node = about_to(LEFT, access(Access::Load, &[]));
+        let (mut entry, mut exit) = (node.clone(), returning(int(0)));
+        left(&mut entry).stack[0] = Tree::leaf(Head::Exit);
+        entry.status.is_silent = true;
+        exit.sides[LEFT].heap = entry.sides[LEFT].heap.clone();
+        let exits = vec![exit];
+        edit(&mut node);
+        beside(|tables| {
+            tables.summaries.insert(1, Summary { entry, exits });
+            tables.nodes.insert(0, node);
+        })
+        .run(LEFT)
+        .exit(0)
+        .use_lemma(1, LEFT_CALL)
+    };
+    let reason = "a lemma about the left ignores other threads";
+    loading(|_| ()).allowed();
+    loading(|node| node.handles = vec![handle(unit(), [Tree::Atom(CELL), unit()])])
+        .refused_here(reason);
+    loading(|node| node.parties = vec![party(holding(Tree::Atom(CELL)))]).refused_here(reason);
 }
