@@ -145,7 +145,7 @@ fn cover_handle(
     facts: &[Fact],
     scope: &mut Scope,
 ) -> Result<()> {
-    let member = family.changed(of_bound(own)?)?;
+    let member = family.changed(Change::Instantiate(&of_bound(own, family.symbols())?))?;
     (member.object.as_ref().map(outline) == handle.object.as_ref().map(outline))
         .otherwise("a handle has another object")?;
     let mut equations = Equations(member.facts.clone());
@@ -161,7 +161,7 @@ fn cover_party(
     facts: &[Fact],
     scope: &mut Scope,
 ) -> Result<()> {
-    let member = family.changed(of_bound(own)?)?;
+    let member = family.changed(Change::Instantiate(&of_bound(own, family.symbols())?))?;
     let cells = |party: &Party| party.sides.each_ref().map(|side| side.heap.len());
     (cells(&member) == cells(family)).otherwise("two cells of a party are given one value")?;
     let (mut equations, mut facts) = (Equations(Vec::new()), facts.to_vec());
@@ -181,10 +181,14 @@ fn cover_party(
     equations.follow_from(&facts, scope)
 }
 
-fn of_bound(own: &Substitution) -> Result<Change<'_>> {
+/// A value for each bound id, which is the id itself unless `own` has one. Each use of an id is then checked
+/// against one value, so that no fact about an integer can be about an unknown or an atom too.
+fn of_bound(own: &Substitution, mut symbols: Symbols) -> Result<Substitution> {
     (own.keys().all(|&id| id >= BOUND))
-        .otherwise("a handle's substitution changes a free variable")
-        .map(|()| Change::Instantiate(own))
+        .otherwise("a handle's substitution changes a free variable")?;
+    let mut values = symbols.split_off(&BOUND);
+    values.extend(own.clone());
+    Ok(values)
 }
 
 fn outline(instance: &Instance) -> (usize, Vec<Id>) {

@@ -1,6 +1,6 @@
 //! A pattern must have every state of the position that it covers.
 
-use ficus_kernel::{Fact, Handle, RIGHT, Rule};
+use ficus_kernel::{BOUND, Fact, Handle, RIGHT, Rule};
 
 use super::*;
 
@@ -199,4 +199,23 @@ fn no_value_passes_for_one_of_an_empty_type() {
     })
     .open()
     .refused("an unknown is given what no context could give");
+}
+
+#[test]
+fn a_bound_id_is_of_one_kind() {
+    // Drawing a member would solve the equation, and so put an integer in place of the boolean.
+    let left = "(true, fun x -> if x = not false then 1 else diverge ())";
+    let boolean = Tree::Unknown(BOUND + 1, ty(TypeHead::Bool).into());
+    let equation = Fact::equal(&Poly::variable(BOUND + 1), &Poly::variable(BOUND));
+    heap(left, "((), fun x -> 2)", "exists a. a * (a -> int)")
+        .matched()
+        .share(&[1, 2], |_| ())
+        .end()
+        .node(|node| node.handles[0].values[LEFT] = boolean)
+        .steps(LEFT, 0, 1)
+        .allowed()
+        .with_cover(|cover| cover.handles[0].1 = [(BOUND, variable(BOUND + 1))].into())
+        .node(|node| node.handles[0].facts.push(equation))
+        .open()
+        .refused("an integer variable is given something else");
 }

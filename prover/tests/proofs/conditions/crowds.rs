@@ -1,6 +1,6 @@
 //! A pattern must have every party of the position that it covers, and say no more of a crowd than is known.
 
-use ficus_kernel::{BOUND, Crowd, Party, RIGHT};
+use ficus_kernel::{BOUND, Crowd, Fact, Party, RIGHT};
 
 use super::*;
 
@@ -130,4 +130,15 @@ fn a_member_owns_exactly_the_atoms_that_it_binds() {
     covering([sharing()], [with_cells([CELL; 2], &[CELL])]).refused_here(reason);
     covering([sharing()], [with_cells([BOUND; 2], &[BOUND])])
         .refused_here("a pattern owns what the position does not");
+}
+
+#[test]
+fn a_fact_of_a_crowd_is_about_no_unknown() {
+    let boolean = Tree::Unknown(BOUND + 1, ty(TypeHead::Bool).into());
+    let equation = Fact::equal(&Poly::variable(BOUND + 1), &Poly::variable(BOUND));
+    let with_fact = crowd(holding(boolean.clone()), |crowd| crowd.facts.push(equation));
+    parked([crowd(holding(boolean), |_| ())])
+        .with_cover(|cover| cover.parties[0].1 = [(BOUND, variable(BOUND + 1))].into())
+        .node(|node| node.parties = vec![with_fact])
+        .refused_here("an integer variable is given something else");
 }
