@@ -8,7 +8,7 @@ use ficus_syntax::deep;
 use ficus_typechecker::{Shape, Type};
 
 use crate::obstacle::Condition;
-use crate::{Fact, Head, Id, Obstacle, Poly, Result, Substitution, Tree, TypeHead};
+use crate::{BOUND, Fact, Head, Id, Obstacle, Poly, Result, Substitution, Symbols, Tree, TypeHead};
 
 /// The form and the parts of a type that is neither abstract nor the context's choice.
 pub fn parts(ty: &Tree) -> Option<(TypeHead, &[Tree])> {
@@ -105,6 +105,14 @@ fn holds_no_value(ty: &Tree) -> bool {
         (_, Some((_, parts))) if ty.has_symbols() => deep(|| parts.iter().all(holds_no_value)),
         _ => true,
     }
+}
+
+/// Whether it has no bound id. Opening a free unknown would take one out of its family, and a fact about it
+/// would then be taken to hold of every member at once.
+fn is_free(ty: &Tree) -> bool {
+    let mut symbols = Symbols::new();
+    ty.collect(&mut symbols);
+    symbols.range(BOUND..).next().is_none()
 }
 
 /// Whether a value is one of those that [`input`] stands for.
@@ -220,6 +228,8 @@ impl Change<'_> {
             (Tree::Unknown(id, written), ..) => match (self.image(*id), self.tree(written)?) {
                 (Some(value), ty) => {
                     holds_no_value(written).otherwise("a type holds a value")?;
+                    (*id >= BOUND || is_free(written))
+                        .otherwise("the type of a free unknown has a bound id")?;
                     conforms(value, &ty)
                         .otherwise("an unknown is given what no context could give")?;
                     value.clone()

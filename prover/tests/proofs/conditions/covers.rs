@@ -219,3 +219,44 @@ fn a_bound_id_is_of_one_kind() {
         .open()
         .refused("an integer variable is given something else");
 }
+
+#[test]
+fn a_bound_id_does_not_escape_in_a_type() {
+    // Opening the unknown would set the id free, and one split would then decide it for all members at once.
+    let of_type = |head, parts: &[Tree]| tree(Head::Type(head), parts);
+    let option = |payload| of_type(TypeHead::Sum, &[ty(TypeHead::Unit), payload]);
+    let empty = of_type(TypeHead::Related(0), &[variable(BOUND)]);
+    let [plain, leaking] = [
+        option(ty(TypeHead::Unit)),
+        of_type(TypeHead::Mu, &[option(empty)]),
+    ]
+    .map(|ty| Tree::Unknown(NEW, ty.into()));
+    let is_not_zero = Fact::equal(&Poly::variable(BOUND), &Poly::default()).negation();
+    let term = "let n = None in
+        ((0, 1), fun (a, b) -> not true; n; if a = 0 && b <> 0 then 1 else diverge ())";
+    let signature = "exists a. (a * a) * (a * a -> int)";
+    heap(term, "(((), ()), fun p -> 2)", signature)
+        .with_tables(|tables| tables.relations = vec![Vec::new()])
+        .matched()
+        .share(&[1, 2, 3], |summary| {
+            summary.entry.handles.remove(0);
+            summary.entry.handles[0].values[LEFT] = variable(BOUND);
+            summary.exits = vec![summary.entry.clone()];
+        })
+        .end()
+        .node(|node| {
+            node.handles.push(handle(unit(), [leaking, unit()]));
+            let function = left(node).stack.last_mut().unwrap();
+            *function = tree(function.head().unwrap(), [plain]);
+        })
+        .steps(LEFT, 0, 1)
+        .open()
+        .apply(Rule::Split(is_not_zero.clone()))
+        .open()
+        .node(|node| {
+            node.facts.clear();
+            node.handles[0].facts.push(is_not_zero);
+        })
+        .open()
+        .refused("the type of a free unknown has a bound id");
+}
