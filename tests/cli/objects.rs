@@ -71,7 +71,7 @@ fn treibers_stack_refines_a_locked_stack() {
         ("  if not (cas", "  yield;\n  if not (cas"),
         ("| None -> None", "| None -> yield; None"),
     ];
-    let renamed = [("top", "h"), ("old", "seen"), ("item", "x"), ("rest", "r")];
+    let renamed = [("top", "h"), ("item", "x"), ("rest", "r")];
     assert_proved(
         ["treiber_stack", "locked_stack"],
         [&inlined, &yielding, &renamed],
