@@ -72,6 +72,7 @@ impl Checker<'_> {
             self.script(obligation, script, number)?;
         }
         self.place = None;
+        tables.check_types()?;
         let mut refutations = certificate.descents.iter();
         let ranks = &certificate.ranks;
         for descent in std::mem::take(&mut self.descents) {

@@ -24,13 +24,14 @@
 //! # Reading order
 //!
 //! `tree` and `types` (values), `code` and `step` (their meaning), `position`, `party` and `cover` (sets
-//! of states), `goal` and `rules/`, and last `check`. `arithmetic/` stands alone.
+//! of states), `goal` and `rules/`, and last `formation` and `check`. `arithmetic/` stands alone.
 
 mod arithmetic;
 mod certificate;
 mod check;
 mod code;
 mod cover;
+mod formation;
 mod goal;
 mod obstacle;
 mod party;

@@ -38,6 +38,9 @@ pub struct Position {
     /// The other calls that are in progress, and are a part of an island's state.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub parties: Vec<Party>,
+    /// Types that the context chose. An entry lists those that its exits need, and that it has nowhere else.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub types: Vec<Tree>,
     /// The summary in one of whose exits it must end.
     pub target: Option<Instance>,
     /// What it may do next.
@@ -245,7 +248,7 @@ impl Position {
     fn symbols_outside_binders(&self) -> Symbols {
         let mut symbols = Symbols::new();
         (self.facts.iter()).for_each(|fact| collect_variables(fact.poly(), &mut symbols));
-        self.roots().for_each(|tree| tree.collect(&mut symbols));
+        (self.roots().chain(&self.types)).for_each(|tree| tree.collect(&mut symbols));
         self.sides
             .iter()
             .for_each(|side| side.collect(&mut symbols));
@@ -332,7 +335,7 @@ impl Position {
             .flat_map(|handle| &mut handle.object);
         let instances = self.target.iter_mut().chain(islands).chain(objects);
         change.all(instances.flat_map(|instance| instance.arguments.values_mut()))?;
-        let types = self.handles.iter_mut().map(|handle| &mut handle.ty);
+        let types = (self.handles.iter_mut().map(|handle| &mut handle.ty)).chain(&mut self.types);
         change.all(types.chain(self.public.iter_mut().map(|public| &mut public.cell)))
     }
 }

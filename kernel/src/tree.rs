@@ -184,10 +184,26 @@ impl Tree {
         }
     }
 
+    /// Whether an atom that holds this is a cell, and not a coin, a callback or an abstract type.
+    pub fn is_content(&self) -> bool {
+        !matches!(self.head(), Some(Head::Toss(_) | Head::Type(_)))
+    }
+
     /// Whether this is a part of it.
     pub fn contains(&self, part: &Tree) -> bool {
         let children = self.open().map_or(&[][..], |(_, children)| children);
         self == part || deep(|| children.iter().any(|child| child.contains(part)))
+    }
+
+    /// The frozen cells in it, the outermost first.
+    pub fn frozen_cells(&self) -> Vec<&Tree> {
+        let children = self.open().map_or(&[][..], |(_, children)| children);
+        let own = Some(self).filter(|_| self.head() == Some(Head::Frozen));
+        deep(|| {
+            own.into_iter()
+                .chain(children.iter().flat_map(Tree::frozen_cells))
+                .collect()
+        })
     }
 
     fn measure(&self) -> (u32, u32, bool) {

@@ -2,7 +2,8 @@
 //!
 //! Every mention of the cell is replaced, and a write to what replaces it is refused, so the content is right
 //! for good. The new variable may be any integer, and one of those is a number that no other cell has. That
-//! forgets that the cell differs from other frozen ones, and so only adds cases.
+//! forgets that the cell differs from other frozen ones, and so only adds cases. It is kept of those that the
+//! parties hold, so that a call can tell that a cell has been replaced since it looked.
 
 use ficus_syntax::deep;
 
@@ -15,9 +16,18 @@ impl Goal {
         (!self.is_held_outside(atom)).otherwise("a cell that others take for mutable is frozen")?;
         let content = self.side(side)?.heap.remove(&atom);
         let content = content.ok_or(Obstacle::Absent(atom))?;
+        (content.is_content()).otherwise("what is frozen is no cell")?;
         (!content.contains(&Tree::Atom(atom))).otherwise("a frozen cell holds itself")?;
-        let identity = Tree::Int(Poly::variable(self.fresh()));
-        let frozen = Tree::node(Head::Frozen, [identity, content])?;
+        let identity = Poly::variable(self.fresh());
+        for party in &mut self.position.parties {
+            let held = party.sides[side].trees().flat_map(Tree::frozen_cells);
+            let others =
+                held.map(|cell| Ok(Fact::equal(frozen_parts(cell)?.0, &identity).negation()));
+            let others = others.collect::<Result<Vec<_>>>()?;
+            let crowd = party.crowd.as_mut().map(|crowd| &mut crowd.facts);
+            crowd.unwrap_or(&mut self.position.facts).extend(others);
+        }
+        let frozen = Tree::node(Head::Frozen, [Tree::Int(identity), content])?;
         self.position
             .change_side(side, Change::Replace(atom, &frozen))
     }

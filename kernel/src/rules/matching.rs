@@ -66,7 +66,7 @@ impl Goal {
         let atom = self.fresh();
         self.position.sides[LEFT]
             .heap
-            .insert(atom, Tree::leaf(Head::Unit));
+            .insert(atom, Tree::leaf(Head::Type(TypeHead::Kind)));
         Tree::Atom(atom)
     }
 

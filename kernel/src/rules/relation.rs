@@ -38,7 +38,7 @@ impl Goal {
         for side in [LEFT, RIGHT] {
             let heap = self.position.sides[side].heap.iter_mut();
             let contents = heap
-                .filter(|(cell, _)| cells.contains(cell))
+                .filter(|(cell, content)| cells.contains(cell) && content.is_content())
                 .map(|cell| cell.1);
             Change::Rewrite(&pair.values[side], &folded).all(contents)?;
         }

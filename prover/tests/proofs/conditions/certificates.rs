@@ -109,3 +109,27 @@ fn the_work_is_bounded() {
         .steps(LEFT, 0, 30_000)
         .refused("a stack is too deep");
 }
+
+#[test]
+fn a_type_in_a_table_is_made_of_types() {
+    let unknown = |part| Tree::Unknown(BOUND, tree(Head::Type(TypeHead::Ref), [part]).into());
+    let with_case = |case| {
+        let proof = heap("1", "1", "int").with_tables(|tables| tables.relations = vec![vec![case]]);
+        proof.matched().end()
+    };
+    with_case(handle(
+        ty(TypeHead::Unit),
+        [unknown(ty(TypeHead::Int)), unit()],
+    ))
+    .accepted();
+    for case in [
+        handle(unit(), [unit(), unit()]),
+        handle(ty(TypeHead::Unit), [unknown(int(0)), unit()]),
+        handle(
+            ty(TypeHead::Unit),
+            [unit(), tree(Head::Public, [int(0), unit()])],
+        ),
+    ] {
+        with_case(case).refused("a table has a type that is none");
+    }
+}

@@ -70,10 +70,9 @@ fn a_coin_is_decided_before_it_is_inspected() {
 }
 
 #[test]
-fn a_frozen_coin_has_no_side() {
-    let (proof, cell) = delayed("true", "pick", "bool");
-    proof
-        .apply(Rule::Freeze { side: RIGHT, cell })
-        .matched()
+fn a_coin_names_an_atom() {
+    let coin = tree(Head::Coin, [unit()]);
+    at(running([coin], unit()))
+        .apply(step(LEFT))
         .refused_here("a coin has no atom");
 }

@@ -1,6 +1,6 @@
 //! Cells that are never written again.
 
-use ficus_kernel::{Access, Handle, RIGHT, Rule};
+use ficus_kernel::{Access, BOUND, Fact, Handle, RIGHT, Rule};
 
 use super::*;
 use crate::builder::step;
@@ -81,6 +81,33 @@ fn a_cell_is_frozen_by_its_owner() {
     at(owning(RIGHT, int(0)))
         .apply(FREEZE)
         .refused_here(ELSEWHERE);
+}
+
+#[test]
+fn only_a_cell_is_frozen() {
+    for content in [ty(TypeHead::Kind), Tree::leaf(Head::Toss(None))] {
+        at(owning(LEFT, content))
+            .apply(FREEZE)
+            .refused_here("what is frozen is no cell");
+    }
+}
+
+#[test]
+fn a_frozen_cell_differs_from_those_that_parties_held_before() {
+    let earlier = |id| holding(tree(Head::Frozen, [variable(id), unit()]));
+    let mut node = owning(LEFT, int(0));
+    node.parties = vec![
+        party(earlier(NEW)),
+        crowd(earlier(BOUND), |_| ()),
+        crowd(holding(Tree::Atom(CELL)), |_| ()),
+    ];
+    let after = at(node).apply(FREEZE).allowed().position();
+    let facts = |party: usize| after.parties[party].crowd.clone().unwrap().facts;
+    let differs = |id| Fact::equal(&Poly::variable(id), &Poly::variable(NEW + 1)).negation();
+    assert_eq!(after.facts, [differs(NEW)]);
+    assert_eq!(facts(1), [differs(BOUND)]);
+    // That one holds the very cell.
+    assert_eq!(facts(2), []);
 }
 
 #[test]
