@@ -6,6 +6,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::attempt::{Attempt, Paused};
+use crate::blame::Course;
 use crate::failure::{Cause, Failure};
 use crate::plan::{Answer, Detail, Plan, Site, Timing};
 use crate::strategy::Strategy;
@@ -19,7 +20,7 @@ const MOST_WORK: u64 = 20_000_000;
 const SLICE: u64 = 30_000;
 /// It goes before one without, until it has had so many times the work.
 const PARTIES_SHARE: u64 = 32;
-/// The most ways to answer that are tried with parties.
+/// The most plans that may fail before the rest are dropped.
 const MOST_PLANS: usize = 120;
 
 pub struct Job {
@@ -29,6 +30,8 @@ pub struct Job {
     pub spent: u64,
     pub most_work: u64,
     pub paused: Option<Paused>,
+    /// How many obligations it had come to when it was paused.
+    progress: usize,
     /// Lower goes first.
     rank: u64,
 }
@@ -36,6 +39,7 @@ pub struct Job {
 pub struct Agenda {
     jobs: VecDeque<Job>,
     planned: FxHashSet<(Timing, Detail, BTreeMap<Site, Answer>)>,
+    failed: Vec<(Detail, Course)>,
     /// For each detail, the most obligations that a plan has come to before it failed.
     furthest: FxHashMap<Detail, usize>,
     delays_picks: bool,
@@ -49,6 +53,7 @@ impl Job {
             spent: 0,
             most_work,
             paused: None,
+            progress: 0,
             rank: most_work * PARTIES_SHARE,
         }
     }
@@ -60,6 +65,7 @@ impl Agenda {
         Agenda {
             jobs: strategies.map(|it| Job::new(it, FIRST_WORK)).collect(),
             planned: FxHashSet::default(),
+            failed: Vec::new(),
             furthest: FxHashMap::default(),
             delays_picks: false,
         }
@@ -71,9 +77,21 @@ impl Agenda {
 
     /// The next, unless it could take more than this work.
     pub fn take(&mut self, work: u64) -> Option<Job> {
-        let next = self.jobs.iter().position_min_by_key(|job| job.rank)?;
-        let job = &self.jobs[next];
-        (job.most_work - job.spent <= work).then(|| self.jobs.remove(next))?
+        loop {
+            let next = self.jobs.iter().position_min_by_key(|job| job.rank)?;
+            let Job { plan, strategy, .. } = &self.jobs[next];
+            let mut failed = self
+                .failed
+                .iter()
+                .filter(|(detail, _)| *detail == plan.detail);
+            let is_in_vain = self.failed.len() >= MOST_PLANS
+                || failed.any(|(_, course)| course.is_repeated_by(plan));
+            if !(strategy.has_parties && is_in_vain) {
+                let job = &self.jobs[next];
+                return (job.most_work - job.spent <= work).then(|| self.jobs.remove(next))?;
+            }
+            self.jobs.remove(next);
+        }
     }
 
     /// The job begins again at once, with what it has learnt.
@@ -88,13 +106,20 @@ impl Agenda {
 
     /// An attempt with parties goes on later.
     pub fn pause(&mut self, job: Job, attempt: Attempt) {
-        let spent = attempt.solver.work;
+        let (spent, progress) = (attempt.solver.work, attempt.progress());
+        // One that finds no new obligation is only widening its invariants, and is near its end.
+        let discount = if progress == job.progress && progress > 1 {
+            4
+        } else {
+            1
+        };
         let job = Job {
             spent,
+            progress,
             // An obligation that is cut short begins again, so the slices must grow.
             most_work: spent + SLICE + spent / 8,
             paused: Some(attempt.pause()),
-            rank: job.rank + (spent - job.spent).max(1) * job.plan.doubt(),
+            rank: job.rank + (spent - job.spent) * job.plan.doubt() / discount + 1,
             ..job
         };
         self.jobs
@@ -130,50 +155,29 @@ impl Agenda {
 
     /// Climbs: an answer is changed further only if the last change took the proof further.
     fn correct(&mut self, job: &Job, attempt: &Attempt, failure: &Failure) {
+        let (detail, progress) = (job.plan.detail, attempt.progress());
+        self.failed.push((detail, attempt.history.course()));
         if failure.cause == Cause::Refused {
             return;
+        } else if job.plan.answers.is_empty() {
+            self.vary(job, attempt);
         }
-        let Plan { timing, detail, .. } = job.plan;
-        let is_crowded = !job.plan.crowded.is_empty();
-        if job.plan.answers.is_empty() {
-            let details = [
-                (Detail::Counts, is_crowded),
-                (Detail::Flags, attempt.census.has_integers),
-            ];
-            let details = details
-                .into_iter()
-                .filter(|&(_, may_help)| may_help && detail == Detail::Plain);
-            let timings = Timing::ALL
-                .into_iter()
-                .filter(|&it| !attempt.history.agrees_with(it));
-            for (timing, detail) in details
-                .map(|it| (timing, it.0))
-                .chain(timings.map(|it| (it, detail)))
-            {
-                let (progress, crowded, failed_keys) = Default::default();
-                let plan = Plan {
-                    timing,
-                    detail,
-                    progress,
-                    crowded,
-                    failed_keys,
-                    ..job.plan.clone()
-                };
-                self.plan(plan, job.rank);
-            }
-        }
-        let progress = attempt.progress();
         let furthest = self.furthest.entry(detail).or_default();
         *furthest = progress.max(*furthest);
-        let furthest = *furthest;
         if failure.cause == Cause::Mismatch && progress > job.plan.progress {
             // What failed early is cheap to vary, and would crowd out the plans that get further.
-            let delay = attempt.solver.work * (furthest as u64 / progress as u64).pow(2);
-            let delay = if is_crowded && detail != Detail::Counts {
-                8 * delay
+            let lag = (2 * *furthest as u64 / progress as u64).pow(4) / 16;
+            let needs_counts = !job.plan.crowded.is_empty() && detail != Detail::Counts;
+            let doubt = if needs_counts || detail == Detail::Flags {
+                8
             } else {
-                delay
+                1
             };
+            let delay = attempt
+                .solver
+                .work
+                .saturating_mul(lag * doubt)
+                .min(MOST_WORK);
             let corrections = attempt.history.corrections(job.plan.timing);
             for ((site, answer), place) in corrections.into_iter().zip(2..) {
                 let mut plan = Plan {
@@ -186,9 +190,34 @@ impl Agenda {
         }
     }
 
+    /// Adds the plans with another timing, or with more detail.
+    fn vary(&mut self, job: &Job, attempt: &Attempt) {
+        let Plan { timing, detail, .. } = job.plan;
+        let details = [
+            (Detail::Counts, !job.plan.crowded.is_empty()),
+            (Detail::Flags, attempt.census.has_integers),
+        ];
+        let details = details
+            .into_iter()
+            .filter(|it| it.1 && detail == Detail::Plain);
+        let timings = Timing::ALL.map(|timing| (timing, detail));
+        for (timing, detail) in details.map(|it| (timing, it.0)).chain(timings) {
+            let (progress, crowded, failed_keys) = Default::default();
+            let plan = Plan {
+                timing,
+                detail,
+                progress,
+                crowded,
+                failed_keys,
+                ..job.plan.clone()
+            };
+            self.plan(plan, job.rank);
+        }
+    }
+
     fn plan(&mut self, plan: Plan, rank: u64) {
         let key = (plan.timing, plan.detail, plan.answers.clone());
-        if self.planned.len() < MOST_PLANS && self.planned.insert(key) {
+        if self.planned.insert(key) {
             self.jobs.push_back(Job {
                 plan,
                 rank,

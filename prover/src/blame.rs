@@ -9,7 +9,7 @@ use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::plan::{Answer, Point, Site, Timing};
+use crate::plan::{Answer, Plan, Point, Site, Timing};
 
 /// The most other answers that are tried after one failure.
 const MOST_CORRECTIONS: usize = 10;
@@ -46,6 +46,24 @@ pub struct Step {
     pub can_help: bool,
 }
 
+/// The answers of an attempt that failed.
+pub struct Course(Vec<(Site, Step)>);
+
+impl Course {
+    /// Whether a plan would give all the same answers, and so come to the same end.
+    pub fn is_repeated_by(&self, plan: &Plan) -> bool {
+        let answer = |site, step: &Step| {
+            *plan
+                .answers
+                .get(site)
+                .unwrap_or(&step.usual[plan.timing as usize])
+        };
+        self.0
+            .iter()
+            .all(|(site, step)| answer(site, step) == step.answer)
+    }
+}
+
 impl History {
     pub fn pass(&mut self, site: Site, step: Step, [from, to]: [Option<Point>; 2]) {
         self.sites.entry(site).or_insert(step).can_help |= step.can_help;
@@ -61,9 +79,8 @@ impl History {
         }
     }
 
-    /// Whether a timing alone would have given all the same answers, and so come to the same end.
-    pub fn agrees_with(&self, timing: Timing) -> bool {
-        (self.sites.values()).all(|step| step.usual[timing as usize] == step.answer)
+    pub fn course(&self) -> Course {
+        Course(self.sites.clone().into_iter().collect())
     }
 
     /// Other answers to try, the likeliest first.
@@ -115,7 +132,7 @@ impl Step {
             (.., true) => vec![Answer::Finish, Answer::WAIT],
             (.., false) => vec![Answer::Finish, Answer::Peek, Answer::WAIT],
         };
-        if self.can_help && self.is_write && matches!(timing, Timing::Late | Timing::Early) {
+        if self.can_help && self.is_write && !matches!(timing, Timing::Mirror | Timing::Lockstep) {
             answers.extend([true, false].map(|is_first| Answer::Help { is_first }));
         }
         answers

@@ -49,6 +49,8 @@ pub enum Timing {
     Late,
     /// Also at each write of anything but a boolean, which is taken for a lock, and before one is released.
     Early,
+    /// Also as the left sets a flag back, since that may let another call in before its own last access.
+    Release,
     /// When its own next access looks like the left's.
     Mirror,
     /// An access for each access.
@@ -83,9 +85,10 @@ pub enum Answer {
 
 impl Timing {
     /// The likeliest first.
-    pub const ALL: [Timing; 4] = [
+    pub const ALL: [Timing; 5] = [
         Timing::Late,
         Timing::Early,
+        Timing::Release,
         Timing::Mirror,
         Timing::Lockstep,
     ];
@@ -95,7 +98,7 @@ impl Plan {
     /// How many times less likely than the first it is to succeed, by a rough guess.
     pub fn doubt(&self) -> u64 {
         let of_detail = 1 + u64::from(self.detail == Detail::Flags);
-        (1 + (self.timing as u64).div_ceil(2) + 3 * self.answers.len() as u64) * of_detail
+        (1 + (self.timing as u64).div_ceil(3) + 3 * self.answers.len() as u64) * of_detail
     }
 
     /// Ends an attempt whose invariants can be made stronger. What it saw of crowds may have come of that.

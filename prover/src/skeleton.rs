@@ -53,7 +53,7 @@ struct Namer<'a> {
     size: u64,
 }
 
-/// The ids in `fixed` keep their meaning, and the cells that `roots` reach are kept.
+/// The ids in `fixed` keep their meaning, and the cells and types that `roots` reach are kept.
 pub fn split(
     position: &Position,
     (fixed, roots): (&Substitution, &[Tree]),
@@ -86,8 +86,8 @@ pub fn split(
         .values()
         .filter(|value| matches!(value, Tree::Atom(_)));
     let of_singles = || singles.iter().flat_map(|(_, party)| party.trees());
-    let roots = fixed_atoms.chain(roots).chain(position.roots());
-    (roots.chain(of_singles())).for_each(|root| namer.meet_atoms(root, &BTreeSet::new()));
+    let outside = fixed_atoms.chain(roots).chain(position.roots());
+    (outside.chain(of_singles())).for_each(|root| namer.meet_atoms(root, &BTreeSet::new()));
     for handle in order.iter().map(|&index| &position.handles[index]) {
         let own = handle
             .object
@@ -107,6 +107,9 @@ pub fn split(
         }
     }
     let mut skeleton = namer.outside_handles()?;
+    for ty in roots.iter().filter(|root| is_chosen_type(root)) {
+        skeleton.types.push(namer.tree(ty)?);
+    }
     let mut parties = vec![Default::default(); position.parties.len()];
     for (index, party) in singles {
         parties[index] = (skeleton.parties.len(), Substitution::new());

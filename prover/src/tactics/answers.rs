@@ -17,7 +17,7 @@ use super::{Next, Path, Phase, Touch, is_at_move};
 use crate::attempt::Attempt;
 use crate::blame::Step;
 use crate::failure::Failure;
-use crate::plan::{Answer, Timing};
+use crate::plan::{Answer, Point, Timing};
 
 /// The most steps of a read in hindsight.
 const LONGEST_PEEK: u32 = 400;
@@ -29,10 +29,12 @@ impl Attempt<'_> {
         let none = Substitution::new();
         let arguments = open.map_or(&none, |island| &island.invariant.arguments);
         let here = point(&position.sides[LEFT].threads, arguments);
-        let site = FxBuildHasher.hash_one((here, touch));
+        let site =
+            FxBuildHasher.hash_one((touch.from, point(&position.sides[LEFT].threads, &none)));
         let (is_moving, threads) = (is_at_move(position, LEFT, 0), &position.sides[LEFT].threads);
         let held = &position.reach(threads.iter().flat_map(Thread::trees)) & &state(position);
-        let is_last = is_moving || held.is_subset(&types(position)) && !threads[0].is_over();
+        let is_last =
+            is_moving || held.is_subset(&types(position)) && threads[0].top() != Some(Head::Halted);
         let is_releasing = matches!(
             threads[0].stack.last().and_then(Tree::open),
             Some((Head::Access(Access::Store), [_, new])) if matches!(new.head(), Some(Head::Bool(_)))
@@ -43,7 +45,10 @@ impl Attempt<'_> {
         );
         let usual = Timing::ALL.map(|timing| match timing {
             _ if is_last => Answer::Finish,
-            Timing::Early if touch.is_write && !touch.is_boolean || is_releasing => Answer::Finish,
+            Timing::Early if touch.is_write && touch.flag.is_none() || is_releasing => {
+                Answer::Finish
+            }
+            Timing::Release if touch.is_write && touch.flag == Some(true) => Answer::Finish,
             Timing::Mirror if is_repeated => Answer::WAIT,
             Timing::Mirror => Answer::Mirror,
             Timing::Lockstep => Answer::Accesses(1),
@@ -265,14 +270,18 @@ impl Attempt<'_> {
 }
 
 impl Touch {
-    /// What the step that has just been taken did, given the access and the cell's content before it.
-    pub(super) fn of(access: Access, old: Option<&Tree>, result: &Tree) -> Touch {
+    /// What the step that has just been taken did, given where it began, the access and the cell's content before it.
+    pub(super) fn of(from: Point, access: Access, old: Option<&Tree>, result: &Tree) -> Touch {
         let has_failed =
             matches!(result.open(), Some((_, [_, done])) if done.head() == Some(Head::Bool(false)));
         Touch {
+            from,
             access,
             is_write: access != Access::Load && !(access == Access::Cas && has_failed),
-            is_boolean: matches!(old.and_then(Tree::head), Some(Head::Bool(_))),
+            flag: match old.and_then(Tree::head) {
+                Some(Head::Bool(flag)) => Some(flag),
+                _ => None,
+            },
         }
     }
 }

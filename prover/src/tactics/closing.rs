@@ -8,7 +8,7 @@ use num_bigint::BigInt;
 use rustc_hash::FxBuildHasher;
 
 use super::path::Load;
-use super::points::{integer_cells, integers_held, leaves};
+use super::points::{cells, integer_cells, integers_held, leaves};
 use super::{Next, Path, sharing};
 use crate::attempt::Attempt;
 use crate::failure::{Cause, Failure};
@@ -126,9 +126,8 @@ impl Attempt<'_> {
     /// For each party, which of its integers are still what a validated cell holds. A reader's invariant has a
     /// case for each: either nothing has changed since it read, or it will find out.
     fn classes(&self, position: &Position, island: &Instance) -> Vec<u64> {
-        let cells =
-            integer_cells(position, island).filter(|it| self.plan.validated.contains(&it.0));
-        let contents = cells.map(|(.., content)| content).collect_vec();
+        let cells = cells(position, island).filter(|it| self.plan.validated.contains(&it.0));
+        let contents = leaves(cells.map(|(.., content)| content));
         let class = |party: &Party| {
             let span = Span::modulo(party.crowd.as_ref().map_or(&[], |crowd| &crowd.facts));
             let own = leaves(party.sides[LEFT].trees());
@@ -153,8 +152,8 @@ impl Attempt<'_> {
             return Ok(());
         }
         let islands = position.islands.iter();
-        let mut cells = islands.flat_map(|island| integer_cells(position, &island.invariant));
-        match cells.find(|cell| cell.1 == load.cell) {
+        let mut cells = islands.flat_map(|island| cells(position, &island.invariant));
+        match cells.find(|cell| cell.1 == load.cell && !leaves([cell.2]).is_empty()) {
             Some((cell, ..)) if self.plan.validated.insert(cell) => Err(self.plan.sharpened()),
             _ => Ok(()),
         }

@@ -11,6 +11,7 @@ use super::{Next, Path};
 use crate::attempt::Attempt;
 use crate::failure::{Cause, Failure};
 use crate::patterns::Wanted;
+use crate::skeleton::is_chosen_type;
 
 fn atoms_of(position: &Position, island: usize) -> BTreeSet<Id> {
     position.reach(position.islands[island].invariant.arguments.values())
@@ -217,6 +218,9 @@ impl Attempt<'_> {
         }
         let position = goal.position();
         let island = position.islands.len();
+        // The cells may come to hold values of any type that the context has chosen.
+        let types = position.symbols().into_values().filter(is_chosen_type);
+        let roots = roots.into_iter().chain(types).collect_vec();
         let (summary, cover) =
             self.pattern(Wanted::Object(&roots), &sharing::part(position, &[]))?;
         let share = Rule::Share {

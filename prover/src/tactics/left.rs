@@ -1,9 +1,9 @@
 //! Runs the left's thread whose turn it is.
 
-use ficus_kernel::{Access, Goal, Head, LEFT, RIGHT, Rule, Tree};
+use ficus_kernel::{Access, Goal, Head, LEFT, RIGHT, Rule, Substitution, Tree};
 
 use super::path::Load;
-use super::points::{integers_held, state};
+use super::points::{integers_held, point, state};
 use super::{Next, Path, Phase, Seen, Touch, is_at_move};
 use crate::attempt::Attempt;
 use crate::failure::Failure;
@@ -46,15 +46,16 @@ impl Attempt<'_> {
                     integers,
                 });
                 path.twins = twins.map(|(&twin, _)| twin).collect();
-                shared = Some((access, old.cloned(), state(position).contains(cell)));
+                let from = point(&position.sides[LEFT].threads, &Substitution::new());
+                shared = Some((from, access, old.cloned(), state(position).contains(cell)));
             }
             _ => {}
         }
         let next = self.step(goal, path, LEFT, 0)?;
         if path.phase == Phase::Left && goal.position().status.is_turn_over {
-            if let Some((access, old, is_of_island)) = shared {
+            if let Some((from, access, old, is_of_island)) = shared {
                 let result = &goal.position().sides[LEFT].threads[0].value;
-                let touch = Touch::of(access, old.as_ref(), result);
+                let touch = Touch::of(from, access, old.as_ref(), result);
                 path.has_written |= touch.is_write && is_of_island;
                 seen = Seen::SharedCell(touch);
             }

@@ -3,7 +3,7 @@
 use ficus_kernel::{Access, Code, Cut, Fact, Id, LEFT, Obligation, Position};
 
 use crate::census::{Trail, Trails};
-use crate::plan::Site;
+use crate::plan::{Point, Site};
 use crate::strategy::Strategy;
 
 /// What a path does next.
@@ -33,11 +33,14 @@ pub(super) enum Seen {
 }
 
 /// What an access to a shared cell did.
-#[derive(Clone, Copy, Debug, PartialEq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Touch {
+    /// Where the call was, whichever cells it held.
+    pub from: Point,
     pub access: Access,
     pub is_write: bool,
-    pub is_boolean: bool,
+    /// What the cell held, if that was a boolean.
+    pub flag: Option<bool>,
 }
 
 #[derive(Clone)]
@@ -78,6 +81,8 @@ pub(super) struct Path {
     pub is_counted: bool,
     /// Whether it has just split into cases, which may make two frozen cells one.
     pub has_split: bool,
+    /// Whether the right has been run to its end, after the left's.
+    pub has_drained: bool,
 }
 
 /// A load of a shared cell, and how many integers the thread held before it.
@@ -141,6 +146,7 @@ impl Path {
             calls: 0,
             is_counted: true,
             has_split: false,
+            has_drained: false,
         }
     }
 }

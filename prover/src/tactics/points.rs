@@ -46,19 +46,28 @@ pub(super) fn leaves<'t>(trees: impl IntoIterator<Item = &'t Tree>) -> Vec<&'t P
     trees.into_iter().flat_map(of_tree).collect()
 }
 
-/// The arguments of an island that are cells with an integer, each with its atom and that integer.
+/// The arguments of an island that are cells, each with its atom and its content.
+pub(super) fn cells<'p>(
+    position: &'p Position,
+    island: &'p Instance,
+) -> impl Iterator<Item = (Argument, Id, &'p Tree)> {
+    island
+        .arguments
+        .iter()
+        .filter_map(|(&id, value)| match *value {
+            Tree::Atom(atom) => Some(((island.summary, id), atom, position.content(atom)?)),
+            _ => None,
+        })
+}
+
+/// Those that hold an integer.
 pub(super) fn integer_cells<'p>(
     position: &'p Position,
     island: &'p Instance,
 ) -> impl Iterator<Item = (Argument, Id, &'p Poly)> {
-    island.arguments.iter().filter_map(|(&id, value)| {
-        let &Tree::Atom(atom) = value else {
-            return None;
-        };
-        let Tree::Int(poly) = position.content(atom)? else {
-            return None;
-        };
-        Some(((island.summary, id), atom, poly))
+    cells(position, island).filter_map(|(cell, atom, content)| match content {
+        Tree::Int(poly) => Some((cell, atom, poly)),
+        _ => None,
     })
 }
 

@@ -11,7 +11,6 @@ use ficus_kernel::{
 use ficus_syntax::deep;
 use itertools::Itertools;
 
-use super::points::types;
 use super::{Next, Path};
 use crate::attempt::Attempt;
 use crate::chain::{self, Chain};
@@ -33,23 +32,12 @@ fn length(tree: &Tree) -> usize {
     usize::from(is_link) + deep(|| parts.iter().map(length).max().unwrap_or(0))
 }
 
-fn frozen<'t>(tree: &'t Tree, found: &mut Vec<&'t Tree>) {
-    if let Some((head, parts)) = tree.open().filter(|_| tree.has_symbols()) {
-        found.extend((head == Head::Frozen).then_some(tree));
-        deep(|| parts.iter().for_each(|part| frozen(part, found)));
-    }
-}
-
 /// Whether it is a list that is not empty.
 fn is_list(tree: &Tree) -> bool {
     let Some((Head::Inr, [cell])) = tree.open() else {
         return false;
     };
     matches!(cell.open(), Some((Head::Pair, [_, tail])) if tail.head() == Some(Head::Inl) || deep(|| is_list(tail)))
-}
-
-fn is_cell(content: &Tree) -> bool {
-    !matches!(content.head(), Some(Head::Toss(_)))
 }
 
 impl Attempt<'_> {
@@ -66,10 +54,13 @@ impl Attempt<'_> {
             .into_iter()
             .filter(|&side| !self.plan.is_mutable[side])
         {
-            let is_due = |cell: &&Id| position.sides[side].heap.get(cell).is_some_and(is_cell);
+            let is_due = |cell: &&Id| {
+                position.sides[side]
+                    .heap
+                    .get(cell)
+                    .is_some_and(Tree::is_content)
+            };
             let cells = behind.difference(roots).filter(is_due);
-            // The types in a value are atoms too.
-            let cells = cells.filter(|&&cell| !types(position).contains(&cell));
             rules.extend(cells.map(|&cell| Rule::Freeze { side, cell }));
         }
         let has_any = !rules.is_empty();
@@ -94,7 +85,7 @@ impl Attempt<'_> {
             let gained = state
                 .difference(&arguments)
                 .filter_map(|cell| heap.get(cell));
-            if gained.filter(|content| is_cell(content)).count() > MOST_GAINED {
+            if gained.filter(|content| content.is_content()).count() > MOST_GAINED {
                 return Err(unbounded());
             }
             let first = entry.sides[side]
@@ -206,11 +197,10 @@ impl Attempt<'_> {
             })
         });
         let (left, right) = left.zip(right)?;
-        let mut cells = Vec::new();
         [left.2, right.2]
             .into_iter()
-            .for_each(|value| frozen(value, &mut cells));
-        cells.first()?;
+            .flat_map(Tree::frozen_cells)
+            .next()?;
         let (summary, cells, chains) = (island.summary, [left.0, right.0], &mut self.plan.chains);
         let number = (chains.iter())
             .take_while(|chain| (chain.summary, chain.cells) != (summary, cells))
@@ -235,12 +225,13 @@ impl Attempt<'_> {
 
     /// After a case in which a frozen cell that the thread holds is one of the shared state.
     pub(super) fn identify(&mut self, goal: &mut Goal, path: &mut Path) -> Result<Next, Failure> {
-        let (left, mut own, mut shared) = (&goal.position().sides[LEFT], Vec::new(), Vec::new());
-        let threads = left.threads.iter().flat_map(Thread::trees);
-        threads.for_each(|tree| frozen(tree, &mut own));
-        let cells = goal.shared();
+        let (left, cells) = (&goal.position().sides[LEFT], goal.shared());
+        let own = (left.threads.iter().flat_map(Thread::trees)).flat_map(Tree::frozen_cells);
         let contents = cells.iter().filter_map(|cell| left.heap.get(cell));
-        contents.for_each(|tree| frozen(tree, &mut shared));
+        let (own, shared) = (
+            own.collect_vec(),
+            contents.flat_map(Tree::frozen_cells).collect_vec(),
+        );
         let identity = |cell: &Tree| cell.open().and_then(|(_, parts)| parts.first().cloned());
         let mut pairs = own.into_iter().cartesian_product(shared);
         match pairs.find(|(one, other)| one != other && identity(one) == identity(other)) {

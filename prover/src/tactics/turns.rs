@@ -76,6 +76,18 @@ impl Attempt<'_> {
     /// Applies the next rule that the next turn needs, and at last begins it.
     pub(super) fn end_turn(&mut self, goal: &mut Goal, path: &mut Path) -> Result<Next, Failure> {
         self.drop_finished_threads(goal, path)?;
+        // What the right's threads have still to do would be lost with the left's last one.
+        let [left, right] = &goal.position().sides;
+        let is_behind = left.threads.is_empty()
+            && !right.threads.is_empty()
+            && !goal.position().handles.is_empty();
+        if self.task.strategy.has_parties
+            && is_behind
+            && !std::mem::replace(&mut path.has_drained, true)
+        {
+            (path.phase, path.answering) = (Phase::Burst(usize::MAX), 0);
+            return Ok(Next::Continue);
+        }
         if let Some(next) = self.settle_islands(goal, path)? {
             return Ok(next);
         }
