@@ -23,8 +23,8 @@
 //!
 //! # Reading order
 //!
-//! `tree` and `types` (values), `code` and `step` (their meaning), `position`, `party` and `cover` (sets
-//! of states), `goal` and `rules/`, and last `formation` and `check`. `arithmetic/` stands alone.
+//! `tree` and `types` (values), `code` and `step` (their meaning), `side`, `party`, `position` and
+//! `cover` (sets of states), `goal` and `rules/`, and last `formation` and `check`. `arithmetic/` stands alone.
 
 mod arithmetic;
 mod certificate;
@@ -38,6 +38,7 @@ mod party;
 mod position;
 mod rules;
 mod scope;
+mod side;
 mod step;
 mod tables;
 mod termination;
@@ -52,11 +53,10 @@ pub use cover::Cover;
 pub use goal::{Claim, Goal};
 pub use obstacle::{Obstacle, Result};
 pub use party::{Crowd, Party};
-pub use position::{
-    Handle, Instance, Island, LEFT, Position, PublicCell, RIGHT, Side, Status, Thread,
-};
+pub use position::{Handle, Instance, Island, LEFT, Position, PublicCell, RIGHT, Status};
 pub use rules::{Progress, Rule};
 pub use scope::{Descent, Oracle, Scope};
+pub use side::{Side, Thread};
 pub use tables::{Cut, Obligation, Summary, Tables};
 pub use termination::Rank;
 pub use tree::{Access, BOUND, Code, Head, Substitution, Symbols, Tree, TypeHead};

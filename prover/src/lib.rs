@@ -3,7 +3,8 @@
 //!
 //! It runs both terms on symbolic values with the kernel's own rules (`tactics/`). Where a run could go on
 //! for ever, it generalises the position to a pattern (`patterns`), and proves that instead (`attempt`).
-//! Several strategies take turns, on budgets that grow.
+//! Several strategies take turns, on budgets that grow (`agenda`). Where calls share state, an attempt follows a
+//! `plan`, which `blame` corrects.
 
 mod agenda;
 mod attempt;

@@ -145,7 +145,7 @@ impl Attempt<'_> {
         };
         self.has_shared_state |= !group.atoms.is_empty();
         if !self.task.strategy.has_parties {
-            return self.share(goal, path, group.handles);
+            return self.share(goal, path, group.handles, false);
         }
         let stays = count == 1
             && !group.atoms.is_disjoint(&held)
@@ -160,23 +160,10 @@ impl Attempt<'_> {
         );
         if self.freeze_behind(goal, &direct)? {
             return Ok(Next::Continue);
-        } else if !stays {
-            return self.share(goal, path, group.handles);
+        } else if stays {
+            self.apply(goal, Rule::Park)?;
         }
-        self.apply(goal, Rule::Park)?;
-        let mut part = sharing::part(goal.position(), &group.handles);
-        part.parties.clone_from(&goal.position().parties);
-        let (summary, cover) = self.pattern(Wanted::Entry(0), &part)?;
-        let handles = group.handles;
-        self.by(
-            goal,
-            path,
-            Rule::Share {
-                summary,
-                handles,
-                cover,
-            },
-        )
+        self.share(goal, path, group.handles, stays)
     }
 
     /// Gives an island to the cells that only some new handles of another island reach. Says whether it did.

@@ -91,7 +91,7 @@ impl Attempt<'_> {
             .into_iter()
             .find(|group| group.atoms.is_disjoint(&held))
         {
-            return self.share(goal, path, group.handles);
+            return self.share(goal, path, group.handles, false);
         }
         path.phase = Phase::Left;
         if position.sides[LEFT].threads.is_empty() {
@@ -113,8 +113,13 @@ impl Attempt<'_> {
         goal: &mut Goal,
         path: &mut Path,
         handles: Vec<usize>,
+        with_parties: bool,
     ) -> Result<Next, Failure> {
-        let (summary, cover) = self.pattern(Wanted::Entry(0), &part(goal.position(), &handles))?;
+        let mut part = part(goal.position(), &handles);
+        if with_parties {
+            part.parties.clone_from(&goal.position().parties);
+        }
+        let (summary, cover) = self.pattern(Wanted::Entry(0), &part)?;
         // It must be tried again if the summary gains an exit that is doomed.
         if self.task.strategy.may_abandon {
             self.draft.summaries.push(summary);
