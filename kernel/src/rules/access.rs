@@ -8,7 +8,8 @@
 //! access commutes with every step of the others, so a run loses nothing by putting it off until just
 //! before its thread's next visible step, or by taking it just after the last. A cell may look private
 //! because the only way to it is through one that a pattern has dropped. But a thread that went that way would
-//! be refused at the dropped cell, so none does.
+//! be refused at the dropped cell, so none does. That needs the drop to come between turns: one inside a turn
+//! is not seen by the cases in which another thread goes first.
 
 use std::collections::BTreeSet;
 
@@ -78,6 +79,25 @@ impl Goal {
                 .chain(position.public.iter().flat_map(|cell| &cell.contents))
                 .chain(position.held_by_others()),
         )
+    }
+
+    /// The left's cells that others can reach, if a turn is under way. No rule may hide an access to one, since
+    /// the turn would then run past a point at which another thread can interfere.
+    pub(super) fn contended(&self, scope: &Scope) -> BTreeSet<Id> {
+        if !scope.has_threads || self.position.status.is_turn_over {
+            return BTreeSet::new();
+        }
+        let mut cells = self.shared();
+        cells.retain(|cell| self.position.sides[LEFT].heap.contains_key(cell));
+        cells
+    }
+
+    /// Fails if a cell that was contended before others were dropped is still owned, and no longer shared.
+    pub(super) fn check_still_shared(&self, contended: &BTreeSet<Id>) -> Result<()> {
+        let shared = self.shared();
+        let mut hidden = contended.difference(&shared);
+        (hidden.all(|&cell| self.position.content(cell).is_none()))
+            .otherwise("a shared cell is made to look private during a turn")
     }
 
     /// The first touch of a public cell is a step of its own, which gives it a content. Says whether this

@@ -12,8 +12,11 @@ use crate::step::integer;
 use crate::{Change, Fact, Goal, Head, Id, LEFT, Obstacle, Poly, Result, Scope, Tree};
 
 impl Goal {
-    pub(super) fn freeze(&mut self, side: usize, atom: Id) -> Result<()> {
+    pub(super) fn freeze(&mut self, side: usize, atom: Id, scope: &Scope) -> Result<()> {
         (!self.is_held_outside(atom)).otherwise("a cell that others take for mutable is frozen")?;
+        // Its loads would end no turn, and a write that comes between two of them would never be seen.
+        (!self.contended(scope).contains(&atom))
+            .otherwise("a shared cell is frozen during a turn")?;
         let content = self.side(side)?.heap.remove(&atom);
         let content = content.ok_or(Obstacle::Absent(atom))?;
         (content.is_content()).otherwise("what is frozen is no cell")?;

@@ -31,6 +31,7 @@ impl Goal {
         cover: &Cover,
         scope: &mut Scope,
     ) -> Result<()> {
+        let contended = self.contended(scope);
         let island = self.island(number, true)?;
         island.is_open = false;
         let invariant = island.invariant.clone();
@@ -39,6 +40,7 @@ impl Goal {
         })?;
         let fixed = invariant.atoms();
         self.release(&fixed)?;
+        self.check_still_shared(&contended)?;
         let position = &self.position;
         let kept = position.reach(position.roots().chain(position.held_by_others()));
         let is_kept = covered

@@ -193,7 +193,7 @@ impl Goal {
             Rule::Commit { thread, has_read } => self.commit(*thread, *has_read).map(same),
             Rule::Delay { thread } => self.delay(*thread).map(same),
             Rule::Decide { coin, choice } => self.decide(*coin, *choice).map(same),
-            Rule::Freeze { side, cell } => self.freeze(*side, *cell).map(same),
+            Rule::Freeze { side, cell } => self.freeze(*side, *cell, scope).map(same),
             Rule::Identify(cells) => self.identify(cells, scope).map(Progress::Cases),
             Rule::Fold {
                 ty,

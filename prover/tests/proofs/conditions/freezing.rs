@@ -47,6 +47,7 @@ fn every_mention_of_a_cell_is_frozen() {
     node.sides[LEFT].heap.insert(1, cell.clone());
     node.handles.push(handle(unit(), [cell.clone(), unit()]));
     node.parties = vec![party(holding(cell.clone())), crowd(holding(cell), |_| ())];
+    node.status.is_turn_over = true;
     let position = at(node).apply(FREEZE).allowed().position();
     assert!(!position.symbols().contains_key(&CELL));
 }
@@ -101,6 +102,7 @@ fn a_frozen_cell_differs_from_those_that_parties_held_before() {
         crowd(earlier(BOUND), |_| ()),
         crowd(holding(Tree::Atom(CELL)), |_| ()),
     ];
+    node.status.is_turn_over = true;
     let after = at(node).apply(FREEZE).allowed().position();
     let facts = |party: usize| after.parties[party].crowd.clone().unwrap().facts;
     let differs = |id| Fact::equal(&Poly::variable(id), &Poly::variable(NEW + 1)).negation();

@@ -1,6 +1,6 @@
 //! Which accesses of the left need a turn, and end it.
 
-use ficus_kernel::{Access, BOUND, PublicCell, Rule};
+use ficus_kernel::{Access, BOUND, PublicCell, Rule, Summary};
 
 use super::*;
 use crate::builder::step;
@@ -106,4 +106,51 @@ fn a_child_shares_what_the_caller_of_a_lemma_holds() {
         .steps(LEFT, 0, 2)
         .apply(arrange(LEFT, &[1]))
         .refused(OUT_OF_TURN);
+}
+
+/// The left returns only if its child writes `x` between two reads, and the right never does. It is the
+/// parent's turn, and `x` is the first cell.
+fn reading_twice(start: &str) -> (Proof, Vec<Id>) {
+    let left = format!("let x = ref 0 in {start}; let a = !x in if a = !x then diverge ()");
+    let proof = conc(&left, "diverge ()", "unit").run(LEFT).turn();
+    let cells = Vec::from_iter(proof.position().sides[LEFT].heap.keys().copied());
+    (proof.allowed(), cells)
+}
+
+#[test]
+fn a_shared_cell_is_not_frozen_during_a_turn() {
+    let (proof, cells) = reading_twice("fork (x <- 1)");
+    let (side, cell) = (LEFT, cells[0]);
+    proof
+        .apply(Rule::Freeze { side, cell })
+        .refused("a shared cell is frozen during a turn");
+}
+
+const HIDDEN: &str = "a shared cell is made to look private during a turn";
+
+#[test]
+fn a_node_keeps_the_way_to_a_shared_cell_during_a_turn() {
+    let (proof, cells) = reading_twice("let way = ref x in fork (!way <- 1)");
+    proof
+        .node(|node| _ = node.sides[LEFT].heap.remove(&cells[1]))
+        .refused(HIDDEN);
+}
+
+#[test]
+fn an_exit_keeps_the_way_to_a_shared_cell_during_a_turn() {
+    let closing = |is_turn_over| {
+        let mut node = owning(LEFT, Tree::Atom(1));
+        node.sides[LEFT].heap.insert(1, int(0));
+        node.sides[LEFT].threads = [1, CELL].map(|cell| holding(Tree::Atom(cell))).into();
+        node.islands.push(island(1, CELL, true));
+        node.status.is_turn_over = is_turn_over;
+        let (entry, exits) = (owning(LEFT, int(0)), vec![Position::default()]);
+        beside(|tables| {
+            tables.summaries.insert(1, Summary { entry, exits });
+            tables.nodes.insert(0, node);
+        })
+        .close(0)
+    };
+    closing(true).allowed();
+    closing(false).refused_here(HIDDEN);
 }
