@@ -100,6 +100,15 @@ impl Goal {
             .otherwise("a shared cell is made to look private during a turn")
     }
 
+    /// The same, for a pattern that keeps only these cells.
+    pub(super) fn check_dropping(&self, kept: &BTreeSet<Id>, scope: &Scope) -> Result<()> {
+        let mut after = self.clone();
+        for side in &mut after.position.sides {
+            side.heap.retain(|atom, _| kept.contains(atom));
+        }
+        after.check_still_shared(&self.contended(scope))
+    }
+
     /// The first touch of a public cell is a step of its own, which gives it a content. Says whether this
     /// was one.
     pub(super) fn touch(&mut self, access: Access, operands: &[Tree]) -> Result<bool> {

@@ -27,7 +27,7 @@ impl Goal {
             target: None,
             ..self.position.clone()
         };
-        self.cover_by_exit((target, exit), &part, cover, scope)
-            .map(drop)
+        let covered = self.cover_by_exit((target, exit), &part, cover, scope)?;
+        self.check_dropping(&covered.owned, scope)
     }
 }

@@ -5,9 +5,8 @@
 //! the right's other threads and the cells that the entry does not own stay as they are.
 //!
 //! A *silent* lemma was proved never to meet the context, so it need not know of it. Any other takes along all
-//! that the context can touch. With threads, a lemma about the left was proved for a thread that has its cells
-//! to itself, so the left must have no other thread or handle, and no borrowed cell may pass for its own, unless the
-//! lemma is silent and has no cell of the left.
+//! that the context can touch. With threads, a lemma was proved for a thread that has the left's cells to itself.
+//! So unless it is silent and has none of those, the left must have no other thread, handle or borrowed cell.
 
 use crate::obstacle::Condition;
 use crate::{Cover, Cut, Goal, Head, LEFT, RIGHT, Result, Scope, Thread, Tree};
@@ -26,13 +25,14 @@ impl Goal {
             .otherwise("a lemma is about no call")?;
         if let Some((thread, _)) = calls[LEFT] {
             self.check_turn(LEFT, thread)?;
-            let position = &self.position;
-            let is_alone = position.sides[LEFT].threads.len() == 1
-                && position.islands.iter().all(|each| !each.is_open)
-                && (!scope.has_threads || position.held_by_others().next().is_none());
-            (is_alone || is_silent && summary.entry.sides[LEFT].heap.is_empty())
-                .otherwise("a lemma about the left ignores other threads")?;
         }
+        // One about the right alone could drop a cell of the left, and so hide another.
+        let position = &self.position;
+        let is_alone = position.sides[LEFT].threads.len() <= 1
+            && position.islands.iter().all(|each| !each.is_open)
+            && (!scope.has_threads || position.held_by_others().next().is_none());
+        (is_alone || is_silent && summary.entry.sides[LEFT].heap.is_empty())
+            .otherwise("a lemma about the left ignores other threads")?;
 
         let mut part = self.bare_part();
         part.status.is_silent = is_silent;

@@ -9,10 +9,6 @@ impl Goal {
     pub(super) fn node(&self, number: usize, cover: &Cover, scope: &mut Scope) -> Result<()> {
         let covered = self.cover(scope.tables.node(number)?, &self.position, cover, scope)?;
         self.descend(Cut::Node(number), &covered.arguments, scope);
-        let mut kept = self.clone();
-        for side in &mut kept.position.sides {
-            side.heap.retain(|atom, _| covered.owned.contains(atom));
-        }
-        kept.check_still_shared(&self.contended(scope))
+        self.check_dropping(&covered.owned, scope)
     }
 }

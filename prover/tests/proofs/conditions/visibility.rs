@@ -154,3 +154,31 @@ fn an_exit_keeps_the_way_to_a_shared_cell_during_a_turn() {
     closing(true).allowed();
     closing(false).refused_here(HIDDEN);
 }
+
+#[test]
+fn a_lemma_about_the_right_takes_no_shared_cell_of_the_left() {
+    let (proof, cells) = reading_twice("let way = ref x in fork (!way <- 1)");
+    let way = (cells[1], Tree::Atom(cells[0]));
+    proof
+        .lemma([None, Some((0, 0))], true, |lemma| {
+            lemma.entry.sides[LEFT].heap = [way].into()
+        })
+        .refused("a lemma about the left ignores other threads");
+}
+
+#[test]
+fn a_lemma_ends_with_the_way_to_a_shared_cell() {
+    let mut node = running([Tree::leaf(Head::Exit)], Tree::Atom(1));
+    node.sides[LEFT].heap = [(CELL, Tree::Atom(1)), (1, int(0))].into();
+    node.handles = vec![handle(unit(), [Tree::Atom(CELL), unit()])];
+    let mut exit = node.clone();
+    exit.sides[LEFT].heap.remove(&CELL);
+    node.target = Some(instance(1, CELL));
+    let (entry, exits) = (owning(LEFT, int(0)), vec![exit]);
+    beside(|tables| {
+        tables.summaries.insert(1, Summary { entry, exits });
+        tables.nodes.insert(0, node);
+    })
+    .exit(0)
+    .refused_here(HIDDEN);
+}
