@@ -170,15 +170,15 @@ fn a_lemma_about_the_right_takes_no_shared_cell_of_the_left() {
 fn a_lemma_ends_with_the_way_to_a_shared_cell() {
     let mut node = running([Tree::leaf(Head::Exit)], Tree::Atom(1));
     node.sides[LEFT].heap = [(CELL, Tree::Atom(1)), (1, int(0))].into();
-    node.handles = vec![handle(unit(), [Tree::Atom(CELL), unit()])];
+    node.handles = vec![handle(Tree::Atom(CELL), [unit(), unit()])];
     let mut exit = node.clone();
     exit.sides[LEFT].heap.remove(&CELL);
     node.target = Some(instance(1, CELL));
-    let (entry, exits) = (owning(LEFT, int(0)), vec![exit]);
+    let (entry, exits) = (owning(LEFT, int(0)), vec![Position::default(), exit]);
     beside(|tables| {
         tables.summaries.insert(1, Summary { entry, exits });
         tables.nodes.insert(0, node);
     })
-    .exit(0)
+    .exit(1)
     .refused_here(HIDDEN);
 }
