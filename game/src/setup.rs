@@ -68,6 +68,8 @@ pub struct Bounds {
     pub moves: usize,
     /// The integers that the client gives.
     pub integers: Vec<i64>,
+    /// The calls that make a value of an abstract type from none, for each such type.
+    pub objects: Option<usize>,
 }
 
 impl Default for Bounds {
@@ -76,6 +78,7 @@ impl Default for Bounds {
             threads: 3,
             moves: 16,
             integers: vec![0, 1],
+            objects: None,
         }
     }
 }

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use ficus_machine::{Hazard, Limits};
+use ficus_machine::{Hazard, Limits, Notices};
 use rustc_hash::FxHashSet;
 
 use crate::random::mix;
@@ -37,6 +37,9 @@ pub struct Worker {
     /// [`Game::has_stalled`] and [`Game::returning`], over its earlier games.
     has_stalled: bool,
     returning: FxHashSet<u64>,
+    /// What the terms were seen to do in its earlier games.
+    notices: Notices,
+    watches_for_races: bool,
 }
 
 /// A client that was written for a winning play.
@@ -72,6 +75,8 @@ impl Worker {
                 dismissed: Vec::new(),
                 has_stalled: false,
                 returning: FxHashSet::default(),
+                notices: Notices::default(),
+                watches_for_races: false,
             })
         };
         (0..).zip(strategies).map(worker).collect()
@@ -161,6 +166,22 @@ impl Worker {
             .collect()
     }
 
+    /// Has it look for races from now on.
+    pub fn watch_for_races(&mut self) {
+        self.watches_for_races = true;
+        self.game
+            .terms()
+            .into_iter()
+            .for_each(|term| term.watch_for_races());
+    }
+
+    /// What it has seen either term do.
+    pub fn notices(&self) -> Notices {
+        let mut all = self.notices.clone();
+        all.merge(self.game.notices());
+        all
+    }
+
     /// Whether it has run this branch of the left term (0) or the right (1).
     pub fn has_run(&self, side: usize, branch: usize) -> bool {
         self.covered[side][branch] || self.game.covered()[side][branch]
@@ -212,8 +233,12 @@ impl Worker {
         }
         self.has_stalled |= self.game.has_stalled;
         self.returning.extend(&self.game.returning);
+        self.notices.merge(self.game.notices());
         self.restarts += 1;
         let scale = 4u32.pow(self.restarts % (GROWING_RESTARTS + 1));
         self.game = Game::new(&self.game.setup, scale).expect("its first game had the same stacks");
+        if self.watches_for_races {
+            self.watch_for_races();
+        }
     }
 }

@@ -29,7 +29,7 @@ pub use exploration::{Completeness, Engine, Exploration, Reductions, Search};
 pub use ghosts::{Ghosts, with_ghosts};
 pub use hazard::{Hazard, Hazards};
 pub use limits::{Limit, Limits};
-pub use open::{Access, Desk, Edge, Entry, Handle, OpenTerm, Source, State, View};
+pub use open::{Access, Desk, Edge, Entry, Handle, Notices, OpenTerm, Source, State, View};
 pub use program::{Program, Subject};
 pub use run::{Awaited, Cause, Event, EventKind, Goal, NoRun, Run, Schedule, Standstill, Step};
 pub use search::traces::{Trace, TraceEnd, Traces};

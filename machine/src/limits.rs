@@ -82,6 +82,12 @@ pub enum Limit {
     /// handler got stuck on its effect, or it passed [`Limit::MAX_CHILD_TURN`].
     #[display("a child thread that its handlers cannot stop")]
     Child,
+    /// A run reached `fault`, so what it would have gone on to do is not known.
+    #[display("a step that is not modelled")]
+    Unmodelled,
+    /// A random number had too many values for each to be tried.
+    #[display("a random number with too many values")]
+    Random,
     /// [`Limits::memory`]
     #[display("the memory limit")]
     Memory,

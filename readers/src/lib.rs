@@ -4,6 +4,7 @@
 pub mod bils;
 pub mod heaplang;
 mod language;
+pub mod ocaml;
 
 use ficus_syntax::{Diagnostic, FileId, Foreign, Module, Sources, load_mixed};
 

@@ -7,6 +7,7 @@ use ficus_machine::{Limits, Stack};
 
 use super::resources::Resources;
 use crate::error::Result;
+use crate::input::ocaml::OcamlPaths;
 use crate::input::rocq::{self, LoadPath};
 use crate::input::{DEFAULT_STACK, Input, Query, Reader};
 use crate::query::{Effort, Strategy};
@@ -36,6 +37,8 @@ pub(super) struct ClaimOptions {
     strictness: Strictness,
     #[command(flatten)]
     load_path: LoadPath,
+    #[command(flatten)]
+    ocaml: OcamlPaths,
 }
 
 impl ClaimOptions {
@@ -50,7 +53,8 @@ impl ClaimOptions {
         query.handlers = self.handlers.clone().unwrap_or(query.handlers);
         query.right_handlers.clone_from(&self.right_handlers);
         query.unchecked = self.unchecked;
-        query.strict = self.strictness.chosen().unwrap_or(query.strict);
+        query.strict = self.strictness.chosen().or(query.strict);
+        query.ocaml = self.ocaml.clone();
         query.load_path = self.load_path.clone();
         query
     }
@@ -127,6 +131,10 @@ pub(super) struct SearchOptions {
     #[arg(long, value_name = "N,…", default_values_t = Bounds::default().integers,
           value_delimiter = ',', allow_hyphen_values = true)]
     integers: Vec<i64>,
+    /// The most values of each abstract type that such a client makes from none [default: any; in OCaml 1, or 2 if
+    /// one call takes two]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    objects: Option<u16>,
 }
 
 impl SearchOptions {
@@ -139,6 +147,7 @@ impl SearchOptions {
                 threads: self.threads.into(),
                 moves: self.calls,
                 integers: self.integers.clone(),
+                objects: self.objects.map(usize::from),
             },
             limits,
             progress: None,
@@ -151,7 +160,7 @@ impl SearchOptions {
 #[derive(clap::Args)]
 pub(super) struct OneProgram {
     /// The program: a .fl file, FILE.v:NAME, or - for standard input. It is not typechecked
-    file: PathBuf,
+    pub file: PathBuf,
     /// The stack of handlers: a bundled one such as heap, crash or distr, or a .fl file
     #[arg(long, value_name = "STACK", default_value = DEFAULT_STACK)]
     handlers: String,

@@ -8,7 +8,8 @@ use super::console::{self, Exit};
 use super::options::OneProgram;
 use super::resources::{self, DEFAULT_TIMEOUT};
 use crate::error::{Locate, Result};
-use crate::query::Effort;
+use crate::input::ocaml::{ModulePath, OcamlPaths, read_program};
+use crate::query::{Effort, reject_faults};
 use crate::report::{Unanswered, run};
 
 #[derive(clap::Args)]
@@ -21,6 +22,8 @@ pub(super) struct Options {
     traces: Option<NonZeroUsize>,
     #[command(flatten)]
     program: OneProgram,
+    #[command(flatten)]
+    ocaml: OcamlPaths,
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -40,7 +43,20 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     resources::watch(&limits, Unanswered::Run, json);
 
     let (stack, input, mut reader) = options.program.open()?;
-    let term = reader.term(&input)?;
+    let module = ModulePath::of(&input, &options.ocaml);
+    let read = |module| {
+        read_program(
+            &module,
+            &options.ocaml,
+            stack.has_threads(),
+            &mut reader.sources,
+        )
+    };
+    let ocaml = module.map(read).transpose()?;
+    let term = match &ocaml {
+        Some(program) => program.term.clone(),
+        None => reader.term(&input)?,
+    };
     let program = Program::closed(&stack, &term).within(&reader.sources)?;
     if let Some(progress) = console::progress() {
         progress("exploring".to_owned());
@@ -55,12 +71,19 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
             EngineName::Reference => Engine::Reference,
         },
         parallel: true,
-        ..Search::within(limits)
+        ..Search::within(limits.clone())
     });
+    let outcomes = match &ocaml {
+        Some(ocaml) => {
+            reject_faults(&program, &exploration, &limits).within(&reader.sources)?;
+            run::ocaml_outcomes(&exploration, ocaml).within(&reader.sources)?
+        }
+        None => run::texts(&exploration.outcomes),
+    };
 
     console::print(&match json {
-        true => run::to_json(&exploration, traces.as_ref()).to_string(),
-        false => run::to_text(&exploration, traces.as_ref()),
+        true => run::to_json(&exploration, outcomes, traces.as_ref()).to_string(),
+        false => run::to_text(&exploration, outcomes, traces.as_ref()),
     })?;
     let has_all_traces = traces.is_none_or(|traces| traces.completeness == Completeness::Complete);
     Ok(match exploration.is_complete() && has_all_traces {

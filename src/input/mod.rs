@@ -1,5 +1,6 @@
 //! Reads what a user gives, from files, pipes and strings.
 
+pub(crate) mod ocaml;
 mod query;
 mod reader;
 pub(crate) mod rocq;

@@ -205,6 +205,8 @@ impl StopReason {
             | Limit::IntegerSize
             | Limit::OutcomeSize
             | Limit::Threads
+            | Limit::Unmodelled
+            | Limit::Random
             | Limit::Child => StopReason::Size,
         }
     }

@@ -7,6 +7,7 @@ use ficus_machine::Subject;
 use ficus_syntax::{Diagnostic, Sources};
 
 use super::interface::{Interface, Usage};
+use super::ocaml::Ocaml;
 
 /// The claim that one term refines another, or that each refines the other.
 #[derive(Clone)]
@@ -26,6 +27,11 @@ pub(crate) struct Claim {
     pub remarks: Vec<String>,
     /// What the problem was made from, if its terms are wrapped.
     pub interface: Option<Arc<Interface>>,
+    /// The modules that the terms were translated from, if they were.
+    pub ocaml: Option<Arc<Ocaml>>,
+    /// If the problem's terms take only a few values of some random number, the same terms with
+    /// every value. What a side cannot do is judged by these.
+    pub exact: Option<Sides<Subject>>,
 }
 
 /// One thing for each term.
@@ -81,6 +87,13 @@ impl Claim {
             };
             let message = format!("the stack {} has no {lacking}", stack.name());
             return Err(Diagnostic::new(message).hint("choose another with --handlers"));
+        }
+        if let Some(exact) = &mut self.exact {
+            let terms = exact.both().map(|subject| subject.term().clone());
+            let interface = Interface::new(terms, self.problem.ty.clone(), usage.clone())?;
+            let [left, right] = interface.wrapped_terms();
+            exact.left = Subject::new(exact.left.stack(), &left)?;
+            exact.right = Subject::new(exact.right.stack(), &right)?;
         }
         let problem = &mut self.problem;
         let terms = problem.subjects().map(|subject| subject.term().clone());

@@ -14,17 +14,20 @@
 //! Against linearizability a context must also give only pure callbacks, and a complete search must
 //! show that none of its calls can block under the lock.
 //!
+//! Where the terms take only a few values of a random number, a refutation is made again with the
+//! terms that take every value, on each side that must be searched to the end.
+//!
 //! So a mistake in a strategy or in the shrinker can lose a counterexample, but cannot make one.
 
 use ficus_generators::{Direction, Symptom};
 use ficus_machine::{
-    Datum, Exploration, Goal, Hazard, Hazards, Limit, Limits, NoRun, Program, Run, Search,
+    Datum, Exploration, Goal, Hazard, Hazards, Limit, Limits, NoRun, Program, Run, Search, Subject,
 };
 use ficus_syntax::{Expr, Sources};
 
 use super::claim::{Claim, Sides};
 use super::context::Context;
-use super::explore::{Found, reject_faults, search_both};
+use super::explore::{Found, cut_at_wide_draws, reject_faults, search_both};
 use super::interface::Blocking;
 use crate::error::{Error, Locate, Result};
 
@@ -72,6 +75,27 @@ pub(crate) fn confirm(
     sought: Sought,
     limits: &Limits,
 ) -> Result<Confirmation> {
+    let sampled = confirm_terms(claim, context, sought, limits)?;
+    let (Confirmation::Refuted(refutation), Some(exact)) = (&sampled, &claim.exact) else {
+        return Ok(sampled);
+    };
+    let Difference { direction, symptom } = refutation.difference;
+    let mut claim = claim.towards(direction);
+    let sides = (&mut claim.problem.left, &mut claim.problem.right);
+    let (implementation, specification) = direction.order(sides.0, sides.1);
+    *specification = exact.ordered(direction).1.clone();
+    if symptom == HANG {
+        *implementation = exact.ordered(direction).0.clone();
+    }
+    confirm_terms(&claim, context, symptom.into(), limits)
+}
+
+fn confirm_terms(
+    claim: &Claim,
+    context: &Context,
+    sought: Sought,
+    limits: &Limits,
+) -> Result<Confirmation> {
     let (problem, directions) = (&claim.problem, &claim.problem.directions);
 
     // 1. Start again from the text.
@@ -93,15 +117,18 @@ pub(crate) fn confirm(
         Sought::Hazard(Hazard::Hang) => (&[], true),
         Sought::All => (&[OUTCOMES[0], OUTCOMES[1], STUCK], true),
     };
-    let found: Sides<Exploration> = search_both(&programs, symptoms, limits, |found| {
+    let mut found: Sides<Exploration> = search_both(&programs, symptoms, limits, |found| {
         inclusion(found, directions, symptoms).is_open()
     });
+    cut_at_wide_draws(&mut found.left);
+    cut_at_wide_draws(&mut found.right);
     for (program, exploration) in programs.both().into_iter().zip(found.both()) {
         reject_faults(program, exploration, limits).within(&sources)?;
     }
     let mut comparison = Comparison {
         text: context.text.clone(),
         context: expr,
+        subjects: claim.subjects().map(|&subject| subject.clone()),
         sources,
         found,
         hangs: None,
@@ -259,6 +286,8 @@ impl Refutation {
 pub(crate) struct Comparison {
     pub text: String,
     pub context: Expr,
+    /// The terms that were plugged in.
+    pub subjects: Sides<Subject>,
     /// The claim's sources, and the context's.
     pub sources: Sources,
     pub found: Sides<Exploration>,

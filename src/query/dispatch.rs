@@ -10,6 +10,10 @@ use crate::error::Result;
 
 /// Decides a claim as far as the effort allows.
 pub(crate) fn decide(claim: &Claim, effort: &Effort) -> Result<Report> {
+    let mut effort = effort.clone();
+    let needed = claim.ocaml.as_ref().and_then(|it| it.interface.objects());
+    effort.bounds.objects = effort.bounds.objects.or(needed);
+    let effort = &effort;
     let report = match (claim.linearized(), effort.strategy) {
         (Some(interface), Strategy::Proof) => linearizable::prove(claim, interface, effort),
         (Some(interface), _) => linearizable::decide(claim, interface, effort),

@@ -5,9 +5,11 @@ use ficus_machine::{
     Completeness, Datum, EventKind, Exploration, Goal, Hazard, Hazards, Limit, Limits, Program,
     Search,
 };
+use ficus_readers::ocaml::WIDE_RANDOM;
 use ficus_syntax::Diagnostic;
 
 use super::claim::Sides;
+use super::ocaml::{refusal, refused_name};
 
 /// The work that a side gets at first. It grows by rounds, so that an endless side cannot take
 /// the time that the other needs.
@@ -135,8 +137,17 @@ pub(crate) fn cut_by(found: &impl Found) -> Option<Limit> {
     found.cut_by()
 }
 
+/// A run that draws a random number with too many values is one that a limit hid, and no error.
+pub(super) fn cut_at_wide_draws(exploration: &mut Exploration) {
+    let before = exploration.faults.len();
+    (exploration.faults).retain(|fault| refused_name(fault).as_deref() != Some(WIDE_RANDOM));
+    if exploration.faults.len() < before {
+        exploration.completeness = Completeness::Cut(Limit::Random);
+    }
+}
+
 /// Fails, with the place where it can be found, if some run of the program reaches `fault`.
-pub(super) fn reject_faults(
+pub(crate) fn reject_faults(
     program: &Program,
     exploration: &Exploration,
     limits: &Limits,
@@ -144,8 +155,10 @@ pub(super) fn reject_faults(
     let Some(fault) = exploration.faults.first() else {
         return Ok(());
     };
-    let diagnostic = Diagnostic::new(format!("a run reaches `fault` with {fault}"))
-        .hint("the program breaks a rule of its stack, so its outcomes say nothing");
+    let diagnostic = refusal(fault).unwrap_or_else(|| {
+        Diagnostic::new(format!("a run reaches `fault` with {fault}"))
+            .hint("the program breaks a rule of its stack, so its outcomes say nothing")
+    });
     let search = Search::within(limits.clone());
     let run = program.find_run(&Goal::Fault(fault.clone()), &search);
     let mut events = run.iter().flat_map(|run| run.events.iter().rev());

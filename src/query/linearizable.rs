@@ -188,6 +188,7 @@ impl<'a> Decision<'a> {
         Ok(Claim {
             problem,
             interface: None,
+            exact: None,
             ..claim.clone()
         })
     }

@@ -14,6 +14,7 @@ mod dispatch;
 mod explore;
 mod interface;
 mod linearizable;
+mod ocaml;
 mod parallel;
 mod proof;
 mod proving;
@@ -30,8 +31,9 @@ pub(crate) use confirm::{
 };
 pub(crate) use context::Context;
 pub(crate) use dispatch::{decide, decide_in};
-pub(crate) use explore::{Found, cut_by};
+pub(crate) use explore::{Found, cut_by, reject_faults};
 pub(crate) use interface::{BlockedCall, Usage, without_locks};
+pub(crate) use ocaml::{Ocaml, OcamlModule, ocaml_value};
 pub(crate) use parallel::map_prefix;
 pub(crate) use proof::{
     Attempt, Basis, Certified, Grounds, Proof, Rejection, attempt, kernel_claim, value_test,

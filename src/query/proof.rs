@@ -59,6 +59,8 @@ pub(crate) enum Rejection {
     TwoStacks,
     #[display("it has no rules for this stack, only for heap and conc")]
     NoRules,
+    #[display("a proof would not carry over to OCaml, as {_0}")]
+    Unfaithful(&'static str),
     #[display("the claim does not follow")]
     DoesNotFollow,
     #[display("there is not one proof for each direction")]
@@ -71,9 +73,7 @@ impl Proof {
     pub fn check(claim: &Claim, grounds: Grounds) -> Result<Proof, Rejection> {
         let problem = &claim.problem;
         let require = |follows: bool| follows.then_some(()).ok_or(Rejection::DoesNotFollow);
-        if !has_one_stack(claim) {
-            return Err(Rejection::TwoStacks);
-        }
+        check_setting(claim)?;
         let basis = match grounds {
             Grounds::SameTerm => {
                 require(problem.left.term().alpha_eq(problem.right.term()))?;
@@ -156,9 +156,7 @@ pub(crate) fn kernel_claim(
     direction: Direction,
 ) -> Result<ficus_kernel::Claim<'_>, Rejection> {
     let (implementation, specification) = claim.problem.sides(direction);
-    if !has_one_stack(claim) {
-        return Err(Rejection::TwoStacks);
-    }
+    check_setting(claim)?;
     if !claim.problem.is_native() {
         return Err(Rejection::NoRules);
     }
@@ -167,6 +165,15 @@ pub(crate) fn kernel_claim(
         ty: &claim.problem.ty,
         has_threads: implementation.stack().has_threads(),
     })
+}
+
+/// What every kind of proof needs.
+fn check_setting(claim: &Claim) -> Result<(), Rejection> {
+    match claim.ocaml.as_ref().and_then(|ocaml| ocaml.unprovable) {
+        _ if !has_one_stack(claim) => Err(Rejection::TwoStacks),
+        Some(why) => Err(Rejection::Unfaithful(why)),
+        None => Ok(()),
+    }
 }
 
 fn has_one_stack(claim: &Claim) -> bool {

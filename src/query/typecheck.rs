@@ -62,6 +62,8 @@ impl ParsedClaim {
             assumed,
             remarks: Vec::new(),
             interface: None,
+            ocaml: None,
+            exact: None,
         })
     }
 

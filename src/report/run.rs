@@ -1,21 +1,33 @@
 //! Shows what a closed program returns, and what its runs observe, whole and sliced by prophecy.
 
 use ficus_machine::{Completeness, Datum, Exploration, Trace, TraceEnd, Traces};
+use ficus_readers::ocaml::{ClosedProgram, FLOAT};
+use ficus_syntax::Diagnostic;
+use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
 use super::json::{SCHEMA, explored};
 use super::text::advice;
-use crate::query::cut_by;
+use crate::query::{cut_by, ocaml_value};
 use crate::wording::{columns, counted, indented};
 
-pub(crate) fn to_text(exploration: &Exploration, traces: Option<&Traces>) -> String {
-    let mut sections = vec![describe(exploration)];
+pub(crate) fn to_text(
+    exploration: &Exploration,
+    outcomes: Vec<String>,
+    traces: Option<&Traces>,
+) -> String {
+    let mut sections = vec![describe(exploration, outcomes)];
     sections.extend(traces.map(describe_traces));
     sections.join("\n\n")
 }
 
-pub(crate) fn to_json(exploration: &Exploration, traces: Option<&Traces>) -> Value {
+pub(crate) fn to_json(
+    exploration: &Exploration,
+    outcomes: Vec<String>,
+    traces: Option<&Traces>,
+) -> Value {
     let mut object = explored(exploration);
+    object["outcomes"] = json!(outcomes);
     object["schema"] = json!(SCHEMA);
     object["faults"] = json!(texts(&exploration.faults));
     object["limit"] = json!(cut_by(exploration).map(|limit| limit.to_string()));
@@ -25,9 +37,31 @@ pub(crate) fn to_json(exploration: &Exploration, traces: Option<&Traces>) -> Val
     object
 }
 
+/// The outcomes of an OCaml program, as its toplevel spells them. A float cannot be spelled.
+pub(crate) fn ocaml_outcomes(
+    exploration: &Exploration,
+    program: &ClosedProgram,
+) -> Result<Vec<String>, Diagnostic> {
+    let value = |datum: &Datum| ocaml_value(datum, &Datum::to_string);
+    let spelled = exploration.outcomes.iter().map(|outcome| match outcome {
+        Datum::Inl(returned) => program.spelling.show(&value(returned), Some(program.ty)),
+        Datum::Inr(raised) => format!(
+            "Exception: {}.",
+            program.spelling.show_exception(&value(raised))
+        ),
+        _ => outcome.to_string(),
+    });
+    let spelled = Vec::from_iter(spelled.unique());
+    match spelled.iter().any(|text| text.contains(FLOAT)) {
+        true => Err(Diagnostic::new(
+            "the value holds a float, which is not modelled",
+        )),
+        false => Ok(spelled),
+    }
+}
+
 /// An outcome a line, and then how far the search went.
-fn describe(exploration: &Exploration) -> String {
-    let mut lines = texts(&exploration.outcomes);
+fn describe(exploration: &Exploration, mut lines: Vec<String>) -> String {
     let outcomes = counted(lines.len() as u64, "outcome");
     let states = counted(exploration.states, "state");
     if !lines.is_empty() {
@@ -107,6 +141,6 @@ fn ending(end: &TraceEnd) -> (&'static str, Option<&Datum>) {
     }
 }
 
-fn texts<'a>(values: impl IntoIterator<Item = &'a Datum>) -> Vec<String> {
+pub(crate) fn texts<'a>(values: impl IntoIterator<Item = &'a Datum>) -> Vec<String> {
     values.into_iter().map(ToString::to_string).collect()
 }

@@ -311,6 +311,8 @@ pub(super) fn advice(limit: Limit) -> &'static str {
         Limit::Time | Limit::States | Limit::Fuel => "Raise --timeout to search further.",
         Limit::Memory => "Raise --memory to search further.",
         Limit::Interrupt => "Run it again to search further.",
+        Limit::Unmodelled => "Nothing is known of a run from there on.",
+        Limit::Random => "Only a few of its values were tried, and another may explain the run.",
         Limit::StackDepth
         | Limit::IntegerSize
         | Limit::OutcomeSize

@@ -2,6 +2,7 @@
 
 use ficus_generators::Symptom;
 use ficus_machine::Hazard;
+use itertools::Itertools;
 
 use super::lanes;
 use super::timeline::Timeline;
@@ -41,8 +42,31 @@ pub(super) fn brief(report: &Report) -> Vec<String> {
         .iter()
         .map(explain)
         .chain(untested)
+        .chain(of_races(report))
         .chain(of_nothing_returned(report).map(str::to_owned))
         .collect()
+}
+
+/// OCaml promises sequential consistency only to programs with no data race.
+fn of_races(report: &Report) -> Option<String> {
+    const MOST_LISTED: usize = 3;
+    let line = |span| {
+        let place = report.claim.sources.place(span)?;
+        Some(format!("{}:{}", place.file, place.line))
+    };
+    let races = report.statistics.iter().flat_map(|search| &search.races);
+    let races =
+        races.filter_map(|&[write, other]| Some(format!("{} with {}", line(write)?, line(other)?)));
+    let mut races = Vec::from_iter(races.unique());
+    let more = races.len().saturating_sub(MOST_LISTED);
+    races.truncate(MOST_LISTED);
+    races.extend((more > 0).then(|| format!("and {more} more")));
+    (!races.is_empty()).then(|| {
+        format!(
+            "two domains race on a non-atomic location ({}), so OCaml allows runs that were not explored",
+            races.join("; ")
+        )
+    })
 }
 
 /// For a pass that compared only empty sets of outcomes, and has no operation to name for it.

@@ -137,7 +137,7 @@ pub(crate) fn write(folder: &Path, claim: &Claim, refutation: &Refutation) -> Re
     let client = call_in_hole(&comparison.context, &name);
     let ty = &claim.problem.ty;
     let files = zip(PROGRAMS.both(), stacks.both());
-    for (subject, (file, stack)) in zip(claim.subjects().both(), files) {
+    for (subject, (file, stack)) in zip(comparison.subjects.both(), files) {
         let term = indented(&subject.term().to_string());
         let program = format!("let {name} () : {ty} =\n{term}\nin\n{client}\n");
         write_file(&folder.join(file), &program)?;

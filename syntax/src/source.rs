@@ -33,6 +33,12 @@ impl Sources {
         FileId(files.len() as u32 - 1)
     }
 
+    /// The first file of this name.
+    pub fn find(&self, name: &str) -> Option<FileId> {
+        let position = self.files.iter().position(|file| file.name == name)?;
+        Some(FileId(position as u32))
+    }
+
     /// The name of a file. Empty for generated code.
     pub fn name(&self, file: FileId) -> &str {
         self.file(file).map_or("", |file| &file.name)

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use ficus_machine::{Edge, OpenTerm, State};
+use ficus_machine::{Edge, Notices, OpenTerm, State};
 use ficus_typechecker::Type;
 use indexmap::{IndexMap, IndexSet};
 use num_traits::ToPrimitive;
@@ -160,6 +160,12 @@ impl Game {
     }
 
     /// Which branches of each term have run.
+    pub fn notices(&self) -> Notices {
+        let [mut all, right] = self.sides.each_ref().map(|side| side.term.notices());
+        all.merge(right);
+        all
+    }
+
     pub fn covered(&self) -> [&[bool]; 2] {
         self.sides.each_ref().map(|side| side.term.covered())
     }

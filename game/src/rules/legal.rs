@@ -48,6 +48,7 @@ pub fn answers(game: &Game, node: Node) -> impl Iterator<Item = Action> + use<> 
 /// The calls and accesses that the client may make, each with its class, oldest first.
 pub fn operations(game: &mut Game, node: Node, allowed: &Restrictions) -> Vec<(Action, u64)> {
     let (types, position) = (&mut game.types, &game.positions[node.position as usize]);
+    let most_objects = game.setup.bounds.objects.filter(|_| allowed.few_objects);
     let mut found = Vec::new();
     if position.busy_threads() >= allowed.threads {
         return found;
@@ -68,7 +69,15 @@ pub fn operations(game: &mut Game, node: Node, allowed: &Restrictions) -> Vec<(A
                     && types.is_factory(held.ty, held.arity)
             }
             _ => false,
-        };
+        } || most_objects.is_some_and(|most| {
+            let made = types.constructs(held.ty, held.arity, position.variables);
+            position
+                .objects
+                .iter()
+                .filter(|it| Some(**it) == made)
+                .count()
+                >= most
+        });
         match types.form(held.ty) {
             Form::Arrow(..) | Form::Forall if !is_spent => add(Action::Call(index), held.class),
             Form::Ref(content) if allowed.uses_cells => {
@@ -111,6 +120,7 @@ pub struct MoveBuilder<'a, C> {
     chooser: &'a mut C,
     position: Position,
     held_before: usize,
+    counts_objects: bool,
     /// Identifies the place of the next integer, across moves of one class.
     place: u64,
     unrollings: usize,
@@ -128,6 +138,7 @@ impl<'a, C: Chooser> MoveBuilder<'a, C> {
     ) -> Self {
         let position = game.position(node).clone();
         MoveBuilder {
+            counts_objects: game.setup.bounds.objects.is_some() && allowed.few_objects,
             types: &mut game.types,
             allowed,
             chooser,
@@ -169,6 +180,15 @@ impl<'a, C: Chooser> MoveBuilder<'a, C> {
         }
         if let Some(called) = self.position.called.get_mut(function) {
             *called = true;
+        }
+        if self.counts_objects {
+            let position = &mut self.position;
+            (position.objects).extend(self.types.constructs(
+                held.ty,
+                held.arity,
+                position.variables,
+            ));
+            position.objects.sort_unstable();
         }
         let call = self.position.open_call(Awaited::Value(ty));
         Some(Move::Call(call, function as u32, arguments))

@@ -36,6 +36,8 @@ pub struct Position {
     pub variables: u32,
     /// Whether it has called the hole, and the first value that it got from that.
     pub called: [bool; 2],
+    /// Under a bound on objects, the abstract type of each that it has asked for, in order.
+    pub objects: Vec<u32>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

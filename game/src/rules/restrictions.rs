@@ -23,6 +23,8 @@ pub struct Restrictions {
     pub size: usize,
     /// Whether a term that makes objects is asked for only one.
     pub one_object: bool,
+    /// Whether the bound on objects holds, if there is one.
+    pub few_objects: bool,
     pub evaluates_again: bool,
     /// Whether the client accesses the cells that it holds, or gives one twice.
     pub uses_cells: bool,
@@ -42,6 +44,7 @@ impl Restrictions {
             recent: usize::MAX,
             size: 2,
             one_object: false,
+            few_objects: true,
             evaluates_again: false,
             uses_cells: true,
         }

@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use ficus_syntax::{Name, deep};
 use ficus_typechecker::{Shape, Type};
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TypeId(u32);
@@ -31,7 +31,11 @@ pub enum Form {
 }
 
 #[derive(Default)]
-pub struct Types(IndexMap<Type, Option<Form>, FxBuildHasher>);
+pub struct Types(
+    IndexMap<Type, Option<Form>, FxBuildHasher>,
+    /// What [`Types::constructs`] has found.
+    FxHashMap<(TypeId, u8), Option<u32>>,
+);
 
 /// The variable that stands for [`Form::Token`]. In source text it reads as what it is.
 fn token() -> Type {
@@ -108,6 +112,24 @@ impl Types {
 
     pub fn is_recursive(&self, id: TypeId) -> bool {
         mentions(self.get(id), &|ty| matches!(ty.shape(), Shape::Mu(_)))
+    }
+
+    /// The abstract type that a function of this type gives a value of, if its arguments have none
+    /// of the first so many.
+    pub fn constructs(&mut self, id: TypeId, arity: u8, variables: u32) -> Option<u32> {
+        if let Some(known) = self.1.get(&(id, arity)) {
+            return *known;
+        }
+        let first_in =
+            |ty: &Type| (0..variables).find(|&number| ty.mentions(&variable_name(number)));
+        let made = match self.form(id) {
+            Form::Arrow(parameter, _) if first_in(self.get(parameter)).is_some() => None,
+            Form::Arrow(_, result) if arity > 1 => self.constructs(result, arity - 1, variables),
+            Form::Arrow(_, result) => first_in(self.get(result)),
+            _ => None,
+        };
+        self.1.insert((id, arity), made);
+        made
     }
 
     /// Whether calling a function of this type, on so many arguments, gives the client more

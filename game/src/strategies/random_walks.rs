@@ -210,7 +210,7 @@ impl Walker {
             (true, most) => rng.among(&[2, 2, 2, 2, 3, 3, most]).min(most),
             (false, _) => 1,
         };
-        Restrictions {
+        let drawn = Restrictions {
             seed: rng.seed(),
             threads,
             preemption_cost: rng.among(&[1, 1, 2]),
@@ -221,8 +221,13 @@ impl Walker {
             recent: rng.among(&[1, 2, 2, 3, usize::MAX]),
             size: rng.among(&[1, 2, 3]),
             one_object: rng.chance(85),
+            few_objects: true,
             evaluates_again: rng.chance(3),
             uses_cells: !game.setup.seeks_hazards || rng.chance(60),
+        };
+        Restrictions {
+            few_objects: drawn.one_object,
+            ..drawn
         }
     }
 

@@ -1,6 +1,6 @@
 //! The integers of one generated expression. It keeps to a few, so that they meet.
 
-use ficus_syntax::{Expr, ExprKind, Literal, Pattern, PatternKind};
+use ficus_syntax::{Expr, ExprKind, Literal, Pattern, PatternKind, Span};
 use num_bigint::BigInt;
 
 use super::tape::Tape;
@@ -74,15 +74,22 @@ fn derived(tape: &mut Tape, literals: &[BigInt]) -> BigInt {
 pub(crate) fn integer_literals(terms: &[Expr]) -> Vec<BigInt> {
     let mut found = Vec::new();
     let mut patterns: Vec<&Pattern> = Vec::new();
-    for expr in terms.iter().flat_map(Expr::descendants) {
+    // In terms that were read from files, a literal with no place is not the author's.
+    let all = || terms.iter().flat_map(Expr::descendants);
+    let has_places = all().any(|expr| expr.span() != Span::NONE);
+    let is_own = |span: Span| !has_places || span != Span::NONE;
+    for expr in all() {
         match expr.kind() {
+            ExprKind::Literal(_) if !is_own(expr.span()) => {}
             ExprKind::Literal(Literal::Int(number)) => found.push(number.clone()),
             ExprKind::Match(_, arms) => patterns.extend(arms.iter().map(|(pattern, _)| pattern)),
             _ => {}
         }
     }
     for pattern in patterns.into_iter().flat_map(Pattern::descendants) {
-        if let PatternKind::Literal(Literal::Int(number)) = pattern.kind() {
+        if let PatternKind::Literal(Literal::Int(number)) = pattern.kind()
+            && is_own(pattern.span())
+        {
             found.push(number.clone());
         }
     }

@@ -7,6 +7,7 @@
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
+use ficus_syntax::Span;
 use ficus_syntax::core::Arithmetic;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -15,7 +16,7 @@ use super::item::{CUTS, MOST_CELLS, Request, SITES, header};
 use crate::footprint::table_bytes;
 use crate::value::{FunctionId, Tag, Value};
 use crate::vm::{Control, Stop, Vm};
-use crate::{Limit, compile};
+use crate::{Datum, Limit, compile};
 
 /// So many known steps stay in the processor's cache.
 const CACHED_STEPS: usize = 3_000;
@@ -35,6 +36,8 @@ pub struct Stepper {
     pub computed: u64,
     /// Set by a step in which the context calls the term, if the machine counts those.
     pub called_term: bool,
+    /// The argument of the first `fault` that a step reached, and its place.
+    pub fault: Option<(Datum, Span)>,
     known: HashTable<Entry>,
     /// Where the known steps with such a call start.
     calling: FxHashSet<usize>,
@@ -62,6 +65,7 @@ impl Stepper {
             built_in,
             computed: 0,
             called_term: false,
+            fault: None,
             known: HashTable::with_capacity(56),
             calling: FxHashSet::default(),
             recalled: 0,
@@ -187,7 +191,10 @@ impl Stepper {
             Stop::HandOver => ended(Request::HandOver),
             Stop::Cut(limit) => cut(limit, out),
             Stop::Finished(value) => self.value(Request::Finished, value, out),
-            Stop::Fault(value) => self.value(Request::Fault, value, out),
+            Stop::Fault(value) => {
+                (self.fault).get_or_insert_with(|| (self.vm.glimpse(value), self.vm.place()));
+                self.value(Request::Fault, value, out);
+            }
             Stop::Pick => self.waiting(Request::Pick, &[], out),
             Stop::Paused(callee, argument) => {
                 self.waiting(Request::Pause, &[callee, argument], out)

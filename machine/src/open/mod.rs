@@ -5,10 +5,13 @@
 //! called back is then *parked* among the held values, until the context answers.
 
 mod desk;
+mod notice;
 
+use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 use std::ops::Range;
 
+use ficus_syntax::Span;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
@@ -20,6 +23,7 @@ use crate::value::{FunctionId, Origin, Value};
 use crate::vm::Comparison;
 use crate::{Limit, Limits, Search, Subject};
 pub use desk::{Access, Desk, Entry, Handle, Source, View};
+pub use notice::Notices;
 
 /// A term under `heap` or `conc`, and the states that it has been in.
 pub struct OpenTerm {
@@ -35,6 +39,8 @@ pub struct OpenTerm {
     moves: Vec<Move>,
     encoded: Vec<u32>,
     handled_words: u64,
+    /// None unless races are looked for.
+    races: Option<BTreeSet<[Span; 2]>>,
 }
 
 /// The term's heap and threads, and the values that the context holds.
@@ -94,6 +100,7 @@ impl OpenTerm {
             moves: Vec::new(),
             encoded: Vec::new(),
             handled_words: 0,
+            races: None,
         })
     }
 
@@ -206,6 +213,19 @@ impl OpenTerm {
         &self.executor.stepper.vm.covered
     }
 
+    /// Has it look for races in the states that it comes to.
+    pub fn watch_for_races(&mut self) {
+        self.races.get_or_insert_default();
+    }
+
+    /// What it has been seen to do.
+    pub fn notices(&self) -> Notices {
+        Notices {
+            races: self.races.clone().unwrap_or_default(),
+            fault: self.executor.stepper.fault.clone(),
+        }
+    }
+
     /// The comparisons of integers since the last call. The first call starts the collecting, and a
     /// remembered step compares nothing.
     pub fn take_comparisons(&mut self) -> Vec<Comparison> {
@@ -300,6 +320,9 @@ impl OpenTerm {
         let state = State(self.states.len() as u32);
         self.interned
             .insert_unique(hash, state, |state| FxBuildHasher.hash_one(words_of(state)));
+        if let Some(races) = &mut self.races {
+            notice::note_races(races, &self.config, &self.executor.stepper.vm);
+        }
         let has_waiting = self.waiting_threads().next().is_some();
         self.states.push(Stored {
             start: self.words.len(),

@@ -16,7 +16,7 @@ use petgraph::visit::{Dfs, EdgeRef, Reversed, Walker};
 use super::frontier::StateId;
 use super::traversal::{Transition, Traversal};
 use crate::graph::{End, Graph, Halt};
-use crate::{Completeness, Hazards, Limits};
+use crate::{Completeness, Hazards, Limit, Limits};
 
 /// Three nodes come before the states. A run that returns goes to `ESCAPE`, and so does one whose
 /// future is unknown, so that no hang is claimed for it. One that is over goes to `DEAD`.
@@ -101,7 +101,8 @@ impl<Move: Copy> StateSpace<Move> {
                 End::Stuck => self.hazards.stuck = true,
                 End::Outcome(_) => self.hazards.returns = true,
                 End::Cut(limit) => self.hazards.completeness = Completeness::Cut(*limit),
-                End::Fault(_) | End::RuledOut => {}
+                End::Fault(_) => self.hazards.completeness = Completeness::Cut(Limit::Unmodelled),
+                End::RuledOut => {}
             }
             if !matches!(end, End::Stuck) {
                 target = ESCAPE.into();

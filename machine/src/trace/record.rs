@@ -49,7 +49,7 @@ pub fn record(
                 continue;
             }
         };
-        let (vm, span) = (&tracer.vm, tracer.span);
+        let (vm, span) = (&tracer.vm, tracer.place());
         match (stop, goal) {
             (Stop::Pick, _) => {
                 recording.pick(tracer, picks.next().ok_or(NoRun::Unreachable)?);
@@ -82,7 +82,7 @@ impl Recording {
     pub fn pick(&mut self, tracer: &mut Tracer, choice: bool) {
         if let Some(thread) = tracer.thread() {
             self.schedule.push(Step::Pick(thread, choice));
-            self.push(tracer.span, EventKind::Pick(choice));
+            self.push(tracer.place(), EventKind::Pick(choice));
         }
         tracer.control = Control::Return(Value::Bool(choice));
     }
@@ -94,7 +94,7 @@ impl Recording {
     }
 
     pub fn note(&mut self, tracer: &Tracer, action: Action) {
-        let (vm, span) = (&tracer.vm, tracer.span);
+        let (vm, span) = (&tracer.vm, tracer.place());
         match action {
             Action::Restart => {
                 self.current = 0;

@@ -128,6 +128,14 @@ impl Tracer {
         Action::ChildStops(thread, stuck, places)
     }
 
+    /// Where it last was. In a term's generated code, that is where the code was called.
+    pub fn place(&self) -> Span {
+        match self.span {
+            Span::NONE => self.vm.place_of_call(),
+            span => span,
+        }
+    }
+
     /// Where the running thread is in the term or the context, and its innermost open calls there.
     pub fn places(&self) -> Vec<Span> {
         let own = self

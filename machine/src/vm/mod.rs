@@ -6,6 +6,7 @@ mod equality;
 mod execute;
 mod frames;
 mod integer;
+mod place;
 mod readback;
 
 use std::sync::Arc;

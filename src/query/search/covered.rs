@@ -16,6 +16,9 @@ pub(crate) struct Covered {
     exhaustive: Vec<Bound>,
     /// The integers that those clients gave; none if they had no integers or lists to choose.
     integers: Option<Vec<i64>>,
+    /// How many values of each abstract type they made from none, if that was bounded.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    objects: Option<usize>,
     /// The runs in them that were too long or too wide to follow.
     cut: u64,
     pairs: u64,
@@ -62,6 +65,7 @@ impl Covered {
                 })
                 .collect(),
             integers: coverage.is_sample.then(|| bounds.integers.clone()),
+            objects: bounds.objects,
             cut: coverage.cuts,
             pairs: coverage.pairs,
             walks: coverage.walks,
@@ -88,7 +92,9 @@ impl Covered {
             let integers = Vec::from_iter(integers.iter().map(i64::to_string)).join(", ");
             format!("giving the integers {integers} and recursive data of up to 2 nodes")
         });
-        let mut rows = labelled("covered", clients.chain(values));
+        let objects = self.objects.iter().filter(|_| !self.exhaustive.is_empty());
+        let objects = objects.map(|&most| format!("making {}", counted(most as u64, "object")));
+        let mut rows = labelled("covered", clients.chain(objects).chain(values));
         if self.cut > 0 {
             let runs = counted(self.cut, "run");
             rows.push(("except", format!("{runs} too long or too wide to follow")));

@@ -17,11 +17,12 @@ pub(super) use prover::first_turn;
 pub(crate) use statistics::Statistics;
 
 use ficus_generators::coverage;
-use ficus_machine::Limit;
+use ficus_machine::{Limit, Notices};
 
-use crate::error::Result;
+use crate::error::{Locate, Result};
 use crate::query::claim::Claim;
 use crate::query::confirm::Refutation;
+use crate::query::ocaml::refusal;
 use crate::query::proving::Proving;
 use crate::query::verdict::Evidence;
 use covered::Covered;
@@ -75,6 +76,7 @@ pub(crate) fn search(claim: &Claim, effort: &Effort, proving: &mut Proving) -> R
     }
     let coverage = coverage(&claim.problem, &rounds.workers);
     let is_decided = hunt.is_decisive();
+    statistics.races = Vec::from_iter(notices(&rounds, &hunt).races);
     // Freeing the workers' tables takes long enough to overrun the deadline.
     rayon::spawn(move || drop((rounds.workers, hunt.workers)));
     let evidence = match refutation {
@@ -91,6 +93,12 @@ pub(crate) fn search(claim: &Claim, effort: &Effort, proving: &mut Proving) -> R
         statistics,
         is_exhausted,
     })
+}
+
+fn notices(rounds: &Rounds, hunt: &Hunt) -> Notices {
+    let mut all = Notices::default();
+    (rounds.workers.iter().chain(&hunt.workers)).for_each(|worker| all.merge(worker.notices()));
+    all
 }
 
 /// Ends with no refutation if the hunt has found one.
@@ -137,6 +145,12 @@ fn run(
         }
         if hunt.is_decisive() {
             break;
+        }
+        // The game only gives up a run that reaches `fault`, and an OCaml module must be refused.
+        if let Some((fault, span)) = notices(rounds, hunt).fault
+            && let Some(refusal) = refusal(&fault)
+        {
+            return Err(refusal.at(span, "the run ends here")).within(&claim.sources);
         }
         if let Some(refutation) = prover.keep_up(rounds, triage)? {
             return Ok(Some(refutation));

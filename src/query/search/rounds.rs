@@ -43,7 +43,7 @@ impl<'a> Rounds<'a> {
             None => WALKERS.max(rayon::current_num_threads()),
         };
         let all = || workers(&claim.problem, &effort.bounds, effort.seed, walkers, limits);
-        let workers = match effort.strategy {
+        let mut workers = match effort.strategy {
             Strategy::Random | Strategy::Proof => Vec::new(),
             Strategy::Auto => all().unwrap_or_default(),
             Strategy::Interaction => all().ok_or_else(|| {
@@ -51,6 +51,9 @@ impl<'a> Rounds<'a> {
                     .hint("other stacks are searched with random contexts; leave out --strategy")
             })?,
         };
+        if claim.ocaml.is_some() {
+            workers.iter_mut().for_each(Worker::watch_for_races);
+        }
         Ok(Rounds {
             claim,
             effort,
@@ -103,7 +106,7 @@ impl<'a> Rounds<'a> {
         // The workers assume that a term cannot catch its callbacks' effects, and an untyped one can.
         let share = match self.effort.strategy {
             Strategy::Interaction => return 0,
-            _ if self.claim.well_typed => work::PER_CONTEXT,
+            _ if self.claim.well_typed || self.claim.ocaml.is_some() => work::PER_CONTEXT,
             _ => work::PER_CONTEXT * 3,
         };
         let used = judged.contexts * work::RANDOM_CONTEXT + judged.states * work::RANDOM_STATE;

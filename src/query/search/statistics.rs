@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use ficus_generators::{Trial, TrialResult};
 use ficus_machine::Limit;
+use ficus_syntax::Span;
 use itertools::Itertools;
 use serde::Serialize;
 
@@ -32,6 +33,9 @@ pub(crate) struct Statistics {
     /// The operations that were not tested, because neither term ever returned from them.
     #[serde(skip)]
     pub never_returning: Vec<NeverReturns>,
+    /// The data races that OCaml modules were seen to have, each as a write and another access.
+    #[serde(skip)]
+    pub races: Vec<[Span; 2]>,
 }
 
 impl Statistics {

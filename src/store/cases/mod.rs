@@ -102,7 +102,7 @@ impl Case {
         }
         query.right_handlers = entry.right_handlers.clone().map(Text::into_inner);
         query.unchecked = entry.unchecked;
-        query.strict = entry.strict.unwrap_or(query.strict);
+        query.strict = entry.strict;
         query.usage.exclusive.clone_from(&entry.exclusive);
         query.usage.only.clone_from(&entry.only);
         query.usage.except.clone_from(&entry.except);

@@ -1,11 +1,14 @@
 //! What a user asks, and how it becomes a [`Claim`].
 
+mod modules;
+
 use std::path::PathBuf;
 
 use ficus_generators::Direction;
 use ficus_readers::{Host, PairReader};
 use ficus_syntax::{Expr, ExprKind, Pattern, PatternKind, TypeExpr, TypeKind, build};
 
+use super::ocaml::OcamlPaths;
 use super::reader::Reader;
 use super::rocq::{self, LoadPath};
 use super::source::Input;
@@ -26,12 +29,14 @@ pub struct Query {
     pub(crate) handlers: String,
     pub(crate) right_handlers: Option<String>,
     pub(crate) unchecked: bool,
-    pub(crate) strict: bool,
+    /// By default, only claims of linearizability and claims about OCaml are.
+    pub(crate) strict: Option<bool>,
     requires_proof: bool,
     pub(crate) usage: Usage,
     /// The folder that stack files, and the imports of terms given as text, are relative to.
     pub(crate) base: PathBuf,
     pub(crate) load_path: LoadPath,
+    pub(crate) ocaml: OcamlPaths,
 }
 
 /// Where the two terms come from.
@@ -42,6 +47,18 @@ pub(crate) enum Terms {
     Together(Input, PairReader),
     /// One term, which is compared with itself run one call at a time.
     Alone(Input),
+}
+
+impl Terms {
+    /// What reports call the two sides.
+    fn names(&self) -> Sides<String> {
+        let (left, right) = match self {
+            Terms::Apart(inputs) => return inputs.map(Input::name),
+            Terms::Alone(input) => (input.name(), format!("{} one call at a time", input.name())),
+            Terms::Together(..) => ("left".to_owned(), "right".to_owned()),
+        };
+        Sides { left, right }
+    }
 }
 
 impl Query {
@@ -124,7 +141,7 @@ impl Query {
     /// Lets a hazard refute the claim: a context in which the left term can hang or get stuck, and
     /// the right cannot. Otherwise hazards are only listed, in [`Report::hazards`].
     pub fn strict(mut self) -> Query {
-        self.strict = true;
+        self.strict = Some(true);
         self
     }
 
@@ -173,7 +190,7 @@ impl Query {
             handlers: handlers.to_owned(),
             right_handlers: None,
             unchecked: false,
-            strict: linearizable,
+            strict: None,
             requires_proof: false,
             usage: Usage {
                 linearizable,
@@ -181,6 +198,7 @@ impl Query {
             },
             base: PathBuf::new(),
             load_path: LoadPath::default(),
+            ocaml: OcamlPaths::default(),
         }
     }
 
@@ -192,6 +210,12 @@ impl Query {
             Some(handlers) if *handlers != self.handlers => reader.stack(handlers)?,
             _ => left.clone(),
         };
+        let stacks = Sides { left, right };
+        let mut directions = vec![Direction::Forward];
+        directions.extend(self.both_ways.then_some(Direction::Backward));
+        if let Some(modules) = self.ocaml_modules()? {
+            return self.load_ocaml(&modules, stacks, directions, reader.sources);
+        }
         let given = self
             .ty
             .as_ref()
@@ -199,12 +223,11 @@ impl Query {
             .transpose()?;
         reader.disk.load_path = self.load_path.clone();
         reader.disk.host = Host {
-            prophecies: rocq::has_prophecies(&left) && rocq::has_prophecies(&right),
+            prophecies: stacks.both().into_iter().all(rocq::has_prophecies),
             shares_cells: !(self.env.is_empty()
                 && given.as_ref().is_some_and(rocq::keeps_cells_private)),
         };
         let Read {
-            names,
             mut terms,
             stated,
             remarks,
@@ -218,16 +241,14 @@ impl Query {
             });
             ty = ty.map(|range| TypeKind::Arrow(domain, range).into());
         }
-        let mut directions = vec![Direction::Forward];
-        directions.extend(self.both_ways.then_some(Direction::Backward));
         let parsed = ParsedClaim {
-            names,
+            names: self.terms.names(),
             terms,
-            stacks: Sides { left, right },
+            stacks,
             ty,
             directions,
             unchecked: self.unchecked,
-            strict: self.strict,
+            strict: self.strict.unwrap_or(self.usage.linearizable),
         };
         let claim = Claim {
             remarks,
@@ -240,25 +261,20 @@ impl Query {
         match &self.terms {
             Terms::Apart(inputs) => {
                 let terms = inputs.try_map(|input| reader.term(input))?;
-                Ok(Read::plain(inputs.map(Input::name), terms))
+                Ok(Read::plain(terms))
             }
             Terms::Alone(input) => {
-                let (left, term) = (input.name(), reader.term(input)?);
-                let right = format!("{left} one call at a time");
+                let term = reader.term(input)?;
                 let terms = Sides {
                     left: term.clone(),
                     right: term,
                 };
-                Ok(Read::plain(Sides { left, right }, terms))
+                Ok(Read::plain(terms))
             }
             Terms::Together(input, language) => {
                 let file = reader.add(input)?;
                 let pair = (language.read)(&reader.sources, file);
                 let pair = pair.within(&reader.sources)?;
-                let sides = Sides {
-                    left: "left",
-                    right: "right",
-                };
                 let terms = Sides {
                     left: pair.left,
                     right: pair.right,
@@ -268,7 +284,6 @@ impl Query {
                     None => format!("{} {text}", input.name()),
                 };
                 Ok(Read {
-                    names: sides.map(|side| side.to_string()),
                     terms,
                     stated: pair.ty,
                     remarks: pair.remarks.into_iter().map(remark).collect(),
@@ -280,16 +295,14 @@ impl Query {
 
 /// Two terms, and what their file says of them.
 struct Read {
-    names: Sides<String>,
     terms: Sides<Expr>,
     stated: Option<TypeExpr>,
     remarks: Vec<String>,
 }
 
 impl Read {
-    fn plain(names: Sides<String>, terms: Sides<Expr>) -> Read {
+    fn plain(terms: Sides<Expr>) -> Read {
         Read {
-            names,
             terms,
             stated: None,
             remarks: Vec::new(),

@@ -1,0 +1,111 @@
+//! A query whose terms are OCaml modules.
+
+use std::sync::Arc;
+
+use ficus_generators::Direction;
+use ficus_machine::{Stack, Subject};
+use ficus_readers::ocaml::Options;
+use ficus_syntax::{Expr, Sources};
+
+use super::{Query, Terms};
+use crate::error::{Error, Locate, Result};
+use crate::input::Input;
+use crate::input::ocaml::{ModulePath, read_modules};
+use crate::query::{Claim, Ocaml, ParsedClaim, Sides, Usage};
+
+impl Query {
+    /// Its modules, if it is about OCaml.
+    pub(super) fn ocaml_modules(&self) -> Result<Option<Vec<ModulePath>>> {
+        let inputs: Vec<&Input> = match &self.terms {
+            Terms::Apart(inputs) => inputs.both().into(),
+            Terms::Alone(input) => vec![input],
+            Terms::Together(..) => Vec::new(),
+        };
+        let modules = Vec::from_iter(inputs.iter().map(|it| ModulePath::of(it, &self.ocaml)));
+        let term = modules.iter().position(Option::is_none);
+        match (modules.iter().flatten().next(), term) {
+            (None, _) if self.ocaml.signature.is_some() => {
+                Err(Error::new("--signature is only for .ml files"))
+            }
+            (None, _) => Ok(None),
+            (Some(_), None) => Ok(Some(modules.into_iter().flatten().collect())),
+            (Some(module), Some(term)) => {
+                let term = inputs[term].name();
+                Err(
+                    Error::new(format!("{module} is read as OCaml, and {term} is not"))
+                        .hint("compare two OCaml modules, or two terms"),
+                )
+            }
+        }
+    }
+
+    pub(super) fn load_ocaml(
+        &self,
+        modules: &[ModulePath],
+        stacks: Sides<Stack>,
+        directions: Vec<Direction>,
+        mut sources: Sources,
+    ) -> Result<Claim> {
+        if self.ty.is_some() || !self.env.is_empty() {
+            return Err(
+                Error::new("an OCaml module takes no type and no free variables")
+                    .hint("its signature is its type; give another with --signature"),
+            );
+        }
+        if let Some(stack) = stacks.both().into_iter().find(|stack| !stack.has_heap()) {
+            return Err(Error::new(format!(
+                "the stack {} has no heap for OCaml's values",
+                stack.name()
+            ))
+            .hint("use --handlers conc, or heap for one domain"));
+        }
+        let options = Options {
+            has_threads: stacks.both().into_iter().any(Stack::has_threads),
+            has_pure_callbacks: self.usage.linearizable,
+            only: self.usage.only.clone(),
+            except: self.usage.except.clone(),
+            exclusive: self.usage.exclusive.clone(),
+        };
+        let translation = read_modules(modules, &self.ocaml, &options, &mut sources)?;
+        // One module stands on both sides.
+        let sides = |terms: &[Expr]| Sides {
+            left: terms[0].clone(),
+            right: terms[terms.len() - 1].clone(),
+        };
+        let exact = translation.exact.as_deref().map(sides).map(|terms| {
+            Ok(Sides {
+                left: Subject::new(&stacks.left, &terms.left)?,
+                right: Subject::new(&stacks.right, &terms.right)?,
+            })
+        });
+        let parsed = ParsedClaim {
+            names: self.terms.names(),
+            terms: sides(&translation.terms),
+            stacks,
+            ty: Some(translation.ty),
+            directions,
+            unchecked: true,
+            strict: self.strict.unwrap_or(true),
+        };
+        let usage = Usage {
+            linearizable: self.usage.linearizable,
+            exclusive: translation.exclusive,
+            ..Usage::default()
+        };
+        let claim = Claim {
+            remarks: translation.interface.notes(),
+            exact: exact.transpose().within(&sources)?,
+            ocaml: Some(Arc::new(Ocaml {
+                modules: modules.iter().map(ModulePath::described).collect(),
+                signature: self.ocaml.signature.clone(),
+                includes: self.ocaml.includes.clone(),
+                options,
+                interface: translation.interface,
+                spelling: translation.spelling,
+                unprovable: translation.unprovable,
+            })),
+            ..parsed.check(&sources)?
+        };
+        claim.restricted(&usage).within(&sources)
+    }
+}

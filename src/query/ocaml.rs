@@ -1,0 +1,72 @@
+//! What a claim keeps of the OCaml modules that its terms were translated from.
+
+use std::path::PathBuf;
+
+use ficus_machine::Datum;
+use ficus_readers::ocaml::{self, Interface, Options, Spelling, Value};
+use ficus_syntax::{Diagnostic, deep};
+
+pub(crate) struct Ocaml {
+    /// The left one, and then the right unless the claim is of linearizability.
+    pub modules: Vec<OcamlModule>,
+    /// The signature that the user named, and the folders of `-I`.
+    pub signature: Option<PathBuf>,
+    pub includes: Vec<PathBuf>,
+    /// The usage contract, in the user's words.
+    pub options: Options,
+    pub interface: Interface,
+    pub spelling: Spelling,
+    /// Why a proof about the terms would not be one about the modules, if it would not.
+    pub unprovable: Option<&'static str>,
+}
+
+#[derive(Clone)]
+pub(crate) struct OcamlModule {
+    pub file: PathBuf,
+    /// None if the name of the file gives none.
+    pub name: Option<String>,
+    /// The part of it that is tested, such as `Make(Int)`.
+    pub expression: Option<String>,
+}
+
+/// The name of what is not modelled, if that is what this argument of `fault` says.
+pub(crate) fn refused_name(fault: &Datum) -> Option<String> {
+    match fault {
+        Datum::Pair(kind, name) => match (&**kind, &**name) {
+            (Datum::Tag(kind), Datum::Tag(name)) if &**kind == ocaml::NOT_MODELLED => {
+                Some(ocaml::refused_name(name))
+            }
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+/// The error for a run that reaches `fault` with this, if translated OCaml raised it.
+pub(crate) fn refusal(fault: &Datum) -> Option<Diagnostic> {
+    refused_name(fault).map(|name| ocaml::explain_refusal(&name))
+}
+
+/// A value of a translated program, as OCaml has it. `cell` gives the text for a mutable field.
+pub(crate) fn ocaml_value(datum: &Datum, cell: &impl Fn(&Datum) -> String) -> Value {
+    match datum {
+        Datum::Int(number) => Value::Int(number.clone()),
+        Datum::Pair(header, fields)
+            if let Datum::Pair(_, tag) = &**header
+                && let Datum::Int(tag) = &**tag
+                && let Ok(tag) = u8::try_from(tag) =>
+        {
+            let (mut values, mut rest) = (Vec::new(), &**fields);
+            while let Datum::Pair(field, later) = rest {
+                values.push(deep(|| ocaml_value(field, cell)));
+                rest = later;
+            }
+            values.extend((*rest == Datum::Elided).then(|| Value::Opaque(rest.to_string())));
+            Value::Block(tag, values)
+        }
+        Datum::Location(_) => Value::Opaque(cell(datum)),
+        Datum::Tag(name) if &**name == "cycle" => Value::Opaque("<cycle>".to_owned()),
+        Datum::Tag(_) | Datum::Function | Datum::Continuation => Value::Function,
+        _ => Value::Opaque(Datum::Elided.to_string()),
+    }
+}
