@@ -25,12 +25,19 @@ pub fn is_related(tree: &Tree) -> bool {
     matches!(tree, Tree::Unknown(_, ty) if matches!(ty.head(), Some(Head::Type(TypeHead::Related(_)))))
 }
 
-/// A proper part of a value that is folded, or else has the form of the first content.
+/// A proper part of a value that is folded, or else has the form of the first content. One in a frozen cell comes
+/// first, as an integer beside the cell is more likely a tag than an end.
 pub fn tail<'t>(value: &'t Tree, first: &Tree) -> Option<&'t Tree> {
+    let linked = value.frozen_cells().pop();
+    let linked = linked.filter(|_| matches!(first, Tree::Int(_)));
+    last_part(linked.unwrap_or(value), first)
+}
+
+fn last_part<'t>(value: &'t Tree, first: &Tree) -> Option<&'t Tree> {
     let mut parts = value.open()?.1.iter().rev();
     parts.find_map(|part| match is_related(part) || has_form(part, first) {
         true => Some(part),
-        false => deep(|| tail(part, first)),
+        false => deep(|| last_part(part, first)),
     })
 }
 
@@ -58,14 +65,20 @@ pub fn case(
     let own: Option<Vec<Tree>> = parameters.iter().map(|ty| namer.tree(ty, None)).collect();
     let ty = related(number, &own?)?;
     let rest = Tree::Unknown(BOUND, ty.clone().into());
-    let [left, right] =
-        [0, 1].map(|side| namer.tree(values[side], tails.map(|tails| (tails[side], &rest))));
+    let [left, right] = [0, 1].map(|side| match values[side] {
+        end if is_constant(end) => Some(end.clone()),
+        value => namer.tree(value, tails.map(|tails| (tails[side], &rest))),
+    });
     Some(Handle {
         ty,
         values: [left?, right?],
         facts: Vec::new(),
         object: None,
     })
+}
+
+fn is_constant(tree: &Tree) -> bool {
+    matches!(tree, Tree::Int(poly) if poly.terms().iter().all(|term| term.0.is_empty()))
 }
 
 struct Namer<'a> {
@@ -132,6 +145,7 @@ fn bind<'t>(
         }
         (Tree::Unknown(id, _), _) if *id < BOUND => return Some(()),
         (Tree::Unknown(id, _), _) => *id,
+        _ if is_constant(pattern) => return (pattern == value).then_some(()),
         (Tree::Int(poly), Tree::Int(_)) => {
             let mut id = 0;
             poly.visit(&mut |each| id = each);

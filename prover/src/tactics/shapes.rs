@@ -212,7 +212,12 @@ impl Attempt<'_> {
             Some([left.3, right.3]),
         )?;
         if number == chains.len() {
-            let cases = vec![chain::case(number, parameters, [left.1, right.1], None)?];
+            // An entry has a variable for each integer, so a chain that ends in one says which.
+            let ends = match (left.1, right.1) {
+                (Tree::Int(_), Tree::Int(_)) => [left.3, right.3],
+                _ => [left.1, right.1],
+            };
+            let cases = vec![chain::case(number, parameters, ends, None)?];
             chains.push(Chain {
                 summary,
                 cells,
