@@ -32,6 +32,17 @@ pub(crate) struct Claim {
     /// If the problem's terms take only a few values of some random number, the same terms with
     /// every value. What a side cannot do is judged by these.
     pub exact: Option<Sides<Subject>>,
+    pub provable: Provable,
+}
+
+/// The terms that a proof of a claim is about.
+#[derive(Clone)]
+pub(crate) enum Provable {
+    AsTheyAre,
+    /// Another translation of the same modules.
+    As(Sides<Subject>),
+    /// The end of a sentence that says why no proof would carry over to the modules.
+    Never(&'static str),
 }
 
 /// One thing for each term.
@@ -74,6 +85,14 @@ impl Claim {
         }
     }
 
+    /// Those that a proof is about.
+    pub fn proved_subjects(&self) -> Sides<&Subject> {
+        match &self.provable {
+            Provable::As(subjects) => subjects.map(|subject| subject),
+            Provable::AsTheyAre | Provable::Never(_) => self.subjects(),
+        }
+    }
+
     /// The same claim, of terms that are wrapped so that clients use them in this way.
     pub fn restricted(mut self, usage: &Usage) -> Result<Claim, Diagnostic> {
         if *usage == Usage::default() {
@@ -88,12 +107,16 @@ impl Claim {
             let message = format!("the stack {} has no {lacking}", stack.name());
             return Err(Diagnostic::new(message).hint("choose another with --handlers"));
         }
-        if let Some(exact) = &mut self.exact {
-            let terms = exact.both().map(|subject| subject.term().clone());
+        let provable = match &mut self.provable {
+            Provable::As(subjects) => Some(subjects),
+            Provable::AsTheyAre | Provable::Never(_) => None,
+        };
+        for other in self.exact.iter_mut().chain(provable) {
+            let terms = other.both().map(|subject| subject.term().clone());
             let interface = Interface::new(terms, self.problem.ty.clone(), usage.clone())?;
             let [left, right] = interface.wrapped_terms();
-            exact.left = Subject::new(exact.left.stack(), &left)?;
-            exact.right = Subject::new(exact.right.stack(), &right)?;
+            other.left = Subject::new(other.left.stack(), &left)?;
+            other.right = Subject::new(other.right.stack(), &right)?;
         }
         let problem = &mut self.problem;
         let terms = problem.subjects().map(|subject| subject.term().clone());

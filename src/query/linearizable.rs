@@ -10,7 +10,7 @@ use ficus_machine::{Limit, Limits, Subject};
 use ficus_syntax::Expr;
 
 use super::answer::Report;
-use super::claim::Claim;
+use super::claim::{Claim, Provable};
 use super::confirm::{Comparison, Confirmation, Difference, Sought, confirm};
 use super::context::Context;
 use super::interface::{BlockedCall, Blocking, Callbacks, Interface};
@@ -189,6 +189,10 @@ impl<'a> Decision<'a> {
             problem,
             interface: None,
             exact: None,
+            provable: match claim.provable {
+                Provable::AsTheyAre => Provable::AsTheyAre,
+                _ => Provable::Never("its callbacks are a sample"),
+            },
             ..claim.clone()
         })
     }

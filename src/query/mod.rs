@@ -25,7 +25,7 @@ mod verdict;
 pub(crate) use answer::Unconfirmed;
 pub use answer::{Hazard, Report, StopReason, WitnessKind};
 pub use budget::Budget;
-pub(crate) use claim::{Claim, STDIN, Sides, direction_name, is_bundled};
+pub(crate) use claim::{Claim, Provable, STDIN, Sides, direction_name, is_bundled};
 pub(crate) use confirm::{
     Comparison, Confirmation, CutComparison, Difference, Refutation, confirm,
 };

@@ -16,8 +16,6 @@ pub(crate) struct Ocaml {
     pub options: Options,
     pub interface: Interface,
     pub spelling: Spelling,
-    /// Why a proof about the terms would not be one about the modules, if it would not.
-    pub unprovable: Option<&'static str>,
 }
 
 #[derive(Clone)]

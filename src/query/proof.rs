@@ -11,7 +11,7 @@ use ficus_machine::{Exploration, Hazard, Limits, Program};
 use ficus_syntax::{BinaryOp, Expr, build};
 use ficus_typechecker::Type;
 
-use super::claim::{Claim, Sides, direction_name};
+use super::claim::{Claim, Provable, Sides, direction_name};
 use super::explore::search_for_verdict;
 
 /// The work of a first look at each term's values. It ends early where one has endlessly many.
@@ -155,7 +155,8 @@ pub(crate) fn kernel_claim(
     claim: &Claim,
     direction: Direction,
 ) -> Result<ficus_kernel::Claim<'_>, Rejection> {
-    let (implementation, specification) = claim.problem.sides(direction);
+    let Sides { left, right } = claim.proved_subjects();
+    let (implementation, specification) = direction.order(left, right);
     check_setting(claim)?;
     if !claim.problem.is_native() {
         return Err(Rejection::NoRules);
@@ -169,10 +170,10 @@ pub(crate) fn kernel_claim(
 
 /// What every kind of proof needs.
 fn check_setting(claim: &Claim) -> Result<(), Rejection> {
-    match claim.ocaml.as_ref().and_then(|ocaml| ocaml.unprovable) {
+    match claim.provable {
         _ if !has_one_stack(claim) => Err(Rejection::TwoStacks),
-        Some(why) => Err(Rejection::Unfaithful(why)),
-        None => Ok(()),
+        Provable::Never(why) => Err(Rejection::Unfaithful(why)),
+        Provable::AsTheyAre | Provable::As(_) => Ok(()),
     }
 }
 

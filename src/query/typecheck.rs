@@ -6,7 +6,7 @@ use ficus_readers::language_of;
 use ficus_syntax::{Audience, Definition, Diagnostic, Expr, ExprKind, Sources, TypeExpr, build};
 use ficus_typechecker::{Scope, Type, check, infer, infer_common, resolve};
 
-use super::claim::{Claim, Sides};
+use super::claim::{Claim, Provable, Sides};
 use crate::error::{Locate, Result};
 
 /// Two terms that are read but not yet checked.
@@ -64,6 +64,7 @@ impl ParsedClaim {
             interface: None,
             ocaml: None,
             exact: None,
+            provable: Provable::AsTheyAre,
         })
     }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use ficus_generators::{Direction, Problem};
+use ficus_generators::Direction;
 use ficus_kernel::Certificate;
 use ficus_syntax::limits::MAX_FILE_BYTES;
 use serde::de::DeserializeOwned;
@@ -80,7 +80,8 @@ pub(crate) fn check_destination(path: &Path) -> Result<()> {
 }
 
 /// The text of the file, once that very text has been verified.
-pub(crate) fn to_text(problem: &Problem, parts: &[Certified]) -> Result<String> {
+pub(crate) fn to_text(claim: &Claim, parts: &[Certified]) -> Result<String> {
+    let (problem, subjects) = (&claim.problem, claim.proved_subjects());
     let directions = parts.iter().map(|part| direction_name(part.direction()));
     let statement = Statement {
         format: FORMAT.to_owned(),
@@ -91,8 +92,8 @@ pub(crate) fn to_text(problem: &Problem, parts: &[Certified]) -> Result<String> 
             false => "heap".to_owned(),
         },
         ty: problem.ty.to_string(),
-        left: problem.left.term().to_string(),
-        right: problem.right.term().to_string(),
+        left: subjects.left.term().to_string(),
+        right: subjects.right.term().to_string(),
         directions: directions.map(str::to_owned).collect(),
     };
     // The statement is laid out for people. The proofs would be many times as large in that way.

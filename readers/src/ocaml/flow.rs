@@ -6,16 +6,24 @@ use std::collections::BTreeSet;
 use ficus_syntax::deep;
 
 use super::lambda::BlockKind;
-use super::program::{Atom, Body, FunctionId, Key, Op, Program, SiteId, Test, Var};
+use super::program::{Atom, Body, FunctionId, Key, Op, Program, SiteId, Test, Var, pool};
 use super::signature::tag;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Value {
     /// An integer, or a value of FicusLang's own.
     Int,
+    /// An integer just as the client gave it. It may stand for a value of any type.
+    Given,
     Block(SiteId),
     /// A function that has been given so many of its arguments.
     Closure(FunctionId, usize),
+}
+
+impl Value {
+    pub fn is_int(self) -> bool {
+        matches!(self, Value::Int | Value::Given)
+    }
 }
 
 pub(super) struct Flow<'a> {
@@ -53,6 +61,9 @@ impl<'a> Flow<'a> {
             pass: 0,
             has_changed: true,
         };
+        if let Some(&given) = program.pools.get(&pool::GIVEN) {
+            flow.add(given, Value::Given);
+        }
         while std::mem::take(&mut flow.has_changed) {
             flow.pass += 1;
             flow.join(flow.domains(), Atom::Var(program.main_domain));
@@ -130,14 +141,17 @@ impl<'a> Flow<'a> {
             [true, false].map(|answer| self.values(atom).iter().any(|&it| holds(it) == answer))
         };
         match test {
-            Test::IsInt(atom) => split(atom, &|value| value == Value::Int),
+            Test::IsInt(atom) => split(atom, &Value::is_int),
             Test::HasTag(atom, tag) => split(atom, &|value| self.tag(value) == Some(tag)),
             Test::Same(left, right) => {
                 let others = self.values(right);
                 // All empty arrays are one, wherever they are made.
                 let is_array = |site: SiteId| self.program.sites[site].kind == BlockKind::Array;
                 let are_arrays = [left, right].iter().all(|it| self.sites(*it).any(is_array));
-                let overlap = self.values(left).iter().any(|it| others.contains(it));
+                let overlap = (self.values(left).iter()).any(|it| {
+                    others.contains(it)
+                        || (it.is_int() && others.iter().any(|other| other.is_int()))
+                });
                 [overlap || are_arrays, true]
             }
             Test::Order(..) | Test::CompareAndSet(..) => [true, true],
@@ -146,7 +160,7 @@ impl<'a> Flow<'a> {
 
     fn tag(&self, value: Value) -> Option<u8> {
         match value {
-            Value::Int => None,
+            Value::Int | Value::Given => None,
             Value::Block(site) => Some(self.program.sites[site].tag),
             Value::Closure(..) => Some(tag::CLOSURE),
         }

@@ -5,10 +5,12 @@ use rustc_hash::FxHashSet;
 
 use super::flow::{Flow, Value};
 use super::lambda::BlockKind;
-use super::program::{Atom, Op, Test, Var};
+use super::program::{Atom, Op, SiteId, Test, Var};
 use super::signature::tag;
 
 const FIRST: Atom = Atom::Int(0);
+/// A later field is found by a loop, and not by a pattern.
+pub(super) const LAST_IN_PATTERN: i64 = 64;
 
 #[derive(Default)]
 pub(super) struct Layout {
@@ -21,6 +23,8 @@ pub(super) struct Layout {
     /// The closures that take their caller's domain after their argument.
     pub take_domain: FxHashSet<Value>,
     pub uses_domains: bool,
+    /// The blocks that keep their fields in the cell that is their identity, and have no tag.
+    pub sealed: FxHashSet<SiteId>,
 }
 
 impl Layout {
@@ -30,6 +34,40 @@ impl Layout {
         layout.find_identities(flow);
         layout.find_domains(flow);
         layout
+    }
+
+    /// Seals the immutable blocks that have an identity, where nothing but plain reads stands in the
+    /// way. Each read is then a step, but the prover can tell that one identity means one content.
+    pub fn seal(&mut self, flow: &Flow) {
+        let sites = flow.program.sites.iter().enumerate();
+        let dynamic =
+            sites.filter(|(_, it)| it.kind == BlockKind::Immutable && !it.is_static && it.tag == 0);
+        self.sealed = dynamic.map(|(id, _)| id).collect();
+        (self.sealed).retain(|&id| self.identified.contains(&Value::Block(id)));
+        let mut known = usize::MAX;
+        while known != self.sealed.len() {
+            known = self.sealed.len();
+            for (op, _) in flow.reached() {
+                let opened = match *op {
+                    Op::Get(block, Atom::Int(0..=LAST_IN_PATTERN))
+                        if flow.sites(block).all(|it| self.sealed.contains(&it)) =>
+                    {
+                        continue;
+                    }
+                    Op::Get(block, _)
+                    | Op::Size(block)
+                    | Op::Tag(block)
+                    | Op::Switch(block, _)
+                    | Op::If(Test::HasTag(block, _), ..) => Some(block),
+                    // The runtime walks a list with no help from the flow.
+                    Op::Gather(..) => return self.sealed.clear(),
+                    _ => op.written().map(|(block, _)| block),
+                };
+                for site in opened.into_iter().flat_map(|block| flow.sites(block)) {
+                    self.sealed.remove(&site);
+                }
+            }
+        }
     }
 
     fn find_cells(&mut self, flow: &Flow) {
@@ -89,7 +127,7 @@ impl Layout {
     }
 
     fn identify(&mut self, left: &[Value], right: &[Value]) {
-        let is_boxed = |value: &&Value| **value != Value::Int;
+        let is_boxed = |value: &&Value| !value.is_int();
         if left.iter().any(|it| is_boxed(&it)) && right.iter().any(|it| is_boxed(&it)) {
             (self.identified).extend(left.iter().chain(right).filter(is_boxed));
         }
@@ -105,7 +143,7 @@ impl Layout {
         while let Some(value) = pending.pop() {
             match value {
                 _ if !seen.insert(value) => {}
-                Value::Int => {}
+                Value::Int | Value::Given => {}
                 Value::Closure(..) => drop(self.identified.insert(value)),
                 Value::Block(site) => {
                     let fields = flow.program.sites[site].fields.iter();

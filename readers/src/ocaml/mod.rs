@@ -17,6 +17,7 @@ mod flow;
 mod lambda;
 mod layout;
 mod program;
+mod provable;
 mod refusal;
 mod signature;
 mod simplify;

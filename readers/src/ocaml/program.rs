@@ -34,6 +34,8 @@ pub(super) mod pool {
     pub const APPROXIMATE: i64 = -5;
     /// Not empty if an exact translation would have more runs.
     pub const SAMPLED: i64 = -6;
+    /// The integers that a client gives come from here, and nothing goes in.
+    pub const GIVEN: i64 = -100;
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -3,16 +3,16 @@
 use ficus_syntax::{Diagnostic, Expr, Module, Name, Sources, Span, TypeExpr, load, typo_hint};
 use itertools::Itertools;
 
-use super::boundary::{self, Facts, Interface, Pools};
-use super::flow::{Flow, Value};
+use super::boundary::{self, Facts, Interface, Pools, Purpose};
+use super::flow::Flow;
 use super::lambda::Code;
 use super::layout::Layout;
 use super::program::{Op, Program, pool};
-use super::refusal::{self, explain_refusal};
+use super::refusal::explain_refusal;
 use super::signature::Item;
 use super::simplify::{Mode, simplify};
 use super::value::{Spelling, Typed};
-use super::{Compiled, Library, Options, emit};
+use super::{Compiled, Library, Options, emit, provable};
 use crate::NoFiles;
 
 /// Modules with one signature, as terms of one type.
@@ -30,8 +30,9 @@ pub struct Translation {
     pub spelling: Spelling,
     /// The groups of [`Options::exclusive`], by the names that the terms give the operations.
     pub exclusive: Vec<Vec<String>>,
-    /// Why a proof about the terms would not be one about the modules, if it would not.
-    pub unprovable: Option<&'static str>,
+    /// The same terms in the form that the prover knows, or why a proof about them would not be one
+    /// about the modules.
+    pub provable: Result<Vec<Expr>, &'static str>,
 }
 
 /// A program with no client. It returns `inl` of a value, or `inr` of an exception.
@@ -70,23 +71,30 @@ pub fn translate(
     interface.review(Some(&facts), options);
 
     let runtime = runtime(sources)?;
-    let write = |is_exact| {
+    let write = |purpose| {
         let written = sides
             .iter()
-            .map(|side| side.write(&interface, is_exact, &runtime));
+            .map(|side| side.write(&interface, purpose, &runtime));
         written.collect::<Result<Vec<_>, _>>()
     };
-    let written = write(false)?;
+    let terms = |written: Vec<Written>| written.into_iter().map(|it| it.term).collect();
+    let obstacle = |written: &[Written]| written.iter().find_map(|it| it.obstacle);
+    let written = write(Purpose::Search)?;
     let exact = match written.iter().any(|it| it.is_sampled) {
-        true => Some(write(true)?.into_iter().map(|it| it.term).collect()),
+        true => Some(terms(write(Purpose::Exact)?)),
         false => None,
     };
-    let incomplete = "clients in FicusLang cannot give all the arguments that those in OCaml can";
-    let unprovable = written.iter().find_map(|it| it.unprovable);
+    let provable = match obstacle(&written).or(interface.shortfall(options)) {
+        Some(why) => Err(why),
+        None => {
+            let written = write(Purpose::Proof)?;
+            obstacle(&written).map_or(Ok(terms(written)), Err)
+        }
+    };
     Ok(Translation {
-        unprovable: unprovable.or((!interface.is_complete()).then_some(incomplete)),
-        terms: written.into_iter().map(|it| it.term).collect(),
+        terms: terms(written),
         exact,
+        provable,
         ty: interface.ty(),
         exclusive: exclusive(&interface, options)?,
         spelling: Spelling::of(modules),
@@ -147,7 +155,7 @@ struct Side<'a> {
 struct Written {
     term: Expr,
     is_sampled: bool,
-    unprovable: Option<&'static str>,
+    obstacle: Option<&'static str>,
 }
 
 impl Side<'_> {
@@ -155,14 +163,12 @@ impl Side<'_> {
         &self,
         interface: &Interface,
         pools: &mut Pools,
-        is_probing: bool,
-        is_exact: bool,
+        purpose: Purpose,
     ) -> Result<(Program, Vec<Option<Name>>), Diagnostic> {
-        let results =
-            interface.results(self.compiled.root(), pools, is_probing, self.has_domains)?;
+        let results = interface.results(self.compiled.root(), pools, purpose, self.has_domains)?;
         let (results, names): (Vec<Code>, _) = results.into_iter().unzip();
         let mode = Mode {
-            is_exact,
+            is_exact: purpose == Purpose::Exact,
             ..self.mode
         };
         Ok((
@@ -173,7 +179,7 @@ impl Side<'_> {
 
     fn probe(&mut self, interface: &Interface, facts: &mut Facts) -> Result<(), Diagnostic> {
         let mut pools = Pools::default();
-        let (program, _) = self.program(interface, &mut pools, true, false)?;
+        let (program, _) = self.program(interface, &mut pools, Purpose::Probe)?;
         let flow = Flow::of(&program);
         if !self.mode.uses_effects && !flow.pooled(pool::EFFECTS).is_empty() {
             self.mode.uses_effects = true;
@@ -191,41 +197,20 @@ impl Side<'_> {
     fn write(
         &self,
         interface: &Interface,
-        is_exact: bool,
+        purpose: Purpose,
         runtime: &Module,
     ) -> Result<Written, Diagnostic> {
-        let (program, names) = self.program(interface, &mut Pools::default(), false, is_exact)?;
+        let (program, names) = self.program(interface, &mut Pools::default(), purpose)?;
         let flow = Flow::of(&program);
-        let layout = Layout::of(&flow);
-        let is_sampled = !flow.pooled(pool::SAMPLED).is_empty();
-        let refuses = |op: &Op| matches!(op, Op::Refuse(name) if name != refusal::UNREACHABLE);
-        let is_compared_copy =
-            |value: &Value| matches!(value, Value::Block(site) if program.sites[*site].is_imported);
-        let obstacles = [
-            (is_sampled, "a random number takes only a few of its values"),
-            (
-                !flow.pooled(pool::APPROXIMATE).is_empty(),
-                "the number of domains is fixed",
-            ),
-            (
-                self.has_domains,
-                "a mutex takes each call for a domain of its own",
-            ),
-            (
-                flow.reached().any(|(op, _)| refuses(op)),
-                "a run may reach what is not modelled",
-            ),
-            (
-                layout.identified.iter().any(is_compared_copy),
-                "the module may compare the addresses of its arguments",
-            ),
-        ];
+        let mut layout = Layout::of(&flow);
+        if purpose == Purpose::Proof {
+            layout.seal(&flow);
+        }
+        let is_polymorphic = self.compiled.root().signature.contains('\'');
         Ok(Written {
             term: under(runtime, emit::emit(&flow, &layout, &names)),
-            is_sampled,
-            unprovable: obstacles
-                .into_iter()
-                .find_map(|(holds, why)| holds.then_some(why)),
+            is_sampled: !flow.pooled(pool::SAMPLED).is_empty(),
+            obstacle: provable::obstacle(&flow, &layout, is_polymorphic),
         })
     }
 }

@@ -11,7 +11,7 @@ use super::{Query, Terms};
 use crate::error::{Error, Locate, Result};
 use crate::input::Input;
 use crate::input::ocaml::{ModulePath, read_modules};
-use crate::query::{Claim, Ocaml, ParsedClaim, Sides, Usage};
+use crate::query::{Claim, Ocaml, ParsedClaim, Provable, Sides, Usage};
 
 impl Query {
     /// Its modules, if it is about OCaml.
@@ -72,12 +72,18 @@ impl Query {
             left: terms[0].clone(),
             right: terms[terms.len() - 1].clone(),
         };
-        let exact = translation.exact.as_deref().map(sides).map(|terms| {
+        let subjects = |terms: &[Expr]| {
+            let terms = sides(terms);
             Ok(Sides {
-                left: Subject::new(&stacks.left, &terms.left)?,
-                right: Subject::new(&stacks.right, &terms.right)?,
+                left: Subject::new(&stacks.left, &terms.left).within(&sources)?,
+                right: Subject::new(&stacks.right, &terms.right).within(&sources)?,
             })
-        });
+        };
+        let exact: Option<Result<_>> = translation.exact.as_deref().map(subjects);
+        let provable = match &translation.provable {
+            Ok(terms) => Provable::As(subjects(terms)?),
+            Err(why) => Provable::Never(why),
+        };
         let parsed = ParsedClaim {
             names: self.terms.names(),
             terms: sides(&translation.terms),
@@ -94,7 +100,8 @@ impl Query {
         };
         let claim = Claim {
             remarks: translation.interface.notes(),
-            exact: exact.transpose().within(&sources)?,
+            exact: exact.transpose()?,
+            provable,
             ocaml: Some(Arc::new(Ocaml {
                 modules: modules.iter().map(ModulePath::described).collect(),
                 signature: self.ocaml.signature.clone(),
@@ -102,7 +109,6 @@ impl Query {
                 options,
                 interface: translation.interface,
                 spelling: translation.spelling,
-                unprovable: translation.unprovable,
             })),
             ..parsed.check(&sources)?
         };

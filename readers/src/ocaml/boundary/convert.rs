@@ -6,8 +6,9 @@ use ficus_syntax::deep;
 
 use super::facts::{Pool, Pools};
 use super::view::{Boxed, Call, Case, Form, Product, Sequence, View};
-use super::{Exception, Thrown};
+use super::{Exception, Purpose, Thrown};
 use crate::ocaml::lambda::{Binding, BlockKind, Code, Function, Lambda, Make, Variable};
+use crate::ocaml::program::pool;
 use crate::ocaml::refusal::UNREACHABLE;
 use crate::ocaml::signature::tag;
 
@@ -18,7 +19,7 @@ pub(super) struct Converter<'a> {
     /// The constructor of each, on the side that is being written.
     pub constructors: Vec<Code>,
     pub pools: &'a mut Pools,
-    pub is_probing: bool,
+    pub purpose: Purpose,
     /// Whether each call gets a domain of its own.
     pub has_domains: bool,
     pub variables: Variable,
@@ -66,6 +67,10 @@ impl<'a> Converter<'a> {
         deep(|| match view {
             View::Unit => primitive("ignore", [value]),
             View::Bool => primitive("foreign_of_bool", [value]),
+            // A proof for all integers covers those of 63 bits.
+            View::Int if self.purpose == Purpose::Proof => {
+                primitive("import", [int(pool::GIVEN), value])
+            }
             View::Int => primitive("wrap", [int(63), value]),
             View::Char => {
                 let code = primitive("add", [int(63), value, int(LETTER_A)]);
@@ -243,7 +248,7 @@ impl<'a> Converter<'a> {
                 ),
                 primitive("foreign_right", [self.export_cases(&cases[1..], exception)]),
             ),
-            view if self.is_probing => (
+            view if self.purpose == Purpose::Probe => (
                 self.export(view, called),
                 self.to_pool(Pool::Raised(call.key), exception),
             ),

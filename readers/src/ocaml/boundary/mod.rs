@@ -22,7 +22,7 @@ use super::{Options, ROOT};
 use convert::{Converter, field, primitive};
 use facts::Pool;
 pub(super) use facts::{Facts, Pools};
-use view::{Direction, Sequence, View, Viewer, plain};
+use view::{Direction, Form, Sequence, View, Viewer, plain};
 
 /// The exception that a client's callback raises, by its number and by its name.
 pub(super) const CLIENT_FAILURE: usize = 0;
@@ -57,6 +57,17 @@ pub fn root_source(module: &str, like: &str) -> String {
          let standard = Stdlib.Obj.repr ({})\n",
         constructors.join(", ")
     )
+}
+
+/// What a translation is for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    /// To find out the [`Facts`].
+    Probe,
+    Search,
+    /// To confirm what a search found, with every value of each random number.
+    Exact,
+    Proof,
 }
 
 /// What a client sees of a module.
@@ -216,7 +227,7 @@ impl Interface {
         &self,
         root: &Unit,
         pools: &mut Pools,
-        is_probing: bool,
+        purpose: Purpose,
         has_domains: bool,
     ) -> Result<Vec<(Code, Option<Name>)>, Diagnostic> {
         let mut standard = (0..).map(|index| field(of_root(STANDARD_FIELD), index));
@@ -233,7 +244,7 @@ impl Interface {
             exceptions: &self.exceptions,
             constructors: constructors.collect::<Result<_, _>>()?,
             pools,
-            is_probing,
+            purpose,
             has_domains,
             variables: 0,
             enclosing: Vec::new(),
@@ -252,20 +263,37 @@ impl Interface {
         Ok(results)
     }
 
-    /// Whether a client of FicusLang can give all that one of OCaml can.
-    pub(super) fn is_complete(&self) -> bool {
-        let mut is_complete = self
-            .operations
-            .iter()
-            .all(|it| !it.is_chosen || it.view.is_ok());
-        self.visit(|part, _| match part {
-            View::Sequence(Sequence::Array | Sequence::Bytes | Sequence::Seq, _) => {
-                is_complete = false
+    /// How a client in FicusLang can do or see less than one in OCaml, if it can.
+    pub(super) fn shortfall(&self, options: &Options) -> Option<&'static str> {
+        const UNTRIED: &str = "some operations or arguments are left out";
+        let is_left_out = |it: &Operation| it.is_chosen && it.view.is_err();
+        let mut shortfall = self.operations.iter().any(is_left_out).then_some(UNTRIED);
+        let is_hidden = |case: &view::Case| match case.form {
+            Form::Exception(Thrown::Known(index)) => {
+                self.exceptions[index].has_arguments && case.payload.fields.is_empty()
             }
-            View::Function(call) => is_complete &= call.given().count() == call.parameters.len(),
-            _ => {}
+            form => form == Form::Exception(Thrown::Other),
+        };
+        self.visit(|part, direction| {
+            shortfall = shortfall.or(match part {
+                View::Sequence(Sequence::Array | Sequence::Bytes | Sequence::Seq, _) => {
+                    Some("arrays and sequences cross the signature as copies")
+                }
+                View::Function(call) if call.given().count() < call.parameters.len() => {
+                    Some(UNTRIED)
+                }
+                View::Function(_)
+                    if direction == Direction::FromClient && !options.has_pure_callbacks =>
+                {
+                    Some("a callback raises only one exception, and performs no effect")
+                }
+                View::Sum(cases) if cases.iter().any(is_hidden) => {
+                    Some("an exception that may be raised is not compared in full")
+                }
+                _ => None,
+            });
         });
-        is_complete
+        shortfall
     }
 
     /// What is not tested though the user did not ask for that, a sentence each.

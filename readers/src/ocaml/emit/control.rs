@@ -7,7 +7,6 @@ use ficus_syntax::build::{tuple_pattern, unary, var, wildcard};
 use ficus_syntax::{BinaryOp, Expr, Literal, Name, Pattern, PatternKind, Span, UnaryOp};
 
 use super::{Emitted, Emitter, Escape, at};
-use crate::ocaml::flow::Value;
 use crate::ocaml::program::{Atom, Body, Key, Op, Test, Var};
 use crate::ocaml::signature::tag;
 
@@ -41,7 +40,7 @@ impl Emitter<'_> {
 
     fn ask(&mut self, test: Test, span: Span) -> Asked {
         let has_closure = |atom| self.flow.closures(atom).next().is_some();
-        let is_int = |atom| self.flow.values(atom) == [Value::Int];
+        let is_int = |atom| self.flow.values(atom).iter().all(|it| it.is_int());
         match test {
             Test::IsInt(atom) if has_closure(atom) => {
                 let shape = call("shape_of", [self.atom(atom, span)]);

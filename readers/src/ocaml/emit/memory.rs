@@ -9,12 +9,11 @@ use super::control::both;
 use super::{Emitter, at, usable, with_frame};
 use crate::ocaml::flow::Value;
 use crate::ocaml::lambda::BlockKind;
+use crate::ocaml::layout::LAST_IN_PATTERN;
 use crate::ocaml::program::{Atom, SiteId, Var};
 
 const FIELD: &str = "_field'";
 const FIRST: Atom = Atom::Int(0);
-/// A later field is found by a loop, and not by a pattern.
-const LAST_IN_PATTERN: i64 = 64;
 
 impl Emitter<'_> {
     pub(super) fn make(&mut self, statement: Var, id: SiteId, atoms: &[Atom]) -> Expr {
@@ -45,7 +44,10 @@ impl Emitter<'_> {
         let fields = fields
             .into_iter()
             .rfold(unit(), |rest, field| pair(field, rest));
-        let block = pair(pair(identity, int(site.tag)), fields);
+        let block = match self.layout.sealed.contains(&id) {
+            true => pair(pair(call("ref", [fields]), unit()), unit()),
+            false => pair(pair(identity, int(site.tag)), fields),
+        };
         (cells.into_iter()).rfold(block, |rest, (name, cell)| let_(bind(name), cell, rest))
     }
 
@@ -97,7 +99,15 @@ impl Emitter<'_> {
 
     /// Binds [`FIELD`] around `rest`. It is stuck if the block has no such field.
     fn with_field(&mut self, block: Atom, index: Atom, span: Span, rest: Expr) -> Expr {
-        let block = self.atom(block, Span::NONE);
+        let is_sealed = self
+            .flow
+            .sites(block)
+            .any(|it| self.layout.sealed.contains(&it));
+        let mut block = self.atom(block, Span::NONE);
+        if is_sealed {
+            let cell = call("fst", [call("fst", [block])]);
+            block = pair(unit(), at(unary(UnaryOp::Load, cell), span));
+        }
         let Atom::Int(index @ 0..=LAST_IN_PATTERN) = index else {
             let field = call("_field", [block, self.atom(index, Span::NONE)]);
             return let_(bind(FIELD), at(field, span), rest);
