@@ -24,7 +24,7 @@ pub use interaction::{
 };
 pub use literal::literal;
 pub use lone_calls::blocked_lone_calls;
-pub use mutate::{Mutant, Mutation, Yields, mutants, with_yields};
+pub use mutate::{Mutant, Mutation, Yields, mutants, untyped_mutants, with_yields};
 pub use outline::Outline;
 pub use problem::{Candidate, Problem, Proposal, Symptom};
 pub use random::{Driver, Effects, Setting, Trial, TrialResult, Typed};

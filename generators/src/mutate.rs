@@ -9,7 +9,7 @@ use rand::{Rng, SeedableRng};
 
 use crate::edit::{Statement, load, map_indexed, named_call, replace_at, store};
 
-/// A well-typed term that differs from the original in one place. It may still be equivalent.
+/// A term that differs from the original in one place. It may still be equivalent.
 #[derive(Clone, Debug)]
 pub struct Mutant {
     /// The changed term.
@@ -43,6 +43,11 @@ pub fn mutants<'a>(
     ty: &'a Type,
     scope: &'a Scope,
 ) -> impl Iterator<Item = Mutant> + 'a {
+    untyped_mutants(term).filter(move |mutant| check(&mutant.term, ty, scope).is_ok())
+}
+
+/// The same, whether or not they have a type.
+pub fn untyped_mutants(term: &Expr) -> impl Iterator<Item = Mutant> {
     let planted = term
         .descendants()
         .enumerate()
@@ -58,8 +63,7 @@ pub fn mutants<'a>(
                 ..local
             })
         });
-    planted
-        .filter(move |mutant| !mutant.term.alpha_eq(term) && check(&mutant.term, ty, scope).is_ok())
+    planted.filter(move |mutant| !mutant.term.alpha_eq(term))
 }
 
 impl Mutation {

@@ -1,12 +1,14 @@
 //! The mutants of a term against its specification. Those that no context refutes are findings.
 
-use ficus_generators::{Mutant, mutants};
+use ficus_generators::{Mutant, Mutation, mutants, untyped_mutants};
+use itertools::Either;
 
 use super::sample::Sample;
 use super::trials::{TrialInput, TrialOutput, Trials, term_scope, with_terms};
 use crate::error::{Error, Result};
 use crate::query::{Claim, Effort, Verdict, decide};
 use crate::store::campaign::Finding;
+use crate::wording::abbreviate;
 
 pub(crate) struct Mutants {
     claim: Claim,
@@ -20,7 +22,11 @@ impl Mutants {
     pub fn new(claim: Claim, effort: &Effort) -> Result<Mutants> {
         let (name, problem) = (&claim.names.left, &claim.problem);
         let scope = term_scope(&claim)?;
-        let all = mutants(problem.left.term(), &problem.ty, &scope);
+        let term = problem.left.term();
+        let all = match claim.ocaml {
+            Some(_) => Either::Left(untyped_mutants(term).filter_map(|it| in_ocaml(it, &claim))),
+            None => Either::Right(mutants(term, &problem.ty, &scope)),
+        };
         let mutants: Vec<_> = all
             .take_while(|_| effort.limits.check_clock().is_ok())
             .collect();
@@ -45,6 +51,23 @@ impl Mutants {
             contexts,
         })
     }
+}
+
+/// A mutant of a translation, if it is also one of the module's own code, in that code's words.
+fn in_ocaml(mutant: Mutant, claim: &Claim) -> Option<Mutant> {
+    const WIDEST_SOURCE: usize = 40;
+    let source = abbreviate(claim.sources.snippet(mutant.span)?, WIDEST_SOURCE);
+    let description = match mutant.mutation {
+        Mutation::Split => format!("split `{source}` into a read and a write"),
+        Mutation::Drop => format!("drop the write of `{source}`"),
+        Mutation::Comparison => format!("move the bound of `{source}`"),
+        // An integer may be a constructor, and the order of statements is the compiler's.
+        Mutation::Constant | Mutation::Swap => return None,
+    };
+    Some(Mutant {
+        description,
+        ..mutant
+    })
 }
 
 impl Trials for Mutants {

@@ -7,7 +7,7 @@ use ficus_typechecker::{Scope, Type};
 
 use super::sample::Sample;
 use crate::error::{Locate, Result};
-use crate::query::{Claim, Confirmation, Context, Effort, confirm};
+use crate::query::{Claim, Confirmation, Context, Effort, Provable, confirm};
 use crate::store::campaign::{Finding, key};
 
 /// How many smaller terms are tried in place of one that leads to a finding.
@@ -134,6 +134,13 @@ pub(super) fn with_terms(claim: &Claim, left: &Expr, right: &Expr, ty: &Type) ->
     problem.left = Subject::new(problem.left.stack(), left).within(&claim.sources)?;
     problem.right = Subject::new(problem.right.stack(), right).within(&claim.sources)?;
     problem.ty = ty.clone();
+    // The other translations of a module are of the module as it was.
+    if let Some(exact) = &mut changed.exact {
+        exact.left = problem.left.clone();
+    }
+    if let Provable::As(_) = changed.provable {
+        changed.provable = Provable::Never("the terms are no longer those of the modules");
+    }
     Ok(changed)
 }
 

@@ -13,6 +13,8 @@ use super::signature::tag;
 pub(super) enum Value {
     /// An integer, or a value of FicusLang's own.
     Int,
+    /// A small literal, which is most often a constructor that selects what a function does.
+    Literal(u8),
     /// An integer just as the client gave it. It may stand for a value of any type.
     Given,
     Block(SiteId),
@@ -22,7 +24,14 @@ pub(super) enum Value {
 
 impl Value {
     pub fn is_int(self) -> bool {
-        matches!(self, Value::Int | Value::Given)
+        matches!(self, Value::Int | Value::Literal(_) | Value::Given)
+    }
+
+    fn may_be(self, other: Value) -> bool {
+        match (self, other) {
+            (Value::Literal(_), Value::Literal(_)) => self == other,
+            _ => self == other || (self.is_int() && other.is_int()),
+        }
     }
 }
 
@@ -79,6 +88,10 @@ impl<'a> Flow<'a> {
     pub fn values(&self, atom: Atom) -> &[Value] {
         match atom {
             Atom::Var(var) => &self.sets[var],
+            Atom::Int(0) => &[Value::Literal(0)],
+            Atom::Int(1) => &[Value::Literal(1)],
+            Atom::Int(2) => &[Value::Literal(2)],
+            Atom::Int(3) => &[Value::Literal(3)],
             Atom::Int(_) => &[Value::Int],
         }
     }
@@ -148,11 +161,12 @@ impl<'a> Flow<'a> {
                 // All empty arrays are one, wherever they are made.
                 let is_array = |site: SiteId| self.program.sites[site].kind == BlockKind::Array;
                 let are_arrays = [left, right].iter().all(|it| self.sites(*it).any(is_array));
-                let overlap = (self.values(left).iter()).any(|it| {
-                    others.contains(it)
-                        || (it.is_int() && others.iter().any(|other| other.is_int()))
-                });
-                [overlap || are_arrays, true]
+                let own = self.values(left);
+                let overlap = own
+                    .iter()
+                    .any(|it| others.iter().any(|other| it.may_be(*other)));
+                let is_certain = matches!(own, [Value::Literal(_)]) && own == others;
+                [overlap || are_arrays, !is_certain]
             }
             Test::Order(..) | Test::CompareAndSet(..) => [true, true],
         }
@@ -160,7 +174,7 @@ impl<'a> Flow<'a> {
 
     fn tag(&self, value: Value) -> Option<u8> {
         match value {
-            Value::Int | Value::Given => None,
+            Value::Int | Value::Literal(_) | Value::Given => None,
             Value::Block(site) => Some(self.program.sites[site].tag),
             Value::Closure(..) => Some(tag::CLOSURE),
         }
@@ -273,11 +287,11 @@ impl<'a> Flow<'a> {
                 self.write(*cell, FIRST, *value);
                 self.read(var, *cell, FIRST);
             }
-            Op::FetchAndAdd(..)
-            | Op::Arithmetic(..)
-            | Op::Size(_)
-            | Op::Tag(_)
-            | Op::Foreign(..) => {
+            Op::FetchAndAdd(cell, _) => {
+                self.add(var, Value::Int);
+                self.write(*cell, FIRST, Atom::Var(var));
+            }
+            Op::Arithmetic(..) | Op::Size(_) | Op::Tag(_) | Op::Foreign(..) => {
                 self.add(var, Value::Int);
             }
             Op::Export(pool, value) => {
@@ -305,7 +319,7 @@ impl<'a> Flow<'a> {
             Op::Switch(value, arms) => {
                 for (key, body) in arms {
                     let is_possible = match *key {
-                        Key::Int(_) => self.answers(Test::IsInt(*value))[0],
+                        Key::Int(number) => self.answers(Test::Same(*value, Atom::Int(number)))[0],
                         Key::Tag(tag) => self.answers(Test::HasTag(*value, tag))[0],
                         Key::Default => true,
                     };

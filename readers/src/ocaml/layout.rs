@@ -143,7 +143,7 @@ impl Layout {
         while let Some(value) = pending.pop() {
             match value {
                 _ if !seen.insert(value) => {}
-                Value::Int | Value::Given => {}
+                Value::Int | Value::Literal(_) | Value::Given => {}
                 Value::Closure(..) => drop(self.identified.insert(value)),
                 Value::Block(site) => {
                     let fields = flow.program.sites[site].fields.iter();

@@ -12,8 +12,8 @@ use crate::error::{Error, Result};
 use crate::store::version::check_version;
 
 /// Version 2 adds `strict`, `linearizable`, `exclusive`, `only`, `except` and the label `proved`.
-/// A file with no `version` may use every key.
-const VERSION: u64 = 2;
+/// Version 3 adds OCaml files, `signature` and `include`. A file with no `version` may use every key.
+const VERSION: u64 = 3;
 
 /// What a case says of one direction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, strum::Display)]
@@ -56,6 +56,10 @@ pub(crate) struct Entry {
     pub only: Vec<String>,
     #[serde(default)]
     pub except: Vec<String>,
+    /// For OCaml files, what `--signature` and `-I` give.
+    pub signature: Option<PathBuf>,
+    #[serde(default)]
+    pub include: Vec<PathBuf>,
     pub left: Option<Text>,
     pub left_file: Option<Text>,
     pub right: Option<Text>,

@@ -106,6 +106,9 @@ impl Case {
         query.usage.exclusive.clone_from(&entry.exclusive);
         query.usage.only.clone_from(&entry.only);
         query.usage.except.clone_from(&entry.except);
+        query.ocaml.signature = entry.signature.as_ref().map(|it| self.folder().join(it));
+        query.ocaml.includes =
+            Vec::from_iter(entry.include.iter().map(|it| self.folder().join(it)));
         query.base = self.folder().to_owned();
         query.load()
     }

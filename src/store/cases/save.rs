@@ -112,7 +112,7 @@ fn append(
             names.find(|name| !is_taken(name)).unwrap_or_default()
         }
     };
-    let version = version_for(claim, answer);
+    let version = version_for(claim, answer, destination);
     if text.is_empty() || version > 1 {
         text = CaseFile::new(path, &text).in_version(version);
     }
@@ -128,5 +128,6 @@ fn append(
 fn stem(name: &str) -> String {
     let file = Path::new(name).file_name().unwrap_or_default();
     let file = file.to_string_lossy();
-    file.strip_suffix(".fl").unwrap_or(&file).to_owned()
+    let stem = file.strip_suffix(".fl").or(file.strip_suffix(".ml"));
+    stem.unwrap_or(&file).to_owned()
 }

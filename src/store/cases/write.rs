@@ -8,7 +8,8 @@ use ficus_syntax::{Expr, Span};
 
 use super::file::Label;
 use crate::input::DEFAULT_STACK;
-use crate::query::{Claim, Refutation, Usage, direction_name};
+use crate::query::{Claim, Ocaml, Refutation, Usage, direction_name};
+use crate::store::atomic::folder_of;
 
 /// Where a case goes.
 #[derive(Clone, Copy)]
@@ -17,6 +18,17 @@ pub(super) enum Destination<'a> {
     Saved(&'a Path),
     /// A campaign's folder, from which a merge moves it.
     Finding,
+}
+
+impl<'a> Destination<'a> {
+    /// A saved case names its OCaml files, so that it tests them as they change. A finding holds
+    /// their translation.
+    fn refers_to_modules<'b>(self, claim: &'b Claim) -> Option<(&'b Ocaml, &'a Path)> {
+        match self {
+            Destination::Saved(folder) => Some((claim.ocaml.as_deref()?, folder)),
+            Destination::Finding => None,
+        }
+    }
 }
 
 /// What a case's labels say.
@@ -54,14 +66,16 @@ pub(in crate::store) fn lone_case(
     let heading = field("name", name) + &field("about", about);
     format!(
         "version = {}\n[[case]]\n{heading}{}",
-        version_for(claim, Answer::of(refutation)),
+        version_for(claim, Answer::of(refutation), Destination::Finding),
         fields(claim, Answer::of(refutation), Destination::Finding)
     )
 }
 
 /// The earliest version that can state the claim and its labels.
-pub(super) fn version_for(claim: &Claim, answer: Answer) -> u64 {
-    if claim.strict || claim.interface.is_some() || answer.label() == Label::Proved {
+pub(super) fn version_for(claim: &Claim, answer: Answer, destination: Destination) -> u64 {
+    if destination.refers_to_modules(claim).is_some() {
+        3
+    } else if claim.strict || claim.interface.is_some() || answer.label() == Label::Proved {
         2
     } else {
         1
@@ -77,7 +91,11 @@ pub(super) fn fields(claim: &Claim, answer: Answer, destination: Destination) ->
             claim.problem.subjects().map(Subject::term),
         ),
     };
-    let mut text = field("type", &ty.to_string());
+    let modules = destination.refers_to_modules(claim);
+    let mut text = match modules {
+        Some(_) => String::new(),
+        None => field("type", &ty.to_string()),
+    };
     let stacks = claim
         .subjects()
         .map(|side| stack_name(side.stack(), destination));
@@ -86,6 +104,9 @@ pub(super) fn fields(claim: &Claim, answer: Answer, destination: Destination) ->
     }
     if stacks.right != stacks.left {
         text += &field("right_handlers", &stacks.right);
+    }
+    if let Some((ocaml, folder)) = modules {
+        return text + &module_fields(claim, ocaml, folder, answer);
     }
     if !claim.well_typed {
         text += "unchecked = true\n";
@@ -118,6 +139,55 @@ pub(super) fn fields(claim: &Claim, answer: Answer, destination: Destination) ->
             text += &field(direction_name(direction), &label);
         }
     }
+    text
+}
+
+/// A client is not stored, since its type follows what the modules may raise.
+fn module_fields(claim: &Claim, ocaml: &Ocaml, folder: &Path, answer: Answer) -> String {
+    let relative = |path: &Path| {
+        path_from(folder, path)
+            .unwrap_or(path.to_owned())
+            .display()
+            .to_string()
+    };
+    let mut text = if claim.strict {
+        String::new()
+    } else {
+        "strict = false\n".to_owned()
+    };
+    text += &usage_fields(&Usage {
+        linearizable: claim.linearized().is_some(),
+        exclusive: ocaml.options.exclusive.clone(),
+        only: ocaml.options.only.clone(),
+        except: ocaml.options.except.clone(),
+    });
+    text.extend(
+        ocaml
+            .signature
+            .as_deref()
+            .map(|path| field("signature", &relative(path))),
+    );
+    if !ocaml.includes.is_empty() {
+        let folders = Vec::from_iter(ocaml.includes.iter().map(|path| relative(path)));
+        text += &format!("include = {}\n", toml::Value::from(folders));
+    }
+    for (key, module) in zip(["left_file", "right_file"], &ocaml.modules) {
+        let part = module
+            .expression
+            .as_ref()
+            .map_or(String::new(), |it| format!(":{it}"));
+        text += &field(key, &(relative(&module.file) + &part));
+    }
+    let directions = match answer {
+        Answer::Fails(refutation) => vec![refutation.difference().direction],
+        Answer::Holds | Answer::Proved => claim.problem.directions.clone(),
+    };
+    let label = answer.label().to_string();
+    text.extend(
+        directions
+            .into_iter()
+            .map(|it| field(direction_name(it), &label)),
+    );
     text
 }
 
@@ -159,7 +229,10 @@ fn stack_name(stack: &Stack, destination: Destination) -> String {
 }
 
 fn path_from(folder: &Path, file: &Path) -> Option<PathBuf> {
-    pathdiff::diff_paths(file.canonicalize().ok()?, folder.canonicalize().ok()?)
+    // A file that dune generates is named by the place that it would have among the sources.
+    let in_its_folder = || Some(folder_of(file).canonicalize().ok()?.join(file.file_name()?));
+    let file = file.canonicalize().ok().or_else(in_its_folder)?;
+    pathdiff::diff_paths(file, folder.canonicalize().ok()?)
 }
 
 pub(super) fn field(key: &str, text: &str) -> String {
