@@ -70,6 +70,8 @@ pub struct Bounds {
     pub integers: Vec<i64>,
     /// The calls that make a value of an abstract type from none, for each such type.
     pub objects: Option<usize>,
+    /// Multiplies the steps that a call may take before its run is given up.
+    pub patience: u32,
 }
 
 impl Default for Bounds {
@@ -79,6 +81,7 @@ impl Default for Bounds {
             moves: 16,
             integers: vec![0, 1],
             objects: None,
+            patience: 1,
         }
     }
 }

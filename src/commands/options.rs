@@ -148,6 +148,7 @@ impl SearchOptions {
                 moves: self.calls,
                 integers: self.integers.clone(),
                 objects: self.objects.map(usize::from),
+                ..Bounds::default()
             },
             limits,
             progress: None,

@@ -8,11 +8,16 @@ use super::proving::Proving;
 use super::search::{Effort, Strategy};
 use crate::error::Result;
 
+/// A call of real code takes several times the steps of a model's.
+const OCAML_PATIENCE: u32 = 4;
+
 /// Decides a claim as far as the effort allows.
 pub(crate) fn decide(claim: &Claim, effort: &Effort) -> Result<Report> {
     let mut effort = effort.clone();
-    let needed = claim.ocaml.as_ref().and_then(|it| it.interface.objects());
-    effort.bounds.objects = effort.bounds.objects.or(needed);
+    if let Some(ocaml) = &claim.ocaml {
+        effort.bounds.objects = effort.bounds.objects.or(ocaml.interface.objects());
+        effort.bounds.patience = OCAML_PATIENCE;
+    }
     let effort = &effort;
     let report = match (claim.linearized(), effort.strategy) {
         (Some(interface), Strategy::Proof) => linearizable::prove(claim, interface, effort),

@@ -222,7 +222,7 @@ impl Game {
 
     /// How long the implementation may run unseen.
     pub fn most_unseen(&self) -> u32 {
-        UNSEEN_EDGES * self.scale
+        UNSEEN_EDGES * self.scale * self.setup.bounds.patience
     }
 
     /// The client takes all that the implementation has for it, or as much as wins.

@@ -168,9 +168,20 @@ impl<'a, C: Chooser> MoveBuilder<'a, C> {
     fn call(&mut self, function: usize) -> Option<Move> {
         let held = self.position.held[function];
         let (mut ty, mut arguments) = (held.ty, Vec::new());
+        let variables = self.position.variables;
+        let made = (self.counts_objects).then(|| self.types.constructs(ty, held.arity, variables));
+        let made = made.flatten();
+        let size = made.and(self.allowed.object_size);
         self.place = held.class;
         for _ in 0..held.arity {
             let (argument, result) = match self.types.form(ty) {
+                Form::Arrow(parameter, result)
+                    if let Some(size) = size
+                        && self.types.is_optional_integer(parameter) =>
+                {
+                    self.is_sample = true;
+                    (Value::Some(Box::new(Value::Int(size.into()))), result)
+                }
                 Form::Arrow(parameter, result) => (self.value(parameter, 0)?, result),
                 Form::Forall => (Value::Instance(None), self.types.open(ty, None)),
                 _ => break,
@@ -181,15 +192,8 @@ impl<'a, C: Chooser> MoveBuilder<'a, C> {
         if let Some(called) = self.position.called.get_mut(function) {
             *called = true;
         }
-        if self.counts_objects {
-            let position = &mut self.position;
-            (position.objects).extend(self.types.constructs(
-                held.ty,
-                held.arity,
-                position.variables,
-            ));
-            position.objects.sort_unstable();
-        }
+        self.position.objects.extend(made);
+        self.position.objects.sort_unstable();
         let call = self.position.open_call(Awaited::Value(ty));
         Some(Move::Call(call, function as u32, arguments))
     }

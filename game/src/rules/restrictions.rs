@@ -25,6 +25,9 @@ pub struct Restrictions {
     pub one_object: bool,
     /// Whether the bound on objects holds, if there is one.
     pub few_objects: bool,
+    /// Under that bound, what a call that makes an object gives for each optional integer. Those
+    /// are most often sizes, whose defaults are too large to search.
+    pub object_size: Option<i64>,
     pub evaluates_again: bool,
     /// Whether the client accesses the cells that it holds, or gives one twice.
     pub uses_cells: bool,
@@ -45,6 +48,7 @@ impl Restrictions {
             size: 2,
             one_object: false,
             few_objects: true,
+            object_size: None,
             evaluates_again: false,
             uses_cells: true,
         }

@@ -161,6 +161,7 @@ impl Game {
 
     /// Where each thread of a state stops, if it runs alone.
     fn stops(&mut self, side: usize, state: State, may_stick: &mut bool) -> SmallVec<[State; 4]> {
+        let most = SOLO_STATES * self.setup.bounds.patience as usize;
         let term = &mut self.sides[side].term;
         let mut stops = SmallVec::new();
         let mut passed = SmallVec::<[(State, usize); 32]>::new();
@@ -171,9 +172,7 @@ impl Game {
             match (edge.to, edge.thread_after) {
                 (Some(stop), None) => stops.push(stop),
                 (Some(to), Some(thread))
-                    if !edge.is_long
-                        && passed.len() < SOLO_STATES
-                        && !passed.contains(&(to, thread)) =>
+                    if !edge.is_long && passed.len() < most && !passed.contains(&(to, thread)) =>
                 {
                     passed.push((to, thread));
                     pending.extend(term.edges_of(to, thread).iter().copied());

@@ -110,6 +110,10 @@ impl Types {
         })
     }
 
+    pub fn is_optional_integer(&mut self, id: TypeId) -> bool {
+        matches!(self.form(id), Form::Sum(none, some) if [self.form(none), self.form(some)] == [Form::Unit, Form::Int])
+    }
+
     pub fn is_recursive(&self, id: TypeId) -> bool {
         mentions(self.get(id), &|ty| matches!(ty.shape(), Shape::Mu(_)))
     }

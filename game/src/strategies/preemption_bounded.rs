@@ -15,9 +15,11 @@ pub fn strategies(setup: &Setup) -> Vec<Box<dyn Strategy>> {
         distinct: 100,
         recent: 3,
         one_object: true,
+        object_size: Some(2),
         ..Restrictions::only(setup.threads().min(2), &[0, 1])
     };
     let (mut second, mut third) = (first.clone(), first.clone());
+    second.object_size = Some(1);
     // Integers that are keys must meet; otherwise one preemption among more calls comes next.
     match has_integers(&setup.ty) {
         true => second.distinct = 0,

@@ -11,6 +11,7 @@ use crate::setup::Setup;
 use crate::work;
 
 const SMALL_INTEGERS: [i64; 9] = [0, 1, 2, -1, 3, 5, -2, 10, 4];
+const OBJECT_SIZES: [Option<i64>; 6] = [None, None, Some(1), Some(1), Some(2), Some(3)];
 /// The most calls of one repetition.
 const LONGEST: usize = 1100;
 /// The work of the first game. Later ones get more.
@@ -222,11 +223,13 @@ impl Walker {
             size: rng.among(&[1, 2, 3]),
             one_object: rng.chance(85),
             few_objects: true,
+            object_size: None,
             evaluates_again: rng.chance(3),
             uses_cells: !game.setup.seeks_hazards || rng.chance(60),
         };
         Restrictions {
             few_objects: drawn.one_object,
+            object_size: OBJECT_SIZES[mix(drawn.seed, 0) as usize % OBJECT_SIZES.len()],
             ..drawn
         }
     }

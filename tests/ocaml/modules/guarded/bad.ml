@@ -1,0 +1,14 @@
+type 'a t = { lock : Mutex.t; value : 'a ref }
+
+let make value = { lock = Mutex.create (); value = ref value }
+
+let get t =
+  Mutex.lock t.lock;
+  let value = !(t.value) in
+  Mutex.unlock t.lock;
+  value
+
+let update t ~f =
+  Mutex.lock t.lock;
+  t.value := f !(t.value);
+  Mutex.unlock t.lock

@@ -1,0 +1,3 @@
+(** Remembers the results of a function. Not thread-safe. *)
+
+val memo : (int -> 'a) -> int -> 'a

@@ -1,0 +1,9 @@
+let memo f =
+  let table = Hashtbl.create 1 in
+  fun x ->
+    match Hashtbl.find_opt table x with
+    | Some y -> y
+    | None ->
+        let y = f x in
+        Hashtbl.replace table x y;
+        y
