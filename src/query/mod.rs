@@ -15,6 +15,7 @@ mod explore;
 mod interface;
 mod linearizable;
 mod ocaml;
+mod ocaml_client;
 mod parallel;
 mod proof;
 mod proving;
@@ -34,6 +35,7 @@ pub(crate) use dispatch::{decide, decide_in};
 pub(crate) use explore::{Found, cut_by, reject_faults};
 pub(crate) use interface::{BlockedCall, Usage, without_locks};
 pub(crate) use ocaml::{Ocaml, OcamlModule, ocaml_value};
+pub(crate) use ocaml_client::{OcamlClient, is_stateless};
 pub(crate) use parallel::map_prefix;
 pub(crate) use proof::{
     Attempt, Basis, Certified, Grounds, Proof, Rejection, attempt, kernel_claim, value_test,

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use ficus_generators::Direction;
 use ficus_machine::Datum;
 use ficus_readers::ocaml::{self, Interface, Options, Spelling, Value};
 use ficus_syntax::{Diagnostic, deep};
@@ -25,6 +26,45 @@ pub(crate) struct OcamlModule {
     pub name: Option<String>,
     /// The part of it that is tested, such as `Make(Int)`.
     pub expression: Option<String>,
+}
+
+impl Ocaml {
+    /// That of the implementation, then that of the specification.
+    pub fn ordered(&self, direction: Direction) -> (&OcamlModule, &OcamlModule) {
+        direction.order(&self.modules[0], &self.modules[self.modules.len() - 1])
+    }
+
+    /// What OCaml calls the operation that FicusLang calls this.
+    pub fn path_of(&self, name: &str) -> String {
+        self.interface
+            .path_of(name)
+            .unwrap_or_else(|| name.to_owned())
+    }
+}
+
+impl OcamlModule {
+    /// The module expression that names it from outside its file.
+    pub fn outside(&self) -> Option<String> {
+        const STANDARD: [&str; 6] = ["Int", "String", "Char", "Bool", "Int32", "Int64"];
+        let name = self.name.as_ref()?;
+        let Some(expression) = &self.expression else {
+            return Some(name.clone());
+        };
+        // An argument of a functor may be a module of the file.
+        let mut parts = expression.split(['(', ')']).map(str::trim);
+        let is_path = |it: &str| {
+            !it.is_empty()
+                && it
+                    .chars()
+                    .all(|it| it.is_alphanumeric() || "._'".contains(it))
+        };
+        let is_simple = parts.next().is_some_and(is_path)
+            && parts.all(|it| it.is_empty() || STANDARD.contains(&it));
+        Some(match is_simple {
+            true => format!("{name}.{expression}"),
+            false => format!("struct open {name} include {expression} end"),
+        })
+    }
 }
 
 /// The name of what is not modelled, if that is what this argument of `fault` says.

@@ -5,7 +5,7 @@ use ficus_machine::Exploration;
 use serde_json::{Value, json};
 
 use super::text::type_on_one_line;
-use super::{proof, usage, warnings};
+use super::{ocaml, proof, usage, warnings};
 use crate::query::{
     Basis, Claim, Comparison, Difference, Evidence, Refutation, Report, Sides, WitnessKind, cut_by,
     direction_name,
@@ -48,6 +48,12 @@ pub(crate) fn to_json(report: &Report) -> Value {
     if let Some(interface) = &claim.interface {
         object["usage"] = json!(interface.usage);
     }
+    if let Some(modules) = &claim.ocaml {
+        object["ocaml"] = ocaml::to_json(modules);
+        if let Some(usage) = ocaml::usage(claim, modules) {
+            object["usage"] = json!(usage);
+        }
+    }
     match &report.evidence {
         Evidence::Proved(proof) => {
             match proof.basis() {
@@ -60,10 +66,10 @@ pub(crate) fn to_json(report: &Report) -> Value {
             }
             object["proof"]["covers_hazards"] = json!(proof.covers_hazards());
         }
-        Evidence::Agrees(comparison) => object["comparison"] = compared(comparison, None),
+        Evidence::Agrees(comparison) => object["comparison"] = compared(claim, comparison, None),
         Evidence::Refuted(refutation) => object["witness"] = witness(claim, refutation),
         Evidence::Open(cut) => {
-            object["suspect"] = compared(&cut.comparison, cut.difference);
+            object["suspect"] = compared(claim, &cut.comparison, cut.difference);
             object["suspect"]["limit"] = json!(cut.limit.to_string());
         }
         Evidence::Blocks(calls) => object["blocked"] = usage::blocked_json(claim, calls),
@@ -76,14 +82,21 @@ pub(crate) fn to_json(report: &Report) -> Value {
 }
 
 fn witness(claim: &Claim, refutation: &Refutation) -> Value {
-    let mut object = compared(refutation.comparison(), Some(refutation.difference()));
+    let mut object = compared(
+        claim,
+        refutation.comparison(),
+        Some(refutation.difference()),
+    );
     object["timeline"] = json!(Timeline::of_refutation(claim, refutation));
     object
 }
 
-fn compared(comparison: &Comparison, difference: Option<Difference>) -> Value {
+fn compared(claim: &Claim, comparison: &Comparison, difference: Option<Difference>) -> Value {
     let mut object = sides(&comparison.found);
     object["context"] = json!(comparison.text);
+    if let Some(client) = ocaml::client_of(claim, comparison, difference) {
+        object["ocaml"] = json!(client.printed.ok().map(|it| it.text));
+    }
     if let Some(difference) = difference {
         object["direction"] = json!(direction_name(difference.direction));
         object["kind"] = json!(WitnessKind::of(difference.symptom).to_string());

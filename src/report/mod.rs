@@ -8,6 +8,7 @@ pub(crate) mod check;
 pub(crate) mod html;
 mod json;
 mod lanes;
+mod ocaml;
 mod outline;
 pub(crate) mod proof;
 mod rocq;

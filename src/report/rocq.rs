@@ -5,11 +5,17 @@ use ficus_machine::{Exploration, Hazard, Hazards, Limits, Program, Search};
 use ficus_readers::heaplang;
 
 use super::warnings::verb;
-use crate::error::{Locate, Result};
+use crate::error::{Error, Locate, Result};
 use crate::query::{Claim, Difference, Found, Refutation, Sides};
 
 /// The refuting context in HeapLang's notation, under a comment that says what it shows.
 pub(crate) fn to_rocq(claim: &Claim, refutation: &Refutation, limits: &Limits) -> Result<String> {
+    if claim.ocaml.is_some() {
+        return Err(
+            Error::new("--heaplang is not for OCaml modules, which have no HeapLang term")
+                .hint("--witness DIR writes the client as an OCaml program"),
+        );
+    }
     let (comparison, difference) = (refutation.comparison(), refutation.difference());
     let text = heaplang::write_context(&comparison.context).within(&comparison.sources)?;
 

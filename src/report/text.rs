@@ -6,7 +6,7 @@ use ficus_generators::{Direction, Symptom};
 use ficus_machine::{Exploration, Hazard, Limit};
 
 use super::style::{Palette, layout, outcome_set};
-use super::{lanes, proof, usage, warnings};
+use super::{lanes, ocaml, proof, usage, warnings};
 use crate::query::{
     Basis, Claim, Comparison, CutComparison, Difference, Evidence, Proof, Refutation, Report,
     Sides, Verdict, cut_by,
@@ -124,7 +124,10 @@ pub(super) fn setting(report: &Report) -> String {
         (Some(stack), _) => stack.to_owned(),
         (None, (first, second)) => format!("{first} and {second}"),
     };
-    format!("at {} under {stacks}", type_on_one_line(claim))
+    match &claim.ocaml {
+        Some(modules) => ocaml::setting(modules, &stacks),
+        None => format!("at {} under {stacks}", type_on_one_line(claim)),
+    }
 }
 
 pub(super) fn type_on_one_line(claim: &Claim) -> String {
@@ -201,8 +204,9 @@ fn account(claim: &Claim, refutation: &Refutation) -> Vec<String> {
 
 fn compared(claim: &Claim, comparison: &Comparison, difference: Option<Difference>) -> Vec<String> {
     let context = comparison.text.trim_start_matches(['\r', '\n']);
-    let sides = behaviours(claim, comparison, difference);
-    vec![context.to_owned(), table(sides)]
+    let client = ocaml::client_of(claim, comparison, difference);
+    let context = client.map_or(context.to_owned(), |it| ocaml::listing(&it, context));
+    vec![context, table(behaviours(claim, comparison, difference))]
 }
 
 /// What one term was seen to do.

@@ -1,12 +1,14 @@
 //! What is worth knowing but changes no verdict, a sentence each.
 
-use ficus_generators::Symptom;
+use ficus_generators::{Direction, Symptom};
 use ficus_machine::Hazard;
 use itertools::Itertools;
 
-use super::lanes;
 use super::timeline::Timeline;
-use crate::query::{Claim, Difference, Evidence, NeverReturns, Refutation, Report, Unconfirmed};
+use super::{lanes, ocaml};
+use crate::query::{
+    Claim, Difference, Evidence, NeverReturns, OcamlClient, Refutation, Report, Unconfirmed,
+};
 use crate::wording::abbreviate;
 
 pub(super) fn all(report: &Report) -> Vec<String> {
@@ -90,10 +92,19 @@ fn of_nothing_returned(report: &Report) -> Option<&'static str> {
 }
 
 fn of_untested(claim: &Claim, call: &NeverReturns) -> String {
-    let name = call.operation.as_ref();
-    let what = name.map_or("evaluating the term".to_owned(), |name| format!("`{name}`"));
+    let name = call
+        .operation
+        .as_ref()
+        .map(|it| ocaml::operation_name(claim, it));
+    let what = (name.as_ref()).map_or("evaluating the term".to_owned(), |name| format!("`{name}`"));
     let term = claim.problem.left.term();
-    let timeline = Timeline::new(&call.run, term, Some(&call.context), &call.sources);
+    let client = OcamlClient::new(claim, &call.context, Direction::Forward);
+    let timeline = match &client {
+        Some(client) => Timeline::of_ocaml(&call.run, client, &call.sources),
+        None => Timeline::new(&call.run, term, Some(&call.context), &call.sources),
+    };
+    let printed = client.and_then(|it| it.printed.ok());
+    let text = printed.map_or_else(|| call.context.to_string(), |it| it.text);
     let stops = lanes::standstills(&timeline).unwrap_or_default();
     let consequence = match call.is_lone_call && name.is_some() {
         true => " as a client's only call, so its result may not have been tested",
@@ -102,7 +113,7 @@ fn of_untested(claim: &Claim, call: &NeverReturns) -> String {
     format!(
         "{what} never returned on either side{consequence}; with {} in `{}`, {}",
         claim.names.left,
-        abbreviate(&call.context.to_string(), usize::MAX),
+        abbreviate(&text, usize::MAX),
         stops.replace('\n', "; "),
     )
 }

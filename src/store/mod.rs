@@ -6,5 +6,6 @@ pub(crate) mod cases;
 pub(crate) mod certificate;
 mod version;
 pub(crate) mod witness;
+mod witness_ml;
 
 pub(crate) use atomic::{check_writable, write_file};

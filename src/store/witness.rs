@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::atomic::{write_file, write_json};
 use super::version::check_version;
+use super::witness_ml;
 use crate::error::{Error, Locate, Result};
 use crate::input::{Input, Reader};
 use crate::query::{Claim, Context, ParsedClaim, Refutation, Sides, direction_name};
@@ -23,6 +24,7 @@ const VERSION: u64 = 2;
 
 const MANIFEST: &str = "witness.json";
 const CONTEXT: &str = "context.fl";
+const OCAML_CLIENT: &str = "witness.ml";
 const PROGRAMS: Sides<&str> = Sides {
     left: "left.fl",
     right: "right.fl",
@@ -70,6 +72,9 @@ pub(crate) fn check_destination(folder: &Path, claim: &Claim) -> Result<()> {
     }
     let earlier = read_manifest(folder).ok();
     let is_ours = |name: &str| {
+        if name == OCAML_CLIENT {
+            return earlier.is_some() && has_ocaml_client(folder);
+        }
         earlier.as_ref().is_some_and(|earlier| {
             !STACKS.both().contains(&&name)
                 || name == earlier.handlers
@@ -79,6 +84,7 @@ pub(crate) fn check_destination(folder: &Path, claim: &Claim) -> Result<()> {
     let stacks = stack_names(claim);
     let stacks = stacks.both().into_iter().map(String::as_str);
     let names = [MANIFEST, CONTEXT, PROGRAMS.left, PROGRAMS.right].into_iter();
+    let names = names.chain(claim.ocaml.as_ref().map(|_| OCAML_CLIENT));
     let mut names = names.chain(stacks.filter(|name| !Stack::BUNDLED.contains(name)));
     match names.find(|name| folder.join(name).symlink_metadata().is_ok() && !is_ours(name)) {
         None => Ok(()),
@@ -88,6 +94,12 @@ pub(crate) fn check_destination(folder: &Path, claim: &Claim) -> Result<()> {
         ))
         .hint("give --witness a new or empty folder")),
     }
+}
+
+/// Whether the folder has a `witness.ml` that we wrote.
+fn has_ocaml_client(folder: &Path) -> bool {
+    let path = folder.join(OCAML_CLIENT);
+    path.is_file() && fs::read(path).is_ok_and(|it| it.starts_with(witness_ml::OPENING.as_bytes()))
 }
 
 /// How the folder refers to each side's stack.
@@ -145,7 +157,14 @@ pub(crate) fn write(folder: &Path, claim: &Claim, refutation: &Refutation) -> Re
             write_file(&folder.join(stack), &stack_source(subject.stack()))?;
         }
     }
-    Ok(())
+    let path = folder.join(OCAML_CLIENT);
+    match witness_ml::source(claim, refutation) {
+        Some(source) => write_file(&path, &source),
+        None if has_ocaml_client(folder) => {
+            fs::remove_file(&path).map_err(|error| Error::io("remove", &path, &error))
+        }
+        None => Ok(()),
+    }
 }
 
 /// A name that the context neither binds nor uses.

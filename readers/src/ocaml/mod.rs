@@ -9,9 +9,10 @@
 //! | `flow`, `layout` | Find what can run, and which values need cells or identities. |
 //! | `emit` | Writes FicusLang. |
 //!
-//! `value` goes the other way, for reports.
+//! `value` and `client` go the other way, for reports.
 
 mod boundary;
+mod client;
 mod emit;
 mod flow;
 mod lambda;
@@ -29,6 +30,7 @@ use std::rc::Rc;
 use ficus_syntax::Diagnostic;
 
 pub use boundary::{Interface, root_source};
+pub use client::{Callee, Circumstances, Client, Ending, Printed, Unprintable};
 pub use lambda::Unit;
 pub use refusal::{NOT_MODELLED, WIDE_RANDOM, explain_refusal, refused_name};
 pub use translate::{ClosedProgram, Translation, translate, translate_closed};

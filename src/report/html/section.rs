@@ -87,7 +87,10 @@ impl Section {
         self.outcomes = text::behaviours(claim, comparison, Some(refutation.difference())).into();
         let client = Some(comparison.context.span().file);
         let timeline = Timeline::of_refutation(claim, refutation);
-        self.showing(&timeline, &comparison.sources, client)
+        match &timeline.retold {
+            Some((sources, client)) => self.showing(&timeline, sources, Some(*client)),
+            None => self.showing(&timeline, &comparison.sources, client),
+        }
     }
 
     /// Adds a run, and the source that it goes through.

@@ -9,7 +9,7 @@ use super::cells::Cells;
 use super::notation::Notation;
 use super::standstill::Names;
 use super::{Change, Effect, Line, LineKind, Place, Timeline};
-use crate::query::{Claim, Comparison, Refutation, without_locks};
+use crate::query::{Claim, Comparison, OcamlClient, Refutation, without_locks};
 use crate::wording::abbreviate;
 
 /// The most characters of source text that a call shows.
@@ -22,12 +22,11 @@ impl Timeline {
         let Comparison {
             context, sources, ..
         } = refutation.comparison();
-        Timeline::new(
-            &without_locks(refutation.run()),
-            subject.term(),
-            Some(context),
-            sources,
-        )
+        let run = without_locks(refutation.run());
+        match OcamlClient::new(claim, context, refutation.difference().direction) {
+            Some(client) => Timeline::of_ocaml(&run, &client, sources),
+            None => Timeline::new(&run, subject.term(), Some(context), sources),
+        }
     }
 
     /// The run of a term, plugged into a context or on its own.
@@ -324,7 +323,8 @@ impl Builder<'_> {
             lanes: &lanes,
         };
         Timeline {
-            standstills: names.standstills(run),
+            standstills: names.standstills(run, |cause, at, _| names.cause(cause, at)),
+            retold: None,
             lanes,
             cells: self.cells.names,
             lines: self.lines,
@@ -339,7 +339,7 @@ struct Access {
     written: Option<Option<String>>,
 }
 
-fn lane_name(noun: &str, thread: usize) -> String {
+pub(super) fn lane_name(noun: &str, thread: usize) -> String {
     match thread {
         0 => "main".to_owned(),
         _ => format!("{noun} {thread}"),

@@ -5,18 +5,19 @@
 mod builder;
 mod cells;
 mod notation;
+mod ocaml;
 mod standstill;
 
 use std::path::Path;
 
 use ficus_machine::Datum;
-use ficus_syntax::{Sources, Span};
+use ficus_syntax::{FileId, Sources, Span};
 use serde::Serialize;
 
 use standstill::Standstill;
 
 /// The lines of one run, in order.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Default, Serialize)]
 pub(crate) struct Timeline {
     /// The name of each thread, by its number.
     pub lanes: Vec<String>,
@@ -25,6 +26,9 @@ pub(crate) struct Timeline {
     pub lines: Vec<Line>,
     /// Where each thread stays, if the run hangs or gets stuck.
     pub standstills: Vec<Standstill>,
+    /// If the client is shown as OCaml, the sources that the places are in, and its file.
+    #[serde(skip)]
+    pub retold: Option<(Sources, FileId)>,
 }
 
 /// One thing that a thread did.

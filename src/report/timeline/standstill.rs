@@ -29,8 +29,13 @@ pub(super) struct Names<'a> {
 }
 
 impl Names<'_> {
-    /// The threads that a hang leaves, or the one whose stuck step ends the run.
-    pub fn standstills(&self, run: &Run) -> Vec<Standstill> {
+    /// The threads that a hang leaves, or the one whose stuck step ends the run. `word` gives the
+    /// predicate for a cause, from the text that cites its place, and that place.
+    pub fn standstills(
+        &self,
+        run: &Run,
+        word: impl Fn(&Cause, &str, Option<&Place>) -> String,
+    ) -> Vec<Standstill> {
         let stuck = run.events.iter().rev().find_map(|event| match event.kind {
             EventKind::Stuck(reason) if run.standstills.is_empty() => {
                 Some(ficus_machine::Standstill {
@@ -42,10 +47,14 @@ impl Names<'_> {
             _ => None,
         });
         let threads = run.standstills.iter().chain(&stuck);
-        threads.map(|thread| self.describe(thread)).collect()
+        threads.map(|thread| self.describe(thread, &word)).collect()
     }
 
-    fn describe(&self, standstill: &ficus_machine::Standstill) -> Standstill {
+    fn describe(
+        &self,
+        standstill: &ficus_machine::Standstill,
+        word: impl Fn(&Cause, &str, Option<&Place>) -> String,
+    ) -> Standstill {
         let places = standstill.places.iter();
         let mut places: Vec<Place> = places
             .filter_map(|&span| Place::of(span, self.sources))
@@ -64,15 +73,7 @@ impl Names<'_> {
         }
 
         let at = (lines.first()).map_or(String::new(), |line| format!(" at {line}"));
-        let mut text = match &standstill.cause {
-            Cause::Waits(cells) => {
-                let cells = Vec::from_iter(cells.iter().map(|cell| self.awaited(cell)));
-                format!("waits{at} for {}", cells.join(", and for "))
-            }
-            Cause::Repeats(tag) => format!("repeats `{tag}`{at} for ever"),
-            Cause::Loops => format!("loops{at} for ever"),
-            Cause::Stuck(reason) => format!("is stuck{at}: {reason}"),
-        };
+        let mut text = word(&standstill.cause, &at, places.first());
         if let [_, callers @ ..] = lines.as_slice()
             && !callers.is_empty()
         {
@@ -84,6 +85,18 @@ impl Names<'_> {
             lane: standstill.thread,
             text,
             place: places.into_iter().next(),
+        }
+    }
+
+    pub fn cause(&self, cause: &Cause, at: &str) -> String {
+        match cause {
+            Cause::Waits(cells) => {
+                let cells = Vec::from_iter(cells.iter().map(|cell| self.awaited(cell)));
+                format!("waits{at} for {}", cells.join(", and for "))
+            }
+            Cause::Repeats(tag) => format!("repeats `{tag}`{at} for ever"),
+            Cause::Loops => format!("loops{at} for ever"),
+            Cause::Stuck(reason) => format!("is stuck{at}: {reason}"),
         }
     }
 
