@@ -106,3 +106,34 @@ fn each_mistake_names_its_cause() {
         sandbox.run(arguments).refuses(cause);
     }
 }
+
+#[test]
+fn a_module_with_no_compiler_says_what_to_install() {
+    let sandbox = Sandbox::new();
+    let query = "ficus-refine linearizable examples/ocaml/sized_stack.ml";
+    let own = "$(dirname \"$(command -v ficus-refine)\")";
+    let ran = sandbox.shell(&format!("PATH={own} {query}"));
+    ran.refuses("needs OCaml 5.3, and there is no ocamlc")
+        .complains("opam switch create");
+
+    sandbox.write("old/ocamlc", "#!/bin/sh\necho 4.14.1\n");
+    let ran = sandbox.shell(&format!("chmod +x old/ocamlc; PATH={own}:old {query}"));
+    ran.refuses("the ocamlc in old is 4.14.1");
+}
+
+#[test]
+fn a_term_in_a_file_that_ends_in_ml_is_still_a_term() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("a.ml", "fun x -> x + 1")
+        .write("b.ml", "fun x -> 1 + x");
+    sandbox
+        .run("a.ml b.ml")
+        .exits(0)
+        .prints("proved: a.ml refines b.ml at int -> int");
+    let mixed = sandbox.run("examples/ocaml/sized_stack.ml b.ml");
+    mixed.refuses("is read as OCaml, and b.ml is not");
+    sandbox
+        .run("examples/unit.fl examples/unit.fl --signature a.mli")
+        .refuses("only for .ml files");
+}

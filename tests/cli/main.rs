@@ -13,6 +13,7 @@ mod limits;
 mod linearizable;
 mod objects;
 mod outline;
+mod pages;
 mod pastes;
 mod process;
 mod proofs;
