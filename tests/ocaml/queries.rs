@@ -164,3 +164,10 @@ fn campaigns_take_modules() {
     let ran = sandbox.run("fuzz mutants a.ml b.ml --contexts 50 -o mutants");
     ran.prints("1 finding").prints("drop the write of `log := n` at a.ml:5");
 }
+
+#[test]
+fn version_3_of_a_case_file_runs() {
+    let sandbox = Sandbox::new();
+    sandbox.write("cases.toml", crate::pages::read("tests/fixtures/cases-3.toml"));
+    sandbox.run("suite cases.toml").exits(0).prints("2 cases: 2 ok");
+}

@@ -64,8 +64,10 @@ impl Hunt {
 
     /// Takes its share of the budget that the search for outcomes has used.
     pub fn keep_up(&mut self, rounds: &Rounds, triage: &mut Triage) -> Result<()> {
+        let has_stalled = (rounds.workers.iter().chain(&self.workers)).any(Worker::has_stalled);
         let due = match rounds.spent {
-            spent if self.is_strict => spent,
+            spent if self.is_strict && (has_stalled || spent <= LAST_STAGE) => spent,
+            spent if self.is_strict => LAST_STAGE.max(spent / SMALL_SHARE),
             ..FIRST_STAGE => 0,
             spent if rounds.workers.iter().any(Worker::has_stalled) => spent / SHARE,
             spent => spent / SMALL_SHARE,
