@@ -35,6 +35,7 @@ let rec print (out : out_channel) (value : json) : unit =
 let variables : (string, int) Hashtbl.t = Hashtbl.create 64
 let places : (Location.t, int) Hashtbl.t = Hashtbl.create 64
 let types : (string, int * json ref) Hashtbl.t = Hashtbl.create 64
+let lazies : json list ref = ref []
 
 let number (table : ('a, int) Hashtbl.t) (key : 'a) : json =
   if not (Hashtbl.mem table key) then Hashtbl.add table key (Hashtbl.length table);
@@ -53,35 +54,42 @@ let at (loc : scoped_location) : json = place (Debuginfo.Scoped_location.to_loca
 (* Lambda *)
 
 (* The compiler's rewriting for [@tail_mod_cons] writes to immutable blocks, so it is left out. It
-   makes the recursive call after the other fields are computed, and that order is kept. *)
+   makes the recursive call after the other fields are computed, and that order is kept. Where such
+   blocks nest, it orders their fields one way in the first call and another in the rest. So if
+   that could show, the rewriting stays. *)
 let made_last : (scoped_location * int) list ref = ref []
 
-let without_tail_mod_cons (code : lambda) : lambda =
-  let marked = ref [] in
+let without_tail_mod_cons (original : lambda) : lambda =
+  let marked = ref [] and is_needed = ref false in
   let clear id (f : lfunction) =
     if f.attr.tmc_candidate then marked := (id, f.body) :: !marked;
     lfunction' ~kind:f.kind ~params:f.params ~return:f.return ~body:f.body ~loc:f.loc
       ~attr:{ f.attr with tmc_candidate = false }
   in
-  let code = code |> Lambda.map (function
+  let code = original |> Lambda.map (function
     | Llet (k, v, id, Lfunction f, body) -> Llet (k, v, id, Lfunction (clear id f), body)
     | Lletrec (all, body) -> Lletrec (List.map (fun b -> { b with def = clear b.id b.def }) all, body)
     | other -> other)
   in
-  let rec recurs = function
-    | Lapply { ap_func = Lvar f; ap_tailcall; _ } ->
-        ap_tailcall <> Tailcall_expectation false && List.exists (fun (g, _) -> Ident.same f g) !marked
+  (* How strongly the code asks to be the last: 2 with [@tailcall], 1 for another recursive call, else 0. *)
+  let rec claim = function
+    | Lapply { ap_func = Lvar f; ap_tailcall; _ } when List.exists (fun (g, _) -> Ident.same f g) !marked -> (
+        match ap_tailcall with Tailcall_expectation is_tail -> if is_tail then 2 else 0 | Default_tailcall -> 1)
     | Lprim (Pmakeblock _, fields, loc) ->
-        let last = List.find_index recurs fields in
-        Option.iter (fun i -> made_last := (loc, i) :: !made_last) last;
-        last <> None
+        let earlier = !made_last in
+        let claims = List.map claim fields in
+        let most = List.fold_left max 0 claims in
+        let is_computed = function Lvar _ | Lconst _ -> false | _ -> true in
+        if !made_last != earlier && List.length (List.filter is_computed fields) > 1 then is_needed := true;
+        if most > 0 then made_last := (loc, Option.get (List.find_index (( = ) most) claims)) :: !made_last;
+        most
     | other ->
-        let found = ref false in
-        shallow_iter ~tail:(fun e -> if recurs e then found := true) ~non_tail:ignore other;
-        !found
+        let most = ref 0 in
+        shallow_iter ~tail:(fun e -> let own = claim e in most := max own !most) ~non_tail:ignore other;
+        !most
   in
-  List.iter (fun (_, body) -> ignore (recurs body)) !marked;
-  code
+  List.iter (fun (_, body) -> ignore (claim body)) !marked;
+  if !is_needed then (made_last := []; original) else code
 
 let literal (n : int) : json = case "Int" [ int n ]
 let block (tag : int) (fields : json list) : json = case "Constant" [ int tag; List fields ]
@@ -116,6 +124,8 @@ let primitive (p : primitive) (args : json list) (loc : scoped_location) : json 
   let box kind value = make Obj.custom_tag "Immutable" [ kind_of kind; value ] (at loc) in
   let boxed kind name = box kind (call name (width kind :: unboxed)) in
   let shifted kind name = box kind (call name (width kind :: List.hd unboxed :: List.tl args)) in
+  let narrow bits boxed = call "wrap" [ literal bits; call "get" [ boxed; literal 1 ] ] in
+  let in_bytes name unsafe count args = call name (literal (Bool.to_int (not unsafe)) :: literal count :: args) in
   let comparison = function
     | Ceq -> "eq" | Cne -> "ne" | Clt -> "lt" | Cgt -> "gt" | Cle -> "le" | Cge -> "ge"
   in
@@ -134,12 +144,16 @@ let primitive (p : primitive) (args : json list) (loc : scoped_location) : json 
   | Psetfield_computed _ | Parraysetu _ | Pbytessetu -> named "set"
   | Parrayrefs _ | Pstringrefs | Pbytesrefs -> named "checked_get"
   | Parraysets _ | Pbytessets -> named "checked_set"
+  | Parraylength Pgenarray when !Clflags.debug -> named "checked_size"
   | Parraylength _ | Pstringlength | Pbyteslength -> named "size"
   | Poffsetref n -> call "offset_ref" (args @ [ literal n ])
   | Patomic_load _ -> field 0 "get"
   | Patomic_exchange -> named "exchange"
   | Patomic_cas -> named "cas"
   | Patomic_fetch_add -> named "faa"
+  (* The user's own C functions may have the names of our primitives. *)
+  | Pccall { prim_name; _ } when !Clflags.debug && not (String.starts_with ~prefix:"caml_" prim_name) ->
+      named ("stub." ^ prim_name)
   | Pccall { prim_name; _ } -> named prim_name
   | Praise _ -> named "raise"
   | Prunstack -> named "run_stack"
@@ -175,8 +189,20 @@ let primitive (p : primitive) (args : json list) (loc : scoped_location) : json 
   | Pctconst c ->
       literal (match c with
         | Word_size -> 64 | Int_size -> 63 | Max_wosize -> (1 lsl 54) - 1 | Ostype_unix -> 1 | _ -> 0)
+  | Pstring_load_16 unsafe | Pbytes_load_16 unsafe -> narrow 63 (in_bytes "load_bytes" unsafe 2 args)
+  | Pstring_load_32 unsafe | Pbytes_load_32 unsafe -> box Pint32 (narrow 32 (in_bytes "load_bytes" unsafe 4 args))
+  | Pstring_load_64 unsafe | Pbytes_load_64 unsafe -> in_bytes "load_bytes" unsafe 8 args
+  | Pbytes_set_16 unsafe -> in_bytes "store_bytes" unsafe 2 (List.mapi (fun i x -> if i = 2 then box Pint64 x else x) args)
+  | Pbytes_set_32 unsafe -> in_bytes "store_bytes" unsafe 4 args
+  | Pbytes_set_64 unsafe -> in_bytes "store_bytes" unsafe 8 args
+  | Pbswap16 -> narrow 63 (call "swap_bytes" [ literal 2; box Pint64 (List.hd args) ])
+  | Pbbswap k ->
+      let bits = if k = Pint32 then 32 else 64 in
+      box k (narrow bits (call "swap_bytes" (literal (bits / 8) :: args)))
+  | Pbigarrayref _ | Pbigarrayset _ | Pbigarraydim _ | Pbigstring_load_16 _ | Pbigstring_load_32 _
+  | Pbigstring_load_64 _ | Pbigstring_set_16 _ | Pbigstring_set_32 _ | Pbigstring_set_64 _ -> named "Bigarray.t"
+  | Pint_as_pointer -> named "int_as_pointer"
   | Pdls_get -> named "Domain.DLS"
-  | other -> named (Printlambda.name_of_primitive other)
 
 (* The tag of the block that a [let rec] fills [dummy] with. *)
 let tag_of_dummy (dummy : Ident.t) (scope : lambda) : int option =
@@ -292,7 +318,12 @@ let rec describe (env : Env.t) (ty : type_expr) : json =
     let entry = ref (Raw "null") and text = spelled (fun path -> Path.name path) in
     Hashtbl.add types key (Hashtbl.length types, entry);
     let kind = if text = "type that nests too deeply" then Text "Unsupported" else kind env ty in
-    entry := Fields [ ("text", Text text); ("kind", kind) ]
+    entry := Fields [ ("text", Text text); ("kind", kind) ];
+    match (kind, get_desc (Ctype.expand_head env ty)) with
+    | Text "Abstract", Tconstr (path, [ forced ], _) when Path.same path Predef.path_lazy_t ->
+        let both = list (describe env) [ ty; forced ] in
+        lazies := both :: !lazies
+    | _ -> ()
   end;
   int (fst (Hashtbl.find types key))
 
@@ -315,7 +346,7 @@ and kind (env : Env.t) (ty : type_expr) : json =
       let entry (label, ty) = List [ Text label; int (Btype.hash_variant label); option inner ty ] in
       case "Tags" [ list entry (List.filter_map tag (row_fields row)) ]
   | Tconstr (path, args, _) -> (
-      match (Ident.is_predef (Path.head path), Path.name path, args) with
+      match ((match path with Pident id -> Ident.is_predef id | _ -> false), Path.name path, args) with
       | true, ("unit" | "bool" | "int" | "char" | "string" | "bytes" | "float" | "exn" | "int32" | "int64" | "nativeint" as name), _ ->
           Text (String.capitalize_ascii name)
       | true, ("list" | "option" | "array" as name), [ one ] -> case (String.capitalize_ascii name) [ inner one ]
@@ -341,7 +372,7 @@ and declared (env : Env.t) (path : Path.t) (args : type_expr list) : json =
   match d.type_kind with
   | Type_record (labels, repr) ->
       let unboxed = match repr with Record_unboxed _ -> true | _ -> false in
-      data "Record" ~unboxed ~sealed:false [ constructor inner (Path.head path) (Cstr_record labels) ]
+      data "Record" ~unboxed ~sealed:false [ constructor inner (Ident.create_local "record") (Cstr_record labels) ]
   | Type_variant (all, repr) ->
       data "Variant" ~unboxed:(repr = Variant_unboxed) ~sealed:(List.exists (fun c -> c.cd_res <> None) all)
         (List.map (fun c -> constructor inner c.cd_id c.cd_args) all)
@@ -411,7 +442,10 @@ let parse (file : string) : Parsetree.structure = Pparse.parse_implementation ~t
 let within (kind : Unit_info.intf_or_impl) (source_file : string) (f : Compile_common.info -> unit) : unit =
   let prefix = Filename.concat !folder (String.uncapitalize_ascii !name) in
   Clflags.nopervasives := List.mem !name [ "Stdlib"; "CamlinternalFormatBasics" ];
-  Hashtbl.reset variables; Hashtbl.reset places; Hashtbl.reset types;
+  (* As the compiler's own build does. *)
+  Clflags.classic :=
+    !name = "Stdlib__Float" || String.(starts_with ~prefix:"Stdlib__" !name && ends_with ~suffix:"Labels" !name);
+  Hashtbl.reset variables; Hashtbl.reset places; Hashtbl.reset types; lazies := [];
   Unit_info.make ~check_modname:false ~source_file kind prefix
   |> fun target -> Compile_common.with_info ~native:false ~tool_name:"ocamlc" ~dump_ext:"" target f
 
@@ -429,6 +463,7 @@ let compile (info : Compile_common.info) (source : Parsetree.structure) (extra :
   Out_channel.with_open_bin (Filename.concat !folder (!name ^ ".json")) @@ fun out ->
   print out (Fields ([
     ("code", code);
+    ("lazies", List !lazies);
     ("variables", table (fun (x, i) -> (i, Text (String.sub x 0 (String.rindex x '_')))) variables);
     ("places", table (fun (loc, i) -> (i, span loc)) places);
     ("types", table (fun (_, (i, entry)) -> (i, !entry)) types) ] @ notes @ extra))
@@ -440,10 +475,21 @@ let prefixed (item : Parsetree.structure_item) : Parsetree.structure_item =
       Ast_helper.(Str.module_ { b with pmb_expr = Mod.ident { txt = Lident ("Stdlib__" ^ unit); loc } })
   | _ -> item
 
+(* Dynarray fills its free slots with an object, of which it needs only the address. *)
+let without_objects (source : Parsetree.structure) : Parsetree.structure =
+  let handle = {|let open struct external handle : unit -> 'a = "handle" end in handle ()|} in
+  let expr mapper (e : Parsetree.expression) = match e.pexp_desc with
+    | Pexp_object _ -> Parse.expression (Lexing.from_string handle)
+    | _ -> Ast_mapper.default_mapper.expr mapper e
+  in
+  let mapper = { Ast_mapper.default_mapper with expr } in
+  mapper.structure mapper source
+
 (* A patch's definitions shadow those of the file. *)
 let implementation (file : string) : unit =
   within Impl file @@ fun info ->
   let source = match !patch with
+    | None when !name = "Stdlib__Dynarray" -> without_objects (parse file)
     | None -> List.map prefixed (parse file)
     | Some more -> Ast_helper.(Str.include_ (Incl.mk (Mod.structure (parse file)))) :: parse more
   in

@@ -27,6 +27,8 @@ pub struct Unit {
     #[serde(skip)]
     spans: Vec<Span>,
     pub(super) types: Vec<Type>,
+    /// Each lazy type, with that of what it gives.
+    pub(super) lazies: Vec<(TypeId, TypeId)>,
     #[serde(default)]
     pub(super) accesses: Vec<(Place, TypeId)>,
     #[serde(default)]
@@ -128,6 +130,7 @@ impl Unit {
             places: Vec::new(),
             spans: Vec::new(),
             types: Vec::new(),
+            lazies: Vec::new(),
             accesses: Vec::new(),
             records: Vec::new(),
             exceptions: Vec::new(),

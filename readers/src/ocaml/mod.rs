@@ -45,6 +45,7 @@ pub const ROOT: &str = "Ficus_root";
 /// The variable that a block's identity is bound to, when that is a cell of its own.
 pub const IDENTITY: &str = "_identity";
 const RUNTIME: &str = "Ficus_runtime";
+const NUMERALS: &str = "Ficus_numerals";
 
 /// The units that stand in for libraries, with their sources.
 pub const STAND_INS: [(&str, &str); 2] = [
@@ -57,9 +58,10 @@ pub const STAND_INS: [(&str, &str); 2] = [
 
 /// The source of a unit of the library that is ours.
 pub fn own_source(unit: &str) -> Option<&'static str> {
-    let mut all = STAND_INS
-        .into_iter()
-        .chain([(RUNTIME, include_str!("library/runtime.ml"))]);
+    let mut all = STAND_INS.into_iter().chain([
+        (RUNTIME, include_str!("library/runtime.ml")),
+        (NUMERALS, include_str!("library/numerals.ml")),
+    ]);
     all.find_map(|(name, source)| (name == unit).then_some(source))
 }
 
@@ -70,6 +72,8 @@ pub fn patch(unit: &str) -> Option<&'static str> {
         "Stdlib__Array" => include_str!("library/array.ml"),
         "Stdlib__Domain" => include_str!("library/domain.ml"),
         "Stdlib__Lazy" => include_str!("library/lazy.ml"),
+        "Stdlib__Obj" => include_str!("library/obj.ml"),
+        "Stdlib__Printexc" => include_str!("library/printexc.ml"),
         "Stdlib__Random" => include_str!("library/random.ml"),
         _ => return None,
     })

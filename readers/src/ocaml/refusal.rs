@@ -40,13 +40,19 @@ pub fn explain_refusal(name: &str) -> Diagnostic {
         "function_order" => ("`compare` on functions".to_owned(), LEAVE_OUT),
         "exception_order" => ("the order of two exceptions".to_owned(), LEAVE_OUT),
         "hash" => (
-            "the hash of a function, a float, an exception or a `nativeint`".to_owned(),
+            "the hash of a function, a float, an exception, a lazy value or a mutex".to_owned(),
             LEAVE_OUT,
         ),
-        "format" => (
-            "a format other than `%d` for an integer".to_owned(),
+        "handle_order" => (
+            "the order of two mutexes, conditions or domains".to_owned(),
             LEAVE_OUT,
         ),
+        "extension_id" => (
+            "the number of an exception or of a `Type.Id`".to_owned(),
+            LEAVE_OUT,
+        ),
+        "backtrace" => ("a backtrace".to_owned(), LEAVE_OUT),
+        "format" => ("a format of C's for an integer".to_owned(), LEAVE_OUT),
         "immutable_write" => ("a write to an immutable block".to_owned(), LEAVE_OUT),
         "domain_identity" => ("the identity of a domain".to_owned(), LEAVE_OUT),
         "seeded_random" => (
@@ -61,6 +67,9 @@ pub fn explain_refusal(name: &str) -> Diagnostic {
             "`Domain.spawn` under a stack with no threads".to_owned(),
             "use --handlers conc",
         ),
+        _ if let Some(stub) = name.strip_prefix("stub.") => {
+            (format!("the C function `{stub}`"), LEAVE_OUT)
+        }
         _ if name.starts_with("caml_ml_") && !name.starts_with("caml_ml_domain") => {
             (format!("input or output (`{name}`)"), LEAVE_OUT)
         }

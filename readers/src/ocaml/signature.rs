@@ -120,6 +120,8 @@ pub(super) mod tag {
     pub const CLOSURE: u8 = 247;
     /// The constructor of an exception or of an effect.
     pub const EXTENSION: u8 = 248;
+    /// A mutex, a condition or a domain, which `=` knows by its address.
+    pub const HANDLE: u8 = 251;
     pub const STRING: u8 = 252;
     pub const FLOAT: u8 = 253;
     pub const BOXED_INTEGER: u8 = 255;

@@ -32,6 +32,8 @@ pub struct Spelling {
     /// For each unit, its name, its types and its exceptions.
     units: Vec<(String, Vec<Type>, Vec<Constructor>)>,
     accesses: FxHashMap<Span, Typed>,
+    /// What each lazy type of each unit gives.
+    forced: FxHashMap<(usize, TypeId), TypeId>,
 }
 
 /// A type of one unit.
@@ -79,6 +81,8 @@ impl Spelling {
                 .iter()
                 .filter_map(|&(place, ty)| Some((unit.span(place)?, Typed { unit: index, ty })));
             spelling.accesses.extend(accesses);
+            let lazies = unit.lazies.iter();
+            (spelling.forced).extend(lazies.map(|&(ty, forced)| ((index, ty), forced)));
             (spelling.units).push((name.clone(), unit.types.clone(), unit.exceptions.clone()));
         }
         spelling
@@ -108,7 +112,7 @@ impl Spelling {
 
     fn fitted(&self, value: &Value, Typed { unit, ty }: Typed) -> Option<Spelled> {
         let part = |value, ty| self.typed(value, Typed { unit, ty });
-        let Type { kind, text } = &self.units[unit].1[ty];
+        let kind = &self.units[unit].1[ty].kind;
         let (number, tag, fields) = match value {
             Value::Int(number) => (number.to_i64(), None, &[][..]),
             Value::Block(tag, fields) => (None, Some(*tag), &fields[..]),
@@ -161,14 +165,16 @@ impl Spelling {
                 self.fields(fields, &data.constructors[0].fields, unit, &data.home)?
             }
             (Kind::Variant(data), _) => self.variant(value, data, unit)?,
-            (Kind::Abstract, _) if text.ends_with("lazy_t") => match (tag, fields) {
-                (Some(LAZY_TAG), [Value::Block(0, forced)]) => {
-                    Spelled::applied("lazy", self.untyped(forced.first()?))
+            (Kind::Abstract, _) if let Some(&ty) = self.forced.get(&(unit, ty)) => {
+                match (tag, fields) {
+                    (Some(LAZY_TAG), [Value::Block(0, forced)]) => {
+                        Spelled::applied("lazy", part(forced.first()?, ty))
+                    }
+                    (Some(LAZY_TAG), _) => Spelled::atom("<lazy>"),
+                    (Some(FORWARD_TAG), [forced]) => Spelled::applied("lazy", part(forced, ty)),
+                    _ => Spelled::applied("lazy", part(value, ty)),
                 }
-                (Some(LAZY_TAG), _) => Spelled::atom("<lazy>"),
-                (Some(FORWARD_TAG), [forced]) => Spelled::applied("lazy", self.untyped(forced)),
-                _ => Spelled::applied("lazy", self.untyped(value)),
-            },
+            }
             (Kind::Abstract, [Value::Opaque(cell)]) => Spelled::atom(cell),
             (Kind::Abstract, _) => Spelled::atom("<abstr>"),
             _ => return None,

@@ -3,10 +3,11 @@
 type 'a t = ('a, exn) result option Atomic.t
 
 external start : (unit -> 'a) -> (('a, exn) result -> unit) -> unit = "start_domain"
+external handle : 'a -> 'a Atomic.t = "handle"
 external refuse_identity : unit -> 'a = "domain_identity"
 
 let spawn (f : unit -> 'a) : 'a t =
-  let domain = Atomic.make None in
+  let domain = handle None in
   start f (fun ending -> Atomic.set domain (Some ending));
   domain
 

@@ -2,6 +2,7 @@
 
 external up_to : int -> int = "random_up_to"
 external pick : unit -> bool = "foreign_pick"
+external handle : unit -> State.t = "handle"
 external refuse_seed : unit -> 'a = "seeded_random"
 
 let self_init () : unit = ()
@@ -26,7 +27,7 @@ module State = struct
   include State
 
   let make (_ : int array) : t = refuse_seed ()
-  let make_self_init () : t = Obj.magic ()
+  let make_self_init () : t = handle ()
   let bool (_ : t) : bool = pick ()
   let bits (_ : t) : int = up_to 0x3FFF_FFFF
   let bits64 (_ : t) : int64 = Int64.of_int (up_to max_int)

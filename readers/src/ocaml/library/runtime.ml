@@ -1,5 +1,6 @@
 (* The primitives that OCaml implements in C or in its compiler. The translation looks each one up
-   here by its name, and refuses a run that reaches one that is missing. *)
+   here by its name, and refuses a run that reaches one that is missing. So none may be a mere alias
+   of another, which the compiler would remove. *)
 
 (* Built into the translation *)
 
@@ -8,6 +9,7 @@ type domain = bool Atomic.t
 
 external has_tag : Obj.t -> int -> bool = "has_tag"
 external of_reversed_list : int -> 'a list -> 'a array = "of_reversed_list"
+external handle : 'a -> 'a Atomic.t = "handle"
 external as_int : Obj.t -> int = "as_int"
 external div : int -> int -> int -> int = "div"
 external rem : int -> int -> int -> int = "mod"
@@ -48,8 +50,10 @@ external refuse_lazy : unit -> 'a = "lazy_value"
 external refuse_function : unit -> 'a = "function_order"
 external refuse_exception : unit -> 'a = "exception_order"
 external refuse_hash : unit -> 'a = "hash"
-external refuse_format : unit -> 'a = "format"
-external refuse_getenv : unit -> 'a = "Sys.getenv"
+external refuse_handle : unit -> 'a = "handle_order"
+external refuse_backtrace : unit -> 'a = "backtrace"
+external refuse_block : unit -> 'a = "Obj.new_block"
+external refuse_size : unit -> 'a = "Obj.size"
 external refuse_dup : unit -> 'a = "Obj.dup"
 external refuse_random : unit -> 'a = "wide_random"
 external refuse_spawn : unit -> 'a = "spawn_without_threads"
@@ -74,6 +78,10 @@ let checked_get (a : 'a array) (i : int) : 'a =
 let checked_set (a : 'a array) (i : int) (v : 'a) : unit =
   if i < 0 || i >= Array.length a then invalid_arg "index out of bounds" else Array.unsafe_set a i v
 
+(* It may be Obj.size, which counts words. *)
+let checked_size (v : Obj.t) : int =
+  if has_tag v 247 || has_tag v 251 || has_tag v 252 || has_tag v 253 || has_tag v 255 then refuse_size () else Obj.size v
+
 let tabulate (tag : int) (length : int) (f : int -> 'a) : 'a array =
   let rec from (i : int) (made : 'a list) : 'a list =
     if i = length then made else from (i + 1) (f i :: made)
@@ -83,7 +91,8 @@ let tabulate (tag : int) (length : int) (f : int -> 'a) : 'a array =
 let caml_array_make (length : int) (v : 'a) : 'a array =
   if length < 0 || length >= 1 lsl 54 then invalid_arg "Array.make" else tabulate 0 length (fun _ -> v)
 
-let caml_make_vect : int -> 'a -> 'a array = caml_array_make
+let caml_make_vect (length : int) (v : 'a) : 'a array = caml_array_make length v
+let caml_obj_block (tag : int) (size : int) : int array = if tag = 0 then caml_array_make size 0 else refuse_block ()
 
 let caml_array_sub (a : 'a array) (start : int) (length : int) : 'a array =
   tabulate 0 length (fun i -> Array.unsafe_get a (start + i))
@@ -108,14 +117,9 @@ let caml_array_blit (a : 'a array) (i : int) (b : 'a array) (j : int) (length : 
 let caml_create_bytes (length : int) : int array =
   if length < 0 || length >= (1 lsl 57) - 8 then invalid_arg "Bytes.create" else tabulate 252 length (fun _ -> 0)
 
-let caml_fill_bytes : int array -> int -> int -> int -> unit = caml_array_fill
-let caml_blit_bytes : int array -> int -> int array -> int -> int -> unit = caml_array_blit
-let caml_blit_string : int array -> int -> int array -> int -> int -> unit = caml_array_blit
-
-let caml_format_int (format : string) (n : int) : int array =
-  let rec digits (n : int) : int list = (48 + abs (n mod 10)) :: (if n / 10 = 0 then [] else digits (n / 10)) in
-  if format <> "%d" then refuse_format ()
-  else of_reversed_list 252 (if n < 0 then digits n @ [ 45 ] else digits n)
+let caml_fill_bytes (b : int array) (start : int) (length : int) (c : int) : unit = caml_array_fill b start length c
+let caml_blit_bytes (a : int array) (i : int) (b : int array) (j : int) (length : int) : unit = caml_array_blit a i b j length
+let caml_blit_string (a : int array) (i : int) (b : int array) (j : int) (length : int) : unit = caml_array_blit a i b j length
 
 let caml_update_dummy (dummy : Obj.t) (value : Obj.t) : unit =
   for i = 0 to Obj.size value - 1 do Obj.set_field dummy i (Obj.field value i) done
@@ -142,6 +146,7 @@ let rec compare_values (mode : comparison) (a : Obj.t) (b : Obj.t) : int =
   else if has_tag a 252 then caml_string_compare (Obj.obj a) (Obj.obj b)
   else if has_tag a 253 then refuse_float ()
   else if has_tag a 248 then if same_identity a b then 0 else if mode = Equality then 1 else refuse_exception ()
+  else if has_tag a 251 then if a == b then 0 else if mode = Equality then 1 else refuse_handle ()
   else if has_tag a 247 then if mode = Total then refuse_function () else invalid_arg "compare: functional value"
   else if has_tag a 245 then invalid_arg "compare: continuation value"
   else if Obj.size a <> Obj.size b then compare_ints (Obj.size a) (Obj.size b)
@@ -170,13 +175,13 @@ let caml_string_lessthan (a : string) (b : string) : bool = caml_string_compare 
 let caml_string_lessequal (a : string) (b : string) : bool = caml_string_compare a b <= 0
 let caml_string_greaterthan (a : string) (b : string) : bool = caml_string_compare a b > 0
 let caml_string_greaterequal (a : string) (b : string) : bool = caml_string_compare a b >= 0
-let caml_bytes_compare : string -> string -> int = caml_string_compare
-let caml_bytes_equal : string -> string -> bool = caml_string_equal
-let caml_bytes_notequal : string -> string -> bool = caml_string_notequal
-let caml_bytes_lessthan : string -> string -> bool = caml_string_lessthan
-let caml_bytes_lessequal : string -> string -> bool = caml_string_lessequal
-let caml_bytes_greaterthan : string -> string -> bool = caml_string_greaterthan
-let caml_bytes_greaterequal : string -> string -> bool = caml_string_greaterequal
+let caml_bytes_compare (a : string) (b : string) : int = caml_string_compare a b
+let caml_bytes_equal (a : string) (b : string) : bool = caml_string_equal a b
+let caml_bytes_notequal (a : string) (b : string) : bool = caml_string_notequal a b
+let caml_bytes_lessthan (a : string) (b : string) : bool = caml_string_lessthan a b
+let caml_bytes_lessequal (a : string) (b : string) : bool = caml_string_lessequal a b
+let caml_bytes_greaterthan (a : string) (b : string) : bool = caml_string_greaterthan a b
+let caml_bytes_greaterequal (a : string) (b : string) : bool = caml_string_greaterequal a b
 
 (* Hashing: 32-bit MurmurHash3 over the value's parts, breadth first *)
 
@@ -198,7 +203,7 @@ let mix_string (hash : int) (s : string) : int =
 
 (* A boxed integer holds its kind (32 bits, 64, or native), and then its value. *)
 let word_of_boxed (kind : int) (n : int) : int =
-  if kind = 0 then low n else if kind = 1 then low (n asr 32) lxor low n else refuse_hash ()
+  if kind = 0 then low n else low (n asr 32) lxor low n lxor if kind = 2 then low (n asr 63) else 0
 
 let caml_hash (meaningful : int) (total : int) (seed : int) (value : Obj.t) : int =
   let room = if total < 0 || total > 256 then 256 else total in
@@ -309,7 +314,7 @@ let caml_atomic_make_contended (v : 'a) : 'a Atomic.t = Atomic.make v
 
 type mutex = domain Atomic.t
 
-let caml_ml_mutex_new () : mutex = Atomic.make (Obj.magic 0)
+let caml_ml_mutex_new () : mutex = handle (Obj.magic 0)
 let caml_ml_mutex_try_lock (m : mutex) : bool = Atomic.compare_and_set m (Obj.magic 0) (self ())
 
 let caml_ml_mutex_lock (m : mutex) : unit =
@@ -334,7 +339,7 @@ let caml_ml_mutex_unlock (m : mutex) : unit =
 
 type condition = bool Atomic.t list Atomic.t
 
-let caml_ml_condition_new () : condition = Atomic.make []
+let caml_ml_condition_new () : condition = handle []
 
 let caml_ml_condition_wait (c : condition) (m : mutex) : unit =
   let woken = Atomic.make false in
@@ -429,10 +434,20 @@ let export_array (convert : 'a -> foreign) (items : 'a array) : foreign =
 
 (* What a run cannot observe *)
 
-let caml_sys_getenv (name : string) : string =
-  if name = "OCAMLRUNPARAM" || name = "CAMLRUNPARAM" then raise Not_found else refuse_getenv ()
+(* The settings of the runtime, which Hashtbl reads. No other variable is modelled. *)
+let unset_variable () : string = raise Not_found
 
 let caml_fresh_oo_id () : int = 0
 let caml_register_named_value (_ : string) (_ : Obj.t) : unit = ()
 let caml_get_exception_raw_backtrace () : Obj.t array = [||]
 let caml_restore_raw_backtrace (_ : exn) (_ : Obj.t array) : unit = ()
+let caml_convert_raw_backtrace (_ : Obj.t array) : Obj.t array = [||]
+let caml_backtrace_status () : bool = false
+let caml_record_backtrace (is_wanted : bool) : unit = if is_wanted then refuse_backtrace ()
+let caml_get_current_callstack (depth : int) : Obj.t array = if depth = 0 then [||] else refuse_backtrace ()
+
+(* Finalisers and weak pointers, which would show a collection, are refused. *)
+let caml_gc_minor () : unit = ()
+let caml_gc_major () : unit = ()
+let caml_gc_full_major () : unit = ()
+let caml_gc_compaction () : unit = ()

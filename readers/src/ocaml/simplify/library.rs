@@ -6,8 +6,11 @@ use std::rc::Rc;
 use super::{Evaluated, Key, Known, Meaning, Nesting, Origin, Scope, Simplifier, Value, internal};
 use crate::ocaml::RUNTIME;
 use crate::ocaml::lambda::{Binding, BlockKind, Code, Group, Lambda};
-use crate::ocaml::program::{Body, Function, Op};
+use crate::ocaml::program::{Op, Var};
 use crate::ocaml::signature::tag;
+
+/// Its tables would be refused deep inside, with no place and whether or not a run needs them.
+const OBJECTS: &str = "CamlinternalOO";
 
 pub(super) struct Thunk {
     definition: Definition,
@@ -87,7 +90,12 @@ impl Simplifier<'_> {
             RUNTIME => Origin::Runtime,
             _ => Origin::Library,
         };
-        let value = match self.library.unit(name)? {
+        let unit = if name == OBJECTS {
+            None
+        } else {
+            self.library.unit(name)?
+        };
+        let value = match unit {
             Some(unit) => {
                 let module = delayed(&unit.code, Scope::of(unit.clone(), origin));
                 let module = module.ok_or_else(|| internal("a unit is not a module"))?;
@@ -153,15 +161,23 @@ impl Simplifier<'_> {
     /// A definition that cannot be evaluated, such as `stderr`, is an obstacle only where it is used.
     fn unless_refused(&mut self, code: &Code, scope: &Scope) -> Evaluated {
         let value = self.evaluate(code, scope)?;
-        let mut ops = (self.current.iter()).map(|&var| &self.program.statements[var].op);
-        let refused = ops.find_map(|op| match op {
-            Op::Refuse(name) => Some(Value::Refused(name.as_str().into())),
-            _ => None,
-        });
+        let refused = self.first_refusal(&self.current);
         if refused.is_some() {
             self.current.clear();
         }
         Ok(refused.unwrap_or(value))
+    }
+
+    /// The first that is under no condition.
+    fn first_refusal(&self, statements: &[Var]) -> Option<Value> {
+        let mut ops = statements
+            .iter()
+            .map(|&var| &self.program.statements[var].op);
+        ops.find_map(|op| match op {
+            Op::Refuse(name) => Some(Value::Refused(name.as_str().into())),
+            Op::Try(body, ..) | Op::Catch(body, ..) => self.first_refusal(&body.statements),
+            _ => None,
+        })
     }
 
     pub(super) fn build(&mut self, module: &Module) -> Evaluated {
@@ -174,32 +190,24 @@ impl Simplifier<'_> {
         Ok(module.block.get_or_init(|| block).clone())
     }
 
-    /// A block that may be a module. A field that is refused becomes a function that refuses.
+    /// A block that may be a module.
     pub(super) fn module(&mut self, fields: Vec<Value>, scope: &Scope) -> Evaluated {
         let mut operands = Vec::new();
         for field in &fields {
-            operands.push(match field {
-                Value::Refused(_) => self.refusing_function(field, scope)?,
-                _ => self.atom(field, scope)?.into(),
-            });
+            let built = match field {
+                Value::Module(module) => self.build(module)?,
+                _ => field.clone(),
+            };
+            if let Value::Refused(name) | Value::Partial(name, _) = built {
+                return Ok(Value::Partial(name, fields.into()));
+            }
+            operands.push(built);
         }
         let block = self.make(0, BlockKind::Immutable, operands, scope);
         if let Value::Var(var) = block {
             self.known.insert(var, Known::Block(0, fields.into()));
         }
         Ok(block)
-    }
-
-    fn refusing_function(&mut self, refused: &Value, scope: &Scope) -> Evaluated {
-        let body: Body = self.body(scope, |_| Ok(refused.clone()))?;
-        let function = Function {
-            parameters: vec![self.fresh()],
-            body,
-            raised: self.fresh(),
-            is_placed: false,
-        };
-        self.program.functions.push(function);
-        Ok(self.push(Op::Function(self.program.functions.len() - 1), scope))
     }
 
     /// Has what `write` pushes run once, before the user's code.

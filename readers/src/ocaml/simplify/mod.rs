@@ -103,6 +103,8 @@ enum Value {
     Module(Rc<Module>),
     /// What is not modelled, by name. A run that uses it is refused.
     Refused(Rc<str>),
+    /// A module or a tuple with such a part. Its other fields can be named, but it is never built.
+    Partial(Rc<str>, Rc<[Value]>),
 }
 
 #[derive(Clone)]
@@ -253,7 +255,9 @@ impl Simplifier<'_> {
             Value::Int(number) => return Ok(Atom::Int(*number)),
             Value::Var(var) => return Ok(Atom::Var(*var)),
             Value::Module(module) => self.build(module)?,
-            Value::Refused(name) => self.push(Op::Refuse(name.to_string()), scope),
+            Value::Refused(name) | Value::Partial(name, _) => {
+                self.push(Op::Refuse(name.to_string()), scope)
+            }
         };
         self.atom(&built, scope)
     }
@@ -306,7 +310,9 @@ impl Simplifier<'_> {
         let atoms = fields.iter().map(|field| match field {
             Value::Var(var) => Atom::Var(*var),
             Value::Int(number) => Atom::Int(*number),
-            Value::Module(_) | Value::Refused(_) => unreachable!("the caller made it an operand"),
+            Value::Module(_) | Value::Refused(_) | Value::Partial(..) => {
+                unreachable!("the caller made it an operand")
+            }
         });
         let op = Op::Make(self.site(tag, kind, fields.len()), atoms.collect());
         let var = self.fresh();

@@ -4,14 +4,16 @@ use ficus_syntax::BinaryOp;
 
 use super::expression::Condition;
 use super::{Evaluated, Known, Nesting, Scope, Simplifier, Value, internal};
-use crate::ocaml::RUNTIME;
 use crate::ocaml::lambda::{BlockKind, Code, Lambda};
 use crate::ocaml::program::{Arithmetic, Atom, Op, Test, pool};
 use crate::ocaml::signature::tag;
+use crate::ocaml::{NUMERALS, RUNTIME};
 
 const RANDOM: &str = "Stdlib__Random";
 /// The functions of that unit that give random bits, and how many of those an `int` keeps.
 const RANDOM_BITS: [(&str, i64); 3] = [("bits", 30), ("bits64", 63), ("nativebits", 63)];
+/// The variables of the environment that are taken to be unset.
+const SETTINGS: [&str; 2] = ["OCAMLRUNPARAM", "CAMLRUNPARAM"];
 
 impl Simplifier<'_> {
     pub(super) fn primitive(&mut self, name: &str, operands: &[Code], scope: &Scope) -> Evaluated {
@@ -36,10 +38,24 @@ impl Simplifier<'_> {
         if let Some(op) = self.built_in(name, &atoms) {
             return Ok(self.push(op, scope));
         }
-        match self.definition(RUNTIME, name)? {
-            Some(function) => self.apply(&function, &values, scope),
-            None => Ok(self.push(Op::Refuse(name.to_owned()), scope)),
+        for unit in [RUNTIME, NUMERALS] {
+            if let Some(function) = self.definition(unit, name)? {
+                return self.apply(&function, &values, scope);
+            }
         }
+        Ok(self.push(Op::Refuse(name.to_owned()), scope))
+    }
+
+    fn call_runtime(&mut self, name: &str, arguments: &[Value], scope: &Scope) -> Evaluated {
+        let function = self.definition(RUNTIME, name)?;
+        let function = function.ok_or_else(|| internal("the runtime is incomplete"))?;
+        self.apply(&function, arguments, scope)
+    }
+
+    fn is_text(&self, value: &Value, text: &str) -> bool {
+        let is_same = |(letter, byte): (&Value, u8)| matches!(letter, Value::Int(code) if *code == i64::from(byte));
+        matches!(self.known(value), Some(Known::Block(tag::STRING, letters))
+            if letters.len() == text.len() && letters.iter().zip(text.bytes()).all(is_same))
     }
 
     /// The primitives that look at the code of their operands.
@@ -73,9 +89,7 @@ impl Simplifier<'_> {
                     (None, None) => return Ok(None),
                 };
                 let operands = [Value::Int(bits), self.evaluate(mask, scope)?];
-                let masked = self.definition(RUNTIME, "random_under_mask")?;
-                let masked = masked.ok_or_else(|| internal("the runtime is incomplete"))?;
-                self.apply(&masked, &operands, scope)?
+                self.call_runtime("random_under_mask", &operands, scope)?
             }
             _ => return Ok(None),
         }))
@@ -128,6 +142,11 @@ impl Simplifier<'_> {
             ("has_threads", _) => flag(self.mode.has_threads),
             ("uses_effects", _) => flag(self.mode.uses_effects),
             ("get", [Value::Module(module), Value::Int(index)]) => self.field_of(module, *index)?,
+            ("get", [Value::Partial(_, fields), Value::Int(index)])
+                if let Some(field) = fields.get(*index as usize) =>
+            {
+                field.clone()
+            }
             ("get", [refused @ Value::Refused(_), _]) => refused.clone(),
             ("get", [block, Value::Int(index)])
                 if let Some(Known::Block(_, fields)) = self.known(block)
@@ -139,14 +158,17 @@ impl Simplifier<'_> {
             ("some_float" | "caml_int64_float_of_bits", _) => {
                 self.make(tag::FLOAT, BlockKind::Immutable, Vec::new(), scope)
             }
-            ("continuation", _) => {
+            ("continuation" | "handle", _) => {
+                let tag = if name == "handle" {
+                    tag::HANDLE
+                } else {
+                    tag::CONTINUATION
+                };
                 let fields = self.atoms(values, scope)?.into_iter().map(Value::from);
-                self.make(
-                    tag::CONTINUATION,
-                    BlockKind::Mutable,
-                    fields.collect(),
-                    scope,
-                )
+                self.make(tag, BlockKind::Mutable, fields.collect(), scope)
+            }
+            ("caml_sys_getenv", [name]) if SETTINGS.iter().any(|it| self.is_text(name, it)) => {
+                self.call_runtime("unset_variable", &[Value::Int(0)], scope)?
             }
             ("as_domain", [domain, function]) => {
                 let domain = self.atom(domain, scope)?;
