@@ -1,0 +1,1 @@
+"""What the step 70-ocaml-programs is made of."""
