@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use ficus_generators::Direction;
-use ficus_machine::{Datum, EventKind, Goal, Limits, Search};
+use ficus_machine::{Datum, Event, EventKind, Goal, Limits, Search};
 use ficus_readers::ocaml::{Circumstances, Client, Printed, Unprintable};
 use ficus_syntax::build::{
     bind, boolean, call, hole, if_, int, let_, match_, pair, seq, unit, var, wildcard,
@@ -12,7 +12,6 @@ use ficus_syntax::{Expr, ExprKind, PatternKind, Span};
 
 use super::claim::Claim;
 use super::explore::search_for_verdict;
-use super::interface::without_locks;
 use super::ocaml::Ocaml;
 
 /// What each search may spend. It is counted and not timed, so that a report can be reproduced.
@@ -73,16 +72,16 @@ fn search() -> Search {
     search_for_verdict(Limits::default().capped(STATES, FUEL))
 }
 
-/// Whether neither module makes a cell or a choice when it is initialised.
+/// Whether neither module's own code makes a cell or a choice when it is initialised. What the
+/// Stdlib and the wrappers do then has no place.
 pub(crate) fn is_stateless(claim: &Claim) -> bool {
     let (context, end) = (seq(hole(), boolean(true)), Goal::Outcome(Datum::Bool(true)));
+    let is_idle =
+        |event: &Event| event.span == Span::NONE || matches!(event.kind, EventKind::Finish(_));
     claim.subjects().both().iter().all(|subject| {
-        let run = subject
-            .plug(&context)
-            .ok()
-            .and_then(|it| it.find_run(&end, &search()).ok());
-        let events = run.map(|run| without_locks(&run).events);
-        events.is_some_and(|all| all.iter().all(|it| matches!(it.kind, EventKind::Finish(_))))
+        let program = subject.plug(&context).ok();
+        let run = program.and_then(|it| it.find_run(&end, &search()).ok());
+        run.is_some_and(|run| run.events.iter().all(is_idle))
     })
 }
 

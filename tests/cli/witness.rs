@@ -109,3 +109,11 @@ fn only_an_earlier_witness_is_replaced() {
     assert_eq!(sandbox.read("w/notes.txt"), "mine");
     assert_eq!(sandbox.read("work/left.fl"), "mine");
 }
+
+#[test]
+fn a_witness_of_ocaml_modules_replays_with_no_compiler() {
+    let sandbox = Sandbox::new();
+    sandbox.copy("tests/fixtures/witness-ocaml", "w");
+    let ran = sandbox.shell("binary=$(command -v ficus-refine); PATH= \"$binary\" replay w");
+    ran.exits(1).prints("does not refine");
+}

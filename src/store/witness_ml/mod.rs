@@ -60,7 +60,7 @@ pub(super) fn source(claim: &Claim, refutation: &Refutation) -> Option<String> {
     };
     let manner = match (is_repeated, varies) {
         (true, _) => {
-            "\n   It runs the client for a few seconds and counts the outcomes. A rare schedule may not come up."
+            "\n   It repeats the client for three seconds, and counts the outcomes. A run that blocks\n   or gives up has no outcome, and a rare schedule may not come up."
         }
         (false, true) => {
             "\n   The module has state of its own, so it runs the client once. Run it many times."
@@ -95,15 +95,19 @@ fn how_to_build(module: &OcamlModule, signature: Option<&Path>) -> String {
         .filter(|_| module.expression.is_none())
         .map(file_name)
     {
-        Some(signature) if signature != interface => {
-            (format!(" and with {signature} as {interface}"), interface)
-        }
+        Some(signature) if signature != interface => (
+            format!(",\n   with a copy of {signature} as {interface}"),
+            interface,
+        ),
         Some(_) => (String::new(), interface),
-        None => (String::new(), format!("[{interface}]")),
+        None if module.file.with_extension("mli").is_file() => (String::new(), interface),
+        None => (String::new(), String::new()),
     };
+    let files = format!("{interface} {source}");
+    let files = files.trim_start();
     format!(
-        "Build it beside the module, after any others that the module needs{copy}:\n     \
-         ocamlopt -o witness {interface} {source} witness.ml && ./witness"
+        "Build it beside the module and any others that it needs{copy}:\n     \
+         ocamlopt -o witness {files} witness.ml && ./witness"
     )
 }
 

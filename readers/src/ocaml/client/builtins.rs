@@ -1,6 +1,6 @@
 //! The types of FicusLang's operators and built-in functions.
 
-use ficus_syntax::build::{bind, call, fun, let_, tuple_pattern, unit, var, wildcard};
+use ficus_syntax::build::{bind, let_, tuple_pattern, unit, var, wildcard};
 use ficus_syntax::{BinaryOp, Builtin, Expr, ExprKind, Literal};
 use num_bigint::BigInt;
 
@@ -12,9 +12,6 @@ use super::types::Shape;
 impl Inference<'_> {
     pub fn builtin_call(&mut self, builtin: Builtin, arguments: &[&Expr]) -> Result<Term> {
         let primitive = match (builtin, arguments) {
-            (_, []) if builtin.arity() == 1 => {
-                return self.infer(&fun(bind("v"), call(builtin.name(), [var("v")])));
-            }
             _ if arguments.len() < builtin.arity() => return Err("it applies a primitive in part"),
             (Builtin::Fst | Builtin::Snd, &[pair]) => {
                 let mut parts = [bind("v"), wildcard()];

@@ -35,25 +35,24 @@ impl Writer<'_> {
                 Code::Cases("try", call("Ok", [plain]).into(), vec![arm])
             }
             (Use::Dropped, true) => {
-                let arm = (self.any_raised(term), atom("()"));
+                let arm = (self.any_raised(term, &[]).unwrap_or(atom("_")), atom("()"));
                 Code::Cases("try", self.ignored(plain, returned).into(), vec![arm])
             }
         }))
     }
 
-    /// The pattern of all that a call can raise.
-    fn any_raised(&mut self, term: &Term) -> Code {
+    /// The pattern of all that a call can raise and these arms let by, if there is any.
+    fn any_raised(&mut self, term: &Term, arms: &[(Term, Term)]) -> Option<Code> {
+        let Some(raised) = self.circumstances.raised.get(&term.span) else {
+            return Some(atom("_"));
+        };
         let all = self.types.exceptions(term.ty);
-        let raised = self
-            .circumstances
-            .raised
-            .get(&term.span)
-            .into_iter()
-            .flatten();
-        let raised = Vec::from_iter(raised.filter_map(|&at| all.get(at).cloned()));
-        match raised.iter().any(|it| it.name == OTHER) {
-            true => atom("_"),
-            false => self.any_of(&raised),
+        let is_taken = |at: usize| arms.iter().any(|arm| self.takes(&arm.0, at, all.len()));
+        let left = raised.iter().filter(|&&at| !is_taken(at));
+        match &Vec::from_iter(left.filter_map(|&at| all.get(at).cloned()))[..] {
+            [] => None,
+            [.., last] if last.name == OTHER => Some(atom("_")),
+            left => Some(self.any_of(left)),
         }
     }
 
@@ -62,7 +61,7 @@ impl Writer<'_> {
         let (around, plain) = self.application(term)?;
         let exception = |pattern| call("exception", [pattern]);
         let (mut written, mut returns, mut raises) = (Vec::new(), true, true);
-        for (pattern, body) in arms {
+        for (position, (pattern, body)) in arms.iter().enumerate() {
             match &*pattern.kind {
                 Kind::Inl(returned) if returns => {
                     written.push(self.arm(returned, body, usage, |it| it)?);
@@ -73,8 +72,8 @@ impl Writer<'_> {
                     raises = !self.always_fits(raised);
                 }
                 Kind::Any => {
-                    let raised = (raises && self.raises(term) && !self.is_handled(term, arms))
-                        .then(|| exception(self.any_raised(term)));
+                    let raised = self.any_raised(term, &arms[..position]);
+                    let raised = raised.filter(|_| raises).map(exception);
                     let rest = returns.then(|| atom("_")).into_iter().chain(raised);
                     if let Some(rest) = rest.reduce(|one, other| infix(one, "|", other)) {
                         written.push((rest, self.term(body, usage)?));
@@ -87,28 +86,18 @@ impl Writer<'_> {
         Ok(around.close(Code::Cases("match", plain.into(), written)))
     }
 
-    /// Whether each exception that the call can raise has an arm of its own.
-    fn is_handled(&self, term: &Term, arms: &[(Term, Term)]) -> bool {
-        let count = self.types.exceptions(term.ty).len();
-        let takes = |pattern: &Term, position: usize| {
-            let mut rest = pattern;
-            for _ in 0..=position {
-                let Kind::Inr(inner) = &*rest.kind else {
-                    return false;
-                };
-                rest = inner;
-            }
-            match &*rest.kind {
-                Kind::Inl(payload) if position + 1 < count => self.always_fits(payload),
-                _ => self.always_fits(rest),
-            }
-        };
-        let reached = || {
-            arms.iter()
-                .take_while(|arm| !matches!(*arm.0.kind, Kind::Any))
-        };
-        let raised = self.circumstances.raised.get(&term.span);
-        raised.is_some_and(|all| all.iter().all(|&at| reached().any(|arm| takes(&arm.0, at))))
+    /// Whether the pattern of an outcome fits the exception at this position among so many.
+    fn takes(&self, mut pattern: &Term, position: usize, count: usize) -> bool {
+        for _ in 0..=position {
+            let Kind::Inr(inner) = &*pattern.kind else {
+                return false;
+            };
+            pattern = inner;
+        }
+        match &*pattern.kind {
+            Kind::Inl(payload) if position + 1 < count => self.always_fits(payload),
+            _ => self.always_fits(pattern),
+        }
     }
 
     /// The call as OCaml makes it, and what must be evaluated first.

@@ -141,7 +141,8 @@ impl<'a> Layout<'a> {
         match code {
             _ if code.level() >= least => doc,
             Code::Fun(..) => self.0.text("(") + doc + ")",
-            _ => (self.0.text("(") + doc.align() + ")").group(),
+            Code::Let(..) | Code::Seq(..) => (self.0.text("(") + doc.align() + ")").group(),
+            _ => (self.0.text("(") + doc.nest(1) + ")").group(),
         }
     }
 
@@ -171,7 +172,13 @@ impl<'a> Layout<'a> {
                 let goes_right = matches!(*operator, "&&" | "||" | "::" | "|");
                 let left = self.code(left, code.level() + 1);
                 let right = self.code(right, code.level() + u8::from(!goes_right));
-                (left + arena.line() + *operator + " " + right).group()
+                match *operator {
+                    "|" => left + arena.softline() + "| " + right,
+                    ":=" | "when" => {
+                        left + " " + *operator + (arena.line() + right).nest(2).group()
+                    }
+                    _ => (left + arena.line() + *operator + " " + right).group(),
+                }
             }
             Code::Items([open, separator, close], items) => {
                 let items = items.iter().map(|item| self.code(item, ITEM));

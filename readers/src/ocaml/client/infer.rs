@@ -2,13 +2,11 @@
 
 use std::collections::HashSet;
 
-use ficus_syntax::{
-    BinaryOp, Builtin, Expr, ExprKind, Literal, Name, Pattern, PatternKind, UnaryOp, build, deep,
-};
+use ficus_syntax::{BinaryOp, Builtin, Expr, ExprKind, Literal, Name, UnaryOp, build, deep};
 
 use super::Result;
 use super::labels::type_of;
-use super::lists::{respelled, respelled_pattern};
+use super::lists::respelled;
 use super::term::{Kind, Primitive, Term};
 use super::types::{Label, Shape, Ty, Types};
 use crate::ocaml::Interface;
@@ -22,7 +20,7 @@ const RESERVED: &str = "and as asr assert begin class constraint do done downto 
     exception external false for fun function functor if in include inherit initializer land lazy \
     let lor lsl lsr lxor match method mod module mutable new nonrec object of open or private rec \
     sig struct then to true try type val virtual when while with \
-    assume give_up ignore not raise ref";
+    assume give_up ignore incr not raise ref";
 
 #[derive(Clone)]
 pub(super) enum Binding {
@@ -110,6 +108,10 @@ impl Inference<'_> {
             ExprKind::Unary(UnaryOp::Fold, inner) => {
                 self.folded.push(ty);
                 return self.check(inner, ty);
+            }
+            ExprKind::Var(name) if self.builtin(expr).is_some_and(|it| it.arity() == 1) => {
+                let applied = build::call(name.clone(), [build::var("v")]);
+                return self.check(&build::fun(build::bind("v"), applied), ty);
             }
             ExprKind::Unary(UnaryOp::Unfold, inner) => return self.check(inner, ty),
             ExprKind::Let(pattern, value, body) | ExprKind::Unpack(_, pattern, value, body) => {
@@ -221,89 +223,7 @@ impl Inference<'_> {
         }
     }
 
-    fn matching(&mut self, value: &Expr, arms: &[(Pattern, Expr)], ty: Ty) -> Result<Term> {
-        if let (Some((first, last)), [(pattern, body), ..]) = (self.operations(value), arms)
-            && self.bind_operations(pattern, first, last)
-        {
-            return self.check(body, ty);
-        }
-        let mut value = self.infer(value)?;
-        // A pattern of a list does not fit an array, which is then converted.
-        let (mark, names, depth) = (self.types.mark(), self.names.clone(), self.scope.len());
-        if arms
-            .iter()
-            .any(|arm| self.pattern(&arm.0, value.ty).is_err())
-        {
-            self.types.undo(mark);
-            let wanted = self.types.unknown();
-            for (pattern, _) in arms {
-                self.pattern(pattern, wanted)?;
-            }
-            value = self.coerce(value, wanted)?;
-        } else {
-            self.names = names;
-        }
-        let mut typed = Vec::new();
-        for (pattern, body) in arms {
-            self.scope.truncate(depth);
-            let pattern = match (pattern.kind(), &*value.kind) {
-                // That is `let rec`, which needs only one name.
-                (PatternKind::Var(name), Kind::Fun(Some(own), ..)) => {
-                    self.scope
-                        .push((name.clone(), Binding::Value(own.clone(), value.ty)));
-                    Term::new(Kind::Var(own.clone()), value.ty)
-                }
-                _ => self.pattern(pattern, value.ty)?,
-            };
-            typed.push((pattern, self.check(body, ty)?));
-        }
-        Ok(Term::new(Kind::Match(value, typed), ty))
-    }
-
-    fn pattern(&mut self, pattern: &Pattern, ty: Ty) -> Result<Term> {
-        let kind = deep(|| {
-            Ok(match pattern.kind() {
-                PatternKind::Annotated(inner, _) => *self.pattern(inner, ty)?.kind,
-                PatternKind::Wildcard => Kind::Any,
-                PatternKind::Var(name) => Kind::Var(self.bind(name, ty)),
-                _ if let Some(inner) = self.wrapped(ty) => {
-                    Kind::Wrap(self.pattern(pattern, inner)?)
-                }
-                _ if let Some(other) = respelled_pattern(pattern, self.types.node(ty).shape) => {
-                    *self.pattern(&other, ty)?.kind
-                }
-                PatternKind::Literal(literal) => self.literal(literal, ty)?,
-                PatternKind::Pair(first, second) => {
-                    let [left, right] = self.parts(ty, Shape::Pair)?;
-                    Kind::Pair(self.pattern(first, left)?, self.pattern(second, right)?)
-                }
-                PatternKind::Inl(inner) => {
-                    let [left, _] = self.parts(ty, Shape::Sum)?;
-                    Kind::Inl(self.pattern(inner, left)?)
-                }
-                PatternKind::Inr(inner) | PatternKind::Some(inner) => {
-                    let [_, right] = self.parts(ty, Shape::Sum)?;
-                    Kind::Inr(self.pattern(inner, right)?)
-                }
-                PatternKind::List(items) => {
-                    let item = self.item_of_list(ty)?;
-                    Kind::List(
-                        items
-                            .iter()
-                            .map(|it| self.pattern(it, item))
-                            .collect::<Result<_>>()?,
-                    )
-                }
-                PatternKind::Cons(head, tail) => {
-                    let item = self.item_of_list(ty)?;
-                    Kind::Cons(self.pattern(head, item)?, self.pattern(tail, ty)?)
-                }
-            })
-        });
-        kind.map(|kind| Term::new(kind, ty))
-    }
-
-    fn literal(&mut self, literal: &Literal, ty: Ty) -> Result<Kind> {
+    pub fn literal(&mut self, literal: &Literal, ty: Ty) -> Result<Kind> {
         let (shape, kind) = match literal {
             Literal::Unit => (Shape::Unit, Kind::Unit),
             Literal::Bool(truth) => (Shape::Bool, Kind::Bool(*truth)),

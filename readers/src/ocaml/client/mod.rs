@@ -2,8 +2,8 @@
 //!
 //! | step | what it does |
 //! |---|---|
-//! | `infer`, `scope`, `builtins` | Gives each part a type of `types`, with the `labels` of the view that it meets. |
-//! | `coerce` | Converts a value that meets two views. |
+//! | `infer`, `patterns`, `builtins`, `scope` | Give each part a type of `types`, with the `labels` of the view that it meets. |
+//! | `coerce`, `lists` | Convert a value that meets two views. |
 //! | `write`, `data`, `calls`, `primitives` | Turn the typed `term` into `code`, by those labels. |
 //! | `shown` | Spells the calls of a run and their results. |
 //!
@@ -17,6 +17,7 @@ mod data;
 mod infer;
 mod labels;
 mod lists;
+mod patterns;
 mod primitives;
 mod scope;
 mod shown;

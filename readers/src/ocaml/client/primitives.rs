@@ -65,6 +65,10 @@ impl Writer<'_> {
             (GiveUp, _) => call("give_up", codes),
             (Pick, _) => call("Random.bool", [atom("()")]),
             (Yield, _) => call("Domain.cpu_relax", [atom("()")]),
+            (Binary(BinaryOp::Eq), [left, right]) if right.is("true") => left.clone(),
+            (Binary(BinaryOp::Eq), [left, right]) if right.is("false") => {
+                call("not", [left.clone()])
+            }
             (Convert, _) => self.converted(codes, operands[0].ty, term.ty),
             (Binary(operator), [left, right]) if operator != BinaryOp::Store => infix(
                 left.clone(),
@@ -134,7 +138,10 @@ impl Writer<'_> {
                 seq(store(new.clone()), atom("true")),
             ),
             (Primitive::Faa, [_, step]) => {
-                let added = store(infix(content.clone(), "+", step.clone()));
+                let added = match step.is("1") {
+                    true => call("incr", [operands[0].clone()]),
+                    false => store(infix(content.clone(), "+", step.clone())),
+                };
                 seq(added, infix(content, "-", step.clone()))
             }
             (Primitive::Xchg, [_, new]) => {

@@ -54,7 +54,9 @@ impl<'a> Writer<'a> {
             names: HashSet::new(),
         };
         for part in client.term.descendants() {
-            if let Kind::Var(name) = &*part.kind {
+            if let Kind::Var(name) = &*part.kind
+                && client.types.node(part.ty).shape != Shape::Unit
+            {
                 writer.used.insert(name.clone());
             } else if matches!(*part.kind, Kind::Inr(_)) || writer.raises(part) {
                 writer.fallible.insert(client.types.root(part.ty));
@@ -163,6 +165,7 @@ impl<'a> Writer<'a> {
 
     fn simple(&mut self, term: &Term) -> Result<Code> {
         match &*term.kind {
+            Kind::Var(_) if self.types.node(term.ty).shape == Shape::Unit => Ok(atom("()")),
             Kind::Var(name) => self.copied(atom(name), term.ty),
             Kind::Operation(position) => self.operation(*position, false),
             Kind::Fun(None, ..) => self.function(term),

@@ -9,17 +9,16 @@ mod steps;
 use std::collections::HashMap;
 
 use ficus_machine::{Datum, Event, EventKind, Run};
-use ficus_readers::ocaml::Typed;
 use ficus_syntax::{FileId, Sources, Span};
 
 use super::builder::lane_name;
 use super::cells::Cells;
 use super::standstill::Names;
 use super::{Line, LineKind, Place, Timeline};
-use crate::query::OcamlClient;
+use crate::query::{OcamlClient, is_bundled};
 use crate::report::ocaml::listing;
 use calls::{Handles, OpenCall};
-use steps::Step;
+use steps::{Content, Step};
 
 const LANE_NOUN: &str = "domain";
 const CLIENT_FILE: &str = "client";
@@ -68,8 +67,8 @@ struct Builder<'a> {
     context_file: FileId,
     client_file: FileId,
     cells: Cells,
-    /// The type of what each cell holds, where some access gives it.
-    contents: HashMap<&'a Datum, Typed>,
+    /// What each cell holds, where some access tells.
+    contents: HashMap<&'a Datum, Content>,
     handles: Handles,
     lanes: Vec<Lane<'a>>,
     lines: Vec<Line>,
@@ -136,6 +135,13 @@ impl<'a> Builder<'a> {
     /// Where this part of what ran is in what is shown.
     fn shown(&self, span: Span) -> Span {
         match &self.client.printed {
+            _ if self
+                .sources
+                .place(span)
+                .is_some_and(|it| is_bundled(it.file)) =>
+            {
+                Span::NONE
+            }
             _ if span.file != self.context_file => span,
             Ok(printed) => (printed.places.get(&span))
                 .map_or(Span::NONE, |it| Span::new(self.client_file, it.clone())),

@@ -2,42 +2,50 @@
 
 use ficus_machine::Cause;
 
-use super::steps::{WIDEST_SOURCE, head};
+use super::steps::{brief, head};
 use crate::report::timeline::Place;
 use crate::report::timeline::standstill::Names;
-use crate::wording::abbreviate;
+
+const BLOCKING: [&str; 3] = ["Mutex.", "Semaphore.", "Domain.join"];
 
 pub(super) fn word(names: &Names, cause: &Cause, at: &str, place: Option<&Place>) -> String {
     let source = place
         .and_then(|it| names.sources.snippet(it.span))
         .unwrap_or_default();
     let is_in_module = place.is_none_or(|it| Some(it.span.file) != names.context_file);
-    let code = abbreviate(source, WIDEST_SOURCE);
-    let Cause::Waits(cells) = cause else {
-        return match cause {
-            Cause::Stuck(_) => format!(
-                "is stuck{at}: {}",
-                why_stuck(is_in_module || head(source) != "assume")
-            ),
-            _ if !is_in_module && head(source) == "give_up" => format!("gives up{at}"),
-            _ => format!("loops{at} for ever"),
-        };
+    let code = brief(source);
+    let writer = match cause {
+        Cause::Waits(cells) if let [only] = &cells[..] => only.writer.map(|it| &names.lanes[it]),
+        _ => None,
     };
-    let writer = cells.first().and_then(|it| Some(&names.lanes[it.writer?]));
-    match (head(source), writer) {
-        ("Mutex.lock" | "Mutex.protect", Some(holder)) => {
+    // A thread that waits on a cell which no other can reach is seen to loop.
+    match (cause, head(source), writer) {
+        (Cause::Stuck(_), head, _) => format!(
+            "is stuck{at}: {}",
+            why_stuck(is_in_module || head != "assume")
+        ),
+        (_, "give_up", _) if !is_in_module => format!("gives up{at}"),
+        (_, "Mutex.lock" | "Mutex.protect", Some(holder)) => {
             format!("waits{at} in `{code}`, for a mutex that {holder} locked")
         }
-        ("Condition.wait", _) => format!("waits{at} in `{code}`, and never wakes"),
-        (_, _) if code.is_empty() => "waits for ever".to_owned(),
-        (head, _) if head.starts_with("Semaphore.") || head == "Domain.join" => {
+        (_, "Condition.wait", _) => format!("waits{at} in `{code}`, and never wakes"),
+        (_, head, _) if BLOCKING.iter().any(|it| head.starts_with(it)) => {
             format!("waits{at} in `{code}`")
         }
-        (_, Some(writer)) if cells.len() == 1 => {
+        (Cause::Waits(_), ..) if !is_in_module && !is_access(source) => {
+            format!("waits{at} for another call to end")
+        }
+        (Cause::Waits(_), _, Some(writer)) => {
             format!("spins{at} on `{code}`, last written by {writer}")
         }
-        _ => format!("spins{at} on `{code}`"),
+        (Cause::Waits(_), ..) if !code.is_empty() => format!("spins{at} on `{code}`"),
+        _ => format!("loops{at} for ever"),
     }
+}
+
+/// A client that waits anywhere else is at the lock of a usage contract.
+fn is_access(source: &str) -> bool {
+    source.starts_with(['!', '(']) || source.starts_with("Atomic.")
 }
 
 pub(super) fn why_stuck(is_in_module: bool) -> &'static str {

@@ -14,7 +14,7 @@ use crate::query::ocaml_value;
 use crate::report::timeline::{Change, LineKind};
 use crate::wording::abbreviate;
 
-pub(super) const WIDEST_SOURCE: usize = 52;
+const WIDEST_SOURCE: usize = 52;
 const WIDEST_VALUE: usize = 36;
 
 pub(super) struct Step<'a> {
@@ -79,11 +79,25 @@ impl Access<'_> {
     }
 }
 
-/// The type of each cell's content, where some access of the run gives it.
-pub(super) fn contents<'a>(run: &'a Run, spelling: &Spelling) -> HashMap<&'a Datum, Typed> {
-    let typed =
-        |event: &'a Event| Some((Access::of(event)?.cell, spelling.content_at(event.span)?));
-    run.events.iter().rev().filter_map(typed).collect()
+/// What a cell holds.
+#[derive(Clone, Copy)]
+pub(super) enum Content {
+    Typed(Typed),
+    Mutex,
+}
+
+/// That of each cell, where some access of the run tells.
+pub(super) fn contents<'a>(run: &'a Run, spelling: &Spelling) -> HashMap<&'a Datum, Content> {
+    let told = |event: &'a Event| {
+        let (access, ty) = (Access::of(event)?, spelling.content_at(event.span));
+        let is_mutex = access.locks() && access.read == Some(&Datum::Int(0.into()));
+        Some((
+            access.cell,
+            ty.map(Content::Typed)
+                .or(is_mutex.then_some(Content::Mutex))?,
+        ))
+    };
+    run.events.iter().rev().filter_map(told).collect()
 }
 
 /// The function that some source applies, or else its first word.
@@ -93,6 +107,23 @@ pub(super) fn head(source: &str) -> &str {
         .filter(|it| !it.is_empty());
     let head = words.next().unwrap_or_default();
     head.strip_prefix("Stdlib.").unwrap_or(head)
+}
+
+/// The source on one short line. The body of a function has lines of its own.
+pub(super) fn brief(source: &str) -> String {
+    match source.split_once("(fun ").filter(|_| source.ends_with(')')) {
+        Some((front, _)) => abbreviate(&format!("{front}(fun …)"), WIDEST_SOURCE),
+        None => abbreviate(source, WIDEST_SOURCE),
+    }
+}
+
+/// Whether a value that was written says more than the source does.
+fn is_news(value: &str, source: &str) -> bool {
+    let front = source
+        .strip_suffix(value)
+        .and_then(|it| it.strip_suffix(' '));
+    let is_whole = |front: &str| front.ends_with("<-") || !front.ends_with(['+', '-', '*', '/']);
+    !value.contains(['<', '…']) && !front.is_some_and(is_whole)
 }
 
 impl<'a> Builder<'a> {
@@ -121,6 +152,25 @@ impl<'a> Builder<'a> {
                 value: Some(value),
             })
         });
+        // Code that a functor of the Stdlib made may have the place of the functor's application.
+        let is_functor = |source| {
+            head(source)
+                .rsplit('.')
+                .all(|it| it.starts_with(char::is_uppercase))
+        };
+        let span = match (
+            &self.lanes[event.thread].step,
+            self.sources.snippet(event.span),
+        ) {
+            (Some(step), Some(source)) if !is_own && is_functor(source) && source.contains('.') => {
+                step.span
+            }
+            _ => event.span,
+        };
+        let event = &Event {
+            span,
+            ..event.clone()
+        };
         let source = self.sources.snippet(self.shown(event.span));
         let Some(source) = source.filter(|_| is_own || event.span.file != self.context_file) else {
             return;
@@ -144,8 +194,7 @@ impl<'a> Builder<'a> {
             }
         };
         step.accesses.extend(access);
-        self.lines[step.line].text =
-            abbreviate(source, WIDEST_SOURCE) + &self.sequel(&step, source, is_own);
+        self.lines[step.line].text = brief(source) + &self.sequel(&step, source, is_own);
         if self.lines[step.line].change.is_none() {
             self.lines[step.line].change = change;
         } else if let Some(change) = change {
@@ -213,7 +262,7 @@ impl<'a> Builder<'a> {
             (_, "incr" | "decr", _, Some(read), None) => format!(" (reads {})", show(read)),
             (.., "load", Some(read), _) if ty.is_some() || is_own => format!(" → {}", show(read)),
             (_, "exchange" | "fetch_and_add", _, Some(read), _) => format!(" → {}", show(read)),
-            (.., Some(written)) if ty.is_some() && !source.ends_with(&show(written)) => {
+            (.., Some(written)) if ty.is_some() && is_news(&show(written), source) => {
                 format!(" (now {})", show(written))
             }
             _ => String::new(),
@@ -221,10 +270,14 @@ impl<'a> Builder<'a> {
     }
 
     fn content(&self, cell: &Datum, value: &Datum, is_own: bool) -> String {
-        match value {
-            Datum::Unit | Datum::Bool(_) | Datum::Int(_) if is_own => value.to_string(),
+        match (value, self.contents.get(cell)) {
+            (Datum::Unit | Datum::Bool(_) | Datum::Int(_), _) if is_own => value.to_string(),
             _ if is_own => Datum::Elided.to_string(),
-            _ => self.spelled(value, self.contents.get(cell).copied()),
+            (_, Some(Content::Typed(ty))) => self.spelled(value, Some(*ty)),
+            (Datum::Int(_), Some(Content::Mutex)) => "unlocked".to_owned(),
+            (_, Some(Content::Mutex)) => "locked".to_owned(),
+            // With no type, 0 may as well be `None` or `false`.
+            (_, None) => format!("<repr {}>", self.spelled(value, None)),
         }
     }
 
