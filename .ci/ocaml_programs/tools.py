@@ -3,7 +3,6 @@
 import os
 import re
 import subprocess
-import sys
 from pathlib import Path
 
 SEPARATOR = "end of program"
@@ -24,19 +23,15 @@ def use(prefix: Path) -> None:
 
 
 def toplevel_values(files: list[Path]) -> list[str]:
-    """What one toplevel prints for the `result` of each file."""
+    """What one toplevel prints for the `result` of each file, or else its complaint, which is no value."""
     script = SETTINGS + "".join(f'#use "{file}";;\nprint_endline "\\n{SEPARATOR}";;\n' for file in files)
     command = ["ocamlrun", f"{os.environ['OCAMLLIB']}/../../bin/ocaml", "-noinit", "-noprompt", "-w", "-a"]
     ran = subprocess.run(command, input=script.encode(), capture_output=True, check=True, timeout=600)
     # The toplevel passes on the bytes of a string that are not UTF-8, and we escape them.
     text = ran.stdout.decode(errors="surrogateescape")
     outputs = re.sub("[\udc80-\udcff]", lambda byte: f"\\{ord(byte[0]) - 0xDC00}", text).split(SEPARATOR)
-    values = []
-    for file, output in zip(files, outputs[:-1], strict=True):
-        if not (found := re.search(r"^val result :.*? = (.*)$", output, re.MULTILINE)):
-            sys.exit(f"OCaml gives no result for {file}:\n{output[-2000:]}")
-        values.append(found[1])
-    return values
+    found = ((re.search(r"^val result :.*? = (.*)$", output, re.MULTILINE), output) for output in outputs[:-1])
+    return [value[1] if value else f"no result, but\n{output[-2000:]}" for value, output in found]
 
 
 def complaints(file: Path, *options: str) -> str:

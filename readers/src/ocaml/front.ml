@@ -311,13 +311,27 @@ let rec spell (name : Path.t -> string) (depth : int) (env : Env.t) (ty : type_e
   | _, Tpoly _ -> "polymorphic field"
   | _ -> "object"
 
+(* The types that are being described, each with the length of its text. One such as
+   [type 'a t = A of 'a list t | B of 'a option t] has ever more and larger instances inside it. *)
+let unfolding : (Path.t * int) list ref = ref []
+
+let unless_endless (env : Env.t) (ty : type_expr) (text : string) (unfold : unit -> json) : json =
+  match get_desc (Ctype.expand_head env ty) with
+  | Tconstr (path, _, _) ->
+      let outer = !unfolding and size = String.length text in
+      let is_smaller (other, its_size) = Path.same other path && its_size < size in
+      if List.length (List.filter is_smaller outer) > 3 then Text "Unsupported"
+      else (unfolding := (path, size) :: outer; Fun.protect ~finally:(fun () -> unfolding := outer) unfold)
+  | _ -> unfold ()
+
 let rec describe (env : Env.t) (ty : type_expr) : json =
   let spelled name = try spell name 0 env ty with Exit -> "type that nests too deeply" in
   let key = spelled (fun path -> Format_doc.asprintf "%a" Path.print path) in
   if not (Hashtbl.mem types key) then begin
     let entry = ref (Raw "null") and text = spelled (fun path -> Path.name path) in
     Hashtbl.add types key (Hashtbl.length types, entry);
-    let kind = if text = "type that nests too deeply" then Text "Unsupported" else kind env ty in
+    let kind = if text = "type that nests too deeply" then Text "Unsupported"
+      else unless_endless env ty text (fun () -> kind env ty) in
     entry := Fields [ ("text", Text text); ("kind", kind) ];
     match (kind, get_desc (Ctype.expand_head env ty)) with
     | Text "Abstract", Tconstr (path, [ forced ], _) when Path.same path Predef.path_lazy_t ->

@@ -70,6 +70,7 @@ pub fn explain_refusal(name: &str) -> Diagnostic {
         _ if let Some(stub) = name.strip_prefix("stub.") => {
             (format!("the C function `{stub}`"), LEAVE_OUT)
         }
+        "caml_sys_get_config" => ("the name of the system".to_owned(), LEAVE_OUT),
         _ if name.starts_with("caml_ml_") && !name.starts_with("caml_ml_domain") => {
             (format!("input or output (`{name}`)"), LEAVE_OUT)
         }

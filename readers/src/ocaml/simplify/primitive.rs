@@ -12,6 +12,17 @@ use crate::ocaml::{NUMERALS, RUNTIME};
 const RANDOM: &str = "Stdlib__Random";
 /// The functions of that unit that give random bits, and how many of those an `int` keeps.
 const RANDOM_BITS: [(&str, i64); 3] = [("bits", 30), ("bits64", 63), ("nativebits", 63)];
+/// The primitives that only give a float, and are common in the definitions of constants.
+const GIVE_FLOATS: [&str; 8] = [
+    "some_float",
+    "caml_int64_float_of_bits",
+    "caml_power_float",
+    "caml_sqrt_float",
+    "caml_exp_float",
+    "caml_log_float",
+    "caml_ceil_float",
+    "caml_floor_float",
+];
 /// The variables of the environment that are taken to be unset.
 const SETTINGS: [&str; 2] = ["OCAMLRUNPARAM", "CAMLRUNPARAM"];
 
@@ -155,7 +166,7 @@ impl Simplifier<'_> {
                 field.clone()
             }
             // Nothing can look inside a float without being refused.
-            ("some_float" | "caml_int64_float_of_bits", _) => {
+            _ if GIVE_FLOATS.contains(&name) => {
                 self.make(tag::FLOAT, BlockKind::Immutable, Vec::new(), scope)
             }
             ("continuation" | "handle", _) => {
