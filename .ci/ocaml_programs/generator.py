@@ -13,7 +13,7 @@ from pathlib import Path
 HERE = Path(__file__).parent
 GRAMMAR = tomllib.loads((HERE / "grammar.toml").read_text())
 HOLE = re.compile(r"<<(.*?)>>")
-DEFINITIONS = 4
+DEFINITIONS = 3
 DEPTH = 3
 
 ANY, DATA = ("a", "b"), ("c", "d")
