@@ -1,7 +1,5 @@
 //! What a claim keeps of the OCaml modules that its terms were translated from.
 
-use std::path::PathBuf;
-
 use ficus_generators::Direction;
 use ficus_machine::Datum;
 use ficus_readers::ocaml::{self, Interface, Options, Spelling, Value};
@@ -11,8 +9,8 @@ pub(crate) struct Ocaml {
     /// The left one, and then the right unless the claim is of linearizability.
     pub modules: Vec<OcamlModule>,
     /// The signature that the user named, and the folders of `-I`.
-    pub signature: Option<PathBuf>,
-    pub includes: Vec<PathBuf>,
+    pub signature: Option<String>,
+    pub includes: Vec<String>,
     /// The usage contract, in the user's words.
     pub options: Options,
     pub interface: Interface,
@@ -21,7 +19,7 @@ pub(crate) struct Ocaml {
 
 #[derive(Clone)]
 pub(crate) struct OcamlModule {
-    pub file: PathBuf,
+    pub file: String,
     /// None if the name of the file gives none.
     pub name: Option<String>,
     /// The part of it that is tested, such as `Make(Int)`.

@@ -13,12 +13,19 @@ fn result(sandbox: &Sandbox, arguments: &str) -> String {
 #[test]
 fn a_neighbour_is_found_beside_the_file_or_by_include() {
     let sandbox = Sandbox::new();
-    sandbox.write("src/user.ml", USER).write("lib/helper.ml", "let number = 1");
-    sandbox.run("run src/user.ml:result").refuses("Unbound module").complains("with -I");
+    sandbox
+        .write("src/user.ml", USER)
+        .write("lib/helper.ml", "let number = 1");
+    sandbox
+        .run("run src/user.ml:result")
+        .refuses("Unbound module")
+        .complains("with -I");
     assert_eq!(result(&sandbox, "src/user.ml:result -I lib"), "2");
     sandbox.write("src/helper.ml", "let number = 10");
     assert_eq!(result(&sandbox, "src/user.ml:result -I lib"), "11");
-    sandbox.run("run src/user.ml:result -I nowhere").refuses("cannot read the folder nowhere");
+    sandbox
+        .run("run src/user.ml:result -I nowhere")
+        .refuses("cannot read the folder nowhere");
 }
 
 #[test]
@@ -28,11 +35,15 @@ fn an_edit_of_a_neighbour_or_a_damaged_cache_changes_nothing_but_the_time() {
         let ran = sandbox.shell("XDG_CACHE_HOME=$PWD/cache ficus-refine run user.ml:result");
         ran.exits(0).stdout.lines().next().unwrap().to_owned()
     };
-    sandbox.write("user.ml", USER).write("helper.ml", "let number = 1");
+    sandbox
+        .write("user.ml", USER)
+        .write("helper.ml", "let number = 1");
     assert_eq!(run(), "2");
     sandbox.write("helper.ml", "let number = 2");
     assert_eq!(run(), "3");
-    sandbox.shell("find cache -type f ! -name front.byte -exec truncate -s 200 {} +").exits(0);
+    sandbox
+        .shell("find cache -type f ! -name front.byte -exec truncate -s 200 {} +")
+        .exits(0);
     assert_eq!(run(), "3");
 }
 
@@ -42,7 +53,10 @@ fn files_as_editors_save_them_give_the_same_result() {
     let text = "let result =\r\n  [ 1; 2 ]\r\n";
     let wide = text.encode_utf16().flat_map(u16::to_le_bytes);
     sandbox.write("marked.ml", format!("\u{feff}{text}"));
-    sandbox.write("wide.ml", Vec::from_iter([0xFF, 0xFE].into_iter().chain(wide)));
+    sandbox.write(
+        "wide.ml",
+        Vec::from_iter([0xFF, 0xFE].into_iter().chain(wide)),
+    );
     sandbox.write("two words.ml", text);
     for file in ["marked.ml", "wide.ml", "'two words.ml'"] {
         assert_eq!(result(&sandbox, &format!("{file}:result")), "[1; 2]");
@@ -58,12 +72,18 @@ fn project() -> Sandbox {
     sandbox
         .write("p/dune-project", "(lang dune 2.9)")
         .write("p/src/dune", library)
-        .write("p/src/stack_intf.mli", format!("module type S = sig\n{signature}end"))
+        .write(
+            "p/src/stack_intf.mli",
+            format!("module type S = sig\n{signature}end"),
+        )
         .write("p/src/util/cell.ml", "include Atomic")
         .write("p/src/fast/dune", joins)
         .write("p/src/fast/fast_stack.mli", "include Stack_intf.S")
         .write("p/src/fast/head.txt", "module Atomic = Cell\n")
-        .write("p/src/fast/body.txt", sandbox.read("examples/ocaml/sized_stack.ml"));
+        .write(
+            "p/src/fast/body.txt",
+            sandbox.read("examples/ocaml/sized_stack.ml"),
+        );
     sandbox
 }
 
@@ -72,16 +92,23 @@ fn a_generated_file_is_taken_from_the_build_and_shown_at_its_sources() {
     let sandbox = project();
     let query = "linearizable p/src/fast/fast_stack.ml";
     sandbox.run(query).refuses("run `dune build` first");
-    sandbox.shell("cd p && dune build --root . src/fast/fast_stack.ml").exits(0);
+    sandbox
+        .shell("cd p && dune build --root . src/fast/fast_stack.ml")
+        .exits(0);
     sandbox.run(query).exits(1).prints("body.txt:8");
 }
 
 #[test]
 fn another_library_of_the_project_is_found_by_its_wrapper() {
     let sandbox = project();
-    sandbox.shell("cd p && dune build --root . src/fast/fast_stack.ml").exits(0);
+    sandbox
+        .shell("cd p && dune build --root . src/fast/fast_stack.ml")
+        .exits(0);
     sandbox.write("p/test/dune", "(test (name main) (libraries stacks))");
-    sandbox.write("p/test/main.ml", "let result = Stacks.Fast_stack.(length (create ()))");
+    sandbox.write(
+        "p/test/main.ml",
+        "let result = Stacks.Fast_stack.(length (create ()))",
+    );
     assert_eq!(result(&sandbox, "p/test/main.ml:result"), "0");
 }
 

@@ -177,10 +177,15 @@ impl<'a, C: Chooser> MoveBuilder<'a, C> {
             let (argument, result) = match self.types.form(ty) {
                 Form::Arrow(parameter, result)
                     if let Some(size) = size
-                        && self.types.is_optional_integer(parameter) =>
+                        && let Some(form @ (Form::Int | Form::Unit)) =
+                            self.types.optional(parameter) =>
                 {
                     self.is_sample = true;
-                    (Value::Some(Box::new(Value::Int(size.into()))), result)
+                    let given = match form {
+                        Form::Int => Value::Int(size.into()),
+                        _ => Value::Unit,
+                    };
+                    (Value::Some(Box::new(given)), result)
                 }
                 Form::Arrow(parameter, result) => (self.value(parameter, 0)?, result),
                 Form::Forall => (Value::Instance(None), self.types.open(ty, None)),

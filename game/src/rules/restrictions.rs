@@ -26,7 +26,8 @@ pub struct Restrictions {
     /// Whether the bound on objects holds, if there is one.
     pub few_objects: bool,
     /// Under that bound, what a call that makes an object gives for each optional integer. Those
-    /// are most often sizes, whose defaults are too large to search.
+    /// are most often sizes, whose defaults are too large to search. It then gives each optional
+    /// `unit` too, which stands for a module of keys.
     pub object_size: Option<i64>,
     pub evaluates_again: bool,
     /// Whether the client accesses the cells that it holds, or gives one twice.

@@ -110,8 +110,12 @@ impl Types {
         })
     }
 
-    pub fn is_optional_integer(&mut self, id: TypeId) -> bool {
-        matches!(self.form(id), Form::Sum(none, some) if [self.form(none), self.form(some)] == [Form::Unit, Form::Int])
+    /// The form of what an option holds.
+    pub fn optional(&mut self, id: TypeId) -> Option<Form> {
+        match self.form(id) {
+            Form::Sum(none, some) if self.form(none) == Form::Unit => Some(self.form(some)),
+            _ => None,
+        }
     }
 
     pub fn is_recursive(&self, id: TypeId) -> bool {

@@ -307,7 +307,10 @@ let rec spell (name : Path.t -> string) (depth : int) (env : Env.t) (ty : type_e
       "(" ^ label ^ inner from ^ " -> " ^ inner into ^ ")"
   | _, Tvariant row -> "[" ^ String.concat " | " (List.map tag (row_fields row)) ^ "]"
   | _, Tpoly (ty, []) -> inner ty
-  | _, Tpackage _ -> "first-class module"
+  | _, Tpackage (path, equations) ->
+      let equation (left, ty) = "type " ^ String.concat "." (Longident.flatten left) ^ " = " ^ inner ty in
+      let equations = if equations = [] then "" else " with " ^ String.concat " and " (List.map equation equations) in
+      "(module " ^ name path ^ equations ^ ")"
   | _, Tpoly _ -> "polymorphic field"
   | _ -> "object"
 
@@ -323,6 +326,24 @@ let unless_endless (env : Env.t) (ty : type_expr) (text : string) (unfold : unit
       if List.length (List.filter is_smaller outer) > 3 then Text "Unsupported"
       else (unfolding := (path, size) :: outer; Fun.protect ~finally:(fun () -> unfolding := outer) unfold)
   | _ -> unfold ()
+
+(* The functions of a module type that has nothing but [t] and ways to tell its values apart. *)
+let keys (env : Env.t) (path : Path.t) : json =
+  let rec shape ty = match get_desc ty with
+    | Tarrow (Nolabel, from, into, _) -> shape from @ shape into
+    | Tconstr (path, [], _) -> [ Path.name path ]
+    | _ -> raise Exit
+  in
+  let known = [ ("equal", [ "t"; "t"; "bool" ]); ("compare", [ "t"; "t"; "int" ]); ("hash", [ "t"; "int" ]) ] in
+  let item = function
+    | Sig_type (id, _, _, _) when Ident.name id = "t" -> None
+    | Sig_value (id, { val_kind = Val_reg; val_type; _ }, _) when List.mem (Ident.name id, shape val_type) known ->
+        Some (Text (String.capitalize_ascii (Ident.name id)))
+    | _ -> raise Exit
+  in
+  match Mtype.scrape env (Mty_ident path) with
+  | Mty_signature items -> ( try case "Keys" [ List (List.filter_map item items) ] with Exit -> Text "Unsupported")
+  | _ -> Text "Unsupported"
 
 let rec describe (env : Env.t) (ty : type_expr) : json =
   let spelled name = try spell name 0 env ty with Exit -> "type that nests too deeply" in
@@ -359,6 +380,7 @@ and kind (env : Env.t) (ty : type_expr) : json =
   | Tvariant row ->
       let entry (label, ty) = List [ Text label; int (Btype.hash_variant label); option inner ty ] in
       case "Tags" [ list entry (List.filter_map tag (row_fields row)) ]
+  | Tpackage (path, [ (Lident "t", ty) ]) when kind env ty = Text "Int" -> keys env path
   | Tconstr (path, args, _) -> (
       match ((match path with Pident id -> Ident.is_predef id | _ -> false), Path.name path, args) with
       | true, ("unit" | "bool" | "int" | "char" | "string" | "bytes" | "float" | "exn" | "int32" | "int64" | "nativeint" as name), _ ->

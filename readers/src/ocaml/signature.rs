@@ -35,8 +35,17 @@ pub(super) enum Kind {
     /// It has one constructor, whose name means nothing.
     Record(Data),
     Variant(Data),
+    /// A first-class module whose `t` is `int`, with these functions in order.
+    Keys(Vec<KeyFunction>),
     Abstract,
     Unsupported,
+}
+
+#[derive(Clone, Copy, Deserialize, PartialEq)]
+pub(super) enum KeyFunction {
+    Equal,
+    Compare,
+    Hash,
 }
 
 #[derive(Clone, Deserialize, PartialEq)]

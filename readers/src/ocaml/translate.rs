@@ -1,6 +1,9 @@
 //! Takes compiled units through each step, as often as it takes to learn what they need.
 
-use ficus_syntax::{Diagnostic, Expr, Module, Name, Sources, Span, TypeExpr, load, typo_hint};
+use ficus_syntax::{
+    Diagnostic, Expr, ExprKind, Module, Name, Pattern, PatternKind, Sources, Span, TypeExpr, load,
+    typo_hint,
+};
 use itertools::Itertools;
 
 use super::boundary::{self, Facts, Interface, Pools, Purpose};
@@ -141,7 +144,11 @@ pub fn translate_closed(
     Ok(ClosedProgram {
         term: under(&runtime(sources)?, term),
         spelling: Spelling::of(&[compiled]),
-        ty: Typed { unit, ty },
+        ty: Typed {
+            unit,
+            ty,
+            is_inside: false,
+        },
     })
 }
 
@@ -286,5 +293,28 @@ fn under(runtime: &Module, mut term: Expr) -> Expr {
 }
 
 fn without_places(expr: &Expr) -> Expr {
-    expr.map_children(without_places).kind().clone().into()
+    let mut kind = expr.map_children(without_places).kind().clone();
+    match &mut kind {
+        ExprKind::Let(pattern, ..) => *pattern = pattern_without_places(pattern),
+        ExprKind::Match(_, arms) => {
+            for (pattern, _) in arms {
+                *pattern = pattern_without_places(pattern);
+            }
+        }
+        _ => {}
+    }
+    kind.into()
+}
+
+fn pattern_without_places(pattern: &Pattern) -> Pattern {
+    let inner = pattern_without_places;
+    let kind = match pattern.kind() {
+        PatternKind::Pair(first, second) => PatternKind::Pair(inner(first), inner(second)),
+        PatternKind::Cons(head, tail) => PatternKind::Cons(inner(head), inner(tail)),
+        PatternKind::Inl(part) => PatternKind::Inl(inner(part)),
+        PatternKind::Inr(part) => PatternKind::Inr(inner(part)),
+        PatternKind::Some(part) => PatternKind::Some(inner(part)),
+        other => other.clone(),
+    };
+    kind.into()
 }

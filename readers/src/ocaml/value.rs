@@ -41,6 +41,8 @@ pub struct Spelling {
 pub struct Typed {
     pub(super) unit: usize,
     pub(super) ty: TypeId,
+    /// Whether the value is seen from inside the module, where no type hides an integer.
+    pub(super) is_inside: bool,
 }
 
 /// Text, and whether it needs brackets as an argument.
@@ -76,10 +78,15 @@ impl Spelling {
         let mut spelling = Spelling::default();
         for (name, unit) in programs.iter().flat_map(|program| &program.units) {
             let index = spelling.units.len();
+            let inside = |ty| Typed {
+                unit: index,
+                ty,
+                is_inside: true,
+            };
             let accesses = unit
                 .accesses
                 .iter()
-                .filter_map(|&(place, ty)| Some((unit.span(place)?, Typed { unit: index, ty })));
+                .filter_map(|&(place, ty)| Some((unit.span(place)?, inside(ty))));
             spelling.accesses.extend(accesses);
             let lazies = unit.lazies.iter();
             (spelling.forced).extend(lazies.map(|&(ty, forced)| ((index, ty), forced)));
@@ -110,8 +117,13 @@ impl Spelling {
         deep(|| self.fitted(value, ty)).unwrap_or_else(|| self.untyped(value))
     }
 
-    fn fitted(&self, value: &Value, Typed { unit, ty }: Typed) -> Option<Spelled> {
-        let part = |value, ty| self.typed(value, Typed { unit, ty });
+    fn fitted(&self, value: &Value, typed: Typed) -> Option<Spelled> {
+        let Typed {
+            unit,
+            ty,
+            is_inside,
+        } = typed;
+        let part = |value, ty| self.typed(value, Typed { ty, ..typed });
         let kind = &self.units[unit].1[ty].kind;
         let (number, tag, fields) = match value {
             Value::Int(number) => (number.to_i64(), None, &[][..]),
@@ -162,9 +174,9 @@ impl Spelling {
                 } else {
                     fields
                 };
-                self.fields(fields, &data.constructors[0].fields, unit, &data.home)?
+                self.fields(fields, &data.constructors[0].fields, typed, &data.home)?
             }
-            (Kind::Variant(data), _) => self.variant(value, data, unit)?,
+            (Kind::Variant(data), _) => self.variant(value, data, typed)?,
             (Kind::Abstract, _) if let Some(&ty) = self.forced.get(&(unit, ty)) => {
                 match (tag, fields) {
                     (Some(LAZY_TAG), [Value::Block(0, forced)]) => {
@@ -176,12 +188,13 @@ impl Spelling {
                 }
             }
             (Kind::Abstract, [Value::Opaque(cell)]) => Spelled::atom(cell),
+            (Kind::Abstract, _) if is_inside && tag.is_none() => return None,
             (Kind::Abstract, _) => Spelled::atom("<abstr>"),
             _ => return None,
         })
     }
 
-    fn variant(&self, value: &Value, data: &Data, unit: usize) -> Option<Spelled> {
+    fn variant(&self, value: &Value, data: &Data, typed: Typed) -> Option<Spelled> {
         let (wanted, fields) = match value {
             _ if data.is_unboxed => (0, std::slice::from_ref(value)),
             Value::Int(number) => (number.to_i64()?, &[][..]),
@@ -195,7 +208,7 @@ impl Spelling {
         let name = outside(&qualified(&data.home, &constructor.name));
         Some(match fields {
             [] => Spelled::atom(name),
-            _ => Spelled::applied(&name, self.fields(fields, &constructor.fields, unit, "")?),
+            _ => Spelled::applied(&name, self.fields(fields, &constructor.fields, typed, "")?),
         })
     }
 
@@ -204,11 +217,19 @@ impl Spelling {
         &self,
         values: &[Value],
         fields: &[Field],
-        unit: usize,
+        whole: Typed,
         home: &str,
     ) -> Option<Spelled> {
         let typed = values.iter().zip(fields);
-        let mut parts = typed.map(|(value, field)| self.typed(value, Typed { unit, ty: field.ty }));
+        let mut parts = typed.map(|(value, field)| {
+            self.typed(
+                value,
+                Typed {
+                    ty: field.ty,
+                    ..whole
+                },
+            )
+        });
         Some(match fields {
             _ if values.len() != fields.len() => return None,
             [Field { label: None, .. }] => parts.next()?,
@@ -252,7 +273,12 @@ impl Spelling {
                 let declared = all
                     .iter()
                     .find(|it| name.rsplit('.').next() == Some(&it.name))?;
-                self.fields(arguments, &declared.fields, unit, "")
+                let whole = Typed {
+                    unit,
+                    ty: 0,
+                    is_inside: false,
+                };
+                self.fields(arguments, &declared.fields, whole, "")
             });
         Some(match arguments {
             [] => Spelled::atom(name),

@@ -70,7 +70,7 @@ impl ModulePath {
     /// What a report needs of it.
     pub fn described(&self) -> OcamlModule {
         OcamlModule {
-            file: self.file.clone(),
+            file: self.file.display().to_string(),
             name: project::module_name(&self.file),
             expression: self.expression.clone(),
         }

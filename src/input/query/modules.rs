@@ -1,5 +1,6 @@
 //! A query whose terms are OCaml modules.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use ficus_generators::Direction;
@@ -98,14 +99,15 @@ impl Query {
             exclusive: translation.exclusive,
             ..Usage::default()
         };
+        let text = |path: &PathBuf| path.display().to_string();
         let claim = Claim {
             remarks: translation.interface.notes(),
             exact: exact.transpose()?,
             provable,
             ocaml: Some(Arc::new(Ocaml {
                 modules: modules.iter().map(ModulePath::described).collect(),
-                signature: self.ocaml.signature.clone(),
-                includes: self.ocaml.includes.clone(),
+                signature: self.ocaml.signature.as_ref().map(text),
+                includes: self.ocaml.includes.iter().map(text).collect(),
                 options,
                 interface: translation.interface,
                 spelling: translation.spelling,

@@ -144,11 +144,9 @@ pub(super) fn fields(claim: &Claim, answer: Answer, destination: Destination) ->
 
 /// A client is not stored, since its type follows what the modules may raise.
 fn module_fields(claim: &Claim, ocaml: &Ocaml, folder: &Path, answer: Answer) -> String {
-    let relative = |path: &Path| {
-        path_from(folder, path)
-            .unwrap_or(path.to_owned())
-            .display()
-            .to_string()
+    let relative = |path: &str| {
+        let relative = path_from(folder, Path::new(path));
+        relative.map_or(path.to_owned(), |it| it.display().to_string())
     };
     let mut text = if claim.strict {
         String::new()

@@ -54,7 +54,7 @@ pub(super) fn source(claim: &Claim, refutation: &Refutation) -> Option<String> {
         ),
         None => format!(
             "With {} (as module Impl = {}) it {does_not}.",
-            file_name(&specification.file),
+            file_name(Path::new(&specification.file)),
             harmless(&specification.outside().unwrap_or_default()),
         ),
     };
@@ -70,8 +70,11 @@ pub(super) fn source(claim: &Claim, refutation: &Refutation) -> Option<String> {
     Some(format!(
         "{OPENING} a client of {name}.\n\n   {build}\n\n   With {name} it {does}.\n   {other}{manner} *)\n\n\
          module Impl = {module}\n\n{before}let client () : bool =\n{client}\n{after}",
-        name = file_name(&implementation.file),
-        build = how_to_build(implementation, client.ocaml.signature.as_deref()),
+        name = file_name(Path::new(&implementation.file)),
+        build = how_to_build(
+            implementation,
+            client.ocaml.signature.as_deref().map(Path::new)
+        ),
         module = implementation.outside()?,
         client = indented(&printed.text),
         after = after.replace("RUNS", runs),
@@ -87,10 +90,8 @@ fn outcomes(found: &Exploration) -> String {
 }
 
 fn how_to_build(module: &OcamlModule, signature: Option<&Path>) -> String {
-    let (source, interface) = (
-        file_name(&module.file),
-        file_name(&module.file.with_extension("mli")),
-    );
+    let file = Path::new(&module.file);
+    let (source, interface) = (file_name(file), file_name(&file.with_extension("mli")));
     let (copy, interface) = match signature
         .filter(|_| module.expression.is_none())
         .map(file_name)
@@ -100,7 +101,7 @@ fn how_to_build(module: &OcamlModule, signature: Option<&Path>) -> String {
             interface,
         ),
         Some(_) => (String::new(), interface),
-        None if module.file.with_extension("mli").is_file() => (String::new(), interface),
+        None if file.with_extension("mli").is_file() => (String::new(), interface),
         None => (String::new(), String::new()),
     };
     let files = format!("{interface} {source}");

@@ -10,7 +10,7 @@ use super::{Exception, Purpose, Thrown};
 use crate::ocaml::lambda::{Binding, BlockKind, Code, Function, Lambda, Make, Variable};
 use crate::ocaml::program::pool;
 use crate::ocaml::refusal::UNREACHABLE;
-use crate::ocaml::signature::tag;
+use crate::ocaml::signature::{KeyFunction, tag};
 
 const LETTER_A: i64 = b'a' as i64;
 
@@ -33,7 +33,7 @@ impl<'a> Converter<'a> {
     /// The client's form of a value.
     pub fn export(&mut self, view: &View, value: Code) -> Code {
         deep(|| match view {
-            View::Unit => primitive("foreign_unit", [value]),
+            View::Unit | View::Keys(_) => primitive("foreign_unit", [value]),
             View::Bool => primitive("foreign_to_bool", [value]),
             View::Int => primitive("as_int", [value]),
             View::Char => primitive("sub", [int(63), value, int(LETTER_A)]),
@@ -67,6 +67,10 @@ impl<'a> Converter<'a> {
         deep(|| match view {
             View::Unit => primitive("ignore", [value]),
             View::Bool => primitive("foreign_of_bool", [value]),
+            View::Keys(functions) => block(
+                0,
+                functions.iter().map(|&it| self.key_function(it)).collect(),
+            ),
             // A proof for all integers covers those of 63 bits.
             View::Int if self.purpose == Purpose::Proof => {
                 primitive("import", [int(pool::GIVEN), value])
@@ -107,6 +111,16 @@ impl<'a> Converter<'a> {
             }
             View::Recursive(..) | View::Again(_) => self.recursive(Self::import, view, value),
         })
+    }
+
+    fn key_function(&mut self, which: KeyFunction) -> Code {
+        let (name, arity) = match which {
+            KeyFunction::Equal => ("equal_ints", 2),
+            KeyFunction::Compare => ("compare_ints", 2),
+            KeyFunction::Hash => ("hash_int", 1),
+        };
+        let function = self.function(arity, |_, given| primitive(name, given));
+        Rc::new(Lambda::Function(function))
     }
 
     fn recursive(&mut self, convert: Convert<'a>, view: &View, value: Code) -> Code {

@@ -7,7 +7,7 @@ use ficus_syntax::{TypeExpr, TypeKind, deep};
 
 use super::facts::{Call as CallKey, Facts};
 use super::{CLIENT_FAILURE, Exception, Thrown};
-use crate::ocaml::signature::{Data, Field, Kind, Label, Type, TypeId};
+use crate::ocaml::signature::{Data, Field, KeyFunction, Kind, Label, Type, TypeId};
 
 /// The most nodes in the view of one operation.
 const MOST_NODES: usize = 5_000;
@@ -21,6 +21,8 @@ pub(in crate::ocaml) enum View {
     Char,
     /// An `int`.
     Boxed(Boxed),
+    /// A `unit`, for which the module is given these functions on integers.
+    Keys(Vec<KeyFunction>),
     /// An abstract type. The client only gives back what it got.
     Handle(TypeId),
     /// A `list`. Each crossing makes a copy.
@@ -199,7 +201,15 @@ impl Viewer<'_> {
                 let all = (0..self.exceptions.len()).map(Thrown::Known);
                 View::Sum(self.exception_cases(&all.chain([Thrown::Other]).collect()))
             }
-            Kind::Exn | Kind::Float | Kind::Variant(_) | Kind::Tags(_) | Kind::Unsupported => {
+            Kind::Keys(functions) if direction == Direction::FromClient => {
+                View::Keys(functions.clone())
+            }
+            Kind::Exn
+            | Kind::Float
+            | Kind::Keys(_)
+            | Kind::Variant(_)
+            | Kind::Tags(_)
+            | Kind::Unsupported => {
                 return Err(match direction {
                     Direction::ToClient => format!("gives a value of type {}", plain(text)),
                     Direction::FromClient => format!("takes a value of type {}", plain(text)),
@@ -414,7 +424,7 @@ impl View {
             (product.fields.iter().map(inner).reduce(pair)).unwrap_or(named_type("unit", []))
         };
         match self {
-            View::Unit => named_type("unit", []),
+            View::Unit | View::Keys(_) => named_type("unit", []),
             View::Bool => named_type("bool", []),
             View::Int | View::Char | View::Boxed(_) => named_type("int", []),
             View::Handle(ty) => named_type(handle(*ty), []),

@@ -43,6 +43,10 @@ impl Inference<'_> {
             (Shape::Int, Shape::Int) if self.is_crossing || into.label == Some(Label::Int) => {
                 Kind::Primitive(Primitive::Convert, vec![term])
             }
+            (Shape::Unit, Shape::Unit) => {
+                let arm = (Term::new(Kind::Any, source), Term::new(Kind::Unit, ty));
+                Kind::Match(term, vec![arm])
+            }
             (Shape::Pair, Shape::Pair) => {
                 let (first, new_first) = self.converted(from.parts[0], into.parts[0])?;
                 let (second, new_second) = self.converted(from.parts[1], into.parts[1])?;

@@ -60,7 +60,7 @@ impl Writer<'_> {
         deep(|| {
             Ok(match (&*term.kind, around.mode) {
                 (Kind::Any, _) => atom("_"),
-                (Kind::Unit, _) => atom("()"),
+                (Kind::Unit, mode) => self.unit(term.ty, mode),
                 (Kind::Bool(truth), _) => atom(truth.to_string()),
                 (Kind::Int(number), _) => atom(self.number(number, term.ty)?),
                 (Kind::Pair(..), _) => {
@@ -90,6 +90,18 @@ impl Writer<'_> {
                 _ => self.operand(term, around)?,
             })
         })
+    }
+
+    /// The only value of a type that the client sees as `unit`.
+    pub fn unit(&self, ty: Ty, mode: Mode) -> Code {
+        match (&self.types.node(ty).label, mode) {
+            (Some(Label::Keys { .. }), Mode::Pattern) => atom("_"),
+            (Some(Label::Keys { has_hash: true }), _) => {
+                atom("(module struct include Int let hash = abs end)")
+            }
+            (Some(Label::Keys { .. }), _) => atom("(module Int)"),
+            _ => atom("()"),
+        }
     }
 
     fn later_case(&mut self, inner: &Term, sum: Ty, around: &mut Surroundings) -> Result<Code> {

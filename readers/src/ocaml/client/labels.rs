@@ -8,7 +8,7 @@ use super::types::{Constructor, Label, Parameter, Shape, Ty, Types};
 use crate::ocaml::Interface;
 use crate::ocaml::boundary::Thrown;
 use crate::ocaml::boundary::view::{Call, Case, Form, Product, View};
-use crate::ocaml::signature::Label as ArgumentLabel;
+use crate::ocaml::signature::{KeyFunction, Label as ArgumentLabel};
 
 pub(super) fn type_of(view: &View, interface: &Interface, types: &mut Types) -> Ty {
     let mut viewed = Viewed {
@@ -28,7 +28,11 @@ struct Viewed<'a> {
 impl Viewed<'_> {
     fn view(&mut self, view: &View) -> Ty {
         deep(|| match view {
-            View::Unit => self.types.add(Shape::Unit, &[], None),
+            View::Unit => self.labelled(Shape::Unit, &[], Label::Unit),
+            View::Keys(functions) => {
+                let has_hash = functions.contains(&KeyFunction::Hash);
+                self.labelled(Shape::Unit, &[], Label::Keys { has_hash })
+            }
             View::Bool => self.types.add(Shape::Bool, &[], None),
             View::Int => self.labelled(Shape::Int, &[], Label::Int),
             View::Char => self.labelled(Shape::Int, &[], Label::Char),

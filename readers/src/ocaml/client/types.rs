@@ -26,6 +26,10 @@ pub(super) enum Shape {
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Label {
+    Unit,
+    Keys {
+        has_hash: bool,
+    },
     Int,
     Char,
     Boxed(Boxed),

@@ -165,7 +165,9 @@ impl<'a> Writer<'a> {
 
     fn simple(&mut self, term: &Term) -> Result<Code> {
         match &*term.kind {
-            Kind::Var(_) if self.types.node(term.ty).shape == Shape::Unit => Ok(atom("()")),
+            Kind::Var(_) if self.types.node(term.ty).shape == Shape::Unit => {
+                Ok(self.unit(term.ty, Mode::Expression))
+            }
             Kind::Var(name) => self.copied(atom(name), term.ty),
             Kind::Operation(position) => self.operation(*position, false),
             Kind::Fun(None, ..) => self.function(term),

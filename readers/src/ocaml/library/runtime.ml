@@ -67,6 +67,8 @@ let checked_mod (bits : int) (a : int) (b : int) : int =
   if b = 0 then raise Division_by_zero else rem bits a b
 
 let compare_ints (a : int) (b : int) : int = if a < b then -1 else if a > b then 1 else 0
+let equal_ints (a : int) (b : int) : bool = a = b
+let hash_int (n : int) : int = if n < 0 then -n else n
 let is_out (high : int) (n : int) : bool = n < 0 || n > high
 let offset_ref (cell : int ref) (step : int) : unit = cell := !cell + step
 
