@@ -180,6 +180,10 @@ impl<'a> Flow<'a> {
         }
     }
 
+    pub fn asks_for_domain(&self) -> bool {
+        (self.reached()).any(|(op, _)| matches!(op, Op::CurrentDomain))
+    }
+
     /// The last set is that of all domains.
     fn domains(&self) -> Var {
         self.program.statements.len()

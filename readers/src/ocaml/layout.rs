@@ -156,9 +156,7 @@ impl Layout {
 
     /// All the closures that one call may reach must agree on whether they take a domain.
     fn find_domains(&mut self, flow: &Flow) {
-        self.uses_domains = flow
-            .reached()
-            .any(|(op, _)| matches!(op, Op::CurrentDomain));
+        self.uses_domains = flow.asks_for_domain();
         let last_stage =
             |id: usize| Value::Closure(id, flow.program.functions[id].parameters.len() - 1);
         let mut known = usize::MAX;

@@ -129,16 +129,15 @@ pub fn translate_closed(
         is_exact: true,
         is_closed: true,
         has_threads,
-        uses_effects: false,
+        ..Mode::default()
     };
     let term = loop {
         let code = boundary::closed(root, path, mode.uses_effects)?;
         let program = simplify(&[code], &compiled, library, mode)?;
         let flow = Flow::of(&program);
-        if mode.uses_effects || flow.pooled(pool::EFFECTS).is_empty() {
+        if !widen(&mut mode, &flow) {
             break emit::emit(&flow, &Layout::of(&flow), &[Some("result".into())]);
         }
-        mode.uses_effects = true;
     };
     let unit = compiled.units.len() - 1;
     Ok(ClosedProgram {
@@ -157,6 +156,14 @@ struct Side<'a> {
     library: &'a dyn Library,
     mode: Mode,
     has_domains: bool,
+}
+
+/// Turns on what the flow shows to be needed, and says whether the program must be made again.
+fn widen(mode: &mut Mode, flow: &Flow) -> bool {
+    let before = *mode;
+    mode.uses_effects |= !flow.pooled(pool::EFFECTS).is_empty();
+    mode.fibers_have_domains |= mode.uses_effects && flow.asks_for_domain();
+    *mode != before
 }
 
 struct Written {
@@ -188,16 +195,12 @@ impl Side<'_> {
         let mut pools = Pools::default();
         let (program, _) = self.program(interface, &mut pools, Purpose::Probe)?;
         let flow = Flow::of(&program);
-        if !self.mode.uses_effects && !flow.pooled(pool::EFFECTS).is_empty() {
-            self.mode.uses_effects = true;
+        if widen(&mut self.mode, &flow) {
             return self.probe(interface, facts);
         }
         check_start(&flow)?;
         facts.learn(&flow, &pools);
-        let asks_for_domain = flow
-            .reached()
-            .any(|(op, _)| matches!(op, Op::CurrentDomain));
-        self.has_domains = asks_for_domain && self.mode.has_threads;
+        self.has_domains = flow.asks_for_domain() && self.mode.has_threads;
         Ok(())
     }
 

@@ -14,7 +14,7 @@ external as_int : Obj.t -> int = "as_int"
 external div : int -> int -> int -> int = "div"
 external rem : int -> int -> int -> int = "mod"
 external compare_exchange : 'a Atomic.t -> 'a -> 'a -> 'a = "compare_exchange"
-external self : unit -> domain = "self"
+external bound_domain : unit -> domain = "self"
 external as_domain : domain -> (unit -> 'a) -> 'a = "as_domain"
 external callable : (unit -> 'a) -> foreign = "callable"
 external export : int -> 'a -> foreign = "export"
@@ -25,6 +25,7 @@ external is_exact : unit -> bool = "is_exact"
 external is_closed : unit -> bool = "is_closed"
 external has_threads : unit -> bool = "has_threads"
 external uses_effects : unit -> bool = "uses_effects"
+external fibers_have_domains : unit -> bool = "fibers_have_domains"
 
 (* Defined in runtime.fl *)
 
@@ -84,7 +85,11 @@ let checked_set (a : 'a array) (i : int) (v : 'a) : unit =
 let checked_size (v : Obj.t) : int =
   if has_tag v 247 || has_tag v 251 || has_tag v 252 || has_tag v 253 || has_tag v 255 then refuse_size () else Obj.size v
 
+(* A client that asks for a huge array would use up the whole search. Its run counts on instead, until
+   the limit on steps cuts it. *)
 let tabulate (tag : int) (length : int) (f : int -> 'a) : 'a array =
+  let rec count (n : int) : unit = count (n + 1) in
+  if (not (is_closed ())) && length > 10_000 then count 0;
   let rec from (i : int) (made : 'a list) : 'a list =
     if i = length then made else from (i + 1) (f i :: made)
   in
@@ -241,7 +246,16 @@ let effects : int = -1
 let answers : int = -2
 let endings : int = -3
 
+(* A fiber can move, so it is bound to a cell that holds the domain which resumed it last. *)
+let self () : domain =
+  let bound = bound_domain () in
+  if not (fibers_have_domains ()) then bound
+  else
+    let content = Obj.repr (Atomic.get bound) in
+    if Obj.is_int content then bound else Obj.obj content
+
 type stack = {
+  runs_in : domain Atomic.t;
   returned : Obj.t -> Obj.t;
   raised : exn -> Obj.t;
   performed : Obj.t -> continuation -> unit -> Obj.t;
@@ -254,15 +268,18 @@ external continuation : stack option -> unit -> continuation = "continuation"
 
 let caml_alloc_stack (returned : Obj.t -> Obj.t) (raised : exn -> Obj.t)
     (performed : Obj.t -> continuation -> unit -> Obj.t) : stack option =
+  let runs_in : domain Atomic.t = if fibers_have_domains () then Atomic.make (self ()) else Obj.magic 0 in
+  let run (f : unit -> Obj.t) : Obj.t = if fibers_have_domains () then as_domain (Obj.magic runs_in) f else f () in
   let enter (f : unit -> Obj.t) : foreign =
-    delimit (callable (fun () -> export endings (try Ok (f ()) with e -> Error e)))
+    delimit (callable (fun () -> export endings (try Ok (run f) with e -> Error e)))
   in
-  Some { returned; raised; performed; enter }
+  Some { runs_in; returned; raised; performed; enter }
 
 let run_stack (stack : stack option) (f : Obj.t -> Obj.t) (argument : Obj.t) : Obj.t =
   match stack with
   | None -> raise Effect.Continuation_already_resumed
   | Some s -> (
+      if fibers_have_domains () then Atomic.set s.runs_in (self ());
       let step = s.enter (fun () -> f argument) in
       if is_left step then match import endings (payload step) with Ok v -> s.returned v | Error e -> s.raised e
       else

@@ -30,6 +30,8 @@ pub(super) struct Mode {
     pub is_closed: bool,
     pub has_threads: bool,
     pub uses_effects: bool,
+    /// Whether code that may run in a fiber asks for its domain.
+    pub fibers_have_domains: bool,
 }
 
 /// Evaluates each of `results`, which may name the units of `compiled` once one of them has run

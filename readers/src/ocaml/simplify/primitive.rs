@@ -151,6 +151,7 @@ impl Simplifier<'_> {
             ("is_exact", _) => flag(self.mode.is_exact),
             ("is_closed", _) => flag(self.mode.is_closed),
             ("has_threads", _) => flag(self.mode.has_threads),
+            ("fibers_have_domains", _) => flag(self.mode.fibers_have_domains),
             ("uses_effects", _) => flag(self.mode.uses_effects),
             ("get", [Value::Module(module), Value::Int(index)]) => self.field_of(module, *index)?,
             ("get", [Value::Partial(_, fields), Value::Int(index)])
