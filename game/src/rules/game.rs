@@ -210,6 +210,11 @@ impl Game {
         self.ask(node).has_waiting(node.state)
     }
 
+    /// Whether the next step of this thread of the implementation could be one of a data race.
+    pub fn may_race(&mut self, node: Node, thread: usize) -> bool {
+        self.ask(node).may_race(node.state, thread)
+    }
+
     /// The node after one of [`Game::edges`], unless the term has run unseen for too long.
     pub fn follow(&mut self, mut node: Node, edge: Edge) -> Option<Node> {
         node.unseen += length(edge);

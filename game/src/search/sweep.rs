@@ -121,8 +121,11 @@ impl Sweep {
             let Some((entered, edge)) = game.enter(node, turn) else {
                 continue;
             };
-            // A move that the term has not begun to act on only helps the other term.
-            for (reached, price) in self.run_alone(game, entered, edge.thread_after, edge.forked) {
+            // A move that the term has not begun to act on only helps the other term. But a race
+            // shows only in a state where both of its accesses are next.
+            let may_stay =
+                edge.forked || (edge.thread_after).is_some_and(|it| game.may_race(entered, it));
+            for (reached, price) in self.run_alone(game, entered, edge.thread_after, may_stay) {
                 let shown = game.show(reached, turn);
                 let arrived = self.arrive(game, shown, cost + price);
                 if let Some(node) = arrived.filter(|_| game.setup.seeks_hazards && price == 0) {

@@ -227,7 +227,10 @@ impl Walker {
             evaluates_again: rng.chance(3),
             uses_cells: !game.setup.seeks_hazards || rng.chance(60),
         };
+        // Where every list is empty, keys that are strings meet.
+        let is_bare = game.setup.bounds.objects.is_some() && mix(drawn.seed, 1).is_multiple_of(4);
         Restrictions {
+            size: if is_bare { 0 } else { drawn.size },
             few_objects: drawn.one_object,
             object_size: OBJECT_SIZES[mix(drawn.seed, 0) as usize % OBJECT_SIZES.len()],
             ..drawn

@@ -218,6 +218,14 @@ impl OpenTerm {
         self.races.get_or_insert_default();
     }
 
+    /// Whether races are watched for, and the thread's next step is a store that is not atomic.
+    pub fn may_race(&mut self, state: State, thread: usize) -> bool {
+        self.races.is_some() && {
+            self.decode(state);
+            self.config.thread(thread).request() == Request::Store
+        }
+    }
+
     /// What it has been seen to do.
     pub fn notices(&self) -> Notices {
         Notices {

@@ -124,7 +124,7 @@ impl Spelling {
             is_inside,
         } = typed;
         let part = |value, ty| self.typed(value, Typed { ty, ..typed });
-        let kind = &self.units[unit].1[ty].kind;
+        let Type { text, kind } = &self.units[unit].1[ty];
         let (number, tag, fields) = match value {
             Value::Int(number) => (number.to_i64(), None, &[][..]),
             Value::Block(tag, fields) => (None, Some(*tag), &fields[..]),
@@ -188,7 +188,10 @@ impl Spelling {
                 }
             }
             (Kind::Abstract, [Value::Opaque(cell)]) => Spelled::atom(cell),
-            (Kind::Abstract, _) if is_inside && tag.is_none() => return None,
+            // Most often a functor's argument, or a type variable that a GADT has hidden.
+            (Kind::Abstract, []) if is_inside && tag.is_none() && !text.contains(' ') => {
+                return None;
+            }
             (Kind::Abstract, _) => Spelled::atom("<abstr>"),
             _ => return None,
         })
