@@ -137,6 +137,26 @@ fn a_functor_takes_the_argument_that_is_named() {
 }
 
 #[test]
+fn a_module_of_keys_is_that_of_the_integers() {
+    let signature = "val same : (module Hashtbl.HashedType with type t = 'k) -> 'k -> 'k -> bool";
+    let same = |test| {
+        format!("let same (type k) (module K : Hashtbl.HashedType with type t = k) a b = {test}")
+    };
+    let (equal, hashes) = (same("K.equal a b"), same("K.hash a = K.hash b"));
+    compare(&hashes, &equal, signature, "")
+        .exits(1)
+        .prints("(module struct include Int let hash = abs end)");
+    let both = same("K.hash a = K.hash b && K.equal b a");
+    compare(&both, &equal, signature, "").exits(0);
+}
+
+#[test]
+fn a_run_that_makes_a_huge_array_is_cut() {
+    let huge = "let size () = Array.length (Array.make 1_000_000_000 0)";
+    compare("let size () = 0", huge, "val size : unit -> int", "").exits(3);
+}
+
+#[test]
 fn a_function_that_acts_between_its_arguments_is_two_calls() {
     let shared = "let count = ref 0 let counter () () = incr count; !count";
     let own = "let counter () = let count = ref 0 in fun () -> incr count; !count";

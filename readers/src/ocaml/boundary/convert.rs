@@ -38,7 +38,7 @@ impl<'a> Converter<'a> {
             View::Int => primitive("as_int", [value]),
             View::Char => primitive("sub", [int(63), value, int(LETTER_A)]),
             View::Boxed(_) => primitive("as_int", [field(value, 1)]),
-            View::Handle(ty) => self.to_pool(Pool::Handles(*ty), value),
+            View::Handle(ty) => self.pooled(Pool::Handles(*ty), value),
             View::Sequence(Sequence::List, item) => {
                 primitive("export_list", [self.each(Self::export, item), value])
             }
@@ -247,7 +247,7 @@ impl<'a> Converter<'a> {
             }
         });
         let callable = primitive("callable", [Rc::new(Lambda::Function(callable))]);
-        let probe = self.to_pool(Pool::Callees(call.key), function);
+        let probe = self.pooled(Pool::Callees(call.key), function);
         self.named(probe, |_, _| callable)
     }
 
@@ -264,7 +264,7 @@ impl<'a> Converter<'a> {
             ),
             view if self.purpose == Purpose::Probe => (
                 self.export(view, called),
-                self.to_pool(Pool::Raised(call.key), exception),
+                self.pooled(Pool::Raised(call.key), exception),
             ),
             view => (self.export(view, called), primitive(UNREACHABLE, [])),
         };
@@ -284,7 +284,7 @@ impl<'a> Converter<'a> {
         Rc::new(Lambda::Function(function))
     }
 
-    pub fn to_pool(&mut self, pool: Pool, value: Code) -> Code {
+    pub fn pooled(&mut self, pool: Pool, value: Code) -> Code {
         primitive("export", [int(self.pools.number(pool)), value])
     }
 

@@ -252,7 +252,7 @@ impl Interface {
         let mut results = vec![(primitive("initialise", []), None)];
         for (index, constructor) in converter.constructors.clone().into_iter().enumerate() {
             results.push((
-                converter.to_pool(Pool::Constructor(index), constructor),
+                converter.pooled(Pool::Constructor(index), constructor),
                 None,
             ));
         }
