@@ -10,7 +10,7 @@ use crate::rules::{Restrictions, has_integers};
 use crate::setup::Setup;
 
 pub fn strategies(setup: &Setup) -> Vec<Box<dyn Strategy>> {
-    let first = Restrictions {
+    let mut first = Restrictions {
         preemption_cost: 1,
         distinct: 100,
         recent: 3,
@@ -30,6 +30,11 @@ pub fn strategies(setup: &Setup) -> Vec<Box<dyn Strategy>> {
     } else {
         (third.distinct, third.integers) = (0, vec![0, 1, 2, -1]);
         (third.recent, third.repeats_tokens) = (2, true);
+    }
+    // Alone, distinct keys never meet, and it takes three to overflow an object of size 2.
+    if setup.threads() == 1 && setup.bounds.objects.is_some() && has_integers(&setup.ty) {
+        (first.distinct, first.integers) = (0, vec![0, 1, 2]);
+        first.repeats_tokens = true;
     }
     let strategy = |allowed| -> Box<dyn Strategy> {
         Box::new(Sweeps {
