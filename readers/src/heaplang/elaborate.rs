@@ -198,6 +198,7 @@ impl<'a> Elaborator<'a> {
             let form = match (spine.head.phrase.kind(), spine.constructor().as_deref()) {
                 (PhraseKind::Number(number), _) => Form::Int(number.clone()),
                 (PhraseKind::Unit, _) | (_, Some("LitUnit")) => Form::Unit,
+                (_, Some("LitPoison")) => Form::Poison,
                 (_, Some(truth @ ("true" | "false"))) => Form::Bool(truth == "true"),
                 (_, Some(name @ ("LitInt" | "LitBool" | "of_nat"))) => {
                     this.literal(&spine.take(name, 1)?[0])?

@@ -66,6 +66,7 @@ impl<'a> Rocq<'a, '_> {
         match term.kind() {
             Form::Var(name) => atom(quoted(name)),
             Form::Unit => atom("#()".into()),
+            Form::Poison => atom("#LitPoison".into()),
             Form::Bool(truth) => atom(format!("#{truth}")),
             Form::Int(number) if *number < 0.into() => atom(format!("#({number})")),
             Form::Int(number) => atom(format!("#{number}")),

@@ -14,6 +14,8 @@ pub(super) enum Form {
     Unit,
     Bool(bool),
     Int(BigInt),
+    /// `LitPoison`, which nothing can be done with.
+    Poison,
     /// The value that [`Program::globals`] has at this index.
     Global(usize),
     /// The term under test, in a context.
@@ -98,7 +100,7 @@ impl Operator {
 impl Form {
     pub fn sort(&self) -> Sort {
         match self {
-            Form::Unit | Form::Bool(_) | Form::Int(_) | Form::Global(_) => Sort::Val,
+            Form::Unit | Form::Bool(_) | Form::Int(_) | Form::Poison | Form::Global(_) => Sort::Val,
             Form::Var(_) | Form::Hole => Sort::Expr,
             Form::Rec(sort, ..) => *sort,
             Form::Op(operator, _) => operator.sort(),

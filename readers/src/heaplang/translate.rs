@@ -16,7 +16,7 @@ use ficus_syntax::{
 use itertools::chain;
 use rustc_hash::FxHashMap;
 
-use self::memory::{array, offset};
+use self::memory::{array, offset, tag};
 use super::names::Names;
 use super::runtime::{self, Needs};
 use super::term::{Binder, Form, Operator, Program, Sort, Term};
@@ -176,6 +176,7 @@ impl Translator {
         let (expr, shape) = match term.kind() {
             Form::Var(name) => self.variable(name, term.span())?,
             Form::Unit => (unit(), Shape::Unit),
+            Form::Poison => (tag("poison"), Shape::Unknown),
             Form::Bool(truth) => (boolean(*truth), Shape::Bool),
             Form::Int(number) => (int(number.clone()), Shape::Int),
             Form::Global(index) => (var(self.definitions[*index].0.clone()), Shape::Unknown),

@@ -153,7 +153,7 @@ pub(super) fn offset(operands: &[Operand]) -> Expr {
     operands[1].when(Shape::Int, call("heaplang_offset", exprs(operands)), None)
 }
 
-fn tag(name: &str) -> Expr {
+pub(super) fn tag(name: &str) -> Expr {
     ExprKind::Literal(Literal::Tag(name.into())).into()
 }
 
