@@ -1,5 +1,8 @@
 //! What a reader offers, and what it may ask of the program that calls it.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use ficus_syntax::cursor::Parsed;
 use ficus_syntax::{
     Definition, Expr, FileId, Files, ForeignImport, Module, Sources, Span, TypeExpr,
@@ -71,6 +74,11 @@ pub trait Environment: Files {
         Ok(None)
     }
 
+    /// The values for variables that a Rocq file leaves open.
+    fn rocq_values(&self) -> &[RocqValue] {
+        &[]
+    }
+
     /// What will surround the code that is read.
     fn host(&self) -> Host {
         Host::default()
@@ -93,6 +101,39 @@ pub struct RocqLibrary {
     pub file_name: String,
     /// Its text.
     pub text: String,
+}
+
+/// A value for a section's variable, or for a binder of a lemma or a definition.
+#[derive(Clone, Debug)]
+pub struct RocqValue {
+    pub(crate) name: String,
+    pub(crate) text: String,
+    used: Arc<AtomicBool>,
+}
+
+impl RocqValue {
+    /// `text` is a Rocq term, which is read at the end of the file.
+    pub fn new(name: &str, text: &str) -> RocqValue {
+        RocqValue {
+            name: name.into(),
+            text: text.into(),
+            used: Arc::default(),
+        }
+    }
+
+    /// The name of the variable.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether a reader has needed this value, or a clone of it.
+    pub fn is_used(&self) -> bool {
+        self.used.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn mark_used(&self) {
+        self.used.store(true, Ordering::Relaxed);
+    }
 }
 
 /// What surrounds translated code when it runs.

@@ -10,6 +10,7 @@ use ficus_syntax::{Diagnostic, FileId, Foreign, Module, Sources, load_mixed};
 
 pub use language::{
     DefinitionsReader, Environment, Host, Language, Linked, NoFiles, Pair, PairReader, RocqLibrary,
+    RocqValue,
 };
 
 const LANGUAGES: &[Language] = &[bils::LANGUAGE, heaplang::LANGUAGE];

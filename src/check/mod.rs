@@ -39,6 +39,7 @@ pub(crate) fn check(
     limits: &Limits,
 ) -> Result<CheckReport> {
     let mut module = reader.module(input)?;
+    reader.check_values_used()?;
     let predicate = post.map(|text| Postcondition::read(text, &mut reader));
     let predicate = predicate.transpose()?;
     let mut sources = reader.sources;

@@ -179,7 +179,7 @@ impl OneProgram {
     pub fn open(&self) -> Result<(Stack, Input, Reader)> {
         let mut reader = Reader::default();
         let stack = reader.stack(&self.handlers)?;
-        reader.disk.load_path = self.load_path.clone();
+        reader.follow(&self.load_path)?;
         reader.disk.host.prophecies = rocq::has_prophecies(&stack);
         Ok((stack, Input::Path(self.file.clone()), reader))
     }

@@ -30,13 +30,15 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
         )));
     };
     let mut reader = Reader::default();
-    reader.disk.load_path = options.load_path.clone();
+    reader.follow(&options.load_path)?;
     if options.ficus {
         let term = reader.term(&Input::Path(options.program.clone()))?;
+        reader.check_values_used()?;
         console::print(&term.to_string())?;
         return Ok(Exit::Success);
     }
     let listing = reader.rocq_listing(program.file, program.name)?;
+    reader.check_values_used()?;
     console::print(listing.text.trim_end())?;
     for refusal in listing.refusals {
         console::print_error(&Error::located(refusal, &reader.sources));

@@ -57,6 +57,7 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
         Some(program) => program.term.clone(),
         None => reader.term(&input)?,
     };
+    reader.check_values_used()?;
     let program = Program::closed(&stack, &term).within(&reader.sources)?;
     if let Some(progress) = console::progress() {
         progress("exploring".to_owned());

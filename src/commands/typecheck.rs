@@ -7,6 +7,7 @@ use ficus_typechecker::{Scope, check_library, infer};
 
 use super::console::{self, Exit};
 use crate::error::{Locate, Result};
+use crate::input::rocq::LoadPath;
 use crate::input::{DEFAULT_STACK, Input, Reader, term_of};
 
 #[derive(clap::Args)]
@@ -19,6 +20,8 @@ pub(super) struct Options {
     /// The stack whose operations it may use
     #[arg(long, value_name = "STACK", default_value = DEFAULT_STACK)]
     handlers: String,
+    #[command(flatten)]
+    load_path: LoadPath,
 }
 
 pub(super) fn execute(options: &Options) -> Result<Exit> {
@@ -26,7 +29,9 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     let stack = reader.stack(&options.handlers)?;
     let scope = Scope::of_stack(stack.module(), Audience::Terms).within(&reader.sources)?;
     let input = Input::Path(options.file.clone());
+    reader.follow(&options.load_path)?;
     let module = reader.module(&input)?;
+    reader.check_values_used()?;
     if module.body.is_none() && !module.definitions.is_empty() && options.ty.is_none() {
         let defined = check_library(&module, &scope).within(&reader.sources)?;
         let lines: Vec<String> = defined

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use ficus_machine::{Stack, bundled_library};
 use ficus_readers::heaplang::{self, Listing};
-use ficus_readers::{DefinitionsReader, Environment, Host, RocqLibrary, language_of};
+use ficus_readers::{DefinitionsReader, Environment, Host, RocqLibrary, RocqValue, language_of};
 use ficus_syntax::{Diagnostic, Expr, FileId, Files, Module, Sources, TypeExpr};
 
 use super::rocq::LoadPath;
@@ -50,6 +50,24 @@ impl Reader {
         let mut reader = Reader::default();
         reader.disk.base = base.to_owned();
         reader
+    }
+
+    /// Reads Rocq files as these flags say.
+    pub fn follow(&mut self, flags: &LoadPath) -> Result<()> {
+        self.disk.values = flags.values().map_err(Error::new)?;
+        self.disk.load_path = flags.clone();
+        Ok(())
+    }
+
+    /// Refuses a `--with` that nothing read so far has needed: its name may be misspelt.
+    pub fn check_values_used(&self) -> Result<()> {
+        let Some(unused) = self.disk.values.iter().find(|value| !value.is_used()) else {
+            return Ok(());
+        };
+        let name = unused.name();
+        Err(Error::new(format!(
+            "--with gives `{name}`, but nothing that was read needs a value for `{name}`"
+        )))
     }
 
     pub fn add(&mut self, input: &Input) -> Result<FileId> {
@@ -158,7 +176,8 @@ pub(crate) fn term_of(module: &Module, input: &Input) -> Result<Expr> {
 pub(crate) struct Disk {
     /// The folder that stack files, and the imports of text that is in no file, are relative to.
     base: PathBuf,
-    pub load_path: LoadPath,
+    load_path: LoadPath,
+    values: Vec<RocqValue>,
     /// What is known of the surroundings of the HeapLang code that is read next.
     pub host: Host,
 }
@@ -195,6 +214,10 @@ impl Environment for Disk {
             file_name,
             text,
         }))
+    }
+
+    fn rocq_values(&self) -> &[RocqValue] {
+        &self.values
     }
 
     fn host(&self) -> Host {

@@ -263,3 +263,30 @@ fn an_exported_context_is_run_again_by_heaplangs_rules() {
     }
     export("let expected = [(1, Some 2)] in hole = expected").prints("does not separate");
 }
+
+#[test]
+fn with_supplies_variables_and_binders() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "t.v",
+        "Section s. Variable step : val. Definition once : expr := step #1. End s.
+         Definition negate : val := λ: \"x\", -\"x\".
+         Definition sized (n : nat) : val := #n.
+         Lemma same (q : nat) : ⊢ REL #q << #2 : lrel_int.",
+    );
+    sandbox
+        .run("run t.v:once --with step=negate")
+        .prints("-1\n");
+    sandbox.run("run t.v:sized --with n=3").prints("3\n");
+    sandbox.run("run t.v:sized").refuses("--with n=VALUE");
+    let compare = |flags| sandbox.run(&format!("t.v:same.left t.v:same.right -t int {flags}"));
+    compare("--with q=2").exits(0);
+    let report = compare("--with q=3 --json").exits(1).json();
+    assert!(report["reproduce"].as_str().unwrap().contains("q=3"));
+    compare("--with q=2 --with r=1").refuses("needs a value for `r`");
+    compare("--with q=2 --with q=1").refuses("`q` twice");
+    for command in ["run", "read", "read --ficus"] {
+        let line = format!("{command} t.v:negate --with n=1");
+        sandbox.run(&line).refuses("needs a value for `n`");
+    }
+}

@@ -165,6 +165,23 @@ impl<'a> Expander<'a> {
         Ok(phrase)
     }
 
+    /// The value that the user gives the variable `name`, which then counts as used.
+    pub fn given(&mut self, name: &str) -> Result<Option<Closure>, Diagnostic> {
+        let Some(given) = self.library.given.get(name) else {
+            return Ok(None);
+        };
+        given.value.mark_used();
+        let grammar = self.grammar(given.point);
+        let phrase = Parser::new(&given.tokens, &grammar, given.tokens.all()).whole()?;
+        Ok(Some(Closure::at(given.point, phrase)))
+    }
+
+    /// The value of the variable `name`, or else `refusal` with the way to give one.
+    fn supplied(&mut self, name: &str, refusal: Diagnostic) -> Result<Closure, Diagnostic> {
+        let hint = format!("give it a value with `--with {name}=VALUE`");
+        self.given(name)?.ok_or_else(|| refusal.hint(hint))
+    }
+
     pub fn spine(&mut self, closure: &Closure, sort: Sort) -> Result<Spine, Diagnostic> {
         let mut spine = Spine {
             head: closure.clone(),
@@ -257,7 +274,8 @@ impl<'a> Expander<'a> {
         let (point, span) = (*point, spine.span);
         let refusal = |why: &str| span.error(format!("`{name}` {why}"));
         if unknowns.iter().any(|unknown| **unknown == *name) {
-            return Err(refusal("is a variable of the lemma, not a program"));
+            let refusal = refusal("is a variable of the lemma, not a program");
+            return self.supplied(name, refusal).map(Some);
         }
         let Some(index) = self.resolve(name, point, span)? else {
             return self.side_of_lemma(name, point, span);
@@ -274,10 +292,13 @@ impl<'a> Expander<'a> {
             }
             Declaration::Definition(definition) if !is_named_value(definition) => {
                 for (parameter, sort) in &definition.parameters {
-                    let argument = spine.next_argument().ok_or_else(|| {
-                        refusal(&format!("has the Rocq parameter `{parameter}`"))
-                            .hint(format!("give it a value, as in `FILE.v:'{name} …'`"))
-                    })?;
+                    let argument = match spine.next_argument() {
+                        Some(argument) => argument,
+                        None => {
+                            let why = format!("has the Rocq parameter `{parameter}`");
+                            self.supplied(parameter, refusal(&why))?
+                        }
+                    };
                     frame
                         .arguments
                         .push((parameter.clone(), argument.sorted(*sort)));
@@ -295,7 +316,8 @@ impl<'a> Expander<'a> {
                 return self.field(spine, class, last_part(name)).map(Some);
             }
             Declaration::Variable => {
-                return Err(refusal("is a variable of a section, not a program"));
+                let refusal = refusal("is a variable of a section, not a program");
+                return self.supplied(name, refusal).map(Some);
             }
             Declaration::Lemma(_) => {
                 return Err(refusal("is a lemma, not a program").hint(format!(

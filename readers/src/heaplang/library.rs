@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::command::{Declaration, Meaning, last_part};
 use super::lexer::Tokens;
 use super::notation::Shape;
+use crate::RocqValue;
 
 /// The file that declares HeapLang's notations is read first, and is in scope everywhere.
 const PRELUDE: usize = 0;
@@ -24,6 +25,16 @@ pub(super) struct Library {
     module_namesakes: NameMap<Name, Vec<usize>>,
     /// Required libraries that were not found.
     pub missing: Vec<String>,
+    /// The values for variables, by the variable's name.
+    pub given: NameMap<Name, Given>,
+}
+
+/// The value that the user gives a variable.
+pub(super) struct Given {
+    pub value: RocqValue,
+    pub tokens: Tokens,
+    /// The end of the file that was asked for.
+    pub point: Point,
 }
 
 /// One file.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::command::{Command, Declaration, Opening, Sentence, last_part, sentence};
 use super::lexer::Tokens;
-use super::library::{Binding, Export, Item, Key, Library, Notation, Point, Unit};
+use super::library::{Binding, Export, Given, Item, Key, Library, Notation, Point, Unit};
 use super::standard;
 use crate::Environment;
 
@@ -32,6 +32,16 @@ pub(super) fn load(
         .trim_end_matches(".V")
         .replace(['/', '\\'], ".");
     let unit = loader.unit(file, path)?;
+    for value in environment.rocq_values() {
+        let name = format!("--with {}", value.name);
+        let file = loader.sources.add(name, &value.text);
+        let given = Given {
+            value: value.clone(),
+            tokens: Tokens::of(loader.sources, file)?,
+            point: Point::end_of(unit),
+        };
+        loader.library.given.insert(value.name().into(), given);
+    }
     Ok((loader.library, unit))
 }
 

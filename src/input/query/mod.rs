@@ -221,7 +221,7 @@ impl Query {
             .as_ref()
             .map(|input| reader.type_expr(input))
             .transpose()?;
-        reader.disk.load_path = self.load_path.clone();
+        reader.follow(&self.load_path)?;
         reader.disk.host = Host {
             prophecies: stacks.both().into_iter().all(rocq::has_prophecies),
             shares_cells: !(self.env.is_empty()
@@ -232,6 +232,7 @@ impl Query {
             stated,
             remarks,
         } = self.read_terms(&mut reader)?;
+        reader.check_values_used()?;
         let mut ty = given.or(stated);
         for input in self.env.iter().rev() {
             let (variable, domain) = free_variable(&mut reader, input)?;

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use ficus_readers::RocqValue;
 use itertools::{Itertools, chain};
 
 use crate::input::source::read_file;
@@ -22,7 +23,7 @@ const MOST_FOLDERS: usize = 2_000;
 /// How far above a file the root of a project that has no project file is looked for.
 const MOST_ANCESTORS: usize = 5;
 
-/// The `-Q` and `-R` flags. They come before those of a project file.
+/// The flags for Rocq files. `-Q` and `-R` come before those of a project file.
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Rocq files")]
 pub(crate) struct LoadPath {
@@ -32,6 +33,18 @@ pub(crate) struct LoadPath {
     /// The same, and let `Require` name them by the end of their name
     #[arg(short = 'R', num_args = 2, value_names = ["DIR", "NAME"])]
     recursive: Vec<String>,
+    /// Give a Rocq term to a section's variable, or to a binder of a lemma or a definition; may be
+    /// repeated
+    #[arg(long = "with", value_name = "NAME=VALUE", value_parser = assignment)]
+    values: Vec<(String, String)>,
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.split_once('=');
+    let parts = parts.map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()));
+    parts
+        .filter(|(name, value)| !name.is_empty() && !value.is_empty())
+        .ok_or("expected NAME=VALUE, as in `--with n=2`")
 }
 
 /// A folder whose files have logical names that start with a prefix.
@@ -45,6 +58,17 @@ struct Root {
 type Found = (Vec<String>, PathBuf);
 
 impl LoadPath {
+    /// The values of `--with`, none of them used yet.
+    pub fn values(&self) -> Result<Vec<RocqValue>, String> {
+        if let Some(name) = self.values.iter().map(|(name, _)| name).duplicates().next() {
+            return Err(format!("--with gives `{name}` twice"));
+        }
+        let values = self.values.iter();
+        Ok(values
+            .map(|(name, text)| RocqValue::new(name, text))
+            .collect())
+    }
+
     /// The logical name and the file that `From from Require name` means in the file `importer`.
     pub fn find(
         &self,
