@@ -28,10 +28,13 @@ macro_rules! tags {
         pub enum Tag {
             $($variant,)*
             Other(Origin, u32),
+            /// See [`ficus_syntax::core::lower_to_run`].
+            Exact,
         }
 
         impl Tag {
-            pub const KNOWN: &[(Tag, &str)] = &[$((Tag::$variant, $name)),*];
+            pub const KNOWN: &[(Tag, &str)] =
+                &[$((Tag::$variant, $name),)* (Tag::Exact, ficus_syntax::core::EXACT)];
         }
     };
 }

@@ -20,6 +20,9 @@ pub(super) enum Failure {
 impl Failure {
     /// A library reports its own misuse as a fault too. That is bad input, not a failed check.
     pub fn of_fault(fault: &Datum) -> Result<Failure> {
+        if let Some(refusal) = crate::query::refusal(fault) {
+            return Err(Error::new(refusal.message));
+        }
         match tagged(fault) {
             Some(("ghost_misuse", what)) => Err(ghost_misuse(what)),
             Some(("protocol_misuse", _)) => Err(Error::new(

@@ -9,7 +9,7 @@ use super::options::OneProgram;
 use super::resources::{self, DEFAULT_TIMEOUT};
 use crate::error::{Locate, Result};
 use crate::input::ocaml::{ModulePath, OcamlPaths, read_program};
-use crate::query::{Effort, reject_faults};
+use crate::query::{Effort, refusal, reject_faults};
 use crate::report::{Unanswered, run};
 
 #[derive(clap::Args)]
@@ -79,7 +79,16 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
             reject_faults(&program, &exploration, &limits).within(&reader.sources)?;
             run::ocaml_outcomes(&exploration, ocaml).within(&reader.sources)?
         }
-        None => run::texts(&exploration.outcomes),
+        None => {
+            if exploration
+                .faults
+                .iter()
+                .any(|fault| refusal(fault).is_some())
+            {
+                reject_faults(&program, &exploration, &limits).within(&reader.sources)?;
+            }
+            run::texts(&exploration.outcomes)
+        }
     };
 
     console::print(&match json {

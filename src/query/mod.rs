@@ -34,7 +34,7 @@ pub(crate) use context::Context;
 pub(crate) use dispatch::{decide, decide_in};
 pub(crate) use explore::{Found, cut_by, reject_faults};
 pub(crate) use interface::{BlockedCall, Usage, without_locks};
-pub(crate) use ocaml::{Ocaml, OcamlModule, ocaml_value};
+pub(crate) use ocaml::{Ocaml, OcamlModule, ocaml_value, refusal};
 pub(crate) use ocaml_client::{OcamlClient, is_stateless};
 pub(crate) use parallel::map_prefix;
 pub(crate) use proof::{

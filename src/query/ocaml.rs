@@ -78,9 +78,10 @@ pub(crate) fn refused_name(fault: &Datum) -> Option<String> {
     }
 }
 
-/// The error for a run that reaches `fault` with this, if translated OCaml raised it.
+/// The error for a run that reaches `fault` with this, if translated code raised it.
 pub(crate) fn refusal(fault: &Datum) -> Option<Diagnostic> {
-    refused_name(fault).map(|name| ocaml::explain_refusal(&name))
+    let name = refused_name(fault)?;
+    ficus_readers::heaplang::explain_refusal(&name).or_else(|| Some(ocaml::explain_refusal(&name)))
 }
 
 /// A value of a translated program, as OCaml has it. `cell` gives the text for a mutable field.

@@ -60,9 +60,19 @@ builtins! {
     AsLocation "as_location" 1,
     /// (untyped, for stacks) puts a value somewhere in a list, so that equal bags are equal states.
     BagAdd "bag_add" 2,
+    /// (untyped) is `cmpxchg`, but fails where that reaches a function, or compares a location
+    /// with an integer.
+    ExactCmpxchg "exact_cmpxchg" 3,
+    /// (untyped) is `faa`, but is stuck on a cell that holds a location.
+    ExactFaa "exact_faa" 2,
 }
 
 impl Builtin {
+    /// Whether it is an atomic operation that keeps locations and integers apart.
+    pub fn is_exact(self) -> bool {
+        matches!(self, Builtin::ExactCmpxchg | Builtin::ExactFaa)
+    }
+
     /// Whether a program may bind this name to something else.
     pub fn can_be_shadowed(self) -> bool {
         !matches!(

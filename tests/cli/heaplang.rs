@@ -73,7 +73,6 @@ fn only_unboxed_values_are_compared() {
 fn locations_are_not_integers() {
     outcomes_are(&[
         ("ref #0 + #1", &[]),
-        ("ref #0 < ref #0", &[]),
         ("ref #7;; !#0", &[]),
         ("FAA (ref #0) (ref #0)", &[]),
         ("#0 +ₗ #0", &[]),
@@ -81,7 +80,7 @@ fn locations_are_not_integers() {
 }
 
 #[test]
-fn arrays_have_bounds_and_freed_cells_stay_freed() {
+fn arrays_have_neighbours_and_freed_cells_stay_freed() {
     let array = |rest: &str| format!(r#"let: "a" := AllocN #3 #0 in {rest}"#);
     outcomes_are(&[
         (
@@ -97,8 +96,6 @@ fn arrays_have_bounds_and_freed_cells_stay_freed() {
             &array(r#"Fork (FAA ("a" +ₗ #1) #1);; FAA ("a" +ₗ #1) #1"#),
             &["0", "1"],
         ),
-        (&array(r#"!("a" +ₗ #3)"#), &[]),
-        (&array(r#"!("a" +ₗ #(-1))"#), &[]),
         (&array(r#"Free "a";; !("a" +ₗ #1)"#), &["0"]),
         (
             r#"let: "l" := ref #4 in "l" +ₗ #1 +ₗ #(-1) = "l""#,

@@ -8,6 +8,7 @@ mod covered;
 mod docs;
 mod hazards;
 mod heaplang;
+mod heaplang_semantics;
 mod inputs;
 mod limits;
 mod linearizable;

@@ -80,6 +80,8 @@ impl Checker<'_> {
             | Builtin::ShapeOf
             | Builtin::Fault
             | Builtin::AsLocation
+            | Builtin::ExactCmpxchg
+            | Builtin::ExactFaa
             | Builtin::BagAdd => return Err(untyped(&format!("`{}`", builtin.name()), span)),
         })
     }

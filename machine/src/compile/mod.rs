@@ -8,7 +8,7 @@ mod term;
 mod twins;
 
 use ficus_syntax::Expr;
-use ficus_syntax::core::{Term, TermKind, lower};
+use ficus_syntax::core::{Term, TermKind, lower_to_run};
 
 use crate::code::{Op, Operand, Unit};
 use crate::value::Origin;
@@ -19,7 +19,7 @@ pub use twins::merge as merge_twins;
 /// Compiles a term or a context as the thunk [`crate::value::FunctionId::entry`].
 pub fn thunk(expr: &Expr, origin: Origin, earlier: &[&Unit], globals: &Globals) -> Compiled<Unit> {
     let mut builder = Builder::new(origin, Unit::default(), earlier, globals);
-    let whole = TermKind::Branch(lower(expr, |name| globals.contains_key(name)));
+    let whole = TermKind::Branch(lower_to_run(expr, |name| globals.contains_key(name)));
     builder.function(|this| this.body(&Term::new(whole, expr.span())))?;
     Ok(builder.unit)
 }
@@ -29,7 +29,7 @@ pub fn definition(expr: &Expr, unit: &mut Unit, globals: &Globals) -> Compiled<G
     let mut builder = Builder::new(Origin::Stack, std::mem::take(unit), &[], globals);
     let mut constant = None;
     let (thunk, _) = builder.function(|this| {
-        let result = this.value(&lower(expr, |name| globals.contains_key(name)))?;
+        let result = this.value(&lower_to_run(expr, |name| globals.contains_key(name)))?;
         if let Operand::Constant(value) = result {
             constant = Some(Global::Constant(value));
         }

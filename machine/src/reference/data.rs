@@ -1,5 +1,6 @@
 //! Operations on values: patterns, operators and the pure built-in functions.
 
+use ficus_syntax::core::EXACT;
 use ficus_syntax::{BinaryOp, Builtin, Literal, Pattern, PatternKind, deep};
 use num_bigint::BigInt;
 use num_traits::Zero;
@@ -78,7 +79,29 @@ fn equal(left: &Term, right: &Term) -> Result<bool, Halt> {
     }
 }
 
+/// The operand of an exact operation, without its mark.
+pub fn exact_operand(value: &Term) -> Option<&Term> {
+    match (&value.head, &value.children[..]) {
+        (Head::Pair, [mark, operand]) if matches!(&mark.head, Head::Tag(name) if &**name == EXACT) => {
+            Some(operand)
+        }
+        _ => None,
+    }
+}
+
 pub fn binary(op: BinaryOp, left: &Term, right: &Term) -> Result<Term, Halt> {
+    let (a, b) = (exact_operand(left), exact_operand(right));
+    if a.or(b).is_some() {
+        let (a, b) = (a.unwrap_or(left), b.unwrap_or(right));
+        let same = a.fingerprint == b.fingerprint && !a.has_function;
+        return match (op, &a.head, &b.head) {
+            (BinaryOp::Eq | BinaryOp::Ne, ..) => {
+                Ok(Term::leaf(Head::Bool(same == (op == BinaryOp::Eq))))
+            }
+            (_, Head::Int(_), Head::Int(_)) => binary(op, a, b),
+            _ => Err(Halt::Stuck),
+        };
+    }
     if matches!(op, BinaryOp::Eq | BinaryOp::Ne) {
         return Ok(Term::leaf(Head::Bool(
             equal(left, right)? == (op == BinaryOp::Eq),

@@ -211,10 +211,14 @@ fn unary(op: UnaryOp, operand: Term) -> Term {
 
 fn builtin(builtin: Builtin) -> Term {
     // Each `rec` binds the function and then its argument.
-    let arguments: Vec<Term> = (0..builtin.arity())
+    let mut arguments: Vec<Term> = (0..builtin.arity())
         .rev()
         .map(|index| var(2 * index))
         .collect();
+    if builtin.is_exact() {
+        let mark = Term::leaf(Head::Tag(ficus_syntax::core::EXACT.into()));
+        arguments[1] = pair(mark, arguments[1].clone());
+    }
     let raise = |tag| {
         effect(
             tag,
@@ -228,9 +232,9 @@ fn builtin(builtin: Builtin) -> Term {
         Builtin::Inr | Builtin::Some => Term::new(Head::Inr, arguments),
         Builtin::Ref => raise("alloc"),
         Builtin::Free => raise("free"),
-        Builtin::Cmpxchg => raise("cas"),
+        Builtin::Cmpxchg | Builtin::ExactCmpxchg => raise("cas"),
         Builtin::Cas => Term::new(Head::Primitive(Builtin::Snd), [raise("cas")]),
-        Builtin::Faa => raise("faa"),
+        Builtin::Faa | Builtin::ExactFaa => raise("faa"),
         Builtin::Xchg => raise("xchg"),
         _ => Term::new(Head::Primitive(builtin), arguments),
     };

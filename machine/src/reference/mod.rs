@@ -182,6 +182,7 @@ fn read(value: &Term, nodes_left: &mut usize, depth: usize) -> Option<Datum> {
     *nodes_left = nodes_left
         .checked_sub(1)
         .filter(|_| depth <= Limit::MAX_OUTCOME_DEPTH)?;
+    let value = data::exact_operand(value).unwrap_or(value);
     let mut child = |index: usize| deep(|| read(&value.children[index], nodes_left, depth + 1));
     Some(match &value.head {
         Head::Unit => Datum::Unit,

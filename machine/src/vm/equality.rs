@@ -23,13 +23,32 @@ impl Vm {
         }
     }
 
+    /// The operand of an exact operation, without its mark.
+    pub(super) fn exact_operand(&self, value: Value) -> Option<Value> {
+        match self.store.as_pair(value)? {
+            (Value::Tag(Tag::Exact), operand) => Some(operand),
+            _ => None,
+        }
+    }
+
+    /// Both operands without their marks, and whether either had one.
+    pub(super) fn unmarked(&self, left: Value, right: Value) -> (Value, Value, bool) {
+        let (a, b) = (self.exact_operand(left), self.exact_operand(right));
+        (a.unwrap_or(left), b.unwrap_or(right), a.or(b).is_some())
+    }
+
     fn equal_in_depth(&mut self, left: Value, right: Value) -> Result<bool, Stop> {
+        let (left, right, is_exact) = self.unmarked(left, right);
         let mut pending = smallvec::SmallVec::<[_; 8]>::from_elem((left, right), 1);
         let mut seen = FxHashSet::default();
         let mut visited = 0;
         while let Some((left, right)) = pending.pop() {
             self.work += 1;
-            if self.shape_of(left) == Tag::Fun || self.shape_of(right) == Tag::Fun {
+            let shapes = [self.shape_of(left), self.shape_of(right)];
+            if is_exact && (shapes[0] != shapes[1] || shapes[0] == Tag::Fun) {
+                return Ok(false);
+            }
+            if shapes.contains(&Tag::Fun) {
                 return Err(Stop::Stuck("functions cannot be compared"));
             }
             let same = match (left, right) {

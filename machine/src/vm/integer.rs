@@ -6,7 +6,9 @@ use num_traits::{ToPrimitive, Zero};
 
 use super::{Stop, Vm};
 use crate::Limit;
-use crate::value::{Kind, Value};
+use crate::value::{Kind, Tag, Value};
+
+const NOT_AN_INTEGER: Stop = Stop::Stuck("the operand is not an integer");
 
 impl Vm {
     #[inline]
@@ -43,6 +45,12 @@ impl Vm {
 
     #[cold]
     fn big_arithmetic(&mut self, op: Arithmetic, left: Value, right: Value) -> Result<Value, Stop> {
+        if let (left, right, true) = self.unmarked(left, right) {
+            return match [self.shape_of(left), self.shape_of(right)] {
+                [Tag::Int, Tag::Int] => self.arithmetic(op, left, right),
+                _ => Err(NOT_AN_INTEGER),
+            };
+        }
         let (a, b) = self.both_big(left, right)?;
         self.integer_value(&match op {
             Arithmetic::Add => a + b,
@@ -62,7 +70,7 @@ impl Vm {
             return Err(Stop::HandOver);
         }
         let (Some(a), Some(b)) = (self.integer(left), self.integer(right)) else {
-            return Err(Stop::Stuck("the operand is not an integer"));
+            return Err(NOT_AN_INTEGER);
         };
         self.work += 8 + (a.bits() + b.bits()) / 16;
         self.limits.check_clock().map_err(Stop::Cut)?;

@@ -42,6 +42,7 @@ impl Vm {
             return Datum::Elided;
         }
         reading.nodes_left -= 1;
+        let value = self.exact_operand(value).unwrap_or(value);
         let numbered = reading.number_locations;
         let mut inner = |field| deep(|| self.read(field, reading, depth + 1));
         match (value, self.store.open(value)) {

@@ -94,7 +94,9 @@ impl Exporter {
             TermKind::Fun(name, parameter, body) => {
                 let body = self.term(body)?;
                 let (parameter, body) = self.binder(parameter, body);
-                Form::Rec(Sort::Expr, name.clone(), parameter, body).into()
+                // In HeapLang the function would hide a parameter of its own name.
+                let name = name.clone().filter(|_| *name != parameter);
+                Form::Rec(Sort::Expr, name, parameter, body).into()
             }
             TermKind::Match(scrutinee, arms) => {
                 let scrutinee = self.term(scrutinee)?;

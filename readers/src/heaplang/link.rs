@@ -78,10 +78,10 @@ pub(super) fn link(
 
     // Translated code comes first, where nothing has yet shadowed a built-in function.
     let terms: Vec<&Term> = uses.iter().map(|(.., term)| term).collect();
-    let mut translator = Translator::of(&program, &terms, host, taken)?;
+    let mut translator = Translator::of(&program, &terms, host, taken);
     let mut placed = Vec::new();
     for (import, name, term) in &uses {
-        let mut value = translator.expr(term)?;
+        let mut value = translator.expr(term);
         if !matches!(value.kind(), ExprKind::Var(_)) {
             let thunk = ExprKind::Fun(None, build::wildcard(), value);
             let thunk_name = translator.fresh(name);
@@ -108,8 +108,8 @@ pub(super) fn module(
     host: Host,
     sources: &mut Sources,
 ) -> Result<Module, Diagnostic> {
-    let mut translator = Translator::of(program, &[term], host, BTreeSet::new())?;
-    let body = translator.expr(term)?;
+    let mut translator = Translator::of(program, &[term], host, BTreeSet::new());
+    let body = translator.expr(term);
     Ok(Module {
         definitions: translator.finish(Some(&body), sources)?,
         body: Some(body),
@@ -128,7 +128,7 @@ fn follows_pointers(expr: &Expr) -> bool {
             Or | And | Eq | Ne | Lt | Le | Gt | Ge | Cons | Add | Sub | Mul | Div | Mod => false,
         },
         ExprKind::Var(name) => Builtin::named(name).is_some_and(|builtin| match builtin {
-            Cas | Cmpxchg | Faa | Free | Xchg => true,
+            Cas | Cmpxchg | Faa | Free | Xchg | ExactCmpxchg | ExactFaa => true,
             Fst | Snd | Not | Ignore | Diverge | Ref | Inl | Inr | Some => false,
             ShapeOf | Fault | AsLocation | BagAdd => false,
         }),

@@ -40,6 +40,7 @@ use self::command::{Declaration, Declared};
 use self::elaborate::Elaborator;
 use self::library::{Library, Point};
 use self::names::Names;
+pub use self::runtime::explain_refusal;
 use self::term::{Form, Operator, Program, Sort, Term};
 use crate::{DefinitionsReader, Environment, Host, Language, NoFiles};
 

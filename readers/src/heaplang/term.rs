@@ -123,6 +123,11 @@ impl Form {
         }
     }
 
+    /// Whether it is a value once its variables are replaced.
+    pub fn substitutes_to_value(&self) -> bool {
+        self.sort() == Sort::Val || matches!(self, Form::Var(_))
+    }
+
     /// Whether it is the integer 1, which makes `AllocN` a `ref`.
     pub fn is_one(&self) -> bool {
         matches!(self, Form::Int(number) if *number == BigInt::from(1))

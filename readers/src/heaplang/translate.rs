@@ -5,6 +5,7 @@
 //! unless their [`Shape`] is evident. The checks are pure, and add no step that a thread can see.
 
 mod memory;
+mod prophecy;
 
 use std::collections::BTreeSet;
 
@@ -16,7 +17,6 @@ use ficus_syntax::{
 use itertools::chain;
 use rustc_hash::FxHashMap;
 
-use self::memory::{array, offset, tag};
 use super::names::Names;
 use super::runtime::{self, Needs};
 use super::term::{Binder, Form, Operator, Program, Sort, Term};
@@ -33,12 +33,25 @@ enum Shape {
     /// An injection of one of the above.
     UnboxedSum,
     Sum,
+    Prophecy,
+    /// A function whose body is a value once its variables are replaced, so a call is one step.
+    ImmediateFunction,
+    OtherFunction,
     Unknown,
 }
 
 impl Shape {
     fn injected(self) -> Shape {
         self.tag().map_or(Shape::Sum, |_| Shape::UnboxedSum)
+    }
+
+    fn may_be_location(self) -> bool {
+        matches!(self, Shape::Cell | Shape::Unknown)
+    }
+
+    /// Whether it may be a location, or an injection of one.
+    fn may_hold_location(self) -> bool {
+        self.may_be_location() || matches!(self, Shape::UnboxedSum | Shape::Sum)
     }
 
     /// What `shape_of` says, if this is the shape of a literal.
@@ -48,7 +61,7 @@ impl Shape {
             Shape::Bool => Some("bool"),
             Shape::Int => Some("int"),
             Shape::Cell => Some("loc"),
-            Shape::UnboxedSum | Shape::Sum | Shape::Unknown => None,
+            _ => None,
         }
     }
 }
@@ -65,7 +78,7 @@ impl Operand {
         let Some(tag) = shape.tag().filter(|_| self.shape != shape) else {
             return body;
         };
-        let expected = (PatternKind::Literal(Literal::Tag(tag.into())).into(), body);
+        let expected = (tag_pattern(tag), body);
         let arms = chain([expected], otherwise.map(|other| (wildcard(), other)));
         match_(call("shape_of", [self.expr.clone()]), arms)
     }
@@ -73,6 +86,18 @@ impl Operand {
 
 fn exprs(operands: &[Operand]) -> impl Iterator<Item = Expr> {
     operands.iter().map(|operand| operand.expr.clone())
+}
+
+fn tag(name: &str) -> Expr {
+    ExprKind::Literal(Literal::Tag(name.into())).into()
+}
+
+fn tag_pattern(name: &str) -> Pattern {
+    PatternKind::Literal(Literal::Tag(name.into())).into()
+}
+
+fn stuck() -> Expr {
+    unary(UnaryOp::Assert, boolean(false))
 }
 
 /// The span of a node that [`placed`] is to leave without one.
@@ -105,22 +130,16 @@ pub(super) struct Translator {
     /// A HeapLang variable has one name throughout, which keeps its shadowing.
     spellings: FxHashMap<Name, Name>,
     scope: Bindings<Shape>,
-    /// Whether the term stands in a `val`, which hides the variables around it.
-    in_value: bool,
+    global_shapes: Vec<Shape>,
 }
 
 /// An expression whose new nodes have no place yet.
-type Translated = Result<(Expr, Shape), Diagnostic>;
+type Translated = (Expr, Shape);
 
 impl Translator {
     /// Translates the globals of a program, which `terms` go on to use. `taken` are the names that
     /// the surrounding FicusLang code uses.
-    pub fn of(
-        program: &Program,
-        terms: &[&Term],
-        host: Host,
-        taken: BTreeSet<Name>,
-    ) -> Result<Translator, Diagnostic> {
+    pub fn of(program: &Program, terms: &[&Term], host: Host, taken: BTreeSet<Name>) -> Translator {
         let allowed = |name: &str| {
             ficus_syntax::is_name(name)
                 && Builtin::named(name).is_none()
@@ -134,14 +153,15 @@ impl Translator {
             definitions: Vec::new(),
             spellings: FxHashMap::default(),
             scope: Bindings::default(),
-            in_value: false,
+            global_shapes: Vec::new(),
         };
         for global in &program.globals {
             let name = translator.fresh(&global.name);
-            let value = translator.expr(&global.value)?;
-            translator.define(name, value);
+            let value = translator.operand(&global.value);
+            translator.define(name, value.expr);
+            translator.global_shapes.push(value.shape);
         }
-        Ok(translator)
+        translator
     }
 
     pub fn fresh(&mut self, wish: &str) -> Name {
@@ -168,40 +188,32 @@ impl Translator {
         Ok(definitions)
     }
 
-    pub fn expr(&mut self, term: &Term) -> Result<Expr, Diagnostic> {
-        Ok(self.operand(term)?.expr)
+    pub fn expr(&mut self, term: &Term) -> Expr {
+        self.operand(term).expr
     }
 
-    fn operand(&mut self, term: &Term) -> Result<Operand, Diagnostic> {
+    fn operand(&mut self, term: &Term) -> Operand {
         let (expr, shape) = match term.kind() {
-            Form::Var(name) => self.variable(name, term.span())?,
+            Form::Var(name) => match self.scope.get(name) {
+                Some(&shape) => (var(self.spelling(name)), shape),
+                None => (stuck(), Shape::Unknown),
+            },
             Form::Unit => (unit(), Shape::Unit),
             Form::Poison => (tag("poison"), Shape::Unknown),
             Form::Bool(truth) => (boolean(*truth), Shape::Bool),
             Form::Int(number) => (int(number.clone()), Shape::Int),
-            Form::Global(index) => (var(self.definitions[*index].0.clone()), Shape::Unknown),
-            Form::Hole => (hole(), Shape::Unknown),
-            Form::Rec(sort, name, parameter, body) => (
-                deep(|| self.function(*sort, name, parameter, body))?,
-                Shape::Unknown,
+            Form::Global(index) => (
+                var(self.definitions[*index].0.clone()),
+                self.global_shapes[*index],
             ),
-            Form::Op(operator, operands) => deep(|| self.operation(*operator, operands))?,
+            Form::Hole => (hole(), Shape::Unknown),
+            Form::Rec(sort, name, parameter, body) => {
+                deep(|| self.function(*sort, name, parameter, body))
+            }
+            Form::Op(operator, operands) => deep(|| self.operation(*operator, operands)),
         };
         let expr = placed(&expr, term.span());
-        Ok(Operand { expr, shape })
-    }
-
-    fn variable(&mut self, name: &Name, span: Span) -> Translated {
-        let Some(&shape) = self.scope.get(name) else {
-            let error = Diagnostic::new(format!("the HeapLang variable \"{name}\" is not bound"));
-            return Err(error.at(span, "").hint(if self.in_value {
-                "a `val` is closed: it sees no variable from around it, and names other \
-                 definitions without quotes"
-            } else {
-                "name other definitions without quotes"
-            }));
-        };
-        Ok((var(self.spelling(name)), shape))
+        Operand { expr, shape }
     }
 
     fn spelling(&mut self, name: &Name) -> Name {
@@ -218,15 +230,10 @@ impl Translator {
     }
 
     /// A binder, and the term in its scope.
-    fn abstraction(
-        &mut self,
-        binder: &Binder,
-        shape: Shape,
-        body: &Term,
-    ) -> Result<(Pattern, Operand), Diagnostic> {
+    fn abstraction(&mut self, binder: &Binder, shape: Shape, body: &Term) -> (Pattern, Operand) {
         let name = binder.as_ref().map(|name| self.spelling(name));
-        let body = self.under(binder, shape, |this| this.operand(body))?;
-        Ok((name.map_or_else(wildcard, bind), body))
+        let body = self.under(binder, shape, |this| this.operand(body));
+        (name.map_or_else(wildcard, bind), body)
     }
 
     fn function(
@@ -235,25 +242,25 @@ impl Translator {
         name: &Binder,
         parameter: &Binder,
         body: &Term,
-    ) -> Result<Expr, Diagnostic> {
-        let outside = (sort == Sort::Val).then(|| {
-            (
-                std::mem::take(&mut self.scope),
-                std::mem::replace(&mut self.in_value, true),
-            )
-        });
-        let inside = self.under(name, Shape::Unknown, |this| {
+    ) -> Translated {
+        let shape = match body.kind().substitutes_to_value() {
+            true => Shape::ImmediateFunction,
+            false => Shape::OtherFunction,
+        };
+        // The function is substituted first, so it hides a parameter of its own name.
+        let parameter = if parameter == name { &None } else { parameter };
+        let outside = (sort == Sort::Val).then(|| std::mem::take(&mut self.scope));
+        let (parameter, body) = self.under(name, shape, |this| {
             this.abstraction(parameter, Shape::Unknown, body)
         });
         if let Some(outside) = outside {
-            (self.scope, self.in_value) = outside;
+            self.scope = outside;
         }
-        let (parameter, body) = inside?;
         let name = name.as_ref().map(|name| self.spelling(name));
-        Ok(ExprKind::Fun(name, parameter, body.expr).into())
+        (ExprKind::Fun(name, parameter, body.expr).into(), shape)
     }
 
-    fn operands(&mut self, terms: &[Term]) -> Result<Vec<Operand>, Diagnostic> {
+    fn operands(&mut self, terms: &[Term]) -> Vec<Operand> {
         terms.iter().map(|term| self.operand(term)).collect()
     }
 
@@ -278,46 +285,52 @@ impl Translator {
     }
 
     fn operation(&mut self, operator: Operator, terms: &[Term]) -> Translated {
-        use BinaryOp::{Add, Div, Le, Lt, Mod, Mul, Sub};
-        use Operator::*;
+        use Operator::{App, Case, CmpXchg, Resolve, Snd};
         match (operator, terms) {
             (App, [function, bound]) if let Some((binder, body)) = function.kind().as_lambda() => {
-                return self.binding(binder, bound, body);
+                self.binding(binder, bound, body)
             }
-            (Case, [sum, left, right]) => return self.case(sum, left, right),
-            (Resolve, [inner, ghosts @ ..]) => return self.resolve(inner, ghosts),
+            (Case, [sum, left, right]) => self.case(sum, left, right),
+            (Resolve, _) => (self.resolve(terms, &[]), Shape::Unknown),
             (Snd, [pair]) if let Some(terms) = pair.kind().operands_of(CmpXchg) => {
-                return self.compare_and_set(terms);
+                self.compare_and_set(terms)
             }
-            _ => {}
+            _ => {
+                let operands = self.operands(terms);
+                self.primitive(operator, operands)
+            }
         }
-        let operands = self.operands(terms)?;
+    }
+
+    fn primitive(&mut self, operator: Operator, operands: Vec<Operand>) -> Translated {
+        use BinaryOp::{Add, Div, Le, Lt, Mod, Mul, Sub};
+        use Operator::*;
         let nth = |index: usize| operands[index].expr.clone();
         let given_to = |function| call(function, exprs(&operands));
         let infix = |operator| move |a, b| binary(operator, a, b);
         let negated = |a| unary(UnaryOp::Neg, a);
         let shift = |a, b| call("heaplang_shift", [a, b]);
-        Ok(match operator {
+        match operator {
             App => (apply(nth(0), nth(1)), Shape::Unknown),
             If if operands[1].shape == operands[2].shape => {
                 (if_(nth(0), nth(1), nth(2)), operands[1].shape)
             }
             If => (if_(nth(0), nth(1), nth(2)), Shape::Unknown),
             Pair | PairV => (pair(nth(0), nth(1)), Shape::Unknown),
-            Fst => (given_to("fst"), Shape::Unknown),
-            Snd => (given_to("snd"), Shape::Unknown),
+            Fst => (call("fst", [self.as_pair(nth(0))]), Shape::Unknown),
+            Snd => (call("snd", [self.as_pair(nth(0))]), Shape::Unknown),
             InjL | InjLV => (given_to("inl"), operands[0].shape.injected()),
             InjR | InjRV => (given_to("inr"), operands[0].shape.injected()),
             Fork => (unary(UnaryOp::Fork, nth(0)), Shape::Unit),
-            NewProph => (self.new_prophecy(), Shape::Unknown),
+            NewProph => (self.new_prophecy(), Shape::Prophecy),
             NegOp if operands[0].shape == Shape::Bool => (given_to("not"), Shape::Bool),
             NegOp => (given_to("heaplang_negate"), Shape::Unknown),
             AndOp => (given_to("heaplang_and"), Shape::Unknown),
             OrOp => (given_to("heaplang_or"), Shape::Unknown),
             XorOp => (given_to("heaplang_xor"), Shape::Unknown),
             EqOp => (self.equality(operands), Shape::Bool),
-            LeOp => (self.checked(operands, infix(Le)), Shape::Bool),
-            LtOp => (self.checked(operands, infix(Lt)), Shape::Bool),
+            LeOp => (self.order(operands, Le), Shape::Bool),
+            LtOp => (self.order(operands, Lt), Shape::Bool),
             PlusOp => (self.checked(operands, infix(Add)), Shape::Int),
             MinusOp => (self.checked(operands, infix(Sub)), Shape::Int),
             MultOp => (self.checked(operands, infix(Mul)), Shape::Int),
@@ -329,54 +342,64 @@ impl Translator {
                 self.checked(operands, |a, b| shift(a, negated(b))),
                 Shape::Int,
             ),
-            AllocN if terms[0].kind().is_one() => (call("ref", [nth(1)]), Shape::Cell),
-            AllocN => (
-                self.evaluated(operands, |_, all| array(all)),
-                Shape::Unknown,
-            ),
-            OffsetOp => (
-                self.evaluated(operands, |_, all| offset(all)),
-                Shape::Unknown,
-            ),
+            AllocN => self.allocate(operands),
+            OffsetOp => (self.offset(operands), Shape::Unknown),
             Store | Free => (self.memory(operator, operands, None), Shape::Unit),
             FAA => (self.memory(operator, operands, None), Shape::Int),
             Load | CmpXchg | Xchg => (self.memory(operator, operands, None), Shape::Unknown),
-            Case | Resolve => unreachable!("their operands are translated above"),
-        })
+            Case | Resolve => unreachable!("not all of their operands are evaluated"),
+        }
+    }
+
+    /// The operand of a projection, which must not open a pointer or a prophecy.
+    fn as_pair(&self, operand: Expr) -> Expr {
+        match self.needs.offsets || self.needs.prophecies {
+            true => call("heaplang_opaque", [operand]),
+            false => operand,
+        }
     }
 
     fn binding(&mut self, binder: &Binder, bound: &Term, body: &Term) -> Translated {
-        let bound = self.operand(bound)?;
-        let (pattern, body) = self.abstraction(binder, bound.shape, body)?;
+        let bound = self.operand(bound);
+        let (pattern, body) = self.abstraction(binder, bound.shape, body);
         let expr = match binder {
             Some(_) => let_(pattern, bound.expr, body.expr),
             None => seq(bound.expr, body.expr),
         };
-        Ok((expr, body.shape))
+        (expr, body.shape)
     }
 
     fn case(&mut self, sum: &Term, left: &Term, right: &Term) -> Translated {
-        let sum = self.expr(sum)?;
+        let sum = self.expr(sum);
         let arms = [
-            self.arm(PatternKind::Inl, left)?,
-            self.arm(PatternKind::Inr, right)?,
+            self.arm(PatternKind::Inl, left),
+            self.arm(PatternKind::Inr, right),
         ];
-        Ok((match_(sum, arms), Shape::Unknown))
+        (match_(sum, arms), Shape::Unknown)
     }
 
     /// An arm of `Case` is a function of what the injection carries.
-    fn arm(
-        &mut self,
-        side: fn(Pattern) -> PatternKind,
-        arm: &Term,
-    ) -> Result<(Pattern, Expr), Diagnostic> {
+    fn arm(&mut self, side: fn(Pattern) -> PatternKind, arm: &Term) -> (Pattern, Expr) {
         if let Some((binder, body)) = arm.kind().as_lambda() {
-            let (pattern, body) = self.abstraction(binder, Shape::Unknown, body)?;
-            return Ok((side(pattern).into(), body.expr));
+            let (pattern, body) = self.abstraction(binder, Shape::Unknown, body);
+            return (side(pattern).into(), body.expr);
         }
         let name = self.fresh("it");
-        let body = apply(self.expr(arm)?, var(name.clone()));
-        Ok((side(bind(name)).into(), body))
+        let body = apply(self.expr(arm), var(name.clone()));
+        (side(bind(name)).into(), body)
+    }
+
+    /// Orders two integers, or two locations.
+    fn order(&mut self, operands: Vec<Operand>, order: BinaryOp) -> Expr {
+        if !operands.iter().all(|each| each.shape.may_be_location()) {
+            return self.checked(operands, |a, b| binary(order, a, b));
+        }
+        self.evaluated(operands, |_, both| {
+            let integers = binary(order, both[0].expr.clone(), both[1].expr.clone());
+            let locations = binary(order, call("heaplang_distance", exprs(both)), int(0));
+            let integers = both[0].when(Shape::Int, integers, None);
+            both[1].when(Shape::Int, integers, Some(unwritten(locations)))
+        })
     }
 
     /// `form` of the first operand and the last, which is stuck unless they are integers.
@@ -394,6 +417,12 @@ impl Translator {
     fn equality(&mut self, operands: Vec<Operand>) -> Expr {
         let compare =
             |both: &[Operand]| binary(BinaryOp::Eq, both[0].expr.clone(), both[1].expr.clone());
+        if self.needs.offsets && operands.iter().all(|each| each.shape.may_hold_location()) {
+            return self.evaluated(operands, |_, both| {
+                let decided = call("heaplang_check_comparable", exprs(both));
+                seq(decided, call("heaplang_equal", exprs(both)))
+            });
+        }
         match operands.iter().position(|each| each.shape.tag().is_some()) {
             None => call("heaplang_equal", exprs(&operands)),
             Some(_) if operands[0].shape == operands[1].shape => compare(&operands),

@@ -32,6 +32,7 @@ use ficus_syntax::Diagnostic;
 pub use boundary::{Interface, root_source};
 pub use client::{Callee, Circumstances, Client, Ending, Printed, Unprintable};
 pub use lambda::Unit;
+pub(crate) use refusal::fault;
 pub use refusal::{NOT_MODELLED, WIDE_RANDOM, explain_refusal, refused_name};
 pub use translate::{ClosedProgram, Translation, translate, translate_closed};
 pub use value::{FLOAT, Spelling, Typed, Value};

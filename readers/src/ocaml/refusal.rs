@@ -11,7 +11,7 @@ pub const WIDE_RANDOM: &str = "wide_random";
 pub(super) const UNREACHABLE: &str = "unreachable_code";
 pub(super) const RAISES_AT_START: &str = "raises_at_start";
 
-pub(super) fn fault(name: &str) -> Expr {
+pub(crate) fn fault(name: &str) -> Expr {
     let tag = |name: &str| Expr::from(ExprKind::Literal(Literal::Tag(name.into())));
     let name = name.replace('.', "'");
     let name = name.replace(|it: char| !it.is_ascii_alphanumeric() && it != '\'', "_");

@@ -5,8 +5,27 @@ use crate::{BinaryOp, Builtin, Expr, ExprKind, Handler, Literal, Name, Span, Una
 
 /// The core of `expr`. `is_defined` tells the names that are bound around it, which hide the
 /// built-in functions of those names.
+///
+/// `exact_cmpxchg` and `exact_faa` become the plain operations. That is right only for a reader, such as
+/// the kernel, that refuses to compare functions and to use a location as an integer.
 pub fn lower(expr: &Expr, is_defined: impl Fn(&str) -> bool) -> Term {
-    let mut scope = Scope::default();
+    lower_in(Scope::default(), expr, is_defined)
+}
+
+/// As [`lower`], but the second operand `v` of an exact operation becomes `(tag, v)`, with the tag
+/// [`EXACT`]. Handlers pass that on to `=` or `+`, which then keep locations and integers apart.
+pub fn lower_to_run(expr: &Expr, is_defined: impl Fn(&str) -> bool) -> Term {
+    let scope = Scope {
+        hidden: 0,
+        marks_exact: true,
+    };
+    lower_in(scope, expr, is_defined)
+}
+
+/// A tag that no program can write.
+pub const EXACT: &str = "exact operand";
+
+fn lower_in(mut scope: Scope, expr: &Expr, is_defined: impl Fn(&str) -> bool) -> Term {
     let names = Builtin::ALL.iter().map(|builtin| builtin.name());
     names
         .filter(|name| is_defined(name))
@@ -14,19 +33,23 @@ pub fn lower(expr: &Expr, is_defined: impl Fn(&str) -> bool) -> Term {
     scope.term(expr)
 }
 
-/// All that lowering needs to know of a scope: a bit for each built-in function that is hidden.
+/// All that lowering needs to know of a scope.
 #[derive(Clone, Copy, Default)]
-struct Scope(u32);
+struct Scope {
+    /// A bit for each built-in function.
+    hidden: u32,
+    marks_exact: bool,
+}
 
 const _: () = assert!(Builtin::ALL.len() <= u32::BITS as usize);
 
 impl Scope {
     fn bind(&mut self, name: &str) {
-        self.0 |= Builtin::named(name).map_or(0, |builtin| 1 << builtin as u32);
+        self.hidden |= Builtin::named(name).map_or(0, |builtin| 1 << builtin as u32);
     }
 
     fn builtin(self, name: &str) -> Option<Builtin> {
-        Builtin::named(name).filter(|&builtin| self.0 & 1 << builtin as u32 == 0)
+        Builtin::named(name).filter(|&builtin| self.hidden & 1 << builtin as u32 == 0)
     }
 
     fn term(self, expr: &Expr) -> Term {
@@ -42,7 +65,7 @@ impl Scope {
                 return self.term(inner);
             }
             ExprKind::Var(name) => match self.builtin(name) {
-                Some(builtin) => return curried(builtin, span),
+                Some(builtin) => return curried(builtin, self, span),
                 None => TermKind::Var(name.clone()),
             },
             ExprKind::Literal(literal) => match constant(literal) {
@@ -69,7 +92,7 @@ impl Scope {
                 TermKind::Primitive(Primitive::Apply, vec![self.term(function), unit(span)])
             }
             ExprKind::Apply(function, argument) => match self.saturated(expr) {
-                Some((builtin, operands)) => applied(builtin, operands, span),
+                Some((builtin, operands)) => applied(builtin, operands, self, span),
                 None => self.primitive(Primitive::Apply, [function, argument]),
             },
             ExprKind::If(test, yes, no) => {
@@ -235,14 +258,14 @@ impl Scope {
 const PARAMETERS: [&str; 3] = ["x", "y", "z"];
 
 /// `fun x y … -> builtin x y …`
-fn curried(builtin: Builtin, span: Span) -> Term {
+fn curried(builtin: Builtin, scope: Scope, span: Span) -> Term {
     let names = PARAMETERS[..builtin.arity()]
         .iter()
         .map(|&name| Name::from(name));
     let operands = names
         .clone()
         .map(|name| Term::new(TermKind::Var(name), span));
-    let body = Term::new(applied(builtin, operands.collect(), span), span);
+    let body = Term::new(applied(builtin, operands.collect(), scope, span), span);
     names.rfold(body, |body, name| {
         Term::new(
             TermKind::Fun(None, PatternKind::Var(name).into(), body),
@@ -251,11 +274,19 @@ fn curried(builtin: Builtin, span: Span) -> Term {
     })
 }
 
-fn applied(builtin: Builtin, mut operands: Vec<Term>, span: Span) -> TermKind {
+fn applied(builtin: Builtin, mut operands: Vec<Term>, scope: Scope, span: Span) -> TermKind {
+    if builtin.is_exact() && scope.marks_exact {
+        let tag = Term::new(TermKind::Constant(Constant::Tag(EXACT.into())), span);
+        let marked = TermKind::Primitive(Primitive::Pair, vec![tag, operands[1].clone()]);
+        operands[1] = Term::new(marked, span);
+    }
     let primitive = match builtin {
         Builtin::Ignore => return discard(operands.remove(0), span),
         Builtin::Cas => {
-            operands = vec![Term::new(applied(Builtin::Cmpxchg, operands, span), span)];
+            operands = vec![Term::new(
+                applied(Builtin::Cmpxchg, operands, scope, span),
+                span,
+            )];
             Primitive::Snd
         }
         Builtin::Fst => Primitive::Fst,
@@ -270,8 +301,8 @@ fn applied(builtin: Builtin, mut operands: Vec<Term>, span: Span) -> TermKind {
         Builtin::BagAdd => Primitive::BagAdd,
         Builtin::Ref => Primitive::Effect(Effect::Alloc),
         Builtin::Free => Primitive::Effect(Effect::Free),
-        Builtin::Cmpxchg => Primitive::Effect(Effect::Cas),
-        Builtin::Faa => Primitive::Effect(Effect::Faa),
+        Builtin::Cmpxchg | Builtin::ExactCmpxchg => Primitive::Effect(Effect::Cas),
+        Builtin::Faa | Builtin::ExactFaa => Primitive::Effect(Effect::Faa),
         Builtin::Xchg => Primitive::Effect(Effect::Xchg),
     };
     TermKind::Primitive(primitive, operands)

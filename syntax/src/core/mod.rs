@@ -12,7 +12,7 @@ mod lowering;
 use num_bigint::BigInt;
 
 use crate::{Handler, Name, Node};
-pub use lowering::lower;
+pub use lowering::{EXACT, lower, lower_to_run};
 
 /// A term of the core.
 pub type Term = Node<TermKind>;

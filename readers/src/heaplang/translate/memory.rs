@@ -1,35 +1,64 @@
-//! The operations on the heap and on prophecies. Each stays one effect, at its place in the file.
+//! The operations on the heap. Each stays one effect, at its place in the file.
 
 use ficus_syntax::build::*;
 use ficus_syntax::{BinaryOp, Expr, ExprKind, Literal, UnaryOp};
 
-use super::{Operand, Shape, Translated, Translator, exprs, placed, unwritten};
+use super::prophecy::Resolution;
+use super::{Operand, Shape, Translated, Translator, exprs, unwritten};
 use crate::heaplang::term::{Operator, Term};
 
-/// The prophecy and the value of a `Resolve` around an operation.
-type Resolution<'a> = Option<&'a [Operand]>;
-
 impl Translator {
+    /// `AllocN count contents`
+    pub(super) fn allocate(&mut self, operands: Vec<Operand>) -> Translated {
+        let new_cell = |operands: &[Operand]| call("ref", [operands[1].expr.clone()]);
+        if *operands[0].expr.kind() == ExprKind::Literal(Literal::Int(1.into())) {
+            return (new_cell(&operands), Shape::Cell);
+        }
+        let offsets = self.needs.offsets;
+        let expr = self.evaluated(operands, |_, operands| {
+            let count = operands[0].expr.clone();
+            let is_positive = binary(BinaryOp::Gt, count.clone(), int(0));
+            // With no `+ₗ`, only the first cell can be reached.
+            let array = match offsets {
+                true => call(
+                    "heaplang_array",
+                    [count, fun(wildcard(), new_cell(operands))],
+                ),
+                false => new_cell(operands),
+            };
+            let checked = seq(unary(UnaryOp::Assert, is_positive), array);
+            operands[0].when(Shape::Int, checked, None)
+        });
+        (expr, if offsets { Shape::Unknown } else { Shape::Cell })
+    }
+
+    /// `pointer +ₗ distance`
+    pub(super) fn offset(&mut self, operands: Vec<Operand>) -> Expr {
+        self.evaluated(operands, |_, both| {
+            both[1].when(Shape::Int, call("heaplang_offset", exprs(both)), None)
+        })
+    }
+
     /// An operation on the cell that the first operand points to.
     pub(super) fn memory(
         &mut self,
         operator: Operator,
         operands: Vec<Operand>,
-        resolution: Resolution,
+        resolution: Option<&Resolution>,
     ) -> Expr {
         self.on_cell(operands, |this, operands| {
             this.access(operator, operands, resolution)
         })
     }
 
-    /// `Snd (CmpXchg …)`, which schedules then show as a `cas`.
+    /// `Snd (CmpXchg …)`
     pub(super) fn compare_and_set(&mut self, terms: &[Term]) -> Translated {
-        let operands = self.operands(terms)?;
+        let operands = self.operands(terms);
         let expr = self.on_cell(operands, |this, operands| {
-            let exchange = call("cas", exprs(operands));
-            this.comparing(operands, exchange, |_| unwritten(boolean(false)))
+            let exchange = this.exchange(operands, None);
+            this.comparing(operands, call("snd", [exchange]), |_| boolean(false))
         });
-        Ok((expr, Shape::Bool))
+        (expr, Shape::Bool)
     }
 
     /// Evaluates the operands, and turns the first from a pointer into its cell.
@@ -40,7 +69,7 @@ impl Translator {
     ) -> Expr {
         self.evaluated(operands, |this, operands| {
             let pointer = &operands[0];
-            if pointer.shape == Shape::Cell || !this.needs.private_arrays {
+            if pointer.shape == Shape::Cell || !this.needs.offsets {
                 return pointer.when(Shape::Cell, build(this, operands), None);
             }
             let cell = this.fresh("it");
@@ -51,125 +80,71 @@ impl Translator {
         })
     }
 
-    fn access(&mut self, operator: Operator, operands: &[Operand], resolution: Resolution) -> Expr {
+    fn access(
+        &mut self,
+        operator: Operator,
+        operands: &[Operand],
+        resolution: Option<&Resolution>,
+    ) -> Expr {
         let cell = operands[0].expr.clone();
-        let perform = |tag: &str, written: Expr| match resolution {
-            None => written,
-            Some(ghosts) => raise("resolve", tagged(tag, tuple(exprs(operands))), ghosts),
-        };
-        let built_in = |name| perform(name, call(name, exprs(operands)));
+        let perform = |effect| Resolution::during(resolution, effect);
+        let built_in = |name| perform(call(name, exprs(operands)));
         let load = unary(UnaryOp::Load, cell.clone());
         match operator {
-            Operator::Load => perform("load", load),
+            Operator::Load => perform(load),
             // The handlers would let a plain store bring a freed cell back.
             Operator::Store if self.needs.frees => call("ignore", [built_in("xchg")]),
-            Operator::Store => perform(
-                "store",
-                binary(BinaryOp::Store, cell, operands[1].expr.clone()),
-            ),
+            Operator::Store => perform(binary(BinaryOp::Store, cell, operands[1].expr.clone())),
             Operator::Xchg => built_in("xchg"),
-            Operator::FAA => operands[1].when(Shape::Int, built_in("faa"), None),
+            Operator::FAA => operands[1].when(Shape::Int, built_in("exact_faa"), None),
             Operator::Free => {
                 let free = fun(wildcard(), seq(load, built_in("free")));
-                call("heaplang_in_turn", [free])
+                call("heaplang_free_once", [cell, free])
             }
             Operator::CmpXchg => {
-                let exchange = perform("cas", call("cmpxchg", exprs(operands)));
-                let failure = |seen| resolved(unwritten(pair(seen, boolean(false))), resolution);
+                let exchange = self.exchange(operands, resolution);
+                let failure = |seen| Resolution::after(resolution, pair(seen, boolean(false)));
                 self.comparing(operands, exchange, failure)
             }
             other => unreachable!("{other:?} is no access to a cell"),
         }
     }
 
-    /// `exchange`, where FicusLang's comparison agrees with HeapLang's. Elsewhere a read decides:
-    /// a comparison that fails changes nothing, so that read is the whole atomic step.
+    /// `CmpXchg`, where the expected value is unboxed.
+    fn exchange(&mut self, operands: &[Operand], resolution: Option<&Resolution>) -> Expr {
+        let exchange = Resolution::during(resolution, call("exact_cmpxchg", exprs(operands)));
+        let old = &operands[1];
+        if !(self.needs.offsets && old.shape.may_hold_location()) {
+            return exchange;
+        }
+        // A comparison that cannot be decided has failed, so it has changed nothing yet.
+        let result = self.fresh("it");
+        let seen = call("fst", [var(result.clone())]);
+        let check = call("heaplang_check_comparable", [seen, old.expr.clone()]);
+        let_(bind(result.clone()), exchange, seq(check, var(result)))
+    }
+
+    /// `exchange` if the expected value is unboxed. Against a boxed one the comparison fails or is
+    /// stuck, so a read is the whole atomic step.
     fn comparing(
         &mut self,
         operands: &[Operand],
         exchange: Expr,
         failure: impl FnOnce(Expr) -> Expr,
     ) -> Expr {
-        let [cell, old, new] = [0, 1, 2].map(|index| &operands[index]);
-        let is_mixed =
-            self.needs.stores_functions || old.shape.tag().is_some() && old.shape != new.shape;
-        let is_unboxed = old.shape.tag().is_some() || old.shape == Shape::UnboxedSum;
-        if is_unboxed && !is_mixed {
+        let (cell, old) = (&operands[0], &operands[1]);
+        if old.shape.tag().is_some() || old.shape == Shape::UnboxedSum {
             return exchange;
         }
         let seen = self.fresh("it");
-        let matches = call("heaplang_equal", [var(seen.clone()), old.expr.clone()]);
-        let failure = failure(var(seen.clone()));
+        let compared = call("heaplang_equal", [var(seen.clone()), old.expr.clone()]);
+        let failure = seq(compared, failure(var(seen.clone())));
         let load = unary(UnaryOp::Load, cell.expr.clone());
-        if is_mixed {
-            return let_(bind(seen), load, if_(matches, exchange, failure));
-        }
-        // Against a boxed value, the comparison fails or is stuck.
-        let boxed = unwritten(let_(bind(seen), load, seq(matches, failure)));
         let is_unboxed = call("heaplang_is_unboxed", [old.expr.clone()]);
-        if_(is_unboxed, exchange, boxed)
-    }
-
-    pub(super) fn new_prophecy(&self) -> Expr {
-        if self.needs.prophecies {
-            raise("newproph", unit(), &[])
-        } else {
-            tag("poison")
-        }
-    }
-
-    /// `Resolve inner prophecy value`
-    pub(super) fn resolve(&mut self, inner: &Term, ghosts: &[Term]) -> Translated {
-        use Operator::{CmpXchg, FAA, Free, Load, Store, Xchg};
-        let ghosts = self.operands(ghosts)?;
-        let mut atomic = [Load, Store, CmpXchg, Xchg, FAA, Free].into_iter();
-        let atomic =
-            atomic.find_map(|operator| Some((operator, inner.kind().operands_of(operator)?)));
-        let expr = match atomic.filter(|_| self.needs.prophecies) {
-            Some((operator, terms)) => {
-                let operands = self.operands(terms)?;
-                self.evaluated(ghosts, |this, ghosts| {
-                    placed(&this.memory(operator, operands, Some(ghosts)), inner.span())
-                })
-            }
-            None => {
-                let result = self.expr(inner)?;
-                self.evaluated(ghosts, |this, ghosts| {
-                    resolved(result, Some(ghosts).filter(|_| this.needs.prophecies))
-                })
-            }
-        };
-        Ok((expr, Shape::Unknown))
-    }
-}
-
-pub(super) fn array(operands: &[Operand]) -> Expr {
-    let new_cell = fun(wildcard(), call("ref", [operands[1].expr.clone()]));
-    let array = call("heaplang_array", [operands[0].expr.clone(), new_cell]);
-    operands[0].when(Shape::Int, array, None)
-}
-
-pub(super) fn offset(operands: &[Operand]) -> Expr {
-    operands[1].when(Shape::Int, call("heaplang_offset", exprs(operands)), None)
-}
-
-pub(super) fn tag(name: &str) -> Expr {
-    ExprKind::Literal(Literal::Tag(name.into())).into()
-}
-
-fn tagged(name: &str, argument: Expr) -> Expr {
-    pair(tag(name), argument)
-}
-
-/// `do (#name, (first, ghosts…))`
-fn raise(name: &str, first: Expr, ghosts: &[Operand]) -> Expr {
-    unary(UnaryOp::Do, tagged(name, exprs(ghosts).fold(first, pair)))
-}
-
-/// `result`, recorded for its prophecy once it is known.
-fn resolved(result: Expr, resolution: Resolution) -> Expr {
-    match resolution {
-        Some(ghosts) => raise("resolve_proph", result, ghosts),
-        None => result,
+        if_(
+            is_unboxed,
+            exchange,
+            unwritten(let_(bind(seen), load, failure)),
+        )
     }
 }
