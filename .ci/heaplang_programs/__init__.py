@@ -1,0 +1,1 @@
+"""What the step 52-heaplang-programs is made of."""
