@@ -227,14 +227,14 @@ class Generator:
             UNIT: [
                 *[lambda: self.node("Store", self.pointer(stored, scope, depth), term(stored))] * 3,
                 lambda: self.node("Free", self.pointer(stored, scope, depth)),
-                lambda: self.node("Fork", self.node("App", self.closed_thunk(), self.number(0))),
+                lambda: self.node("Fork", self.child()),
             ],
         }
         return pick(choices[ty])() if ty in choices else self.introduction(ty, scope, depth)
 
-    def closed_thunk(self) -> str:
-        """What a child runs. It reaches no cell of the main thread, since the interpreter would not run it."""
-        return self.node("Val", self.rec(None, None, self.expr(INT, {}, 1), "RecV"))
+    def child(self) -> str:
+        """What a child runs. It may be stuck, but touches no cell, since the interpreter would not run it."""
+        return self.node("PlusOp", self.node("Val", self.value(0)), self.number(1))
 
     def elimination(self, ty: Type, scope: Scope, depth: int) -> str:
         def term(ty: Type) -> str:

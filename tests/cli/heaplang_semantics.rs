@@ -139,7 +139,10 @@ fn a_run_that_depends_on_where_allocations_lie_is_refused() {
 fn an_array_of_another_evaluation_is_refused() {
     let sandbox = with_term(r#"((λ: <>, AllocN #2 #1), (λ: "a", !("a" +ₗ #1)))"#);
     sandbox.write("s.fl", "((fun () -> ref 1), (fun a -> 1))");
-    sandbox.write("c.fl", "snd hole (fst hole ()) = 1");
+    sandbox.write(
+        "c.fl",
+        "let term () = hole in snd (term ()) (fst (term ()) ()) = 1",
+    );
     sandbox
         .run("s.fl t.v:t --type '(unit -> ref int) * (ref int -> int)' --context c.fl")
         .refuses("outside its allocation");
