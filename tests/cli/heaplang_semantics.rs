@@ -85,9 +85,13 @@ fn a_comparison_that_always_fails_is_not_refuted() {
            Definition on_location : val := λ: "n", CAS (ref (ref #9)) "n" "n".
            Definition never : val := λ: <>, #false."#,
     );
+    sandbox.write("stuck.fl", "fun _ -> (assert false; true)");
     for (probe, domain) in [("on_function", "(unit -> unit)"), ("on_location", "int")] {
         let claim = format!("t.v:{probe} t.v:never --type '{domain} -> bool' --equiv");
         sandbox.run(&format!("{claim} --contexts 200")).exits(0);
+        // Nor is it proved to be stuck, as the plain `cas` may be.
+        let claim = format!("t.v:{probe} stuck.fl --type '{domain} -> bool'");
+        sandbox.run(&format!("{claim} --contexts 2000")).exits(1);
     }
 }
 
