@@ -287,3 +287,20 @@ fn with_supplies_variables_and_binders() {
         sandbox.run(&line).refuses("needs a value for `n`");
     }
 }
+
+#[test]
+fn with_supplies_records_and_numbers_in_their_own_scopes() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "t.v",
+        r#"Record ops := { next : val }.
+           Section s.
+             Variables (o : ops) (n : nat) (z : Z).
+             Definition step : val := λ: "x", next o ("x" + #n + #z).
+           End s."#,
+    );
+    let values = r#"--with 'o={| next := λ: "y", "y" * #10 |}' --with n=1-2 --with z=1-2"#;
+    sandbox
+        .run(&format!("run 't.v:step #5' {values}"))
+        .prints("40\n");
+}

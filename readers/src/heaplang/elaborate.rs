@@ -2,12 +2,11 @@
 
 use ficus_syntax::{Diagnostic, Name, Span, deep, typo_hint};
 use itertools::Itertools;
-use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 use super::command::{Declaration, last_part};
-use super::expand::{Closure, Expander, Spine};
-use super::library::{Key, Library, Point};
+use super::expand::{Closure, Expander, Spine, Stuck, scope_of};
+use super::library::{Library, PRELUDE, Point};
 use super::parser::{MAX_DEPTH, Phrase, PhraseKind, too_deep};
 use super::term::{Binder, Form, Global, Operator, Program, Sort, Term};
 
@@ -18,6 +17,8 @@ pub(super) struct Elaborator<'a> {
     globals: FxHashMap<(usize, Vec<usize>), Option<usize>>,
     depth: usize,
 }
+
+const CONSTANTS: &str = "constants start with `#`, as in `#0` and `#()`";
 
 type Elaborated = Result<Term, Diagnostic>;
 
@@ -32,11 +33,16 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn term(&mut self, closure: &Closure, sort: Sort) -> Elaborated {
+        self.unscoped(&closure.clone().expecting(scope_of(sort)), sort)
+    }
+
+    /// A term whose position gives it no scope.
+    fn unscoped(&mut self, closure: &Closure, sort: Sort) -> Elaborated {
         self.nested(closure, |this| {
             let mut spine = this.expander.spine(closure, sort)?;
             let mut term = this.head(&mut spine)?;
             while let Some(argument) = spine.next_argument() {
-                let operands = vec![term, this.term(&argument, spine.sort)?];
+                let operands = vec![term, this.unscoped(&argument, Sort::Expr)?];
                 term = Term::new(Form::Op(Operator::App, operands), spine.span);
             }
             Ok(term)
@@ -47,11 +53,7 @@ impl<'a> Elaborator<'a> {
     pub fn definition(&mut self, index: usize) -> Elaborated {
         let item = &self.expander.library.items[index];
         let name = Phrase::new(PhraseKind::Name(item.name().into()), item.span);
-        let just_after = Point {
-            token: item.point.token + 1,
-            ..item.point
-        };
-        self.term(&Closure::at(just_after, name), Sort::Expr)
+        self.term(&Closure::at(item.point.just_after(), name), Sort::Expr)
     }
 
     /// The definition `context` of a file, applied to the hole.
@@ -81,8 +83,26 @@ impl<'a> Elaborator<'a> {
 
     fn head(&mut self, spine: &mut Spine) -> Elaborated {
         let head = spine.head.clone();
-        let form = match (head.phrase.kind(), spine.item) {
-            (_, Some(item)) => Form::Global(self.global(item, spine.span)?),
+        let form = match (head.phrase.kind(), &spine.stuck) {
+            (_, Stuck::Value(key, body)) => Form::Global(self.global(key, body, spine.span)?),
+            (_, &Stuck::Constructor(index)) => {
+                let item = &self.expander.library.items[index];
+                let message = format!(
+                    "`{}` is a constructor of Rocq data, not of HeapLang",
+                    item.name()
+                );
+                let error = spine.span.error(message);
+                return Err(match item.point.unit {
+                    PRELUDE => error.hint(CONSTANTS),
+                    _ => error.at(item.span, "declared here"),
+                });
+            }
+            (PhraseKind::Record(_), _) => {
+                let error = spine.span.error("this is a record, not a program");
+                return Err(
+                    error.hint("name its programs, as in `FILE.v:'(newlock, acquire, release)'`")
+                );
+            }
             (PhraseKind::Name(name), _) => return self.constructor(spine, name),
             (PhraseKind::Text(name), _) => Form::Var(name.clone()),
             (PhraseKind::Hole, _) => Form::Hole,
@@ -98,7 +118,10 @@ impl<'a> Elaborator<'a> {
             (PhraseKind::Function(name, parameters, body), _) => {
                 let name = name.as_ref().map(|name| self.binder(&head.part(name)));
                 let mut outermost = Some((spine.sort, name.transpose()?.flatten()));
-                let mut term = self.term(&head.part(body), Sort::Expr)?;
+                let mut term = self.term(
+                    &head.part(body).delimited_by(scope_of(Sort::Expr)),
+                    Sort::Expr,
+                )?;
                 for (index, parameter) in parameters.iter().enumerate().rev() {
                     let (sort, name) = outermost
                         .take_if(|_| index == 0)
@@ -112,7 +135,7 @@ impl<'a> Elaborator<'a> {
                 return Err(spine
                     .span
                     .error("this is not a HeapLang term")
-                    .hint("constants start with `#`, as in `#0` and `#()`"));
+                    .hint(CONSTANTS));
             }
         };
         Ok(Term::new(form, spine.span))
@@ -191,24 +214,39 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// What follows `#`. Sums and products of integers are computed, as Rocq would.
+    /// What follows `#`.
     fn literal(&mut self, closure: &Closure) -> Result<Form, Diagnostic> {
         self.nested(closure, |this| {
-            let mut spine = this.expander.spine(closure, Sort::Val)?;
-            let form = match (spine.head.phrase.kind(), spine.constructor().as_deref()) {
+            let mut spine = this.expander.data(closure)?;
+            let items = &this.expander.library.items;
+            let name = match spine.stuck {
+                Stuck::Constructor(index) if items[index].point.unit == PRELUDE => {
+                    Some(items[index].name().into())
+                }
+                _ => spine.constructor(),
+            };
+            let form = match (spine.head.phrase.kind(), name.as_deref()) {
                 (PhraseKind::Number(number), _) => Form::Int(number.clone()),
                 (PhraseKind::Unit, _) | (_, Some("LitUnit")) => Form::Unit,
                 (_, Some("LitPoison")) => Form::Poison,
                 (_, Some(truth @ ("true" | "false"))) => Form::Bool(truth == "true"),
-                (_, Some(name @ ("LitInt" | "LitBool" | "of_nat"))) => {
-                    this.literal(&spine.take(name, 1)?[0])?
+                (_, Some(name @ ("LitInt" | "LitBool"))) => {
+                    let scope = if name == "LitInt" {
+                        "Z_scope"
+                    } else {
+                        "bool_scope"
+                    };
+                    this.literal(&spine.take(name, 1)?.remove(0).expecting(scope))?
                 }
-                (_, Some(family @ ("UnOp" | "BinOp"))) => {
-                    let operator = this.operation(&spine.take(family, 1)?[0], family)?;
-                    let operands = spine.take(family, operator.arity())?;
-                    Form::Int(this.arithmetic(operator, &operands, closure)?)
+                (_, Some("Loc" | "LitLoc" | "LitProphecy")) => {
+                    let error = spine
+                        .span
+                        .error("location and prophecy literals cannot be read");
+                    return Err(error.hint("a program gets them only from `ref` and `NewProph`"));
                 }
-                (PhraseKind::Name(name), Some(_)) => return Err(this.unknown(name, spine.span)),
+                (PhraseKind::Name(name), Some(_)) if spine.constructor().is_some() => {
+                    return Err(this.unknown(name, spine.span));
+                }
                 _ => return Err(expected("an integer, a boolean or `()`", closure)),
             };
             match spine.next_argument() {
@@ -218,65 +256,27 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    fn arithmetic(
+    fn global(
         &mut self,
-        operator: Operator,
-        operands: &[Closure],
-        whole: &Closure,
-    ) -> Result<BigInt, Diagnostic> {
-        const MAX_BITS: u64 = 1 << 16;
-        let mut numbers = Vec::new();
-        for operand in operands {
-            match self.literal(operand)? {
-                Form::Int(number) if number.bits() <= MAX_BITS => numbers.push(number),
-                _ => {
-                    return Err(expected(
-                        &format!("an integer of at most {MAX_BITS} bits"),
-                        operand,
-                    ));
-                }
-            }
-        }
-        match (operator, &numbers[..]) {
-            (Operator::MinusUnOp, [a]) => Ok(-a),
-            (Operator::PlusOp, [a, b]) => Ok(a + b),
-            (Operator::MultOp, [a, b]) => Ok(a * b),
-            // Below zero, the result would depend on whether these are `nat` or `Z`.
-            (Operator::MinusOp, [a, b]) if a >= b => Ok(a - b),
-            _ => Err(whole
-                .span()
-                .error("this constant is computed by Rocq")
-                .hint("write its value")),
-        }
-    }
-
-    fn global(&mut self, index: usize, span: Span) -> Result<usize, Diagnostic> {
-        let library = self.expander.library;
-        let item = &library.items[index];
-        let name: Name = item.name().into();
-        let refusal = |why: &str| span.error(format!("`{name}` {why}"));
-        let Declaration::Definition(definition) = &item.declaration else {
-            return Err(refusal("is a record, not a program")
-                .hint("name its programs, as in `FILE.v:'(newlock, acquire, release)'`"));
-        };
-        let key = (index, self.expander.instances.clone());
-        if let Some(known) = self.globals.get(&key) {
-            return known.ok_or_else(|| refusal("is defined by itself, through a class"));
+        key: &(usize, Vec<usize>),
+        body: &Closure,
+        span: Span,
+    ) -> Result<usize, Diagnostic> {
+        let name: Name = self.expander.library.items[key.0].name().into();
+        if let Some(known) = self.globals.get(key) {
+            return known.ok_or_else(|| span.error(format!("`{name}` is defined by itself")));
         }
         self.globals.insert(key.clone(), None);
-        let own = library.in_scope(&Key::Instance, item.point);
-        let own: Vec<usize> = own.filter(|instance| !key.1.contains(instance)).collect();
-        self.expander.instances.splice(0..0, own);
-        let body = self.expander.body(item.point, &definition.body);
-        let value = body.and_then(|body| self.value(&Closure::at(item.point, body)));
-        self.expander.instances.clone_from(&key.1);
-        self.globals.remove(&key);
+        let value = self
+            .unscoped(body, Sort::Val)
+            .and_then(|term| as_value(&term));
+        self.globals.remove(key);
         self.program.globals.push(Global {
             name,
             value: value?,
         });
         let global = self.program.globals.len() - 1;
-        self.globals.insert(key, Some(global));
+        self.globals.insert(key.clone(), Some(global));
         Ok(global)
     }
 
@@ -284,8 +284,11 @@ impl<'a> Elaborator<'a> {
         const SHOWN: usize = 6;
         let library = self.expander.library;
         let error = span.error(format!("`{name}` is not defined"));
-        let is_program =
-            |&index: &usize| matches!(library.items[index].declaration, Declaration::Definition(_));
+        let is_program = |&index: &usize| {
+            let item = &library.items[index];
+            matches!(item.declaration, Declaration::Definition(_))
+                && item.declaration.may_be_program()
+        };
         let programs = library
             .namesakes
             .iter()

@@ -1,99 +1,120 @@
-//! Unfolds notations, abbreviations and parameters until a phrase shows what it starts with.
+//! Unfolds notations, definitions and Rocq's own forms until a phrase shows what it starts with.
+//! Arguments are passed unevaluated, so nothing is read that the program does not need.
 
+mod calls;
+mod closure;
+mod compute;
+mod records;
+mod scopes;
+mod sections;
+
+use std::cell::OnceCell;
 use std::ops::Range;
 use std::rc::Rc;
 
 use derive_new::new;
-use ficus_syntax::{Diagnostic, Name, Node, Span, deep};
+use ficus_syntax::{Diagnostic, Name, Span, deep};
 use itertools::Itertools;
+use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
-use super::command::{Declaration, Declared, Definition, Record, last_part};
-use super::library::{Key, Library, Point};
-use super::notation::Grammar;
+use self::calls::refusal;
+pub(super) use self::closure::Closure;
+use self::closure::{Argument, Frame};
+use self::scopes::Top;
+pub(super) use self::scopes::scope_of;
+use super::binders::Type;
+use super::command::{Declaration, last_part};
+use super::library::{Item, Key, Library, PRELUDE, Point};
+use super::notation::{BuiltIn, Grammar};
 use super::parser::{Parser, Phrase, PhraseKind};
 use super::term::Sort;
 
-/// Notations can double a term at each use, so the unfolding is bounded.
+/// A notation can double a term at each use, and a `Fixpoint` can do worse.
 const MAX_STEPS: usize = 5_000_000;
-
-/// A phrase and what its names mean.
-#[derive(Clone)]
-pub(super) struct Closure {
-    pub phrase: Phrase,
-    frame: Node<Frame>,
-}
-
-#[derive(new)]
-struct Frame {
-    point: Point,
-    #[new(default)]
-    arguments: Vec<(Name, Closure)>,
-    /// The frame around a `let`.
-    #[new(default)]
-    outer: Option<Node<Frame>>,
-    /// In the body of a notation, the place of its use, which is the one to cite.
-    #[new(default)]
-    site: Option<Span>,
-    /// Names that a lemma quantifies over.
-    #[new(default)]
-    unknowns: Vec<Name>,
-}
-
-impl Frame {
-    fn closing(self, phrase: Phrase) -> Closure {
-        let frame = self.into();
-        Closure { phrase, frame }
-    }
-}
-
-impl Closure {
-    pub fn at(point: Point, phrase: Phrase) -> Closure {
-        Frame::new(point).closing(phrase)
-    }
-
-    /// A part of this phrase.
-    pub fn part(&self, phrase: &Phrase) -> Closure {
-        Closure {
-            phrase: phrase.clone(),
-            frame: self.frame.clone(),
-        }
-    }
-
-    pub fn span(&self) -> Span {
-        self.frame.kind().site.unwrap_or(self.phrase.span())
-    }
-
-    fn sorted(self, sort: Option<Sort>) -> Closure {
-        let Some(sort) = sort else { return self };
-        let kind = PhraseKind::Sorted(sort, self.phrase.clone());
-        self.part(&Phrase::new(kind, self.phrase.span()))
-    }
-
-    fn argument(&self, name: &str) -> Option<&Closure> {
-        let frames = std::iter::successors(Some(&self.frame), |frame| frame.kind().outer.as_ref());
-        let mut arguments = frames.flat_map(|frame| &frame.kind().arguments);
-        let found = arguments.find(|(parameter, _)| **parameter == *name);
-        found.map(|(_, argument)| argument)
-    }
-}
+/// How many computations may wait for one another.
+const MAX_WAITING: usize = 20_000;
 
 /// A phrase that does not unfold, applied to arguments.
 pub(super) struct Spine {
     pub head: Closure,
-    /// The declaration that the head names. Any other name is a constructor, or is unknown.
-    pub item: Option<usize>,
-    /// The scope of notations in force.
+    pub stuck: Stuck,
+    /// What a tuple or a function at the head builds.
     pub sort: Sort,
     /// The place of the head and the arguments taken so far.
     pub span: Span,
+    /// The place of the phrase before it was unfolded.
+    origin: Span,
+    /// What the position needs, if that is a program.
+    wanted: Option<Sort>,
     /// The last one first, each with the place of its application.
     arguments: Vec<(Closure, Span)>,
-    /// The fields that the head has been, each with its record.
-    fields: Vec<(usize, Name)>,
+    /// The head follows an `@`.
+    is_explicit: bool,
+    is_pattern: bool,
+    /// The fields that the head has been, each after its instance.
+    fields: Vec<(usize, usize)>,
+    /// The arguments that the whole has been.
+    numbers: Vec<Rc<OnceCell<BigInt>>>,
+}
+
+/// What the head names.
+pub(super) enum Stuck {
+    /// Nothing that is declared. A name is then one of HeapLang's constructors, or is unknown.
+    Unknown,
+    /// A shared `val`: its item and the instances in force, and its body.
+    Value((usize, Vec<usize>), Closure),
+    /// A constructor of a type that a file or the prelude declares.
+    Constructor(usize),
 }
 
 impl Spine {
+    fn of(closure: &Closure, wanted: Option<Sort>) -> Spine {
+        Spine {
+            head: closure.clone(),
+            stuck: Stuck::Unknown,
+            sort: wanted.unwrap_or(Sort::Expr),
+            span: closure.span(),
+            origin: closure.span(),
+            wanted,
+            arguments: Vec::new(),
+            is_explicit: false,
+            is_pattern: false,
+            fields: Vec::new(),
+            numbers: Vec::new(),
+        }
+    }
+
+    /// The arguments that are left, the next one first.
+    fn pending(&mut self) -> impl Iterator<Item = &mut Closure> {
+        self.arguments
+            .iter_mut()
+            .rev()
+            .map(|(argument, _)| argument)
+    }
+
+    /// Takes the argument `(name := value)`.
+    fn named_argument(&mut self, name: &Name) -> Option<Closure> {
+        let (position, value) =
+            self.arguments
+                .iter()
+                .enumerate()
+                .find_map(|(position, (it, _))| match it.phrase.kind() {
+                    PhraseKind::Named(own, value) if own == name => {
+                        Some((position, it.part(value)))
+                    }
+                    _ => None,
+                })?;
+        self.arguments.remove(position);
+        Some(value)
+    }
+
+    fn is_data(&self) -> bool {
+        use PhraseKind::{Number, Pair, Record};
+        matches!(self.stuck, Stuck::Constructor(_))
+            || matches!(self.head.phrase.kind(), Number(_) | Pair(..) | Record(_))
+    }
+
     pub fn next_argument(&mut self) -> Option<Closure> {
         let (argument, span) = self.arguments.pop()?;
         self.span = span;
@@ -116,7 +137,9 @@ impl Spine {
     /// The unqualified name of the head, if nothing declares it.
     pub fn constructor(&self) -> Option<Name> {
         match self.head.phrase.kind() {
-            PhraseKind::Name(name) if self.item.is_none() => Some(last_part(name).into()),
+            PhraseKind::Name(name) if matches!(self.stuck, Stuck::Unknown) => {
+                Some(last_part(name).into())
+            }
             _ => None,
         }
     }
@@ -125,9 +148,11 @@ impl Spine {
 #[derive(new)]
 pub(super) struct Expander<'a> {
     pub library: &'a Library,
-    /// The instances in scope where the definitions being read are used, innermost first.
+    /// By the item of a definition.
     #[new(default)]
-    pub instances: Vec<usize>,
+    variables: FxHashMap<usize, Rc<sections::Variables>>,
+    #[new(default)]
+    waiting: usize,
     #[new(default)]
     grammars: FxHashMap<Vec<usize>, Rc<Grammar>>,
     /// By unit and first token.
@@ -140,7 +165,7 @@ pub(super) struct Expander<'a> {
 impl<'a> Expander<'a> {
     pub fn grammar(&mut self, point: Point) -> Rc<Grammar> {
         let library = self.library;
-        let in_scope = library.in_scope(&Key::Notation, point).collect();
+        let in_scope = library.in_scope(&Key::Notation, point).collect_vec();
         let grammar = self
             .grammars
             .entry(in_scope)
@@ -173,60 +198,157 @@ impl<'a> Expander<'a> {
         given.value.mark_used();
         let grammar = self.grammar(given.point);
         let phrase = Parser::new(&given.tokens, &grammar, given.tokens.all()).whole()?;
-        Ok(Some(Closure::at(given.point, phrase)))
+        Ok(Some(
+            Closure::at(given.point, phrase).with_top(Top::Unknown),
+        ))
     }
 
     /// The value of the variable `name`, or else `refusal` with the way to give one.
-    fn supplied(&mut self, name: &str, refusal: Diagnostic) -> Result<Closure, Diagnostic> {
+    fn supplied(
+        &mut self,
+        name: &str,
+        refusal: Diagnostic,
+        top: Top,
+    ) -> Result<Closure, Diagnostic> {
         let hint = format!("give it a value with `--with {name}=VALUE`");
-        self.given(name)?.ok_or_else(|| refusal.hint(hint))
+        let value = self.given(name)?.ok_or_else(|| refusal.hint(hint))?;
+        Ok(value.with_top(top))
     }
 
+    /// Unfolds a phrase that stands where a program does.
     pub fn spine(&mut self, closure: &Closure, sort: Sort) -> Result<Spine, Diagnostic> {
-        let mut spine = Spine {
-            head: closure.clone(),
-            item: None,
-            sort,
-            span: closure.span(),
-            arguments: Vec::new(),
-            fields: Vec::new(),
-        };
+        self.run(Spine::of(closure, Some(sort)))
+    }
+
+    /// Unfolds a phrase that Rocq computes with, such as a number or a record.
+    pub fn data(&mut self, closure: &Closure) -> Result<Spine, Diagnostic> {
+        self.nested(closure, |this| this.run(Spine::of(closure, None)))
+    }
+
+    fn pattern(&mut self, closure: &Closure) -> Result<Spine, Diagnostic> {
+        let mut spine = Spine::of(closure, None);
+        spine.is_pattern = true;
+        self.run(spine)
+    }
+
+    fn nested<T>(
+        &mut self,
+        closure: &Closure,
+        work: impl FnOnce(&mut Self) -> Result<T, Diagnostic>,
+    ) -> Result<T, Diagnostic> {
+        if self.waiting == MAX_WAITING {
+            let message =
+                format!("Rocq's computation of this is nested more than {MAX_WAITING} deep");
+            return Err(closure.span().error(message));
+        }
+        self.waiting += 1;
+        let result = deep(|| work(self));
+        self.waiting -= 1;
+        result
+    }
+
+    fn spend(&mut self, steps: usize, span: Span) -> Result<(), Diagnostic> {
+        self.steps += steps;
+        if self.steps > MAX_STEPS {
+            return Err(span.error(format!(
+                "unfolding this term takes more than {MAX_STEPS} steps"
+            )));
+        }
+        Ok(())
+    }
+
+    fn run(&mut self, mut spine: Spine) -> Result<Spine, Diagnostic> {
         loop {
-            self.steps += 1;
-            if self.steps > MAX_STEPS {
-                let message = format!("unfolding this term takes more than {MAX_STEPS} steps");
-                return Err(closure.span().error(message));
-            }
+            self.spend(1, spine.origin)?;
             spine.span = spine.head.span();
             match self.unfold(&mut spine)? {
                 Some(head) => spine.head = head,
-                None => return Ok(spine),
+                None => break,
             }
         }
+        for cell in std::mem::take(&mut spine.numbers) {
+            if let PhraseKind::Number(number) = spine.head.phrase.kind() {
+                cell.get_or_init(|| number.clone());
+            }
+        }
+        Ok(spine)
     }
 
     fn unfold(&mut self, spine: &mut Spine) -> Result<Option<Closure>, Diagnostic> {
         let head = spine.head.clone();
-        let frame = head.frame.kind();
+        let form = match head.phrase.kind() {
+            PhraseKind::Function(..) => BuiltIn::Function,
+            PhraseKind::Pair(..) => BuiltIn::Tuple,
+            PhraseKind::Unit => BuiltIn::Unit,
+            PhraseKind::Number(_) => BuiltIn::Number,
+            PhraseKind::Text(_) => BuiltIn::Text,
+            _ => return self.reduce(spine, &head),
+        };
+        self.built_in(spine, form)?;
+        Ok(None)
+    }
+
+    fn reduce(&mut self, spine: &mut Spine, head: &Closure) -> Result<Option<Closure>, Diagnostic> {
+        head.check_binders()?;
         Ok(Some(match head.phrase.kind() {
             PhraseKind::Name(name) => return self.unfold_name(spine, name),
+            PhraseKind::Item(index) => return self.unfold_item(spine, *index),
+            PhraseKind::Standard(name) => {
+                let item = self.library.resolve(name, Point::end_of(PRELUDE));
+                return self.unfold_item(spine, item.expect("the prelude declares it"));
+            }
+            PhraseKind::Explicit(name) => {
+                spine.is_explicit = true;
+                head.becoming(PhraseKind::Name(name.clone()))
+            }
             PhraseKind::Apply(function, argument) => {
-                let argument = head.part(argument);
-                spine.arguments.push((argument, head.span()));
+                spine.arguments.push((head.part(argument), head.span()));
                 head.part(function)
             }
-            PhraseKind::Sorted(sort, inner) => {
-                spine.sort = *sort;
+            PhraseKind::Delimited(key, inner) => match key.strip_prefix('_') {
+                Some(key) => head
+                    .part(inner)
+                    .expecting(&self.keyed(key, head.point(), spine)?),
+                None => head
+                    .part(inner)
+                    .delimited_by(&self.keyed(key, head.point(), spine)?),
+            },
+            PhraseKind::Cast(ty, inner) => match self.top_of(ty.name(), head.point()) {
+                Top::None if ty.words.is_empty() => head.result(inner),
+                top => head.part(inner).with_top(top),
+            },
+            PhraseKind::List(inner) => {
+                self.built_in(spine, BuiltIn::List)?;
                 head.part(inner)
             }
-            PhraseKind::Let(name, bound, body) => Frame {
-                arguments: vec![(name.clone(), head.part(bound))],
-                outer: Some(head.frame.clone()),
-                site: frame.site,
-                unknowns: frame.unknowns.clone(),
-                point: frame.point,
+            PhraseKind::Let(name, bound, body) => {
+                let ty = self.stated_type(head, bound);
+                self.bind(head.result(body), name, ty, head.part(bound))
             }
-            .closing(body.clone()),
+            PhraseKind::Fix(name, body) => self.bind(head.part(body), name, None, head.clone()),
+            PhraseKind::Fun(parameter, body) => {
+                let name = &parameter.name;
+                let argument = match spine.next_argument() {
+                    Some(argument) => argument,
+                    None => {
+                        let why = format!("this has the Rocq parameter `{name}`");
+                        let top = self.top_of_parameter(parameter, head.point());
+                        self.supplied(name, spine.span.error(why), top)?
+                    }
+                };
+                self.bind(head.part(body), name, parameter.ty.as_ref(), argument)
+            }
+            PhraseKind::If(parts) => self.branch(head, parts)?,
+            PhraseKind::Match(subjects, arms) => self.select(head, subjects, arms)?,
+            PhraseKind::Inferred(name) if !spine.is_pattern => {
+                let error = spine
+                    .span
+                    .error(format!("`{name}` is left for Rocq to infer"));
+                if **name == *"_" {
+                    return Err(error);
+                }
+                self.supplied(name, error, head.top.clone())?
+            }
             PhraseKind::Notation(meanings, operands) => {
                 let operands = operands.iter().map(|operand| head.part(operand));
                 self.unfold_notation(spine, meanings, operands.collect())?
@@ -235,29 +357,77 @@ impl<'a> Expander<'a> {
         }))
     }
 
+    /// The type of a cast or of a declared name.
+    fn stated_type<'b>(&self, around: &Closure, phrase: &'b Phrase) -> Option<&'b Type>
+    where
+        'a: 'b,
+    {
+        match phrase.kind() {
+            PhraseKind::Cast(_, inner) => deep(|| self.stated_type(around, inner)),
+            PhraseKind::Name(name) if around.argument(name).is_none() => {
+                let item = self.library.resolve(name, around.point())?;
+                self.library.items[item].declaration.ty()
+            }
+            _ => None,
+        }
+    }
+
+    /// A local name whose type is a class is also an instance.
+    fn bind(&self, body: Closure, name: &Name, ty: Option<&Type>, value: Closure) -> Closure {
+        let instances = self.instance(ty, &value).map(|instance| {
+            let others = self.instances(&body);
+            [instance]
+                .into_iter()
+                .chain(others.iter().cloned())
+                .collect()
+        });
+        body.binding(vec![Argument::new(name.clone(), value)], instances)
+    }
+
     fn unfold_notation(
         &mut self,
         spine: &mut Spine,
         meanings: &[usize],
-        operands: Vec<Closure>,
+        mut operands: Vec<Closure>,
     ) -> Result<Closure, Diagnostic> {
-        let notations = meanings.iter().map(|&index| &self.library.notations[index]);
-        let (notation, meaning) = notations
-            .filter_map(|notation| Some((notation, notation.meaning.as_ref()?)))
-            .min_by_key(|(_, meaning)| (meaning.scope != Some(spine.sort), meaning.scope.is_some()))
-            .expect("a rule has a meaning");
-        let mut frame = Frame::new(notation.point);
-        frame.site = Some(spine.span);
+        let notation = &self.library.notations[self.meaning(spine, meanings)?];
+        let meaning = notation.meaning.as_ref().expect("a rule has a meaning");
         if meaning.applied {
-            let operands = operands.into_iter().rev();
+            let span = spine.span;
             spine
                 .arguments
-                .extend(operands.map(|operand| (operand, spine.span)));
-        } else {
-            let names = notation.shape.operands.iter().cloned();
-            frame.arguments = names.zip(operands).collect();
+                .extend(operands.drain(..).rev().map(|operand| (operand, span)));
         }
-        Ok(frame.closing(self.body(notation.point, &meaning.body)?))
+        self.substitute(
+            spine,
+            notation.point,
+            &notation.shape.operands,
+            operands,
+            &meaning.body,
+        )
+    }
+
+    /// The body of a notation, with its operands in place.
+    fn substitute(
+        &mut self,
+        spine: &Spine,
+        point: Point,
+        names: &[Name],
+        operands: Vec<Closure>,
+        body: &Range<usize>,
+    ) -> Result<Closure, Diagnostic> {
+        let operands = names.iter().zip(operands).map(|(name, operand)| Argument {
+            is_operand: true,
+            ..Argument::new(name.clone(), operand)
+        });
+        let frame = Frame {
+            arguments: operands.collect(),
+            site: Some(spine.span),
+            variables: spine.head.frame.kind().variables.clone(),
+            instances: Some(self.instances(&spine.head)),
+            ..Frame::new(point)
+        };
+        Ok(frame.closing(self.body(point, body)?))
     }
 
     fn unfold_name(
@@ -265,80 +435,115 @@ impl<'a> Expander<'a> {
         spine: &mut Spine,
         name: &str,
     ) -> Result<Option<Closure>, Diagnostic> {
-        if let Some(argument) = spine.head.argument(name) {
-            return Ok(Some(argument.clone()));
+        let head = spine.head.clone();
+        let (point, span) = (head.point(), spine.span);
+        match head.argument(name) {
+            Some(argument) if argument.is_operand => {
+                return Ok(Some(head.placing(&argument.value)));
+            }
+            // A pattern binds the name anew.
+            Some(_) if spine.is_pattern => return Ok(None),
+            Some(argument) => {
+                spine.is_explicit = false;
+                if let Some(number) = argument.number.get() {
+                    spine.head = head.becoming(PhraseKind::Number(number.clone()));
+                    return Ok(None);
+                }
+                if spine.arguments.is_empty() {
+                    spine.numbers.push(argument.number.clone());
+                }
+                return Ok(Some(argument.value.clone()));
+            }
+            None => {}
         }
-        let Frame {
-            point, unknowns, ..
-        } = spine.head.frame.kind();
-        let (point, span) = (*point, spine.span);
-        let refusal = |why: &str| span.error(format!("`{name}` {why}"));
-        if unknowns.iter().any(|unknown| **unknown == *name) {
-            let refusal = refusal("is a variable of the lemma, not a program");
-            return self.supplied(name, refusal).map(Some);
+        if !spine.is_pattern && head.frame.kind().unknowns.iter().any(|it| **it == *name) {
+            let refusal = span.error(format!(
+                "`{name}` is a variable of the lemma, not a program"
+            ));
+            return self.supplied(name, refusal, Top::Unknown).map(Some);
         }
-        let Some(index) = self.resolve(name, point, span)? else {
-            return self.side_of_lemma(name, point, span);
-        };
+        if let Some(operation) = name
+            .strip_prefix("primitive_")
+            .filter(|_| point.unit == PRELUDE)
+        {
+            return self.primitive(spine, operation).map(Some);
+        }
+        match self.resolve(name, point, span)? {
+            Some(index) => self.unfold_item(spine, index),
+            None => self.side_of_lemma(name, point, span),
+        }
+    }
+
+    fn unfold_item(
+        &mut self,
+        spine: &mut Spine,
+        index: usize,
+    ) -> Result<Option<Closure>, Diagnostic> {
         let item = &self.library.items[index];
-        let refusal = |why: &str| refusal(why).at(item.span, "declared here");
-        let mut frame = Frame::new(item.point);
-        let body = match &item.declaration {
+        let name = item.name();
+        let builds_data = item.point.unit == PRELUDE && compute::builds_data(name);
+        let why = match &item.declaration {
             Declaration::Abbreviation(parameters, body) => {
-                let arguments = spine.take(name, parameters.len())?;
-                frame.arguments = parameters.iter().cloned().zip(arguments).collect();
-                frame.site = Some(spine.span);
-                body
+                let operands = spine.take(name, parameters.len())?;
+                return self
+                    .substitute(spine, item.point, parameters, operands, body)
+                    .map(Some);
             }
-            Declaration::Definition(definition) if !is_named_value(definition) => {
-                for (parameter, sort) in &definition.parameters {
-                    let argument = match spine.next_argument() {
-                        Some(argument) => argument,
-                        None => {
-                            let why = format!("has the Rocq parameter `{parameter}`");
-                            self.supplied(parameter, refusal(&why))?
-                        }
-                    };
-                    frame
-                        .arguments
-                        .push((parameter.clone(), argument.sorted(*sort)));
-                }
-                if let Declared::Term(sort) = definition.result {
-                    spine.sort = sort;
-                }
-                &definition.body
-            }
-            Declaration::Definition(_) | Declaration::Record(_) => {
-                spine.item = Some(index);
+            Declaration::Constructor(_) => {
+                spine.stuck = Stuck::Constructor(index);
                 return Ok(None);
             }
-            Declaration::Field(class) => {
-                return self.field(spine, class, last_part(name)).map(Some);
+            _ if spine.is_pattern => {
+                if builds_data {
+                    spine.stuck = Stuck::Constructor(index);
+                }
+                return Ok(None);
             }
-            Declaration::Variable => {
-                let refusal = refusal("is a variable of a section, not a program");
-                return self.supplied(name, refusal).map(Some);
+            Declaration::Definition(definition) => return self.call(spine, index, definition),
+            Declaration::Field(field) => return self.field(spine, index, field).map(Some),
+            Declaration::Variable(variable) => {
+                let ty = variable.ty.as_ref();
+                let top = ty.map_or(Top::Unknown, |ty| self.scope_arguments(spine, index, ty));
+                if let Some(value) = spine.head.variable(index) {
+                    return Ok(Some(value.clone()));
+                }
+                let refusal = refusal(spine, item, "is a variable of a section, not a program");
+                return self.supplied(name, refusal, top).map(Some);
             }
             Declaration::Lemma(_) => {
-                return Err(refusal("is a lemma, not a program").hint(format!(
-                    "the programs that it relates are `{name}.left` and `{name}.right`"
-                )));
+                return Err(
+                    refusal(spine, item, "is a lemma, not a program").hint(format!(
+                        "the programs that it relates are `{name}.left` and `{name}.right`"
+                    )),
+                );
             }
-            Declaration::Unreadable(why) => return Err(refusal(why)),
+            Declaration::Type(_) => "is a type, not a program",
+            Declaration::Assumption => {
+                "is an axiom, or a parameter of a functor's argument, with no definition"
+            }
+            Declaration::Unreadable(why) => why,
         };
-        Ok(Some(frame.closing(self.body(item.point, body)?)))
+        Err(refusal(spine, item, why))
     }
 
     /// From outside a file, its names count even if their module or section has ended.
     fn resolve(&self, name: &str, point: Point, span: Span) -> Result<Option<usize>, Diagnostic> {
         let library = self.library;
         let found = library.resolve(name, point);
-        if found.is_some() || point != Point::end_of(point.unit) {
+        let is_declared = found.is_some_and(|index| library.items[index].point.unit != PRELUDE);
+        if is_declared && let Some(obstacle) = library.obstacle(name, point) {
+            return Err(obstructed(&format!("`{name}`"), span, obstacle));
+        }
+        if is_declared || point != Point::end_of(point.unit) {
             return Ok(found);
         }
         let mut own = library.with_suffix(name).filter(|&index| {
             let item = &library.items[index];
-            item.point.unit == point.unit && !matches!(item.declaration, Declaration::Variable)
+            let is_open = matches!(
+                item.declaration,
+                Declaration::Variable(_) | Declaration::Assumption
+            );
+            item.point.unit == point.unit && !is_open
         });
         match (own.next(), own.next()) {
             (Some(one), Some(other)) => Err(span
@@ -346,7 +551,7 @@ impl<'a> Expander<'a> {
                 .at(library.items[one].span, "here")
                 .at(library.items[other].span, "and here")
                 .hint(format!("name its module too, as in `M.{name}`"))),
-            (only, _) => Ok(only),
+            (only, _) => Ok(only.or(found)),
         }
     }
 
@@ -379,85 +584,20 @@ impl<'a> Expander<'a> {
         let grammar = self.grammar(item.point);
         let [left, right] = Parser::new(tokens, &grammar, start + 1..statement.end).related()?;
         let mut frame = Frame::new(item.point);
-        frame.unknowns = super::command::quantified(tokens, statement.start..start);
+        frame.unknowns = super::command::quantified(tokens, statement.start..start).into();
         Ok(Some(frame.closing(if side == "left" {
             left
         } else {
             right
         })))
     }
-
-    /// The value of a field: in the record that it is applied to, else in the instance in scope,
-    /// else in the only value of its class.
-    fn field(
-        &mut self,
-        spine: &mut Spine,
-        class: &str,
-        field: &str,
-    ) -> Result<Closure, Diagnostic> {
-        let library = self.library;
-        let record_of = |index: usize| match &library.items[index].declaration {
-            Declaration::Record(record) if *record.class == *class => Some((index, record)),
-            _ => None,
-        };
-        let mut chosen = None;
-        if let Some((first, _)) = spine.arguments.last().cloned() {
-            chosen = deep(|| self.spine(&first, Sort::Expr))?
-                .item
-                .and_then(record_of);
-            spine.arguments.pop_if(|_| chosen.is_some());
-        }
-        let here = library.in_scope(&Key::Instance, spine.head.frame.kind().point);
-        let instance = here
-            .chain(self.instances.iter().copied())
-            .find_map(record_of);
-        let all = (0..library.items.len()).filter_map(record_of);
-        let only = || all.exactly_one().ok();
-        let Some((index, record)) = chosen.or(instance).or_else(only) else {
-            return Err(spine
-                .span
-                .error(format!(
-                    "`{field}` is a field of `{class}`, and no `{class}` is chosen"
-                ))
-                .hint("choose one with `Local Existing Instance`"));
-        };
-        let item = &library.items[index];
-        if spine.fields.contains(&(index, field.into())) {
-            let message = format!("the field `{field}` is defined by itself");
-            return Err(Diagnostic::new(message).at(item.span, "in this record"));
-        }
-        spine.fields.push((index, field.into()));
-        let Some(phrase) = self.field_value(item.point, record, field, spine.span)? else {
-            return Err(spine
-                .span
-                .error(format!("the field `{field}` is left for Rocq to infer"))
-                .at(item.span, "in this record"));
-        };
-        spine.sort = Sort::Val;
-        Ok(Closure::at(item.point, phrase))
-    }
-
-    /// Iris gives `acquire_spec := my_acquire_spec`, and lets Rocq infer `acquire := my_acquire`.
-    fn field_value(
-        &mut self,
-        point: Point,
-        record: &Record,
-        field: &str,
-        span: Span,
-    ) -> Result<Option<Phrase>, Diagnostic> {
-        let entry = |wanted: &str| record.fields.iter().find(|(name, _)| **name == *wanted);
-        if let Some((_, value)) = entry(field) {
-            return self.body(point, value).map(Some);
-        }
-        let tokens = &self.library.units[point.unit].tokens;
-        let lemma = entry(&format!("{field}_spec")).map(|(_, value)| tokens.word(value.start));
-        let program = lemma.and_then(|lemma| lemma.strip_suffix("_spec"));
-        Ok(program.map(|name| Phrase::new(PhraseKind::Name(name.into()), span)))
-    }
 }
 
-/// A `val` is closed, so it is read once and shared. Anything else is unfolded where it is used:
-/// an `expr` may mention variables that are bound there.
-fn is_named_value(definition: &Definition) -> bool {
-    definition.parameters.is_empty() && definition.result == Declared::Term(Sort::Val)
+fn obstructed(what: &str, span: Span, obstacle: &Item) -> Diagnostic {
+    let why = match obstacle.declaration {
+        Declaration::Unreadable(why) => why,
+        _ => "",
+    };
+    let error = span.error(format!("{what} may have been given another meaning"));
+    error.at(obstacle.span, why)
 }

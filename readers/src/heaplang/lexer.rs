@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use ficus_syntax::is_blank;
-use ficus_syntax::{Diagnostic, FileId, Sources, Span};
+use ficus_syntax::{Diagnostic, FileId, Name, Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -72,10 +72,10 @@ impl Tokens {
         0..self.tokens.len()
     }
 
-    /// The sentences of the file, without their full stops.
-    pub fn sentences(&self) -> impl Iterator<Item = Range<usize>> {
-        let mut start = 0;
-        self.tokens
+    /// The sentences in `range`, without their full stops.
+    pub fn sentences(&self, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let mut start = range.start;
+        self.tokens[range]
             .split(|(kind, _)| *kind == Kind::Stop)
             .map(move |sentence| {
                 let range = start..start + sentence.len();
@@ -124,6 +124,23 @@ impl Tokens {
             }
             found
         })
+    }
+
+    /// The first place in `range` outside all brackets where `keyword` is written.
+    pub fn find_keyword(&self, range: Range<usize>, keyword: &str) -> Option<usize> {
+        self.find(range, |index| self.keyword(index, keyword).is_some())
+    }
+
+    /// The index just past the token or bracketed group that starts `range`.
+    pub fn after_group(&self, range: Range<usize>) -> usize {
+        let after = self.find(range.clone(), |index| index > range.start);
+        after.unwrap_or(range.end)
+    }
+
+    /// The names and numerals in `range`.
+    pub fn words(&self, range: Range<usize>) -> Vec<Name> {
+        let words = range.filter(|&at| matches!(self.kind(at), Some(Kind::Name | Kind::Number)));
+        words.map(|index| self.word(index).into()).collect()
     }
 
     /// The parts of `range` between the separators that stand outside all brackets.

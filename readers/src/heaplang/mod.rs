@@ -15,6 +15,7 @@
 //! assert!(module.to_expr().unwrap().to_string().starts_with("let swap p = (snd p, fst p) in"));
 //! ```
 
+mod binders;
 mod command;
 mod elaborate;
 mod expand;

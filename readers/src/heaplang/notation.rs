@@ -31,12 +31,35 @@ const FIXED_KEYWORDS: &[&str] = &[
     "::",
     "++",
     "!!",
+    "[",
+    "]",
+    ";",
+    "{|",
+    "as",
+    "then",
+    "else",
+    "with",
+    "end",
+    "|",
+    "=>",
+    "return",
 ];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Symbol {
     Keyword(Name),
     Operand,
+}
+
+/// The notations that the parser knows by itself.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum BuiltIn {
+    Function,
+    Tuple,
+    Unit,
+    List,
+    Number,
+    Text,
 }
 
 /// The left side of a `Notation`, with what its modifiers say about levels.
@@ -66,6 +89,29 @@ impl Shape {
             }
         }
         shape
+    }
+
+    /// The form that this would redefine, of those that the parser knows by itself.
+    pub fn built_in(&self) -> Option<BuiltIn> {
+        let mut words = self.symbols.iter().map(|symbol| match symbol {
+            Symbol::Keyword(word) => &**word,
+            Symbol::Operand => "",
+        });
+        Some(match (words.next()?, words.next(), words.next()) {
+            ("λ:" | "rec:", ..) => BuiltIn::Function,
+            ("(", Some(""), Some(",")) if self.symbols.len() == 5 || self.is_recursive() => {
+                BuiltIn::Tuple
+            }
+            ("()", None, _) | ("(", Some(")"), None) => BuiltIn::Unit,
+            ("[", Some(""), Some(";")) if self.is_recursive() => BuiltIn::List,
+            ("\"", None, _) => BuiltIn::Text,
+            (word, None, _) if word.parse::<u64>().is_ok() => BuiltIn::Number,
+            _ => return None,
+        })
+    }
+
+    pub fn is_recursive(&self) -> bool {
+        self.symbols.contains(&Symbol::Keyword("..".into()))
     }
 
     /// The level at which each symbol is parsed, if it is an operand.

@@ -1,5 +1,7 @@
 //! Parses the part of Rocq's term syntax in which HeapLang programs are written.
 
+mod gallina;
+
 use std::ops::Range;
 
 use derive_new::new;
@@ -7,6 +9,8 @@ use ficus_syntax::{Diagnostic, Name, Node, Span, deep, limits};
 use itertools::Itertools;
 use num_bigint::BigInt;
 
+pub(super) use self::gallina::{Arm, FieldValue};
+use super::binders::{Parameter, Type};
 use super::lexer::{Kind, Tokens};
 use super::notation::{Grammar, Rule, Symbol, TOP};
 use super::term::Sort;
@@ -36,8 +40,36 @@ pub(super) enum PhraseKind {
     Pair(Phrase, Phrase),
     /// `rec: f x y := e`, and `λ: x y, e` with no name.
     Function(Option<Phrase>, Vec<Phrase>, Phrase),
-    /// `e%V`, `(e : val)`, and the same for `expr`
-    Sorted(Sort, Phrase),
+    /// `e%key`. A key that starts with `_` reaches only the top of `e`.
+    Delimited(Name, Phrase),
+    /// `(e : T)`
+    Cast(Type, Phrase),
+    /// `@f`
+    Explicit(Name),
+    /// The argument `(x := e)`
+    Named(Name, Phrase),
+    /// `_`, or an implicit argument that was left out, by the name of its binder
+    Inferred(Name),
+    /// A name of Rocq's library, whatever the file has made of it.
+    Standard(&'static str),
+    /// A declaration that was not reached by name, such as an instance.
+    Item(usize),
+    /// `[a; b]`, and the same by `cons` and `nil`
+    List(Phrase),
+    /// Rocq's own `fun x => e`
+    Fun(Parameter, Phrase),
+    /// `fix f x := e`, with `x` bound by a `fun`
+    Fix(Name, Phrase),
+    /// Rocq's own `if`
+    If([Phrase; 3]),
+    /// Rocq's own `match a, b with … end`
+    Match(Vec<Phrase>, Vec<Arm>),
+    /// The pattern `p as x`
+    Alias(Phrase, Name),
+    /// The pattern `(p | q)`
+    Either(Phrase, Phrase),
+    /// `{| a := x; b := y |}`
+    Record(Vec<FieldValue>),
     /// Rocq's own `let x := a in b`
     Let(Name, Phrase, Phrase),
     /// A use of a notation: its declarations, latest first, and the operands.
@@ -51,6 +83,8 @@ pub(super) struct Parser<'a> {
     rest: Range<usize>,
     #[new(default)]
     depth: usize,
+    #[new(default)]
+    in_pattern: bool,
 }
 
 type Parsed = Result<Phrase, Diagnostic>;
@@ -126,7 +160,7 @@ impl<'a> Parser<'a> {
 
     fn starts_operand(&self, keyword: Option<&str>) -> bool {
         match keyword {
-            Some("(" | "<>" | "λ:" | "rec:") => true,
+            Some("(" | "<>" | "λ:" | "rec:" | "[" | "{|") => true,
             Some(word) => !self.grammar.starting_with(word, false).is_empty(),
             None => matches!(self.kind(), Some(Kind::Name | Kind::Number | Kind::Text)),
         }
@@ -139,6 +173,9 @@ impl<'a> Parser<'a> {
             Some("(") => return self.bracketed(),
             Some("λ:" | "rec:") => self.function()?,
             Some("let") => self.local_definition()?,
+            Some("@") if self.eat("@") => PhraseKind::Explicit(self.name()?),
+            Some("{|") => self.record()?,
+            Some("[") if self.grammar.starting_with("[", false).is_empty() => self.list()?,
             Some("<>") if self.eat("<>") => PhraseKind::Anonymous,
             Some(word) => {
                 let rules = self.grammar.starting_with(word, false);
@@ -155,16 +192,16 @@ impl<'a> Parser<'a> {
     fn atom(&mut self) -> Result<PhraseKind, Diagnostic> {
         let word = self.tokens.word(self.rest.start);
         let kind = match self.kind() {
-            Some(Kind::Name) => {
-                if let "fun" | "λ" | "fix" | "match" | "if" | "forall" | "ltac" = word {
-                    let message = format!("Rocq's own `{word}` is not HeapLang");
-                    return Err(self
-                        .here()
-                        .error(message)
-                        .hint("HeapLang's keywords end in a colon: `λ:`, `match:`, `if:`"));
+            Some(Kind::Name) => match word {
+                "fun" | "λ" | "fix" | "match" | "if" | "Eval" => return self.computation(word),
+                "forall" | "ltac" | "cofix" => {
+                    return Err(self.here().error(format!("Rocq's `{word}` is not read")));
                 }
-                PhraseKind::Name(word.into())
-            }
+                "_" => PhraseKind::Inferred(word.into()),
+                _ => PhraseKind::Name(word.into()),
+            },
+            // The body of an `Instance`.
+            Some(Kind::Symbol) if word == "{" => return self.record(),
             Some(Kind::Text) => PhraseKind::Text(self.tokens.contents(self.rest.start).into()),
             Some(Kind::Number) => PhraseKind::Number(number(word, self.here())?),
             _ => return Err(self.unexpected("a term")),
@@ -179,18 +216,24 @@ impl<'a> Parser<'a> {
         if self.eat(")") {
             return Ok(self.node(start, PhraseKind::Unit));
         }
-        let mut phrase = self.phrase(TOP)?;
+        if self.tokens.keyword(self.rest.start + 1, ":=").is_some() {
+            let name = self.name()?;
+            self.expect(":=")?;
+            let value = self.phrase(TOP)?;
+            self.expect(")")?;
+            return Ok(self.node(start, PhraseKind::Named(name, value)));
+        }
+        let mut phrase = self.alternatives()?;
         while self.eat(",") {
             self.descend()?;
-            let second = self.phrase(TOP)?;
+            let second = self.alternatives()?;
             let end = self.rest.start + usize::from(self.at(")"));
             let span = self.tokens.span(start..end);
             phrase = Phrase::new(PhraseKind::Pair(phrase, second), span);
         }
-        if self.eat(":")
-            && let Some(sort) = sort_named(&self.name()?)
-        {
-            phrase = self.node(start, PhraseKind::Sorted(sort, phrase));
+        if self.eat(":") {
+            let ty = Type::of(self.tokens, self.skip_to(&[")"])?);
+            phrase = self.node(start, PhraseKind::Cast(ty, phrase));
         }
         self.expect(")")?;
         Ok(phrase)
@@ -198,12 +241,8 @@ impl<'a> Parser<'a> {
 
     fn delimited(&mut self, start: usize, phrase: Phrase) -> Parsed {
         self.expect("%")?;
-        let sort = match self.name()?.trim_start_matches('_') {
-            "E" => Sort::Expr,
-            "V" => Sort::Val,
-            _ => return Ok(phrase),
-        };
-        Ok(self.node(start, PhraseKind::Sorted(sort, phrase)))
+        let key = self.name()?;
+        Ok(self.node(start, PhraseKind::Delimited(key, phrase)))
     }
 
     fn function(&mut self) -> Result<PhraseKind, Diagnostic> {
@@ -220,24 +259,6 @@ impl<'a> Parser<'a> {
         }
         self.expect(separator)?;
         Ok(PhraseKind::Function(name, parameters, self.phrase(TOP)?))
-    }
-
-    fn local_definition(&mut self) -> Result<PhraseKind, Diagnostic> {
-        self.expect("let")?;
-        let name = self.name()?;
-        let sort = if self.eat(":") {
-            sort_named(&self.name()?)
-        } else {
-            None
-        };
-        self.expect(":=")?;
-        let start = self.rest.start;
-        let mut bound = self.phrase(TOP)?;
-        if let Some(sort) = sort {
-            bound = self.node(start, PhraseKind::Sorted(sort, bound));
-        }
-        self.expect("in")?;
-        Ok(PhraseKind::Let(name, bound, self.phrase(TOP)?))
     }
 
     /// Follows all the rules at once, so that nothing is parsed twice.
@@ -343,8 +364,8 @@ impl<'a> Parser<'a> {
                 Diagnostic::new(format!("expected {expected}, found `{word}`"))
             }
             Some(_) => Diagnostic::new(format!("expected {expected}, found `{word}`")).hint(
-                "if it belongs to a notation, that notation is recursive, is not for HeapLang \
-                 terms, or comes from a library that was not found",
+                "if it belongs to a notation, that notation is recursive, or comes from a library \
+                 that is not read or was not found",
             ),
         }
         .at(self.here(), "")

@@ -3,7 +3,32 @@
 use super::library::ends_with;
 use crate::RocqLibrary;
 
-pub(super) const PRELUDE: &str = include_str!("library/notation.v");
+/// The module of the prelude that stands for `iris.heap_lang.notation`.
+pub(super) const NOTATIONS: &str = "HeapLangNotation";
+
+/// What is in scope in every file: HeapLang's notations, and some of Rocq's library.
+pub(super) fn prelude() -> String {
+    let numbers = [("Z", "Z"), ("nat", "Nat"), ("N", "N"), ("positive", "Pos")];
+    let numbers = numbers.map(|(ty, module)| {
+        let text = include_str!("library/prelude/number.v");
+        text.replace("TYPE", ty).replace("MODULE", module)
+    });
+    [
+        include_str!("library/prelude/scopes.v"),
+        include_str!("library/prelude/data.v"),
+        include_str!("library/notation.v"),
+        &numbers.concat(),
+        include_str!("library/prelude/list.v"),
+    ]
+    .concat()
+}
+
+/// Modules of the libraries that are not read, which files often import.
+pub(super) fn is_module_without_programs(name: &str) -> bool {
+    ["uPred", "bi", "ListNotations", "heap_lang"].contains(&name)
+        || LANGUAGE.contains(&name)
+        || holds_no_programs(name)
+}
 
 /// Where messages say that the stand-ins lie.
 const FOLDER: &str = "<bundled>/";

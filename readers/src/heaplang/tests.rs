@@ -243,9 +243,9 @@ fn the_sides_of_a_lemma_are_programs() {
 #[test]
 fn a_refusal_names_the_construct_and_comes_only_on_use() {
     let text = r#"
-        Fixpoint eq (t : type) : val := match t with _ => #0 end.
+        CoFixpoint forever : val := forever.
         Definition sized (n : nat) : val := #n.
-        Definition chosen : val := if true then #0 else #1.
+        Definition chosen : val := if #true then #0 else #1.
         Definition by_tactics : val. Proof. exact #0. Defined.
         Section s. Variable b : bag. Definition uses_b : val := λ: <>, b. End s.
         Definition strange : val := λ: "x", "x" ⊗ "x".
@@ -253,7 +253,7 @@ fn a_refusal_names_the_construct_and_comes_only_on_use() {
     "#;
     assert_eq!(listed(text, "fine"), "Definition fine : val := #0.");
     for (name, cause) in [
-        ("eq", "`Fixpoint`"),
+        ("forever", "`CoFixpoint`"),
         ("sized", "Rocq parameter `n`"),
         ("chosen", "Rocq's own `if`"),
         ("by_tactics", "tactics"),
@@ -288,7 +288,7 @@ fn every_stand_in_reads_back_from_its_own_listing() {
 fn an_import_reads_only_what_is_used_and_captures_nothing() {
     let project = [(
         "lib",
-        r#"Fixpoint bad := x. Definition first : val := λ: "ref", Fst "ref"."#,
+        r#"CoFixpoint bad := x. Definition first : val := λ: "ref", Fst "ref"."#,
     )];
     let load = |text: &str| {
         let mut sources = Sources::default();
@@ -323,4 +323,182 @@ fn long_programs_are_read_and_endless_ones_refused() {
     assert!(listed("", &format!("#0{}", " + #1".repeat(150_000))).contains("nested more than"));
     let doubling = format!("{}#0{}", "D (".repeat(60), ")".repeat(60));
     assert!(listed("Notation D x := (x, x).", &doubling).contains("unfolding"));
+}
+
+/// A term with each shared value in its place.
+fn spelled_out(term: &Term, program: &Program) -> Term {
+    let inner = |term| spelled_out(term, program);
+    Term::from(match term.kind() {
+        Form::Global(index) => return inner(&program.globals[*index].value),
+        Form::Rec(sort, name, parameter, body) => {
+            Form::Rec(*sort, name.clone(), parameter.clone(), inner(body))
+        }
+        Form::Op(operator, operands) => Form::Op(*operator, operands.iter().map(inner).collect()),
+        form => form.clone(),
+    })
+}
+
+/// Rocq proves the same goals, in `.ci/steps/50-rocq`.
+#[test]
+fn the_two_sides_of_each_goal_are_read_the_same() {
+    let folder = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../tests/fixtures/rocq-reading"
+    );
+    let (mut goals, mut failures) = (0, Vec::new());
+    for entry in std::fs::read_dir(folder).unwrap() {
+        let mut sources = Sources::default();
+        let text = std::fs::read_to_string(entry.unwrap().path()).unwrap();
+        let file = sources.add("goals.v", text);
+        let (library, unit) = loader::load(&mut sources, file, &NoFiles).unwrap();
+        let tokens = &library.units[unit].tokens;
+        for goal in tokens.sentences(tokens.all()) {
+            let token = goal.start;
+            if tokens.word(token) != "Goal" {
+                continue;
+            }
+            let (point, middle) = (
+                Point { unit, token },
+                tokens.after_group(token + 2..goal.end),
+            );
+            let [left, right] = [token + 2..middle, middle..goal.end].map(|side| {
+                let mut program = Program::default();
+                let mut elaborator = Elaborator::new(&library, &mut program);
+                let phrase = elaborator.expander.body(point, &side)?;
+                let term = elaborator.term(&expand::Closure::at(point, phrase), Sort::Expr)?;
+                Ok::<_, Diagnostic>(spelled_out(&term, &program))
+            });
+            goals += 1;
+            if left.is_err() || left != right {
+                let goal = sources.snippet(tokens.span(goal)).unwrap();
+                failures.push(format!("{goal}\n{left:?}\n{right:?}"));
+            }
+        }
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n\n"));
+    assert!(goals > 60);
+}
+
+#[test]
+fn what_may_change_a_meaning_and_is_not_followed_is_refused() {
+    for (text, term, cause) in [
+        ("Require absent. Import Lost.", "v", "another meaning"),
+        (
+            "Require absent. Module M := Lost. Import M.",
+            "v",
+            "another meaning",
+        ),
+        (
+            "Module M. Definition u := v. End M. Module K. Module M := Lost. End K. Import K.",
+            "M.u",
+            "not found",
+        ),
+        ("Load other.", "#0", "another meaning"),
+        (
+            r#"Notation "'def' x := a 'in' b" := (let x := a in b) (at level 200)."#,
+            "def v := #1 in v",
+            "binds a variable",
+        ),
+        ("Load other.", "v", "another meaning"),
+        (
+            "Module Type S. Parameter p : val. End S. Module F (X : S). Definition u := X.p. End F.",
+            "u",
+            "functor",
+        ),
+        ("", "#(1 + 2)%Q", "`%Q` is not known"),
+        (
+            "Open Scope far_scope. Definition n := 1 - 2.",
+            "#n",
+            "`far_scope`",
+        ),
+        (
+            r#"Notation "a ⊗ b" := a (at level 9) : closed_scope."#,
+            "v ⊗ v",
+            "no meaning",
+        ),
+        (
+            r#"Notation "λ: x , e" := e : expr_scope."#,
+            "λ: <>, v",
+            "another meaning",
+        ),
+        ("Number Notation t f g : Z_scope.", "#1", "another meaning"),
+        (
+            "Definition f n := #n.",
+            "f (1 - 2)",
+            "left for Rocq to infer",
+        ),
+        (
+            "Definition f {n : Z} := #n.",
+            "f",
+            "`n` is left for Rocq to infer",
+        ),
+        (
+            "Set Implicit Arguments. Definition f A (a : A) := a.",
+            "f v v",
+            "Set Implicit",
+        ),
+        (
+            "Inductive mine := Fst (e : expr).",
+            "Fst v",
+            "constructor of Rocq data",
+        ),
+        ("", "match v with LitV _ => v | _ => v end", "own `match`"),
+        ("", "match Gt with Lt => #0 | _ => #1 end", "own `match`"),
+        (
+            "Definition l : loc := Loc 0.",
+            "#l",
+            "location and prophecy literals",
+        ),
+    ] {
+        let listing = listed(&format!("Definition v : val := #0. {text}"), term);
+        assert!(listing.contains(cause), "{text} {term} gave {listing}");
+    }
+}
+
+#[test]
+fn endless_computations_are_refused() {
+    let mut functors = "Module Type S. End S. Module F0 (X : S). End F0.".to_owned();
+    for level in 1..40 {
+        let inner = level - 1;
+        functors += &format!(
+            " Module F{level} (X : S). Module A := F{inner} X. Module B := F{inner} X. End F{level}."
+        );
+    }
+    for (text, term, cause) in [
+        ("Fixpoint f (n : nat) : val := f n.", "f 0", "steps"),
+        (
+            "Fixpoint f (n : nat) : nat := S (f n).",
+            "#(f 0)",
+            "nested more than",
+        ),
+        ("Fixpoint f : val := f.", "f", "defined by itself"),
+        ("", "#(2 ^ 2 ^ 30)", "bits"),
+        (&functors, "#0", "too large"),
+    ] {
+        assert!(listed(text, term).contains(cause), "{}", listed(text, term));
+    }
+}
+
+#[test]
+fn no_truncated_sentence_panics() {
+    for text in [
+        "Module Import M ( X : S ) : T with Definition a := b := F X <+ G . End M .",
+        "Record r ( A : Type ) := C { #[ x ] a : val ; b :> nat } .",
+        "Inductive t := | A ( n : nat ) | B : t -> t with u := D where \"a + b\" := A : s .",
+        "Import - ( notations ) M ( a , t ( .. ) ) . Arguments v { a } ( b c ) % Z : rename .",
+        "Context ` { ! c d , e : f } . Instance : c := { a := b } .",
+        "Definition x := let ' ( a , b ) := {| a := [ 1 ; 2 ] |} in match a with ( 0 | 1 ) as n => fun ( y : Z ) => y end .",
+    ] {
+        let words: Vec<&str> = text.split(' ').collect();
+        for end in 0..words.len() {
+            for rest in [&[][..], &words[end + 1..]] {
+                let text = format!(
+                    "Definition v := #0. {} {}",
+                    words[..end].join(" "),
+                    rest.join(" ")
+                );
+                assert!(listed(&text, "x").starts_with("error"), "{text}");
+            }
+        }
+    }
 }
