@@ -75,7 +75,7 @@ enum Command {
     Suite(suite::Options),
     /// Run a campaign of random trials into a folder
     #[command(subcommand)]
-    Fuzz(fuzz::Kind),
+    Fuzz(Box<fuzz::Kind>),
     /// Print a script that completes this command in a shell
     Completions {
         /// The shell
