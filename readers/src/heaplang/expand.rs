@@ -32,6 +32,8 @@ use super::term::Sort;
 
 /// A notation can double a term at each use, and a `Fixpoint` can do worse.
 const MAX_STEPS: usize = 5_000_000;
+/// What a recursive call counts for. Its arguments are kept, so this also bounds memory.
+const STEPS_OF_RECURSION: usize = 50;
 /// How many computations may wait for one another.
 const MAX_WAITING: usize = 20_000;
 
@@ -325,7 +327,10 @@ impl<'a> Expander<'a> {
                 let ty = self.stated_type(head, bound);
                 self.bind(head.result(body), name, ty, head.part(bound))
             }
-            PhraseKind::Fix(name, body) => self.bind(head.part(body), name, None, head.clone()),
+            PhraseKind::Fix(name, body) => {
+                self.spend(STEPS_OF_RECURSION, spine.origin)?;
+                self.bind(head.part(body), name, None, head.clone())
+            }
             PhraseKind::Fun(parameter, body) => {
                 let name = &parameter.name;
                 let argument = match spine.next_argument() {

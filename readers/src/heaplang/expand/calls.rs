@@ -12,7 +12,7 @@ use super::super::parser::PhraseKind;
 use super::super::term::Sort;
 use super::closure::{Argument, Frame};
 use super::scopes::Top;
-use super::{Closure, Expander, Spine, Stuck};
+use super::{Closure, Expander, STEPS_OF_RECURSION, Spine, Stuck};
 
 /// A place for one argument.
 struct Slot<'a> {
@@ -34,10 +34,11 @@ impl<'a> Expander<'a> {
         if definition.body.is_empty() {
             return Err(refusal(spine, item, "is built by tactics"));
         }
-        let point = match definition.is_recursive {
-            true => item.point.just_after(),
-            false => item.point,
-        };
+        let mut point = item.point;
+        if definition.is_recursive {
+            self.spend(STEPS_OF_RECURSION, spine.origin)?;
+            point = point.just_after();
+        }
         let mut frame = Frame::new(point);
         let (slots, mut variables) = self.slots(spine, index, definition)?;
         let is_outside = head.point() == Point::end_of(head.point().unit);
