@@ -47,5 +47,5 @@ pub(crate) fn certify(report: &Report, effort: &Effort) -> Result<Result<String,
         return Ok(Err(format!("this proof is not the kernel's, and {why}")));
     }
     let parts = proving.proof().unwrap_or(proof).certified();
-    certificate::to_text(&claim, parts.unwrap_or_default()).map(Ok)
+    certificate::to_text(claim, parts.unwrap_or_default()).map(Ok)
 }

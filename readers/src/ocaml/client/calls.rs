@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::Result;
 use super::code::{Code, atom, call, infix};
-use super::data::{Mode, Surroundings};
+use super::surroundings::{Mode, Surroundings};
 use super::term::{Kind, Term};
 use super::types::{OTHER, Parameter, Shape};
 use super::write::{Use, Writer};

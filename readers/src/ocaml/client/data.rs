@@ -4,7 +4,8 @@ use ficus_syntax::deep;
 use num_bigint::BigInt;
 
 use super::Result;
-use super::code::{Code, atom, call, infix, let_, tuple};
+use super::code::{Code, atom, call, infix, tuple};
+use super::surroundings::{Mode, Surroundings};
 use super::term::{Kind, Term};
 use super::types::{Constructor, Label, Node, OTHER, Shape, Ty};
 use super::write::Writer;
@@ -13,47 +14,6 @@ use crate::ocaml::boundary::view::{Boxed, Sequence};
 use crate::ocaml::value::{escape, quoted};
 
 const OUT_OF_RANGE: &str = "it has a number that OCaml's type cannot hold";
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Mode {
-    Expression,
-    Pattern,
-    /// A value of a run, which need not compile.
-    Shown,
-}
-
-/// What must stand before an expression, or after a pattern.
-pub(super) struct Surroundings {
-    mode: Mode,
-    pub bindings: Vec<(Code, Code)>,
-    pub guards: Vec<Code>,
-    /// How many operands with an effect are yet to be written.
-    pub effects: usize,
-}
-
-impl Surroundings {
-    pub fn new(mode: Mode) -> Surroundings {
-        Surroundings {
-            mode,
-            bindings: Vec::new(),
-            guards: Vec::new(),
-            effects: 0,
-        }
-    }
-
-    /// For an expression with these operands.
-    pub fn of<'a>(operands: impl IntoIterator<Item = &'a Term>) -> Surroundings {
-        Surroundings {
-            effects: operands.into_iter().map(Term::effects).sum(),
-            ..Surroundings::new(Mode::Expression)
-        }
-    }
-
-    pub fn close(self, body: Code) -> Code {
-        let bindings = self.bindings.into_iter();
-        bindings.rfold(body, |body, (pattern, value)| let_(pattern, value, body))
-    }
-}
 
 impl Writer<'_> {
     pub fn data(&mut self, term: &Term, around: &mut Surroundings) -> Result<Code> {

@@ -21,6 +21,7 @@ mod patterns;
 mod primitives;
 mod scope;
 mod shown;
+mod surroundings;
 mod term;
 mod types;
 mod write;

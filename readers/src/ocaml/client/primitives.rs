@@ -4,7 +4,8 @@ use ficus_syntax::BinaryOp;
 
 use super::Result;
 use super::code::{Code, atom, call, infix, let_, seq};
-use super::data::{Surroundings, from_list, to_list};
+use super::data::{from_list, to_list};
+use super::surroundings::Surroundings;
 use super::term::{Kind, Primitive, Term};
 use super::types::{Constructor, Label, Node, Shape, Ty};
 use super::write::{Use, Writer};

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::calls::labelled;
 use super::code::{Code, atom};
-use super::data::{Mode, Surroundings};
+use super::surroundings::{Mode, Surroundings};
 use super::term::{Kind, Term};
 use super::types::{Label, OTHER, Shape, Ty};
 use super::write::Writer;

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use ficus_syntax::deep;
 
 use super::code::{Code, atom, call, infix, let_, seq};
-use super::data::{Mode, Surroundings};
+use super::surroundings::{Mode, Surroundings};
 use super::term::{Kind, Primitive, Term};
 use super::types::{Label, Shape, Ty, Types};
 use super::{Circumstances, Client, Printed, Result};
