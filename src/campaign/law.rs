@@ -2,14 +2,20 @@
 
 use std::collections::BTreeSet;
 
-use ficus_generators::{Effects, TrialResult, sample, shrink_term, standalone, terms};
+use ficus_generators::{
+    Effects, Trial, TrialResult, sample, shrink, shrink_term, standalone, terms,
+};
 use ficus_syntax::{Builtin, Expr, ExprKind, Name};
 use ficus_typechecker::{Scope, Shape, Type};
+use itertools::Itertools;
 
 use super::sample::Sample;
 use super::trials::{SHRINK_ATTEMPTS, TrialInput, TrialOutput, Trials, term_scope, with_terms};
 use crate::error::{Error, Result};
-use crate::query::{Claim, Sides, direction_name};
+use crate::query::{
+    Claim, Context, Effort, Report, Sides, Statistics, Verdict, decide, decide_in, direction_name,
+    of_samples,
+};
 
 pub(crate) struct Law {
     /// The law as a function of its metavariables, then of its free variables.
@@ -99,8 +105,24 @@ impl Law {
     }
 }
 
-impl Trials for Law {
-    fn run(&self, input: &TrialInput) -> Result<TrialOutput> {
+/// One trial of a law.
+struct Instance {
+    fillings: Vec<Expr>,
+    claim: Claim,
+    trial: Trial,
+}
+
+impl Law {
+    fn attempt(&self, fillings: Vec<Expr>, input: &TrialInput) -> Result<Instance> {
+        let claim = self.instance(&fillings)?;
+        Ok(Instance {
+            fillings,
+            trial: input.try_context(&claim),
+            claim,
+        })
+    }
+
+    fn draw(&self, input: &TrialInput) -> Result<Instance> {
         let effects = Effects::of(self.claim.problem.left.stack());
         let mut fillings = Vec::new();
         for (choice, (_, ty)) in (0..).zip(&self.metavariables) {
@@ -109,15 +131,96 @@ impl Trials for Law {
             let strategy = terms(ty.clone(), self.scope.clone(), effects, size);
             fillings.push(sample(&strategy, seed, 0).expr);
         }
-        let attempt = |fillings: &[Expr]| {
-            let claim = self.instance(fillings)?;
-            let trial = input.try_context(&claim);
-            Ok::<_, Error>((claim, trial))
-        };
-        let (_, trial) = attempt(&fillings)?;
-        let sample = fillings
+        self.attempt(fillings, input)
+    }
+
+    /// The smallest fillings with which the trial's context still tells the sides apart.
+    fn shrunk(&self, mut fillings: Vec<Expr>, input: &TrialInput) -> Result<Instance> {
+        for (place, (_, ty)) in self.metavariables.iter().enumerate() {
+            let mut candidate = fillings.clone();
+            let fails = |smaller: &Expr| {
+                candidate[place] = smaller.clone();
+                (self.attempt(candidate.clone(), input))
+                    .is_ok_and(|it| matches!(it.trial.result, TrialResult::Proposal(_)))
+            };
+            fillings[place] =
+                shrink_term(&fillings[place], ty, &self.scope, SHRINK_ATTEMPTS, fails);
+        }
+        self.attempt(fillings, input)
+    }
+
+    /// Runs a trial for each context of the budget, with no folder, until one refutes the law.
+    fn decide(&self, effort: &Effort) -> Result<Report> {
+        let limits = effort.share_of_time(0.9);
+        let (mut statistics, mut open) = (Statistics::default(), None);
+        for index in 0..effort.contexts.unwrap_or(u64::MAX) {
+            if limits.check_clock().is_err() {
+                break;
+            }
+            let input = TrialInput {
+                seed: effort.seed,
+                index,
+                edition: self.edition(),
+                limits: &limits,
+                is_known: &|_| false,
+            };
+            let drawn = self.draw(&input)?;
+            statistics.record(&drawn.trial);
+            if !matches!(drawn.trial.result, TrialResult::Proposal(_)) {
+                continue;
+            }
+            let smallest = self.shrunk(drawn.fillings.clone(), &input)?;
+            for instance in [smallest, drawn] {
+                match self.confirmed(instance, effort)? {
+                    Some(report) if report.verdict() == Verdict::Refuted => return Ok(report),
+                    Some(report) if !report.verdict().holds() => open = open.or(Some(report)),
+                    _ => {}
+                }
+            }
+        }
+        let mut claim = self.claim.clone();
+        claim.problem.ty = self.ty.clone();
+        let names = self
+            .metavariables
             .iter()
-            .fold(Sample::of_context(&trial), Sample::generated);
+            .map(|(name, _)| format!("`{name}`"));
+        let remark = match names.format(", ").to_string() {
+            names if names.is_empty() => "its variables are tested at one type only".to_owned(),
+            names => format!("this is a law, and each context had random terms for {names}"),
+        };
+        claim.remarks.push(remark);
+        Ok(open.unwrap_or_else(|| of_samples(&claim, statistics, effort)))
+    }
+
+    fn confirmed(&self, instance: Instance, effort: &Effort) -> Result<Option<Report>> {
+        let TrialResult::Proposal(proposal) = instance.trial.result else {
+            return Ok(None);
+        };
+        let mut claim = instance.claim.towards(proposal.direction);
+        let fillings = self.metavariables.iter().zip(&instance.fillings);
+        (claim.remarks).extend(fillings.map(|((name, _), term)| format!("`{name}` is `{term}`")));
+        let proposal = shrink(&claim.problem, proposal, &effort.share_of_time(0.5));
+        decide_in(&claim, &Context::generated(&proposal.context), effort).map(Some)
+    }
+}
+
+/// Decides a claim that may be a law.
+pub(crate) fn decide_any(claim: &Claim, effort: &Effort) -> Result<Report> {
+    let Some(parameters) = claim.law else {
+        return decide(claim, effort);
+    };
+    let claim = Claim {
+        law: None,
+        ..claim.clone()
+    };
+    Law::new(claim, parameters.metavariables, parameters.variables)?.decide(effort)
+}
+
+impl Trials for Law {
+    fn run(&self, input: &TrialInput) -> Result<TrialOutput> {
+        let drawn = self.draw(input)?;
+        let sample =
+            (drawn.fillings.iter()).fold(Sample::of_context(&drawn.trial), Sample::generated);
         let mut output = TrialOutput {
             sample,
             finding: None,
@@ -125,17 +228,7 @@ impl Trials for Law {
         if !output.sample.differed {
             return Ok(output);
         }
-        for (place, (_, ty)) in self.metavariables.iter().enumerate() {
-            let mut candidate = fillings.clone();
-            let fails = |smaller: &Expr| {
-                candidate[place] = smaller.clone();
-                attempt(&candidate)
-                    .is_ok_and(|(_, trial)| matches!(trial.result, TrialResult::Proposal(_)))
-            };
-            fillings[place] =
-                shrink_term(&fillings[place], ty, &self.scope, SHRINK_ATTEMPTS, fails);
-        }
-        let (claim, trial) = attempt(&fillings)?;
+        let Instance { claim, trial, .. } = self.shrunk(drawn.fillings, input)?;
         if let TrialResult::Proposal(proposal) = trial.result {
             let about = format!("the law fails {}", direction_name(proposal.direction));
             output.finding = input.finding(&claim, proposal, &about)?;

@@ -12,7 +12,7 @@ mod sample;
 mod self_check;
 mod trials;
 
-pub(crate) use law::Law;
+pub(crate) use law::{Law, decide_any};
 pub(crate) use mutants::Mutants;
 pub(crate) use pair::Pair;
 pub(crate) use preemption::Preemption;

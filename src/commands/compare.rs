@@ -8,18 +8,19 @@ use super::console::{self, Exit};
 use super::options::{ClaimOptions, SearchOptions, UsageOptions};
 use super::reproduce::reproduction;
 use super::resources::{self, DEFAULT_TIMEOUT, Resources};
+use crate::campaign::decide_any;
 use crate::certify::certify;
 use crate::error::{Error, Result};
-use crate::input::{Input, Query, Reader, Terms};
-use crate::query::{Effort, Report, Strategy, decide, decide_in};
+use crate::input::{Input, ProgramPath, Query, Reader, Terms};
+use crate::query::{Effort, Report, Strategy, decide_in};
 use crate::report::html::Page;
 use crate::report::{self, Unanswered};
 use crate::store::{cases, certificate, check_writable, witness, write_file};
 
 #[derive(clap::Args)]
 pub(super) struct Options {
-    /// The term that is to replace RIGHT: a .fl file, FILE.v:NAME, or - for standard input. Or, alone, a pair in
-    /// a .bils file
+    /// The term that is to replace RIGHT: a .fl file, FILE.v:NAME, or - for standard input. Or, alone, a
+    /// lemma as FILE.v:LEMMA or a pair in a .bils file
     #[arg(required = true)]
     left: Option<PathBuf>,
     /// The term that it is to replace
@@ -95,6 +96,14 @@ impl QueryOptions {
         resources::watch(&effort.limits, Unanswered::Query, self.json);
 
         let claim = query.load()?;
+        if claim.law.is_some()
+            && (self.context.is_some() || self.save.is_some() || claim.interface.is_some())
+        {
+            return Err(
+                Error::new("the lemma is a law, which is tested on random instances")
+                    .hint("leave out --context, --save, --exclusive, --only and --except"),
+            );
+        }
         if let Some(folder) = &self.witness {
             witness::check_destination(folder, &claim)?;
         }
@@ -110,8 +119,10 @@ impl QueryOptions {
                 let context = Reader::default().context(&Input::Path(path.clone()))?;
                 decide_in(&claim, &context, &effort)?
             }
-            None => decide(&claim, &effort)?,
+            None => decide_any(&claim, &effort)?,
         };
+        // What is shown and stored of a law is an instance.
+        let claim = claim.law.map_or(claim, |_| report.claim.clone());
 
         let command = reproduction(report.statistics.as_ref().map(|_| effort.seed));
         let refutation = report.finding().filter(|_| self.heaplang);
@@ -214,6 +225,15 @@ impl Options {
             (Some(_), Some((extension, _))) => {
                 let message = format!("a .{extension} file holds both terms, so it comes alone");
                 return Err(Error::new(message));
+            }
+            (None, None)
+                if let Some(program) = ProgramPath::parse(&left)
+                    && let Some(name) = program.name =>
+            {
+                Query::about(Terms::Lemma(
+                    program.file.to_owned(),
+                    name.trim().to_owned(),
+                ))
             }
             (None, None) => {
                 let message = format!("there is no term to compare {} with", left.display());

@@ -32,7 +32,7 @@ Example:
   ficus-refine racy.fl atomic.fl --type '(unit -> int) * (unit -> int)'";
 
 /// A file that has the name of one of these commands is a term.
-const YIELDING_COMMANDS: &[&str] = &["linearizable", "verify"];
+const YIELDING_COMMANDS: &[&str] = &["lemmas", "linearizable", "verify"];
 
 /// May this program replace that one? Tests whether LEFT refines RIGHT: whether every boolean that
 /// a typed client can return with LEFT, it can also return with RIGHT.
@@ -73,6 +73,10 @@ enum Command {
     ///
     /// Each label gets 200 contexts unless --contexts says otherwise.
     Suite(suite::Options),
+    /// Test the refinements that the lemmas of a Rocq development state
+    ///
+    /// Each lemma gets 200 contexts unless --contexts says otherwise. Its family is its file.
+    Lemmas(suite::LemmaOptions),
     /// Run a campaign of random trials into a folder
     #[command(subcommand)]
     Fuzz(Box<fuzz::Kind>),
@@ -144,6 +148,7 @@ fn dispatch(line: CommandLine) -> Result<Exit> {
         Some(Command::Replay(options)) => replay::execute(&options),
         Some(Command::Verify(options)) => verify::execute(&options),
         Some(Command::Suite(options)) => suite::execute(&options),
+        Some(Command::Lemmas(options)) => suite::execute_lemmas(&options),
         Some(Command::Fuzz(kind)) => fuzz::execute(&kind),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();

@@ -1,4 +1,4 @@
-//! `ficus-refine suite PATH…`
+//! `ficus-refine suite PATH…` and `ficus-refine lemmas PATH…`
 
 use std::path::PathBuf;
 
@@ -7,6 +7,8 @@ use super::options::{SearchOptions, Strictness};
 use super::reproduce::reproduction;
 use super::resources::{self, Resources};
 use crate::error::{Error, Result};
+use crate::input::rocq::LoadPath;
+use crate::input::{DEFAULT_STACK, Query, Reader};
 use crate::query::Effort;
 use crate::report::Unanswered;
 use crate::report::html::Page;
@@ -20,12 +22,32 @@ pub(super) struct Options {
     /// Case files, and folders that hold them
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Run only the cases whose name or family contains this
-    #[arg(long, value_name = "TEXT")]
-    filter: Option<String>,
     /// Ignore stored witnesses, and search for new ones
     #[arg(long)]
     afresh: bool,
+    #[command(flatten)]
+    run: RunOptions,
+}
+
+#[derive(clap::Args)]
+pub(super) struct LemmaOptions {
+    /// Rocq files, and folders that hold them
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// The stack of handlers: a bundled one such as heap, or a .fl file
+    #[arg(long, value_name = "STACK", default_value = DEFAULT_STACK)]
+    handlers: String,
+    #[command(flatten)]
+    run: RunOptions,
+    #[command(flatten)]
+    load_path: LoadPath,
+}
+
+#[derive(clap::Args)]
+struct RunOptions {
+    /// Run only the cases whose name or family contains this
+    #[arg(long, value_name = "TEXT")]
+    filter: Option<String>,
     #[command(flatten)]
     strictness: Strictness,
     /// Print one JSON object in place of the table
@@ -44,21 +66,59 @@ pub(super) struct Options {
 }
 
 pub(super) fn execute(options: &Options) -> Result<Exit> {
+    run(&options.run, options.afresh, || {
+        let mut cases = Vec::new();
+        for path in &options.paths {
+            cases.extend(Case::load_all(path)?);
+        }
+        for case in &mut cases {
+            case.entry.strict = options.run.strictness.chosen().or(case.entry.strict);
+        }
+        Ok(cases)
+    })
+}
+
+pub(super) fn execute_lemmas(options: &LemmaOptions) -> Result<Exit> {
+    run(&options.run, false, || {
+        // A fault of the flags must not pass for a reason to skip every lemma.
+        Reader::default().stack(&options.handlers)?;
+        let mut model = Query::new("", "").under(&options.handlers);
+        model.strict = options.run.strictness.chosen();
+        model.load_path = options.load_path.clone();
+        model.shares_values = true;
+        let mut cases = Vec::new();
+        for path in &options.paths {
+            cases.extend(Case::of_lemmas(path, &model)?);
+        }
+        if cases.is_empty() {
+            return Err(Error::new("no lemma there states a refinement")
+                .hint("such a lemma has `REL a << b : A` or `∅ ⊨ a ≤ctx≤ b : τ`"));
+        }
+        Ok(cases)
+    })
+}
+
+fn run(
+    options: &RunOptions,
+    afresh: bool,
+    load: impl FnOnce() -> Result<Vec<Case>>,
+) -> Result<Exit> {
     let mut effort = options.search.effort(options.resources.start(None)?);
     effort.contexts.get_or_insert(Effort::DEFAULT_CONTEXTS);
     resources::watch(&effort.limits, Unanswered::Suite, options.json);
     for path in options.junit.iter().chain(&options.html) {
         check_writable(path)?;
     }
-    let cases = options.cases()?;
+    let cases = options.filtered(load()?)?;
 
-    let results = suite::run(&cases, &effort, options.afresh, console::progress());
+    let results = suite::run(&cases, &effort, afresh, console::progress());
 
     console::print(&match options.json {
         true => to_json(&results).to_string(),
         false => to_text(&results, console::palette()),
     })?;
-    let errors = results.iter().filter_map(|case| case.checks.as_ref().err());
+    let broken = results.iter().filter(|case| !case.is_skipped);
+    let errors = broken.filter_map(|case| case.checks.as_ref().err());
     errors.for_each(console::print_error);
     if let Some(path) = &options.junit {
         write_file(path, &to_junit(&results))?;
@@ -75,15 +135,8 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     })
 }
 
-impl Options {
-    fn cases(&self) -> Result<Vec<Case>> {
-        let mut cases = Vec::new();
-        for path in &self.paths {
-            cases.extend(Case::load_all(path)?);
-        }
-        for case in &mut cases {
-            case.entry.strict = self.strictness.chosen().or(case.entry.strict);
-        }
+impl RunOptions {
+    fn filtered(&self, mut cases: Vec<Case>) -> Result<Vec<Case>> {
         if let Some(filter) = &self.filter {
             cases.retain(|case| {
                 let mut names = [case.name()].into_iter().chain(case.family());

@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use ficus_machine::{Stack, bundled_library};
-use ficus_readers::heaplang::{self, Listing};
+use ficus_readers::heaplang::{self, Heading, Lemma, Listing};
 use ficus_readers::{DefinitionsReader, Environment, Host, RocqLibrary, RocqValue, language_of};
-use ficus_syntax::{Diagnostic, Expr, FileId, Files, Module, Sources, TypeExpr};
+use ficus_syntax::{Diagnostic, Expr, FileId, Files, Module, Name, Sources, TypeExpr, build};
 
-use super::rocq::LoadPath;
+use super::rocq::{self, LoadPath};
 use super::source::{Input, read_file};
 use crate::error::{Error, Locate, Result};
 use crate::query::Context;
@@ -43,6 +43,10 @@ impl<'a> ProgramPath<'a> {
 pub(crate) struct Reader {
     pub sources: Sources,
     pub disk: Disk,
+    /// The Rocq files whose names a type may use.
+    pub rocq_files: Vec<PathBuf>,
+    /// The free variables that a HeapLang program may have.
+    pub variables: Vec<Name>,
 }
 
 impl Reader {
@@ -89,8 +93,7 @@ impl Reader {
         const MOST_NAMES: usize = 20;
         let file = self.add(&Input::Path(program.file.to_owned()))?;
         if let Some(name) = program.name {
-            let name = self.sources.add("NAME", name);
-            return self.on_disk(|sources, disk| (program.reader.read)(sources, file, name, disk));
+            return self.open_program(program.reader, file, name);
         }
         let mut names =
             self.on_disk(|sources, disk| (program.reader.names)(sources, file, disk))?;
@@ -104,6 +107,40 @@ impl Reader {
         };
         let path = program.file.display();
         Err(Error::new(format!("name a program in {path}, as in {path}:NAME")).hint(hint))
+    }
+
+    /// A program with free variables is read as a function of them, which is then applied to them.
+    fn open_program(
+        &mut self,
+        reader: DefinitionsReader,
+        file: FileId,
+        name: &str,
+    ) -> Result<Module> {
+        let binders = String::from_iter(self.variables.iter().map(|it| format!("λ: \"{it}\", ")));
+        let name = self.sources.add("NAME", binders + name);
+        let module = self.on_disk(|sources, disk| (reader.read)(sources, file, name, disk))?;
+        if self.variables.is_empty() {
+            return Ok(module);
+        }
+        let arguments = self.variables.iter().cloned().map(build::var);
+        Ok(Module {
+            definitions: Vec::new(),
+            body: module
+                .to_expr()
+                .map(|function| arguments.fold(function, build::apply)),
+        })
+    }
+
+    /// The lemmas of a Rocq file that speak of a refinement.
+    pub fn lemmas(&mut self, input: &Input) -> Result<Vec<Heading>> {
+        let file = self.add(input)?;
+        self.on_disk(|sources, disk| heaplang::lemmas(sources, file, disk))
+    }
+
+    pub fn lemma(&mut self, path: &Path, name: &str, ty: Option<&TypeExpr>) -> Result<Lemma> {
+        let file = self.add(&Input::Path(path.to_owned()))?;
+        let name = self.sources.add("NAME", name);
+        self.on_disk(|sources, disk| heaplang::lemma(sources, file, name, ty, disk))
     }
 
     /// One program of a Rocq file, or all of them, printed back.
@@ -137,9 +174,27 @@ impl Reader {
         })
     }
 
+    /// A type as FicusLang spells it, or else as ReLoC does.
     pub fn type_expr(&mut self, input: &Input) -> Result<TypeExpr> {
-        let file = self.add(input)?;
-        ficus_syntax::parse_type(&self.sources, file).within(&self.sources)
+        let ty = self.add(input)?;
+        let own = ficus_syntax::parse_type(&self.sources, ty).within(&self.sources);
+        if own.as_ref().is_ok_and(rocq::is_known) {
+            return own;
+        }
+        let mut files = Vec::from_iter(self.rocq_files.iter().cloned().map(Input::Path));
+        files.extend(files.is_empty().then(|| Input::text("ReLoC", "")));
+        let mut refusal = None;
+        for file in files {
+            let file = self.add(&file)?;
+            match self.on_disk(|sources, disk| heaplang::read_type(sources, file, ty, disk)) {
+                Ok(read) => return Ok(read),
+                Err(error) => refusal = refusal.or(Some(error)),
+            }
+        }
+        let is_relocs = self.sources.text(ty).contains(['→', '∀', '∃', 'μ', '#']);
+        refusal
+            .filter(|_| is_relocs && own.is_err())
+            .map_or(own, Err)
     }
 
     /// A bundled stack by its name, or a stack file by its path.

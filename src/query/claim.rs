@@ -33,6 +33,15 @@ pub(crate) struct Claim {
     /// every value. What a side cannot do is judged by these.
     pub exact: Option<Sides<Subject>>,
     pub provable: Provable,
+    /// If it is a law, how many parameters its terms take.
+    pub law: Option<Parameters>,
+}
+
+/// The terms of a law are functions of its metavariables, and then of its free variables.
+#[derive(Clone, Copy)]
+pub(crate) struct Parameters {
+    pub metavariables: usize,
+    pub variables: usize,
 }
 
 /// The terms that a proof of a claim is about.

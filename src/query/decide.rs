@@ -8,7 +8,7 @@ use super::confirm::{Comparison, Confirmation, Sought, confirm};
 use super::context::Context;
 use super::proof::{self, Attempt, Proof};
 use super::proving::Proving;
-use super::search::{self, Effort, Searched};
+use super::search::{self, Effort, Searched, Statistics};
 use super::verdict::Evidence;
 use crate::error::{Error, Result};
 
@@ -182,6 +182,19 @@ fn for_hazards(claim: &Claim, effort: &Effort) -> Limits {
 
 fn for_warning(effort: &Effort) -> Limits {
     (effort.share_of_time(WARNING_SHARE)).capped(WARNING_STATES, WARNING_FUEL)
+}
+
+pub(super) fn of_samples(claim: &Claim, statistics: Statistics, effort: &Effort) -> Report {
+    let searched = Searched {
+        evidence: match statistics.decided {
+            0 => Evidence::NothingRan,
+            _ => Evidence::NoCounterexample,
+        },
+        hazards: Vec::new(),
+        statistics,
+        is_exhausted: false,
+    };
+    conclude(claim, effort, searched)
 }
 
 /// The report of a search.

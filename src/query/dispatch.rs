@@ -5,7 +5,7 @@ use super::claim::Claim;
 use super::context::Context;
 use super::linearizable;
 use super::proving::Proving;
-use super::search::{Effort, Strategy};
+use super::search::{Effort, Statistics, Strategy};
 use crate::error::Result;
 
 /// A call of real code takes several times the steps of a model's.
@@ -35,6 +35,11 @@ pub(crate) fn decide_in(claim: &Claim, context: &Context, effort: &Effort) -> Re
         None => super::decide::decide_in(claim, context, effort),
     };
     Ok(as_required(report?, effort))
+}
+
+/// The report of random trials that refuted nothing.
+pub(crate) fn of_samples(claim: &Claim, statistics: Statistics, effort: &Effort) -> Report {
+    as_required(super::decide::of_samples(claim, statistics, effort), effort)
 }
 
 fn as_required(report: Report, effort: &Effort) -> Report {

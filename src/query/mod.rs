@@ -26,12 +26,12 @@ mod verdict;
 pub(crate) use answer::Unconfirmed;
 pub use answer::{Hazard, Report, StopReason, WitnessKind};
 pub use budget::Budget;
-pub(crate) use claim::{Claim, Provable, STDIN, Sides, direction_name, is_bundled};
+pub(crate) use claim::{Claim, Parameters, Provable, STDIN, Sides, direction_name, is_bundled};
 pub(crate) use confirm::{
     Comparison, Confirmation, CutComparison, Difference, Refutation, confirm,
 };
 pub(crate) use context::Context;
-pub(crate) use dispatch::{decide, decide_in};
+pub(crate) use dispatch::{decide, decide_in, of_samples};
 pub(crate) use explore::{Found, cut_by, reject_faults};
 pub(crate) use interface::{BlockedCall, Usage, without_locks};
 pub(crate) use ocaml::{Ocaml, OcamlModule, ocaml_value, refusal};
@@ -41,7 +41,7 @@ pub(crate) use proof::{
     Attempt, Basis, Certified, Grounds, Proof, Rejection, attempt, kernel_claim, value_test,
 };
 pub(crate) use proving::{Proving, Unproved};
-pub(crate) use search::{Effort, NeverReturns, Progress, Strategy};
+pub(crate) use search::{Effort, NeverReturns, Progress, Statistics, Strategy};
 pub(crate) use typecheck::ParsedClaim;
 pub(crate) use verdict::Evidence;
 pub use verdict::Verdict;

@@ -65,6 +65,7 @@ impl ParsedClaim {
             ocaml: None,
             exact: None,
             provable: Provable::AsTheyAre,
+            law: None,
         })
     }
 

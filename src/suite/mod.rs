@@ -7,9 +7,10 @@ use std::time::Instant;
 
 use ficus_generators::Direction;
 
+use crate::campaign::decide_any;
 use crate::error::{Error, Result};
 use crate::query::{
-    Budget, Claim, Effort, Evidence, Progress, Report, Strategy, Verdict, decide, decide_in,
+    Budget, Claim, Effort, Evidence, Progress, Report, Strategy, Verdict, decide_in,
 };
 use crate::report::suite::{CaseResult, LabelResult, Status, StoredWitness};
 use crate::store::cases::{Case, Label};
@@ -48,13 +49,16 @@ pub(crate) fn run(
 
 fn run_case(case: &Case, effort: &Effort, afresh: bool) -> CaseResult {
     let started = Instant::now();
-    let checks = case.claim().and_then(|claim| {
+    let claim = case.claim();
+    let is_skipped = case.is_lemma() && claim.is_err();
+    let checks = claim.and_then(|claim| {
         let check = |label| check_label(case, &claim, label, effort, afresh);
         case.labels().map(check).collect()
     });
     CaseResult {
         case: case.clone(),
         checks: checks.map_err(|error| case.locate(error)),
+        is_skipped,
         time: started.elapsed(),
     }
 }
@@ -105,7 +109,7 @@ fn check_label(
 
 /// A label is held to the whole budget, so a search that the clock ended does not pass.
 fn search(claim: &Claim, effort: &Effort) -> Result<Report> {
-    let mut report = decide(claim, effort)?;
+    let mut report = decide_any(claim, effort)?;
     let rests_on_search = match report.evidence {
         Evidence::Proved(_) => claim.strict && report.statistics.is_some(),
         Evidence::NoCounterexample => true,
@@ -126,7 +130,7 @@ impl Case {
     pub fn verify(&self, budget: &Budget) -> Result<(), Error> {
         let result = run_case(self, &budget.effort(), false);
         match result.status() {
-            Status::Ok | Status::Broken => result.checks.map(drop),
+            Status::Ok | Status::Skipped | Status::Broken => result.checks.map(drop),
             Status::Inconclusive | Status::Failed => Err(Error::new(result.explanation())),
         }
     }

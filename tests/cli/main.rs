@@ -10,6 +10,7 @@ mod hazards;
 mod heaplang;
 mod heaplang_semantics;
 mod inputs;
+mod lemmas;
 mod limits;
 mod linearizable;
 mod objects;

@@ -14,10 +14,10 @@ fn stored() -> Sandbox {
 fn version_1_still_runs_and_a_newer_one_is_refused_by_name() {
     let sandbox = stored();
     sandbox.run(SUITE).exits(0).prints("2 cases: 2 ok");
-    sandbox.edit("cases.toml", "version = 1", "version = 3\nnovelty = true");
+    sandbox.edit("cases.toml", "version = 1", "version = 4\nnovelty = true");
     sandbox
         .run(SUITE)
-        .refuses("version 3 of the case file format");
+        .refuses("version 4 of the case file format");
 }
 
 #[test]

@@ -587,7 +587,8 @@ impl<'a> Expander<'a> {
             );
         };
         let grammar = self.grammar(item.point);
-        let [left, right] = Parser::new(tokens, &grammar, start + 1..statement.end).related()?;
+        let ([left, right], _) =
+            Parser::new(tokens, &grammar, start + 1..statement.end).related()?;
         let mut frame = Frame::new(item.point);
         frame.unknowns = super::command::quantified(tokens, statement.start..start).into();
         Ok(Some(frame.closing(if side == "left" {

@@ -20,6 +20,7 @@ mod command;
 mod elaborate;
 mod expand;
 mod export;
+mod lemma;
 mod lexer;
 mod library;
 mod link;
@@ -39,6 +40,7 @@ use ficus_syntax::{Diagnostic, Expr, FileId, Module, Name, Sources};
 
 use self::command::{Declaration, Declared};
 use self::elaborate::Elaborator;
+pub use self::lemma::{Heading, Lemma, lemma, lemmas, read_type};
 use self::library::{Library, Point};
 use self::names::Names;
 pub use self::runtime::explain_refusal;

@@ -100,8 +100,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// The two sides of `a << b : A` or `a ≤ctx≤ b : τ`.
-    pub fn related(mut self) -> Result<[Phrase; 2], Diagnostic> {
+    /// The two sides of `a << b : A` or `a ≤ctx≤ b : τ`, and the token after that `:` or `@`.
+    pub fn related(mut self) -> Result<([Phrase; 2], usize), Diagnostic> {
         let left = self.phrase(TOP)?;
         let relations = ["<<", "≤ctx≤", "=ctx=", "≤log≤"];
         if !relations.iter().any(|relation| self.eat(relation)) {
@@ -111,7 +111,7 @@ impl<'a> Parser<'a> {
         if !self.eat(":") && !self.eat("@") {
             return Err(self.unexpected("`:`"));
         }
-        Ok([left, right])
+        Ok(([left, right], self.rest.start))
     }
 
     fn phrase(&mut self, level: u32) -> Parsed {

@@ -1,19 +1,20 @@
 //! What a user asks, and how it becomes a [`Claim`].
 
+mod lemma;
 mod modules;
 
 use std::path::PathBuf;
 
 use ficus_generators::Direction;
 use ficus_readers::{Host, PairReader};
-use ficus_syntax::{Expr, ExprKind, Pattern, PatternKind, TypeExpr, TypeKind, build};
+use ficus_syntax::{Expr, ExprKind, Name, Pattern, PatternKind, TypeExpr, TypeKind, build};
 
 use super::ocaml::OcamlPaths;
 use super::reader::Reader;
 use super::rocq::{self, LoadPath};
 use super::source::Input;
 use crate::error::{Error, Locate, Result};
-use crate::query::{Budget, Claim, ParsedClaim, Report, Sides, Usage, decide};
+use crate::query::{Budget, Claim, Parameters, ParsedClaim, Report, Sides, Usage, decide};
 
 /// The stack that terms run under when none is named: the paper's H_CONC.
 pub(crate) const DEFAULT_STACK: &str = "conc";
@@ -37,6 +38,8 @@ pub struct Query {
     pub(crate) base: PathBuf,
     pub(crate) load_path: LoadPath,
     pub(crate) ocaml: OcamlPaths,
+    /// Whether it is one of many that share their `--with`, and so need not use each.
+    pub(crate) shares_values: bool,
 }
 
 /// Where the two terms come from.
@@ -47,6 +50,8 @@ pub(crate) enum Terms {
     Together(Input, PairReader),
     /// One term, which is compared with itself run one call at a time.
     Alone(Input),
+    /// The claim of a lemma, by its Rocq file and its name.
+    Lemma(PathBuf, String),
 }
 
 impl Terms {
@@ -55,6 +60,7 @@ impl Terms {
         let (left, right) = match self {
             Terms::Apart(inputs) => return inputs.map(Input::name),
             Terms::Alone(input) => (input.name(), format!("{} one call at a time", input.name())),
+            Terms::Lemma(_, name) => (format!("{name}.left"), format!("{name}.right")),
             Terms::Together(..) => ("left".to_owned(), "right".to_owned()),
         };
         Sides { left, right }
@@ -178,7 +184,7 @@ impl Query {
     /// A query with the command line's defaults.
     pub(crate) fn about(terms: Terms) -> Query {
         let (both_ways, handlers) = match &terms {
-            Terms::Apart(_) | Terms::Alone(_) => (false, DEFAULT_STACK),
+            Terms::Apart(_) | Terms::Alone(_) | Terms::Lemma(..) => (false, DEFAULT_STACK),
             Terms::Together(_, reader) => (true, reader.stack),
         };
         let linearizable = matches!(terms, Terms::Alone(_));
@@ -199,6 +205,7 @@ impl Query {
             base: PathBuf::new(),
             load_path: LoadPath::default(),
             ocaml: OcamlPaths::default(),
+            shares_values: false,
         }
     }
 
@@ -211,31 +218,40 @@ impl Query {
             _ => left.clone(),
         };
         let stacks = Sides { left, right };
-        let mut directions = vec![Direction::Forward];
-        directions.extend(self.both_ways.then_some(Direction::Backward));
+        let directions = |both_ways: bool| {
+            let backward = (both_ways || self.both_ways).then_some(Direction::Backward);
+            Vec::from_iter([Direction::Forward].into_iter().chain(backward))
+        };
         if let Some(modules) = self.ocaml_modules()? {
-            return self.load_ocaml(&modules, stacks, directions, reader.sources);
+            return self.load_ocaml(&modules, stacks, directions(false), reader.sources);
         }
+        reader.follow(&self.load_path)?;
+        reader.rocq_files = self.terms.rocq_files();
         let given = self
             .ty
             .as_ref()
             .map(|input| reader.type_expr(input))
             .transpose()?;
-        reader.follow(&self.load_path)?;
+        let declared = self.env.iter().map(|it| free_variable(&mut reader, it));
+        let declared = declared.collect::<Result<Vec<_>>>()?;
+        // A lemma's reader knows its type.
+        let is_private = match &given {
+            Some(ty) => rocq::keeps_cells_private(ty),
+            None => matches!(self.terms, Terms::Lemma(..)),
+        };
         reader.disk.host = Host {
             prophecies: stacks.both().into_iter().all(rocq::has_prophecies),
-            shares_cells: !(self.env.is_empty()
-                && given.as_ref().is_some_and(rocq::keeps_cells_private)),
+            shares_cells: !(declared.is_empty() && is_private),
         };
-        let Read {
-            mut terms,
-            stated,
-            remarks,
-        } = self.read_terms(&mut reader)?;
-        reader.check_values_used()?;
-        let mut ty = given.or(stated);
-        for input in self.env.iter().rev() {
-            let (variable, domain) = free_variable(&mut reader, input)?;
+        reader.variables = Vec::from_iter(declared.iter().map(|(name, _)| name.clone()));
+        let mut read = self.read_terms(&mut reader, given.as_ref())?;
+        if !self.shares_values {
+            reader.check_values_used()?;
+        }
+        read.variables.extend(declared);
+        let (mut terms, mut ty) = (read.terms, given.or(read.stated));
+        for (name, domain) in read.variables.iter().rev().cloned() {
+            let variable = Pattern::from(PatternKind::Annotated(build::bind(name), domain.clone()));
             terms = terms.map(|term| {
                 let function = ExprKind::Fun(None, variable.clone(), term.clone());
                 Expr::new(function, term.span())
@@ -247,19 +263,24 @@ impl Query {
             terms,
             stacks,
             ty,
-            directions,
-            unchecked: self.unchecked,
+            directions: directions(read.both_ways),
+            unchecked: self.unchecked || matches!(self.terms, Terms::Lemma(..)),
             strict: self.strict.unwrap_or(self.usage.linearizable),
         };
         let claim = Claim {
-            remarks,
+            remarks: read.remarks,
+            law: read.metavariables.map(|metavariables| Parameters {
+                metavariables,
+                variables: read.variables.len() - metavariables,
+            }),
             ..parsed.check(&reader.sources)?
         };
         claim.restricted(&self.usage).within(&reader.sources)
     }
 
-    fn read_terms(&self, reader: &mut Reader) -> Result<Read> {
+    fn read_terms(&self, reader: &mut Reader, ty: Option<&TypeExpr>) -> Result<Read> {
         match &self.terms {
+            Terms::Lemma(file, name) => Ok(reader.lemma(file, name, ty)?.into()),
             Terms::Apart(inputs) => {
                 let terms = inputs.try_map(|input| reader.term(input))?;
                 Ok(Read::plain(terms))
@@ -285,9 +306,9 @@ impl Query {
                     None => format!("{} {text}", input.name()),
                 };
                 Ok(Read {
-                    terms,
                     stated: pair.ty,
                     remarks: pair.remarks.into_iter().map(remark).collect(),
+                    ..Read::plain(terms)
                 })
             }
         }
@@ -299,6 +320,11 @@ struct Read {
     terms: Sides<Expr>,
     stated: Option<TypeExpr>,
     remarks: Vec<String>,
+    both_ways: bool,
+    /// Their free variables.
+    variables: Vec<(Name, TypeExpr)>,
+    /// If the claim is a law, how many of those come first and stand for expressions.
+    metavariables: Option<usize>,
 }
 
 impl Read {
@@ -307,6 +333,9 @@ impl Read {
             terms,
             stated: None,
             remarks: Vec::new(),
+            both_ways: false,
+            variables: Vec::new(),
+            metavariables: None,
         }
     }
 }
@@ -315,8 +344,8 @@ fn words(operations: &[&str]) -> Vec<String> {
     operations.iter().map(|&word| word.to_owned()).collect()
 }
 
-/// Reads `name : type` as an annotated parameter and its type.
-fn free_variable(reader: &mut Reader, input: &Input) -> Result<(Pattern, TypeExpr)> {
+/// Reads `name : type`.
+fn free_variable(reader: &mut Reader, input: &Input) -> Result<(Name, TypeExpr)> {
     let text = input.read()?;
     let malformed = || {
         Error::new(format!("`{text}` does not declare a free variable"))
@@ -329,6 +358,5 @@ fn free_variable(reader: &mut Reader, input: &Input) -> Result<(Pattern, TypeExp
     // Blanks in place of the name keep the type where it was, for diagnostics.
     let padded = " ".repeat(name.len() + 1) + ty;
     let ty = reader.type_expr(&Input::text(&input.name(), padded))?;
-    let variable = build::bind(name.trim());
-    Ok((PatternKind::Annotated(variable, ty.clone()).into(), ty))
+    Ok((name.trim().into(), ty))
 }

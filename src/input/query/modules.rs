@@ -20,7 +20,7 @@ impl Query {
         let inputs: Vec<&Input> = match &self.terms {
             Terms::Apart(inputs) => inputs.both().into(),
             Terms::Alone(input) => vec![input],
-            Terms::Together(..) => Vec::new(),
+            Terms::Together(..) | Terms::Lemma(..) => Vec::new(),
         };
         let modules = Vec::from_iter(inputs.iter().map(|it| ModulePath::of(it, &self.ocaml)));
         let term = modules.iter().position(Option::is_none);

@@ -18,5 +18,10 @@ pub(crate) fn has_prophecies(stack: &Stack) -> bool {
 pub(crate) fn keeps_cells_private(ty: &TypeExpr) -> bool {
     let is_reference =
         |part: &TypeExpr| matches!(part.kind(), TypeKind::Named(name, _) if &**name == "ref");
-    resolve(ty, &Scope::default()).is_ok() && !ty.descendants().any(is_reference)
+    is_known(ty) && !ty.descendants().any(is_reference)
+}
+
+/// Whether the type needs no alias and no inference.
+pub(crate) fn is_known(ty: &TypeExpr) -> bool {
+    resolve(ty, &Scope::default()).is_ok()
 }

@@ -39,7 +39,7 @@ pub(crate) struct Statistics {
 }
 
 impl Statistics {
-    pub(super) fn record(&mut self, trial: &Trial) {
+    pub fn record(&mut self, trial: &Trial) {
         self.contexts += 1;
         self.states += trial.states;
         self.returned += u64::from(trial.returned);

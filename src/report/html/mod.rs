@@ -53,8 +53,13 @@ impl Page {
     pub fn of_suite(results: &[CaseResult]) -> Page {
         let (worst, totals) = (suite::worst(results), suite::totals(results));
         let mut in_order: Vec<&CaseResult> = results.iter().collect();
-        in_order
-            .sort_by_key(|result| (result.status() == Status::Ok, result.warnings().is_empty()));
+        in_order.sort_by_key(|result| {
+            (
+                result.status() <= Status::Ok,
+                result.is_skipped,
+                result.warnings().is_empty(),
+            )
+        });
         Page {
             columns: &suite::COLUMNS,
             rows: in_order.into_iter().map(case_row).collect(),

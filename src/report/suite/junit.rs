@@ -29,6 +29,7 @@ fn details(result: &CaseResult) -> String {
     let status = result.status();
     let element = match status {
         Status::Ok => None,
+        Status::Skipped => Some("skipped"),
         Status::Failed => Some("failure"),
         Status::Inconclusive | Status::Broken => Some("error"),
     };

@@ -19,6 +19,8 @@ pub(crate) use summary::{COLUMNS, row, to_json, to_text, totals, worst};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::Display)]
 #[strum(serialize_all = "lowercase")]
 pub(crate) enum Status {
+    /// The case is a lemma whose claim cannot be tested.
+    Skipped,
     Ok,
     Inconclusive,
     Failed,
@@ -31,7 +33,7 @@ impl Status {
     pub fn color(self) -> Verdict {
         match self {
             Status::Ok => Verdict::Passed,
-            Status::Inconclusive => Verdict::Inconclusive,
+            Status::Inconclusive | Status::Skipped => Verdict::Inconclusive,
             Status::Failed | Status::Broken => Verdict::Refuted,
         }
     }
@@ -41,6 +43,8 @@ impl Status {
 pub(crate) struct CaseResult {
     pub case: Case,
     pub checks: Result<Vec<LabelResult>>,
+    /// Whether their error only says why a lemma was not taken.
+    pub is_skipped: bool,
     pub time: Duration,
 }
 
@@ -79,8 +83,18 @@ impl CaseResult {
                 .map(LabelResult::status)
                 .max()
                 .unwrap_or(Status::Ok),
+            Err(_) if self.is_skipped => Status::Skipped,
             Err(_) => Status::Broken,
         }
+    }
+
+    /// Why a lemma was skipped, in a line that starts with the place.
+    pub fn reason(&self) -> Option<String> {
+        let error = self.checks.as_ref().err().filter(|_| self.is_skipped)?;
+        let (diagnostic, mut labels) = (&error.diagnostic, error.diagnostic.labels.iter());
+        let place = labels.find_map(|(span, _)| error.sources.place(*span));
+        let place = place.map_or(String::new(), |it| format!("{}:{}: ", it.file, it.line));
+        Some(format!("{place}{}", diagnostic.message))
     }
 
     /// Each warning of each label, in a sentence.

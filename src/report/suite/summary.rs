@@ -17,7 +17,7 @@ pub(crate) const COLUMNS: [&str; 5] = ["case", "family", "forward", "backward", 
 /// The status of a whole suite.
 pub(crate) fn worst(results: &[CaseResult]) -> Status {
     let statuses = results.iter().map(CaseResult::status);
-    statuses.max().unwrap_or(Status::Ok)
+    statuses.fold(Status::Ok, Status::max)
 }
 
 pub(super) fn count(results: &[CaseResult], status: Status) -> usize {
@@ -36,6 +36,15 @@ pub(crate) fn to_text(results: &[CaseResult], palette: Palette) -> String {
         .iter()
         .filter(|case| unsettled.contains(&case.status()));
     paragraphs.extend(explained.map(CaseResult::explanation));
+
+    let skipped = results.iter().filter_map(|result| {
+        Some(format!(
+            "skipped: {}: {}",
+            result.case.name(),
+            result.reason()?
+        ))
+    });
+    paragraphs.extend(skipped.reduce(|above, line| format!("{above}\n{line}")));
 
     let warned = results.iter().flat_map(|result| {
         let (name, word) = (result.case.name(), palette.warning());
@@ -69,6 +78,7 @@ pub(crate) fn totals(results: &[CaseResult]) -> String {
         Status::Failed,
         Status::Inconclusive,
         Status::Broken,
+        Status::Skipped,
     ];
     let totals = statuses.map(|status| (count(results, status), status));
     let totals = totals.iter().filter(|(count, _)| *count > 0);
@@ -117,6 +127,9 @@ pub(crate) fn to_json(results: &[CaseResult]) -> Value {
             "seconds": result.time.as_secs_f64(),
             "error": result.checks.as_ref().err().map(ToString::to_string),
         });
+        if let Some(reason) = result.reason() {
+            object["reason"] = json!(reason);
+        }
         for check in result.checks.iter().flatten() {
             let mut report = json::to_json(&check.report);
             report["label"] = json!(check.label.to_string());

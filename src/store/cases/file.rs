@@ -70,6 +70,14 @@ pub(crate) struct Entry {
     pub backward_witness: Option<Text>,
 }
 
+impl Entry {
+    /// One in which every other key has its default.
+    pub(super) fn named(name: Text) -> Entry {
+        let defaults = toml::from_str("name = ''").expect("no other key is required");
+        Entry { name, ..defaults }
+    }
+}
+
 #[derive(Deserialize)]
 struct Header {
     version: Option<Spanned<u64>>,

@@ -1,6 +1,7 @@
 //! Case files: TOML with one `[[case]]` a pair of terms, and a label for each direction.
 
 mod file;
+mod lemmas;
 mod save;
 mod write;
 
@@ -25,6 +26,8 @@ pub(super) use write::lone_case;
 pub struct Case {
     pub(crate) entry: Entry,
     file: Arc<CaseFile>,
+    /// The query, if the case is a lemma of a Rocq file.
+    lemma: Option<Query>,
 }
 
 impl Case {
@@ -36,12 +39,13 @@ impl Case {
     pub fn load_all(path: impl AsRef<Path>) -> Result<Vec<Case>, Error> {
         let path = path.as_ref();
         let mut cases = Vec::new();
-        for path in case_files(path)? {
+        for path in files_below(path, "toml")? {
             let text = Input::Path(path.clone()).read()?;
             let file = Arc::new(CaseFile::new(&path, &text));
             cases.extend(file.entries()?.into_iter().map(|entry| Case {
                 entry,
                 file: Arc::clone(&file),
+                lemma: None,
             }));
         }
         if cases.is_empty() {
@@ -75,6 +79,9 @@ impl Case {
     }
 
     pub(crate) fn claim(&self) -> Result<Claim> {
+        if let Some(query) = &self.lemma {
+            return query.load();
+        }
         let entry = &self.entry;
         let text = |name, text: &Text| Input::text(name, text.get_ref());
         let term = |name, inline: &Option<Text>, path: &Option<Text>| match (inline, path) {
@@ -130,6 +137,9 @@ impl Case {
 
     /// Makes an error about one of the case's strings point into the file.
     pub(crate) fn locate(&self, mut error: Error) -> Error {
+        if self.is_lemma() {
+            return error;
+        }
         let whole = self.file.span(&mut error.sources, self.entry.name.span());
         let labels = &mut error.diagnostic.labels;
         labels.retain(|(span, _)| *span != Span::NONE);
@@ -178,8 +188,8 @@ impl Case {
     }
 }
 
-/// The path itself, or the `.toml` files below it in order of name.
-fn case_files(path: &Path) -> Result<Vec<PathBuf>> {
+/// The path itself, or the files below it that have this extension, in order of name.
+fn files_below(path: &Path, extension: &str) -> Result<Vec<PathBuf>> {
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
@@ -198,7 +208,7 @@ fn case_files(path: &Path) -> Result<Vec<PathBuf>> {
                 folders.push(path);
             } else if path
                 .extension()
-                .is_some_and(|end| end.eq_ignore_ascii_case("toml"))
+                .is_some_and(|end| end.eq_ignore_ascii_case(extension))
             {
                 files.push(path);
             }

@@ -74,6 +74,12 @@ impl Closure {
         Frame::new(point).closing(phrase)
     }
 
+    /// A phrase in which these names have these values.
+    pub fn under(point: Point, values: Vec<(Name, Closure)>, phrase: Phrase) -> Closure {
+        let arguments = values.into_iter().map(|it| Argument::new(it.0, it.1));
+        Closure::at(point, phrase).binding(arguments.collect(), None)
+    }
+
     /// A part of this phrase.
     pub fn part(&self, phrase: &Phrase) -> Closure {
         Closure {
