@@ -5,8 +5,7 @@ use std::ops::Range;
 use ficus_syntax::Name;
 
 use super::lexer::{Kind, Tokens};
-use super::parser::sort_named;
-use super::term::Sort;
+use super::term::{Sort, sort_named};
 
 /// Types are never checked. They choose notation scopes and instances.
 #[derive(Clone, Default)]

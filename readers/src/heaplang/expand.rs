@@ -20,8 +20,7 @@ use rustc_hash::FxHashMap;
 
 use self::calls::refusal;
 pub(super) use self::closure::Closure;
-use self::closure::{Argument, Frame};
-use self::scopes::Top;
+use self::closure::{Argument, Frame, Top};
 pub(super) use self::scopes::scope_of;
 use super::binders::Type;
 use super::command::{Declaration, last_part};

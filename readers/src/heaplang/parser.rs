@@ -13,7 +13,6 @@ pub(super) use self::gallina::{Arm, FieldValue};
 use super::binders::{Parameter, Type};
 use super::lexer::{Kind, Tokens};
 use super::notation::{Grammar, Rule, Symbol, TOP};
-use super::term::Sort;
 
 /// How deep phrases may nest, before and after notations are expanded.
 pub(super) const MAX_DEPTH: usize = 100_000;
@@ -374,15 +373,6 @@ impl<'a> Parser<'a> {
 
 pub(super) fn too_deep(span: Span) -> Diagnostic {
     span.error(format!("this term is nested more than {MAX_DEPTH} deep"))
-}
-
-/// The sort that a Rocq type names.
-pub(super) fn sort_named(name: &str) -> Option<Sort> {
-    match name.rsplit('.').next() {
-        Some("val") => Some(Sort::Val),
-        Some("expr") => Some(Sort::Expr),
-        _ => None,
-    }
 }
 
 fn keywords_at(rules: &[&Rule], position: usize) -> String {

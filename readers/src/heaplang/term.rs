@@ -34,6 +34,15 @@ pub(super) enum Sort {
     Val,
 }
 
+/// The sort that a Rocq type names.
+pub(super) fn sort_named(name: &str) -> Option<Sort> {
+    match name.rsplit('.').next() {
+        Some("val") => Some(Sort::Val),
+        Some("expr") => Some(Sort::Expr),
+        _ => None,
+    }
+}
+
 /// Named values, each using only those before it.
 #[derive(Default)]
 pub(super) struct Program {

@@ -10,8 +10,7 @@ use super::super::command::{Declaration, Declared, Definition};
 use super::super::library::{Item, Key, Point};
 use super::super::parser::PhraseKind;
 use super::super::term::Sort;
-use super::closure::{Argument, Frame};
-use super::scopes::Top;
+use super::closure::{Argument, Frame, Top};
 use super::{Closure, Expander, STEPS_OF_RECURSION, Spine, Stuck};
 
 /// A place for one argument.

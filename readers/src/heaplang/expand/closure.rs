@@ -4,14 +4,11 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use derive_new::new;
-use ficus_syntax::{Diagnostic, Name, Node, Span};
+use ficus_syntax::{Name, Node, Span};
 use num_bigint::BigInt;
 
 use super::super::library::Point;
 use super::super::parser::{Phrase, PhraseKind};
-use super::records::Instance;
-use super::scopes::Top;
-use super::sections::pattern_names;
 
 #[derive(Clone)]
 pub(in super::super) struct Closure {
@@ -56,6 +53,28 @@ pub(super) struct Argument {
     /// again at each use.
     #[new(default)]
     pub number: Rc<OnceCell<BigInt>>,
+}
+
+#[derive(Clone)]
+pub(super) enum Top {
+    None,
+    Scope(Name),
+    /// It depends on a type that Rocq infers.
+    Unknown,
+}
+
+#[derive(Clone)]
+pub(super) struct Instance {
+    pub class: Name,
+    pub value: Value,
+}
+
+#[derive(Clone)]
+pub(super) enum Value {
+    Item(usize),
+    Term(Closure),
+    /// Rocq would choose by type or by priority.
+    Several,
 }
 
 impl Frame {
@@ -157,26 +176,6 @@ impl Closure {
     pub(super) fn variable(&self, item: usize) -> Option<&Closure> {
         let mut variables = self.frame.kind().variables.iter();
         variables.find_map(|(known, value)| (*known == item).then_some(value))
-    }
-
-    /// Refuses a notation that binds a name of its user's, as `fun x => e` does for an operand `x`.
-    pub(super) fn check_binders(&self) -> Result<(), Diagnostic> {
-        let names = match self.phrase.kind() {
-            _ if self.frame.kind().site.is_none() => return Ok(()),
-            PhraseKind::Let(name, ..) | PhraseKind::Fix(name, _) => vec![name.clone()],
-            PhraseKind::Fun(parameter, _) => vec![parameter.name.clone()],
-            PhraseKind::Match(_, arms) => arms.iter().flat_map(pattern_names).collect(),
-            _ => return Ok(()),
-        };
-        if names
-            .iter()
-            .any(|name| self.argument(name).is_some_and(|it| it.is_operand))
-        {
-            return Err(self
-                .span()
-                .error("a notation that binds a variable of Rocq is not followed"));
-        }
-        Ok(())
     }
 
     /// The operand that this name stands for in the body of a notation.

@@ -7,9 +7,8 @@ use num_traits::{Signed, ToPrimitive, Zero};
 use super::super::command::Declaration;
 use super::super::library::{Library, PRELUDE, Point};
 use super::super::parser::{Arm, Phrase, PhraseKind};
-use super::closure::Argument;
+use super::closure::{Argument, Top};
 use super::records::field_value;
-use super::scopes::Top;
 use super::{Closure, Expander, Spine, Stuck};
 
 const MAX_BITS: u64 = 1 << 16;

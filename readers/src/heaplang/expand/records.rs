@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use ficus_syntax::{Diagnostic, Name};
+use ficus_syntax::Diagnostic;
 use itertools::Itertools;
 
 use super::super::binders::Type;
@@ -10,23 +10,8 @@ use super::super::command::{Constructor, Declaration, Field};
 use super::super::library::Key;
 use super::super::parser::{FieldValue, PhraseKind};
 use super::calls::refusal;
-use super::closure::Frame;
-use super::scopes::Top;
+use super::closure::{Frame, Instance, Top, Value};
 use super::{Closure, Expander, Spine, Stuck};
-
-#[derive(Clone)]
-pub(super) struct Instance {
-    class: Name,
-    value: Value,
-}
-
-#[derive(Clone)]
-enum Value {
-    Item(usize),
-    Term(Closure),
-    /// Rocq would choose by type or by priority.
-    Several,
-}
 
 impl Instance {
     /// What tells it from the other instances, unless it is a term.

@@ -7,18 +7,11 @@ use super::super::command::{Declaration, last_part};
 use super::super::library::{Key, PRELUDE, Point, ScopeEntry};
 use super::super::notation::BuiltIn;
 use super::super::term::Sort;
+use super::closure::Top;
 use super::{Closure, Expander, Spine, obstructed};
 
 const NUMBERS: &[&str] = &["nat_scope", "Z_scope", "N_scope", "positive_scope"];
 const TERMS: &[&str] = &["expr_scope", "val_scope", "core_scope"];
-
-#[derive(Clone)]
-pub(super) enum Top {
-    None,
-    Scope(Name),
-    /// It depends on a type that Rocq infers.
-    Unknown,
-}
 
 pub(in super::super) fn scope_of(sort: Sort) -> &'static str {
     match sort {

@@ -9,7 +9,7 @@ use super::super::binders::Type;
 use super::super::command::Declaration;
 use super::super::library::{Key, Point};
 use super::super::parser::{Arm, Phrase, PhraseKind};
-use super::Expander;
+use super::{Closure, Expander};
 
 #[derive(Default)]
 pub(super) struct Variables {
@@ -102,8 +102,30 @@ impl Mentions {
     }
 }
 
+impl Closure {
+    /// Refuses a notation that binds a name of its user's, as `fun x => e` does for an operand `x`.
+    pub(super) fn check_binders(&self) -> Result<(), Diagnostic> {
+        let names = match self.phrase.kind() {
+            _ if self.frame.kind().site.is_none() => return Ok(()),
+            PhraseKind::Let(name, ..) | PhraseKind::Fix(name, _) => vec![name.clone()],
+            PhraseKind::Fun(parameter, _) => vec![parameter.name.clone()],
+            PhraseKind::Match(_, arms) => arms.iter().flat_map(pattern_names).collect(),
+            _ => return Ok(()),
+        };
+        if names
+            .iter()
+            .any(|name| self.argument(name).is_some_and(|it| it.is_operand))
+        {
+            return Err(self
+                .span()
+                .error("a notation that binds a variable of Rocq is not followed"));
+        }
+        Ok(())
+    }
+}
+
 /// The variables and the constructors in the patterns of an arm.
-pub(super) fn pattern_names(arm: &Arm) -> Vec<Name> {
+fn pattern_names(arm: &Arm) -> Vec<Name> {
     let mut patterns = Mentions::default();
     arm.rows.iter().flatten().for_each(|it| patterns.phrase(it));
     patterns.names
