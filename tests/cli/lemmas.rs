@@ -80,6 +80,11 @@ fn nothing_is_dropped_from_a_statement() {
     let premise = "a premise that cannot be tested";
     let statements = [
         (format!("Lemma claim : False → {wrong}."), premise),
+        (format!("Lemma claim (H : absurd) : {wrong}."), premise),
+        (
+            format!("Lemma claim (v : val) : (∅ ⊢ₜ v : (() → ())) → {wrong}."),
+            "closed terms",
+        ),
         (format!("Lemma claim (H : 0 = 1 + 1) : {wrong}."), premise),
         (format!("Lemma claim `{{!Absurd x}} : {wrong}."), premise),
         (

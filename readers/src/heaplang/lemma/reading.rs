@@ -91,6 +91,13 @@ impl Reading<'_> {
 
         let (is_shared, with_premise) = (!premises.need_closed_terms, premises.classes.len());
         let unknowns = self.unknowns(premises, start..after, &ty)?;
+        let may_hold_state = |it: &Unknown| it.is_value && !is_data(&it.class.ty);
+        if !is_shared && unknowns.iter().any(may_hold_state) {
+            let span = self.tokens.span(self.statement.conclusion.clone());
+            return Err(
+                span.error("a premise asks for closed terms, and a client's values are not")
+            );
+        }
         host.shares_cells |= !unknowns.is_empty() || ty.descendants().any(is_reference);
         let mut terms = Vec::new();
         for (side, program) in sides.into_iter().zip(&mut programs) {
@@ -262,6 +269,16 @@ impl Reading<'_> {
 
 fn is_reference(ty: &TypeExpr) -> bool {
     matches!(ty.kind(), TypeKind::Named(name, _) if &**name == "ref")
+}
+
+fn is_data(ty: &TypeExpr) -> bool {
+    let is_code = |it: &TypeExpr| {
+        matches!(
+            it.kind(),
+            TypeKind::Arrow(..) | TypeKind::Forall(..) | TypeKind::Exists(..)
+        )
+    };
+    !ty.descendants().any(|it| is_code(it) || is_reference(it))
 }
 
 /// Every name that the terms bind or use.

@@ -9,6 +9,9 @@ use crate::heaplang::lexer::{Kind, Tokens};
 const IMPLICATIONS: [&str; 4] = ["→", "->", "-∗", "⊢"];
 /// A binder whose type has one of these names a proof.
 const RELATIONS: [&str; 11] = ["=", "≠", "<", ">", "≤", "≥", "⊢", "⊨", "⊆", "∈", "REL"];
+/// Any other name might be that of a proposition.
+const DATA: &str = "nat N Z positive Qp bool string binder loc proph_id gname namespace coPset \
+    gFunctors Type Prop lock atomic_heap";
 
 /// What a binder ranges over.
 #[derive(Clone, Copy, PartialEq)]
@@ -130,8 +133,8 @@ impl Statement {
             ["expr"] => Some(Domain::Expr),
             ["val"] => Some(Domain::Val),
             ["type"] | ["lrel" | "lrelC", _] => Some(Domain::Types),
-            ["False"] => None,
-            [_] | ["list" | "Datatypes.list" | "option", ..] => Some(Domain::Other),
+            [name] | ["!", name] if DATA.split(' ').any(|it| it == name) => Some(Domain::Other),
+            ["list" | "Datatypes.list" | "option", ..] => Some(Domain::Other),
             // Ghost state, which says nothing of programs.
             _ if words.contains(&"Σ") => Some(Domain::Other),
             _ => None,
