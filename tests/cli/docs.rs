@@ -20,6 +20,7 @@ pages! {
     linearizability: "docs/linearizability.md",
     suites: "docs/suites.md",
     other_languages: "docs/other-languages.md",
+    lemmas: "docs/lemmas.md",
     stacks: "docs/stacks.md",
     check: "docs/check.md",
     command_line: "docs/command-line.md",
