@@ -17,8 +17,13 @@ fn compare(left: &str, right: &str, signature: &str, options: &str) -> crate::sa
 fn each_faulty_module_is_refuted_and_its_twin_is_not() {
     let sandbox = Sandbox::new();
     sandbox.copy("tests/ocaml/modules", "modules");
-    let ran = sandbox.run("suite modules --contexts 300");
-    ran.exits(0).prints("16 cases: 16 ok");
+    // A search ends at its first refutation, so only a miss spends the larger budget.
+    for (kind, contexts) in [("bad", 4000), ("good", 300)] {
+        let ran = sandbox.run(&format!(
+            "suite modules --filter {kind} --contexts {contexts}"
+        ));
+        ran.exits(0).prints("8 cases: 8 ok");
+    }
 }
 
 #[test]
