@@ -99,8 +99,7 @@ impl Statement {
         }
         let mut start = range.start;
         while start < range.end {
-            let after = tokens.find(start..range.end, |index| index > start);
-            let end = after.unwrap_or(range.end);
+            let end = tokens.after_group(start..range.end);
             let is_group = end - start > 1;
             let inside = if is_group {
                 start + 1..end - 1

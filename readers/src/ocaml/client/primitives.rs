@@ -220,19 +220,6 @@ fn atomic(primitive: Primitive) -> &'static str {
 fn symbol(operator: BinaryOp) -> &'static str {
     match operator {
         BinaryOp::Store => ":=",
-        BinaryOp::Or => "||",
-        BinaryOp::And => "&&",
-        BinaryOp::Eq => "=",
-        BinaryOp::Ne => "<>",
-        BinaryOp::Lt => "<",
-        BinaryOp::Le => "<=",
-        BinaryOp::Gt => ">",
-        BinaryOp::Ge => ">=",
-        BinaryOp::Cons => "::",
-        BinaryOp::Add => "+",
-        BinaryOp::Sub => "-",
-        BinaryOp::Mul => "*",
-        BinaryOp::Div => "/",
-        BinaryOp::Mod => "mod",
+        _ => operator.symbol(),
     }
 }
