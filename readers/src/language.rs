@@ -83,6 +83,9 @@ pub trait Environment: Files {
     fn host(&self) -> Host {
         Host::default()
     }
+
+    /// Is told of a place that is read, and may not mean what its author expects. It may be told twice.
+    fn warn(&self, _place: Span, _sentence: String) {}
 }
 
 /// The environment of a text that stands alone.

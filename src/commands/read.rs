@@ -34,11 +34,13 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     if options.ficus {
         let term = reader.term(&Input::Path(options.program.clone()))?;
         reader.check_values_used()?;
+        console::warn(&reader.take_warnings());
         console::print(&term.to_string())?;
         return Ok(Exit::Success);
     }
     let listing = reader.rocq_listing(program.file, program.name)?;
     reader.check_values_used()?;
+    console::warn(&reader.take_warnings());
     console::print(listing.text.trim_end())?;
     for refusal in listing.refusals {
         console::print_error(&Error::located(refusal, &reader.sources));

@@ -1,11 +1,13 @@
 //! Reads terms, types and stacks, with what they import.
 
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
 use ficus_machine::{Stack, bundled_library};
-use ficus_readers::heaplang::{self, Heading, Lemma, Listing};
+use ficus_readers::heaplang::{self, Heading, Lemma, Lemmas, Listing};
 use ficus_readers::{DefinitionsReader, Environment, Host, RocqLibrary, RocqValue, language_of};
-use ficus_syntax::{Diagnostic, Expr, FileId, Files, Module, Name, Sources, TypeExpr, build};
+use ficus_syntax::{Diagnostic, Expr, FileId, Files, Module, Name, Sources, Span, TypeExpr, build};
+use itertools::Itertools;
 
 use super::rocq::{self, LoadPath};
 use super::source::{Input, read_file};
@@ -65,13 +67,17 @@ impl Reader {
 
     /// Refuses a `--with` that nothing read so far has needed: its name may be misspelt.
     pub fn check_values_used(&self) -> Result<()> {
-        let Some(unused) = self.disk.values.iter().find(|value| !value.is_used()) else {
-            return Ok(());
+        rocq::check_used(&self.disk.values)
+    }
+
+    /// What the readers have warned of since this was last asked, each sentence after its place.
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        let placed = |(span, sentence)| match self.sources.place(span) {
+            Some(place) => format!("{place}: {sentence}"),
+            None => sentence,
         };
-        let name = unused.name();
-        Err(Error::new(format!(
-            "--with gives `{name}`, but nothing that was read needs a value for `{name}`"
-        )))
+        let warnings = self.disk.warnings.take().into_iter();
+        warnings.map(placed).unique().collect()
     }
 
     pub fn add(&mut self, input: &Input) -> Result<FileId> {
@@ -117,7 +123,7 @@ impl Reader {
         name: &str,
     ) -> Result<Module> {
         let binders = String::from_iter(self.variables.iter().map(|it| format!("λ: \"{it}\", ")));
-        let name = self.sources.add("NAME", binders + name);
+        let name = self.sources.add(heaplang::TERM_FILE, binders + name);
         let module = self.on_disk(|sources, disk| (reader.read)(sources, file, name, disk))?;
         if self.variables.is_empty() {
             return Ok(module);
@@ -131,22 +137,24 @@ impl Reader {
         })
     }
 
-    /// The lemmas of a Rocq file that speak of a refinement.
-    pub fn lemmas(&mut self, input: &Input) -> Result<Vec<Heading>> {
-        let file = self.add(input)?;
-        self.on_disk(|sources, disk| heaplang::lemmas(sources, file, disk))
+    pub fn lemmas(&mut self, path: &Path) -> Result<Lemmas> {
+        let file = self.add(&Input::Path(path.to_owned()))?;
+        self.on_disk(|sources, disk| Lemmas::of(sources, file, disk))
     }
 
-    pub fn lemma(&mut self, path: &Path, name: &str, ty: Option<&TypeExpr>) -> Result<Lemma> {
-        let file = self.add(&Input::Path(path.to_owned()))?;
-        let name = self.sources.add("NAME", name);
-        self.on_disk(|sources, disk| heaplang::lemma(sources, file, name, ty, disk))
+    pub fn lemma(
+        &mut self,
+        lemmas: &Lemmas,
+        heading: &Heading,
+        ty: Option<&TypeExpr>,
+    ) -> Result<Lemma> {
+        self.on_disk(|sources, disk| lemmas.claim(heading, ty, sources, disk))
     }
 
     /// One program of a Rocq file, or all of them, printed back.
     pub fn rocq_listing(&mut self, path: &Path, name: Option<&str>) -> Result<Listing> {
         let file = self.add(&Input::Path(path.to_owned()))?;
-        let name = name.map(|name| self.sources.add("NAME", name));
+        let name = name.map(|name| self.sources.add(heaplang::TERM_FILE, name));
         self.on_disk(|sources, disk| heaplang::list(sources, file, name, disk))
     }
 
@@ -232,7 +240,8 @@ pub(crate) struct Disk {
     /// The folder that stack files, and the imports of text that is in no file, are relative to.
     base: PathBuf,
     load_path: LoadPath,
-    values: Vec<RocqValue>,
+    pub values: Vec<RocqValue>,
+    warnings: RefCell<Vec<(Span, String)>>,
     /// What is known of the surroundings of the HeapLang code that is read next.
     pub host: Host,
 }
@@ -277,6 +286,10 @@ impl Environment for Disk {
 
     fn host(&self) -> Host {
         self.host
+    }
+
+    fn warn(&self, place: Span, sentence: String) {
+        self.warnings.borrow_mut().push((place, sentence));
     }
 }
 

@@ -95,6 +95,105 @@ fn a_comparison_that_always_fails_is_not_refuted() {
     }
 }
 
+/// The kernel takes the exact operations for the plain ones. In each row, that would prove a false claim
+/// if it did not refuse the comparison or the sum. The term that `<` points to can do less.
+#[test]
+fn the_kernel_proves_nothing_that_rests_on_the_mark_of_an_exact_operation() {
+    const ROWS: &str = r#"
+        (unit -> unit) -> bool | λ: "f", CAS (ref "f") #0 #1 | > | fun f -> cas (ref f) 0 1
+        unit -> bool | λ: <>, CAS (ref hide) NONE #1 | > | fun _ -> cas (ref (fun x -> x)) None 1
+        ref (unit + (unit -> unit)) -> bool | λ: "r", CAS "r" (SOME #()) NONE | > | fun r -> cas r (Some ()) None
+        forall a. a -> bool | λ: <> "x", CAS (ref "x") #0 #1 | > | fun _ x -> cas (ref x) 0 1
+        forall a. a -> int | λ: <> "x", FAA (ref "x") #0;; #0 | < | fun _ x -> faa (ref x) 0; 0
+        exists a. a * (a -> bool) | (hide, λ: "x", CAS (ref "x") #0 #1) | > | ((fun x -> x), fun x -> cas (ref x) 0 1)
+        int -> bool | λ: "n", CAS (ref (ref #9)) "n" "n" | > | fun n -> cas (ref (ref 9)) n n
+        int -> bool | λ: "n", let: "l" := ref #9 in CAS (ref "n") "l" "l" | < | fun n -> let l = ref 9 in cas (ref n) l l
+        int -> bool | λ: "n", CAS (ref (SOME (ref #9))) (SOME "n") NONE | < | fun n -> cas (ref (Some (ref 9))) (Some n) None
+        ref int -> bool | λ: "r", CAS "r" "r" #0 | < | fun r -> cas r r 0
+        unit -> int | λ: <>, FAA (ref (ref #9)) #1;; #0 | < | fun _ -> faa (ref (ref 9)) 1; 0
+        ref (ref int) -> int | λ: "r", FAA "r" #0;; #0 | < | fun r -> faa r 0; 0
+        ref int -> int | λ: "r", FAA (ref #0) "r";; #0 | < | fun r -> faa (ref 0) r; 0
+        unit -> bool | λ: <>, CAS (ref (#1, #2)) (#1, #2) #0 | < | fun _ -> cas (ref (1, 2)) (1, 2) 0
+        unit -> bool | λ: <>, CAS (ref (SOME NONE)) (SOME NONE) #0 | < | fun _ -> cas (ref (Some None)) (Some None) 0
+        unit -> bool | λ: <>, let: "p" := NewProph in CAS (ref "p") "p" #0 | < | fun _ -> true
+        unit -> bool | λ: <>, let: "c" := ref #0 in Fork ("c" <- hide);; CAS "c" #0 #0 | > | fun _ -> true
+        unit -> bool | λ: <>, let: "c" := ref hide in (rec: "f" <> := CAS "c" #0 #1 && "f" #()) #() | > | fun _ -> diverge ()
+    "#;
+    for row in ROWS.trim().lines() {
+        let [ty, term, order, plain] = Vec::from_iter(row.split(" | "))[..] else {
+            panic!("{row}");
+        };
+        let sandbox = with_term(term);
+        sandbox.write("plain.fl", plain);
+        let sides = if order == ">" {
+            "t.v:t plain.fl"
+        } else {
+            "plain.fl t.v:t"
+        };
+        let claim = format!("{sides} --type '{ty}' --unchecked --contexts 100");
+        sandbox.run(&format!("{claim} --strategy random")).exits(1);
+        for stack in ["heap", "conc"] {
+            let ran = sandbox.run(&format!("{claim} --strategy proof --handlers {stack}"));
+            ran.exits(3);
+        }
+    }
+}
+
+#[test]
+fn run_shows_a_pointer_outside_its_allocation_as_a_location() {
+    let term = r#"let: "a" := AllocN #2 #0 in (SOME ("a" +ₗ #5), "a" +ₗ #1)"#;
+    outcomes_under(ENGINES, &[(term, &["(inr <loc>, <loc>)"])]);
+    let traced = with_term(term).run("run t.v:t --traces").exits(0);
+    traced.prints("a run that returns (inr <loc>, <loc>)");
+    let own = Sandbox::new();
+    own.write("own.fl", "(#pointer, 1)");
+    own.run("run own.fl").prints("(#pointer, 1)");
+}
+
+#[test]
+fn two_evaluations_that_both_free_a_cell_refute_nothing() {
+    let sandbox = with_term(r#"λ: "r", Free "r""#);
+    sandbox.write("once.fl", "fun r -> assert (cas r 0 1)");
+    let race = "let r = ref 0 in let term () = hole in let one = term () in let other = term () in
+                let over = ref false in fork (one r; over <- true); other r; !over";
+    sandbox.write("c.fl", race);
+    let claim = "once.fl --type 'ref int -> unit' --context c.fl";
+    for term in ["t.v:t", r#"t.v:'λ: "r", Free "r"'"#] {
+        let ran = sandbox.run(&format!("{term} {claim}"));
+        ran.refuses("two evaluations that free one cell");
+    }
+    // FicusLang's own `free` may be repeated.
+    sandbox.write("free.fl", "fun r -> free r");
+    sandbox
+        .run(&format!("free.fl {claim} --unchecked"))
+        .exits(1);
+    sandbox.edit("c.fl", "other = term ()", "other = one");
+    sandbox.run(&format!("t.v:t {claim}")).exits(0);
+}
+
+#[test]
+fn an_unbound_variable_is_warned_of_with_its_place() {
+    const WARNING: &str = r#"t.v:2:20: nothing binds the variable "cuont""#;
+    let sandbox = Sandbox::new();
+    let text = "Definition t : val := λ: \"count\",\n  if: #false then  \"cuont\" else \"count\".
+                Definition open : expr := \"x\".
+                Lemma same : ∅ ⊨ t ≤ctx≤ t : (TNat → TNat).";
+    sandbox.write("t.v", text);
+    sandbox.write("user.fl", "import \"t.v\" in t 1");
+    for command in ["run t.v:t", "run user.fl", "check user.fl", "read t.v"] {
+        let ran = sandbox.run(command).exits(0).complains(WARNING);
+        assert_eq!(ran.stderr.matches("warning").count(), 1, "{command}");
+    }
+    sandbox.run("lemmas t.v").exits(0).prints(WARNING);
+    let query = sandbox.run("t.v:t t.v:t --type 'int -> int' --json");
+    let warnings = &query.exits(0).json()["warnings"];
+    assert!(warnings[0].as_str().unwrap().starts_with(WARNING) && warnings[1].is_null());
+    let open = "t.v:open t.v:open --type int";
+    sandbox.run(open).prints("nothing binds the variable \"x\"");
+    let bound = sandbox.run(&format!("{open} --env 'x : int'")).exits(0);
+    assert!(!bound.stdout.contains("nothing binds"));
+}
+
 #[test]
 fn pointers_are_ordered_and_are_not_pairs() {
     let array = |rest: &str| format!(r#"let: "a" := AllocN #2 #0 in {rest}"#);

@@ -91,6 +91,29 @@ fn nothing_is_dropped_from_a_statement() {
             format!("Section s. Hypothesis H : P. Lemma claim : {wrong}."),
             premise,
         ),
+        (
+            format!("Section s. Hypothesis H : P Σ. Lemma claim : {wrong}."),
+            premise,
+        ),
+        (
+            format!(
+                "Section s. #[local] Context (n : nat) (H : n < n + 0). Lemma claim : {wrong}."
+            ),
+            premise,
+        ),
+        (
+            format!("Section s. Context (n := 1) (H : False). Lemma claim : {wrong}."),
+            "may give it a premise",
+        ),
+        (
+            format!("Lemma claim '(exist _ n H) : {wrong}."),
+            "no patterns or definitions",
+        ),
+        (
+            format!("Section s. Timeout 5 Variable H : False. stray Lemma claim : {wrong}."),
+            premise,
+        ),
+        (format!("Lemma claim : ∀ H : False, {wrong}."), premise),
         (format!("Lemma claim : ({wrong}) → {wrong}."), premise),
         (
             format!("Lemma claim : 1 < 0 → {wrong}."),
@@ -162,4 +185,69 @@ fn env_binds_heaplang_variables() {
     let query = "a.v:twice a.v:once --type TNat --env 'x : ref TNat' --contexts 200";
     sandbox.run(query).exits(1);
     sandbox.run(&format!("{query} --handlers heap")).exits(0);
+}
+
+#[test]
+fn some_lemma_must_need_each_given_value() {
+    let sandbox = Sandbox::new();
+    sandbox.write("dev/a.v", "Lemma plain : ∅ ⊨ #0 ≤ctx≤ #0 : TNat.");
+    sandbox.write("dev/b.v", "Lemma sized (q : nat) : ∅ ⊨ #q ≤ctx≤ #2 : TNat.");
+    sandbox.run("lemmas dev --with q=2").exits(0).prints("2 ok");
+    sandbox.run("lemmas dev --with q=2 --filter plain").exits(0);
+    let misspelt = sandbox.run("lemmas dev --with q=2 --with p=2");
+    misspelt.refuses("--with gives `p`, but nothing");
+}
+
+#[test]
+fn an_aborted_lemma_counts_as_any_other_and_may_be_stated_again() {
+    let sandbox = Sandbox::new();
+    let text = "Lemma claim : ∅ ⊨ #0 ≤ctx≤ #1 : TNat. Proof. Abort.
+                Lemma claim : ∅ ⊨ #1 ≤ctx≤ #1 : TNat. Admitted.";
+    sandbox.write("a.v", text);
+    sandbox.run("lemmas a.v").exits(1).prints("1 ok, 1 failed");
+    sandbox.run("a.v:claim").exits(0).prints("proved");
+}
+
+#[test]
+fn a_library_that_is_imported_and_not_found_is_warned_of() {
+    let sandbox = Sandbox::new();
+    let text = "From reloc Require Import reloc. Require Import ZArith. Require lost.aside.
+                Lemma before : ∅ ⊨ #0 ≤ctx≤ #0 : TNat.
+                Require Import mine.
+                Lemma after : ∅ ⊨ #0 ≤ctx≤ #0 : TNat.";
+    sandbox.write("a.v", text);
+    sandbox.write(
+        "mine.v",
+        "Require Import lost.hidden.\nRequire Export lost.locks.",
+    );
+    let json = sandbox.run("lemmas a.v --json").exits(0).json();
+    let warnings = |case: usize| json["cases"][case]["warnings"].as_array().unwrap();
+    assert!(warnings(0).is_empty() && warnings(1).len() == 1, "{json}");
+    let warning = warnings(1)[0].as_str().unwrap();
+    assert!(warning.starts_with("mine.v:2:16: the library `lost.locks` was not found"));
+}
+
+#[test]
+fn the_prover_goes_on_beyond_its_share_once_nothing_is_refuted() {
+    let sandbox = Sandbox::new();
+    let text = r#"From reloc Require Import reloc lib.lock.
+        Definition fine : expr := let: "top" := ref (ref NONE) in
+          (rec: "push" "x" := let: "old" := !"top" in
+             if: CAS "top" "old" (ref (SOME ("x", "old"))) then #() else "push" "x",
+           rec: "pop" <> := let: "old" := !"top" in
+             match: !"old" with NONE => NONE
+             | SOME "p" => if: CAS "top" "old" (Snd "p") then SOME (Fst "p") else "pop" #() end).
+        Definition coarse : expr := let: "l" := newlock #() in let: "all" := ref NONE in
+          (λ: "x", acquire "l";; "all" <- SOME ("x", !"all");; release "l",
+           λ: <>, acquire "l";;
+             let: "first" := match: !"all" with NONE => NONE
+                             | SOME "p" => "all" <- Snd "p";; SOME (Fst "p") end in
+             release "l";; "first").
+        Lemma stack : ∅ ⊨ fine ≤ctx≤ coarse : (TNat → ()) * (() → () + TNat)."#;
+    sandbox.write("a.v", text);
+    // The prover alone gets five times its share, so this is the share of 200 contexts.
+    sandbox
+        .run("lemmas a.v --strategy proof --contexts 40")
+        .exits(3);
+    sandbox.run("lemmas a.v").exits(0).prints("holds: proved");
 }

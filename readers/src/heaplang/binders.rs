@@ -16,13 +16,15 @@ pub(super) struct Type {
     pub domains: Vec<Option<Name>>,
     /// Every name and numeral in it.
     pub words: Vec<Name>,
+    /// Its tokens.
+    pub range: Range<usize>,
 }
 
 impl Type {
     pub fn of(tokens: &Tokens, range: Range<usize>) -> Type {
         let words = tokens.words(range.clone());
         let arrow = |index| tokens.keyword(index, "->").or(tokens.keyword(index, "→"));
-        let (mut rest, mut domains) = (range, Vec::new());
+        let (mut rest, mut domains) = (range.clone(), Vec::new());
         while let Some(at) = tokens.find(rest.clone(), |index| arrow(index).is_some()) {
             domains.push(head(tokens, rest.start..at));
             rest.start = at + arrow(at).unwrap_or(1);
@@ -31,6 +33,7 @@ impl Type {
             head: head(tokens, rest),
             domains,
             words,
+            range,
         }
     }
 
@@ -66,6 +69,8 @@ pub(super) struct Parameter {
     pub is_implicit: bool,
     /// After a backquote, where Rocq adds binders of its own for the free names in the type.
     pub generalizes: bool,
+    /// Declared by `Hypothesis`.
+    pub is_hypothesis: bool,
 }
 
 /// The binders of `x (y z : T) {A}`, unless one is a pattern or a local definition.
@@ -102,6 +107,7 @@ pub(super) fn parameters(tokens: &Tokens, mut range: Range<usize>) -> Option<Vec
                 ty: ty.clone(),
                 is_implicit: matches!(tokens.word(start), "{" | "["),
                 generalizes: is_quoted && ty.as_ref().is_some_and(|ty| ty.words.len() > 1),
+                is_hypothesis: false,
             };
             parameters.extend(names.is_empty().then(|| parameter("_", group.start)));
             parameters.extend(names.map(|token| parameter(tokens.word(token), token)));

@@ -17,10 +17,18 @@ use super::notation::Shape;
 
 pub(super) struct Sentence {
     pub command: Command,
-    /// Marked `Local`: not passed on by `Import`.
-    pub local: bool,
-    /// Marked `Global`: it outlives its section.
-    pub global: bool,
+    pub locality: Locality,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Locality {
+    Unmarked,
+    /// It is not passed on by `Import`.
+    Local,
+    /// It outlives its section.
+    Export,
+    /// The same, and an instance needs no `Import`.
+    Global,
 }
 
 /// Names are given by the index of their token.
@@ -42,6 +50,8 @@ pub(super) enum Command {
     Notation(Shape, Option<Meaning>),
     /// `Existing Instances names`
     Instances(Vec<usize>),
+    /// The names in a sentence that adds or removes instances, and sets or may change their priority.
+    RankedInstances(Vec<usize>),
     /// `Declare Scope`, `Open Scope` and so on, by the first word, with the scope and what follows.
     Scope(usize, Vec<usize>),
     Arguments(usize, Arguments),
@@ -90,11 +100,13 @@ pub(super) fn sentence(tokens: &Tokens, range: Range<usize>) -> Vec<Sentence> {
             commands.extend(whole.up_to(next.unwrap_or(end)).notation(clause + 1));
         }
     }
-    let sentence = |command| Sentence {
-        command,
-        local: marked("local"),
-        global: marked("global") || marked("export"),
+    let locality = match ["local", "global", "export"].map(marked) {
+        [true, ..] => Locality::Local,
+        [_, true, _] => Locality::Global,
+        [.., true] => Locality::Export,
+        _ => Locality::Unmarked,
     };
+    let sentence = |command| Sentence { command, locality };
     commands.into_iter().map(sentence).collect()
 }
 
@@ -119,9 +131,24 @@ impl Reader<'_> {
             ("Declare", "Module") => self.module(next + 1, true),
             ("End", _) => Command::End,
             ("Existing", "Instance" | "Instances") => {
-                Command::Instances(self.names(next + 1..self.end))
+                let names = self.names(next + 1..self.end);
+                match self.mentions(next, "|") {
+                    true => Command::RankedInstances(names),
+                    false => Command::Instances(names),
+                }
             }
-            ("Declare" | "Delimit" | "Open" | "Close" | "Bind", "Scope") => {
+            ("Hint", "Resolve" | "Immediate" | "Extern") | ("Remove", "Hints")
+                if self.mentions(next, "typeclass_instances") =>
+            {
+                let is_name = |&index: &usize| self.tokens.kind(index) == Some(Kind::Name);
+                Command::RankedInstances((next + 1..self.end).filter(is_name).collect())
+            }
+            ("Variable" | "Variables" | "Context" | "Hypothesis" | "Hypotheses", _) => {
+                let unread =
+                    Command::Obstacle("a binder that is a pattern or a definition is not read");
+                self.variables(start).map_or(unread, Command::Declare)
+            }
+            ("Declare" | "Delimit" | "Undelimit" | "Open" | "Close" | "Bind", "Scope") => {
                 Command::Scope(start, self.names(next + 1..self.end))
             }
             ("Arguments", _) => self.arguments(next),
@@ -145,12 +172,44 @@ impl Reader<'_> {
                 };
                 Command::Declare(self.declarations(self.tokens.word(keyword), next + 1)?)
             }
-            (keyword, _) => Command::Declare(self.declarations(keyword, next)?),
+            ("Fail" | "Succeed" | "Search", _) => return None,
+            (keyword, _) => match self.declarations(keyword, next) {
+                Some(declarations) => Command::Declare(declarations),
+                None => self.after_unknown_words(next)?,
+            },
         })
+    }
+
+    /// A declaration that follows `Timeout 5`, a plugin's command or a lost full stop. It still
+    /// hides an earlier name, states a claim or adds a premise.
+    fn after_unknown_words(&self, start: usize) -> Option<Command> {
+        let tokens = self.tokens;
+        let declares = |index: usize| match tokens.word(index) {
+            "Variable" | "Variables" | "Context" | "Hypothesis" | "Hypotheses" => {
+                index + 1 < self.end
+            }
+            "Definition" | "Fixpoint" | "Lemma" | "Theorem" | "Corollary" => {
+                tokens.kind(index + 1) == Some(Kind::Name)
+            }
+            _ => false,
+        };
+        let keyword = tokens.find(start..self.end, declares)?;
+        if !matches!(tokens.word(keyword), "Definition" | "Fixpoint") {
+            return self.command(keyword);
+        }
+        let why = "is defined in a sentence whose first words are not understood";
+        Some(Command::Declare(vec![(
+            keyword + 1,
+            Declaration::Unreadable(why),
+        )]))
     }
 
     fn up_to(self, end: usize) -> Self {
         Reader { end, ..self }
+    }
+
+    fn mentions(&self, start: usize, word: &str) -> bool {
+        (start..self.end).any(|index| self.tokens.word(index) == word)
     }
 
     /// The names that stand outside all brackets.

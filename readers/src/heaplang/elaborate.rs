@@ -12,7 +12,7 @@ use super::term::{Binder, Form, Global, Operator, Program, Sort, Term};
 
 pub(super) struct Elaborator<'a> {
     pub expander: Expander<'a>,
-    program: &'a mut Program,
+    pub program: &'a mut Program,
     /// By item and the instances in force; `None` while it is being read.
     globals: FxHashMap<(usize, Vec<usize>), Option<usize>>,
     depth: usize,

@@ -2,7 +2,7 @@
 //! given point.
 
 use ficus_syntax::{Name, NameMap, Span};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::binders::Type;
 use super::command::{Arguments, Declaration, Meaning, last_part};
@@ -28,6 +28,8 @@ pub(super) struct Library {
     pub classes: FxHashSet<Name>,
     /// Required libraries that were not found.
     pub missing: Vec<String>,
+    /// The same, by the item that marks where one is imported.
+    pub unfound: FxHashMap<usize, String>,
     /// The values for variables, by the variable's name.
     pub given: NameMap<Name, Given>,
 }
@@ -48,6 +50,8 @@ pub(super) struct Unit {
     pub module: usize,
     /// The files it needs, directly or not, in the order in which Rocq loads them.
     pub required: Vec<usize>,
+    /// The instances that a `Require` of it brings, with no `Import`.
+    pub global_instances: Vec<(Key, usize)>,
     /// What is in scope where, in the order of entry.
     pub bindings: NameMap<Key, Vec<Binding>>,
 }
@@ -97,6 +101,8 @@ pub(super) enum ScopeEntry {
     Named(Name),
     Open(Name),
     Close(Name),
+    /// A key that `Undelimit Scope` has taken away.
+    Undelimited,
     /// A notation that has no scope.
     Lonely(usize),
 }
@@ -125,7 +131,13 @@ pub(super) enum Key {
     /// `items`
     Name(Name),
     Instance,
+    /// An instance that may be in force even where it is not imported.
+    PossibleInstance,
+    /// An instance that has or may have a priority of its own.
+    RankedInstance,
     Variable,
+    /// The `Import` of a library that was not found.
+    Unfound,
     /// A sentence that may have changed the meaning of any earlier name.
     Obstacle,
     /// `modules`. A file is bound under each ending of its logical name.
@@ -138,6 +150,8 @@ pub(super) enum Key {
     /// `scopes`
     Scope(Name),
     Delimiter(Name),
+    /// The latest key that a scope was given.
+    LatestDelimiter(Name),
     ScopeOfType(Name),
     ScopeStack,
     /// `arguments`, by item

@@ -10,10 +10,10 @@ use ficus_syntax::{
 use super::elaborate::Elaborator;
 use super::expand::Closure;
 use super::library::{Key, Library, Point};
-use super::loader;
 use super::parser::{Phrase, PhraseKind};
 use super::term::{Program, Sort, Term};
 use super::translate::Translator;
+use super::{loader, warnings};
 use crate::{Environment, Host, Linked};
 
 /// The names of the programs that a unit defines or exports.
@@ -59,6 +59,7 @@ pub(super) fn link(
         let Some(import) = import else { break };
         let (library, unit) = loader::load(sources, import.file, environment)?;
         let mut elaborator = Elaborator::new(&library, &mut program);
+        let earlier_uses = uses.len();
         for name in offers(&library, unit)
             .into_iter()
             .filter(|name| free.remove(name))
@@ -68,6 +69,8 @@ pub(super) fn link(
             taken.insert(name.clone());
             uses.push((import, name, elaborator.term(&closure, Sort::Expr)?));
         }
+        let terms = uses[earlier_uses..].iter().map(|(.., term)| term);
+        warnings::warn(&elaborator, terms, environment);
     }
     let mut host = environment.host();
     host.shares_cells |= code

@@ -1,22 +1,21 @@
-//! Fills a [`Library`] by going through the sentences of a file, following `Require`.
+//! Fills a [`Library`] by going through the sentences of a file.
 
+mod instances;
+mod libraries;
 mod modules;
+mod notations;
 
 use std::ops::Range;
 
 use derive_new::new;
-use ficus_syntax::{Diagnostic, FileId, Name, NameMap, Sources, deep};
+use ficus_syntax::{Diagnostic, FileId, Name, NameMap, Sources};
 use rustc_hash::FxHashMap;
 
 use self::modules::{Pending, Template};
-use super::command::{Arguments, Command, Declaration, Meaning, Sentence, last_part, sentence};
+use super::command::{Command, Declaration, Locality, Sentence, last_part, sentence};
 use super::lexer::{Kind, Tokens};
-use super::library::{
-    Binding, Export, Given, Item, Key, Library, Notation, PRELUDE, Point, ScopeEntry, Unit,
-};
-use super::notation::Shape;
+use super::library::{Binding, Export, Given, Item, Key, Library, PRELUDE, Point, Unit};
 use super::standard;
-use super::term::Operator;
 use crate::Environment;
 
 /// The types of the fields that make a class matter to a program.
@@ -100,6 +99,15 @@ impl Cursor {
     fn block(&self) -> &Block {
         self.blocks.last().expect("the file's block stays open")
     }
+
+    /// `wide`, unless a sentence here with this mark ends with its block.
+    fn reach(&self, locality: Locality, wide: Reach) -> Reach {
+        match locality {
+            Locality::Local => Reach::Block,
+            Locality::Unmarked if self.block().is_section => Reach::Block,
+            Locality::Unmarked | Locality::Export | Locality::Global => wide,
+        }
+    }
 }
 
 /// How far a binding reaches.
@@ -139,6 +147,7 @@ impl Loader<'_> {
             tokens: tokens.clone(),
             module,
             required: required.unwrap_or_default(),
+            global_instances: Vec::new(),
             bindings: NameMap::default(),
         });
         Cursor {
@@ -166,13 +175,8 @@ impl Loader<'_> {
         stop: usize,
     ) -> Result<(), Diagnostic> {
         let tokens = cursor.tokens.clone();
-        let Sentence {
-            command,
-            local,
-            global,
-        } = sentence;
-        let is_confined = local || cursor.block().is_section && !global;
-        let reach = |wide| if is_confined { Reach::Block } else { wide };
+        let Sentence { command, locality } = sentence;
+        let reach = cursor.reach(locality, Reach::Importers);
         match command {
             Command::Require {
                 from,
@@ -207,37 +211,44 @@ impl Loader<'_> {
             Command::End => self.end(cursor)?,
             Command::Declare(declarations) => {
                 for (name, declaration) in declarations {
-                    self.declare(cursor, name, declaration, local, reach(Reach::Importers))?;
+                    self.declare(cursor, name, declaration, locality)?;
                 }
             }
             Command::Notation(shape, meaning) => {
-                self.notation(cursor, shape, meaning, reach(Reach::Importers));
+                self.notation(cursor, shape, meaning, reach);
             }
             Command::Instances(names) => {
                 for name in names {
                     if let Some(item) = self.library.resolve(tokens.word(name), cursor.point) {
-                        self.instance(cursor, item, reach(Reach::Importers));
+                        self.instance(cursor, item, locality);
+                    }
+                }
+            }
+            Command::RankedInstances(names) => {
+                for name in names {
+                    if let Some(item) = self.library.resolve(tokens.word(name), cursor.point) {
+                        self.ranked_instance(cursor, item, locality);
                     }
                 }
             }
             Command::Scope(verb, names) => {
                 let names: Vec<&str> = names.iter().map(|&name| tokens.word(name)).collect();
-                self.scope(cursor, tokens.word(verb), &names, reach(Reach::Importers));
+                self.scope(cursor, tokens.word(verb), &names, reach);
             }
             Command::Arguments(name, arguments) => {
-                self.arguments(cursor, name, arguments, reach(Reach::File))?;
+                let reach = cursor.reach(locality, Reach::File);
+                self.arguments(cursor, name, arguments, reach)?;
             }
             Command::ImplicitArguments(is_set) => {
-                let reach = if global {
-                    Reach::Importers
-                } else {
-                    Reach::Block
+                let reach = match locality {
+                    Locality::Export | Locality::Global => Reach::Importers,
+                    Locality::Unmarked | Locality::Local => Reach::Block,
                 };
                 self.bind(cursor, Key::ImplicitArguments, is_set.into(), reach);
             }
             Command::Obstacle(why) => {
                 let item = self.gap(cursor, cursor.point.token, why);
-                self.bind(cursor, Key::Obstacle, item, reach(Reach::Importers));
+                self.bind(cursor, Key::Obstacle, item, reach);
             }
         }
         Ok(())
@@ -269,8 +280,7 @@ impl Loader<'_> {
         cursor: &mut Cursor,
         token: usize,
         declaration: Declaration,
-        local: bool,
-        notation_reach: Reach,
+        locality: Locality,
     ) -> Result<(), Diagnostic> {
         let name: Name = match &declaration {
             Declaration::Variable(variable) => variable.name.clone(),
@@ -285,8 +295,8 @@ impl Loader<'_> {
             Declaration::Definition(it) if it.transient && in_section => Reach::Block,
             Declaration::Variable(_) => Reach::Module,
             Declaration::Definition(it) if it.transient => Reach::Module,
-            Declaration::Abbreviation(..) => notation_reach,
-            _ if local => Reach::Module,
+            Declaration::Abbreviation(..) => cursor.reach(locality, Reach::Importers),
+            _ if locality == Locality::Local => Reach::Module,
             _ => Reach::Importers,
         };
         let is_variable = matches!(declaration, Declaration::Variable(_));
@@ -315,125 +325,11 @@ impl Loader<'_> {
         if is_variable && in_section {
             self.bind(cursor, Key::Variable, item, reach);
         }
-        if is_instance || is_variable {
-            self.instance(
-                cursor,
-                item,
-                if is_variable { reach } else { notation_reach },
-            );
-        }
-        Ok(())
-    }
-
-    fn instance(&mut self, cursor: &mut Cursor, item: usize, reach: Reach) {
-        if self
-            .library
-            .class_of(self.library.items[item].declaration.ty())
-            .is_some()
-        {
+        if is_variable && self.is_of_class(item) {
             self.bind(cursor, Key::Instance, item, reach);
+        } else if is_instance {
+            self.instance(cursor, item, locality);
         }
-    }
-
-    fn notation(
-        &mut self,
-        cursor: &mut Cursor,
-        shape: Shape,
-        meaning: Option<Meaning>,
-        reach: Reach,
-    ) {
-        let key = match shape.built_in() {
-            Some(form) => Key::Redefinition(form),
-            None if shape.is_recursive() => return,
-            None => Key::Notation,
-        };
-        let (mut point, index) = (cursor.point, self.library.notations.len());
-        // In a `where` clause, it may use what its own sentence declares.
-        if self
-            .library
-            .items
-            .last()
-            .is_some_and(|it| it.point == point)
-        {
-            point = point.just_after();
-        }
-        match meaning.as_ref().map(|meaning| &meaning.scope) {
-            Some(None) => {
-                self.bind_scope(cursor, Key::ScopeStack, ScopeEntry::Lonely(index), reach)
-            }
-            Some(Some(scope)) => self.scope(cursor, "Declare", &[scope], reach),
-            None => {}
-        }
-        self.library.notations.push(Notation {
-            shape,
-            meaning,
-            point,
-        });
-        self.bind(cursor, key, index, reach);
-    }
-
-    fn scope(&mut self, cursor: &mut Cursor, verb: &str, names: &[&str], reach: Reach) {
-        let Some((&written, rest)) = names.split_first() else {
-            return;
-        };
-        let (library, point) = (&self.library, cursor.point);
-        let declared = library.scope(&Key::Scope(written.into()), point);
-        // A key may stand for its scope here.
-        let by_key = || library.scope(&Key::Delimiter(written.into()), point);
-        let scope = declared.clone().or_else(by_key).unwrap_or(written.into());
-        let named = || ScopeEntry::Named(scope.clone());
-        let after_with = rest.iter().skip(1).map(|name| Name::from(last_part(name)));
-        let entries: Vec<(Key, ScopeEntry)> = match verb {
-            "Open" => vec![(Key::ScopeStack, ScopeEntry::Open(scope.clone()))],
-            "Close" => vec![(Key::ScopeStack, ScopeEntry::Close(scope.clone()))],
-            "Delimit" => after_with
-                .map(|key| (Key::Delimiter(key), named()))
-                .collect(),
-            "Bind" => after_with
-                .map(|ty| (Key::ScopeOfType(ty), named()))
-                .collect(),
-            "Declare" if declared.is_none() => {
-                let entry = ScopeEntry::Named(written.into());
-                vec![(Key::Scope(written.into()), entry)]
-            }
-            _ => Vec::new(),
-        };
-        for (key, entry) in entries {
-            self.bind_scope(cursor, key, entry, reach);
-        }
-    }
-
-    fn bind_scope(&mut self, cursor: &mut Cursor, key: Key, entry: ScopeEntry, reach: Reach) {
-        self.bind(cursor, key, self.library.scopes.len(), reach);
-        self.library.scopes.push(entry);
-    }
-
-    fn arguments(
-        &mut self,
-        cursor: &mut Cursor,
-        token: usize,
-        arguments: Arguments,
-        reach: Reach,
-    ) -> Result<(), Diagnostic> {
-        let name = cursor.tokens.word(token);
-        let Some(item) = self.library.resolve(name, cursor.point) else {
-            let mut keys = arguments
-                .entries
-                .iter()
-                .filter_map(|(_, key)| key.as_deref());
-            if Operator::named(name).is_some() && keys.any(|key| !matches!(key, "E" | "V")) {
-                let why = Declaration::Unreadable("is given other scopes by `Arguments`");
-                return self.declare(cursor, token, why, false, reach);
-            }
-            return Ok(());
-        };
-        let index = self.library.arguments.len();
-        let implicits = arguments.sets_implicits.then_some(Key::Implicits(item));
-        let scopes = arguments.sets_scopes.then_some(Key::ArgumentScopes(item));
-        for key in implicits.into_iter().chain(scopes) {
-            self.bind(cursor, key, index, reach);
-        }
-        self.library.arguments.push((arguments, cursor.point));
         Ok(())
     }
 
@@ -466,21 +362,6 @@ impl Loader<'_> {
         self.bind(cursor, key, target, reach);
     }
 
-    /// Lets each ending of a file's logical name stand for its module.
-    fn bind_file(&mut self, cursor: &mut Cursor, unit: usize) {
-        let module = self.library.units[unit].module;
-        let path = self.library.modules[module].path.clone();
-        let starts = path.match_indices('.').map(|(dot, _)| dot + 1);
-        for start in [0].into_iter().chain(starts) {
-            self.bind(
-                cursor,
-                Key::Module(path[start..].into()),
-                module,
-                Reach::File,
-            );
-        }
-    }
-
     fn end(&mut self, cursor: &mut Cursor) -> Result<(), Diagnostic> {
         let is_inner = cursor.blocks.len() > 1;
         let Some(block) = cursor.blocks.pop_if(|_| is_inner) else {
@@ -494,60 +375,5 @@ impl Loader<'_> {
             Some(pending) => self.end_module(cursor, block.module, pending),
             None => Ok(()),
         }
-    }
-
-    /// The module of a required library, unless it holds no programs or is not found.
-    fn require(
-        &mut self,
-        cursor: &mut Cursor,
-        from: Option<&str>,
-        token: usize,
-    ) -> Result<Option<usize>, Diagnostic> {
-        let tokens = cursor.tokens.clone();
-        let (name, span) = (tokens.word(token), tokens.span(token..token));
-        let written = from.map_or(name.to_owned(), |from| format!("{from}.{name}"));
-        if standard::holds_no_programs(&written) {
-            return Ok(self.built_in(&written));
-        }
-        let importer = self.sources.name(cursor.tokens.file);
-        let found = match standard::is_stand_in(importer) {
-            true => Ok(None),
-            false => self.environment.rocq_library(importer, from, name),
-        };
-        let found = found.map_err(|cause| Diagnostic::new(cause).at(span, "required here"))?;
-        let Some(found) = found.or_else(|| standard::stand_in(from, name)) else {
-            self.library.missing.push(written);
-            return Ok(None);
-        };
-        if standard::holds_no_programs(&found.logical_name) {
-            return Ok(self.built_in(&found.logical_name));
-        }
-        let unit = match self.units.get(&found.file_name) {
-            Some(Some(unit)) => *unit,
-            Some(None) => {
-                let message = format!("`{written}` requires itself, through this line");
-                return Err(span.error(message));
-            }
-            None => {
-                let file = self.sources.add(found.file_name, found.text);
-                deep(|| self.unit(file, found.logical_name))?
-            }
-        };
-        let inherited = self.library.units[unit].required.clone();
-        for unit in inherited.into_iter().chain([unit]) {
-            let required = &mut self.library.units[cursor.point.unit].required;
-            if !required.contains(&unit) {
-                required.push(unit);
-                self.bind_file(cursor, unit);
-            }
-        }
-        Ok(Some(self.library.units[unit].module))
-    }
-
-    /// Importing HeapLang's notations again undoes what has overridden them.
-    fn built_in(&self, logical_name: &str) -> Option<usize> {
-        let key = Key::Module(standard::NOTATIONS.into());
-        let module = self.library.in_scope(&key, Point::end_of(PRELUDE)).next();
-        module.filter(|_| logical_name == "iris.heap_lang.notation")
     }
 }

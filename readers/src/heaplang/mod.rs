@@ -35,19 +35,23 @@ mod term;
 #[cfg(test)]
 mod tests;
 mod translate;
+mod warnings;
 
 use ficus_syntax::{Diagnostic, Expr, FileId, Module, Name, Sources};
 
 use self::command::{Declaration, Declared};
 use self::elaborate::Elaborator;
-pub use self::lemma::{Heading, Lemma, lemma, lemmas, read_type};
-use self::library::{Library, Point};
+pub use self::lemma::{Heading, Lemma, Lemmas, read_type};
+use self::library::Point;
 use self::names::Names;
-pub use self::runtime::explain_refusal;
+pub use self::runtime::{RUNTIME_FILE, explain_refusal};
 use self::term::{Form, Operator, Program, Sort, Term};
-use crate::{DefinitionsReader, Environment, Host, Language, NoFiles};
+use crate::{DefinitionsReader, Environment, Host, Language, NoFiles, language_of};
 
 const HEADER: &str = "From iris.heap_lang Require Import lang notation.\n";
+
+/// What messages call a term that is written on the command line, as in `FILE.v:NAME`.
+pub const TERM_FILE: &str = "NAME";
 
 /// HeapLang, as it stands in Rocq files.
 pub const LANGUAGE: Language = Language {
@@ -63,6 +67,11 @@ pub const LANGUAGE: Language = Language {
     }),
 };
 
+/// Whether the source of this name holds HeapLang.
+pub fn is_source(name: &str) -> bool {
+    name == TERM_FILE || language_of(name).is_some_and(|it| it.name == LANGUAGE.name)
+}
+
 /// The program that the text of `term` means at the end of the Rocq file `file`: most often the
 /// name of a definition, but any HeapLang term will do.
 pub fn read(
@@ -73,7 +82,9 @@ pub fn read(
 ) -> Result<Module, Diagnostic> {
     let (library, unit) = loader::load(sources, file, environment)?;
     let mut program = Program::default();
-    let term = elaborate_text(&library, unit, &mut program, sources, term)?;
+    let mut elaborator = Elaborator::new(&library, &mut program);
+    let term = elaborate_text(&mut elaborator, unit, sources, term)?;
+    warnings::warn(&elaborator, [&term], environment);
     link::module(&program, &term, environment.host(), sources)
 }
 
@@ -99,11 +110,11 @@ pub fn list(
     let mut program = Program::default();
     let mut wanted: Vec<(&str, Term)> = Vec::new();
     let mut refusals = Vec::new();
+    let mut elaborator = Elaborator::new(&library, &mut program);
     if let Some(term) = term {
-        let term = elaborate_text(&library, unit, &mut program, sources, term)?;
+        let term = elaborate_text(&mut elaborator, unit, sources, term)?;
         wanted.push(("main", term));
     } else {
-        let mut elaborator = Elaborator::new(&library, &mut program);
         for index in library.items_of(unit) {
             let item = &library.items[index];
             let Declaration::Definition(definition) = &item.declaration else {
@@ -118,6 +129,8 @@ pub fn list(
             }
         }
     }
+    // An `expr` may be meant to stand under binders.
+    warnings::warn(&elaborator, [], environment);
 
     // Those asked for keep their names, whatever they share them with.
     let mut names = Names::avoiding([], |name| {
@@ -170,13 +183,11 @@ pub fn read_context(sources: &mut Sources, file: FileId) -> Result<Expr, Diagnos
 }
 
 fn elaborate_text(
-    library: &Library,
+    elaborator: &mut Elaborator,
     unit: usize,
-    program: &mut Program,
     sources: &Sources,
     term: FileId,
 ) -> Result<Term, Diagnostic> {
-    let mut elaborator = Elaborator::new(library, program);
     let point = Point::end_of(unit);
     let tokens = lexer::Tokens::of(sources, term)?;
     let grammar = elaborator.expander.grammar(point);

@@ -10,6 +10,9 @@ use crate::{Host, NoFiles};
 /// Starts the name of each of them.
 pub(super) const PREFIX: &str = "heaplang_";
 
+/// The name of their source, which is added whenever HeapLang is translated.
+pub const RUNTIME_FILE: &str = "<HeapLang>";
+
 const CORE: &str = include_str!("runtime/core.fl");
 const ARRAYS: &str = include_str!("runtime/arrays.fl");
 const POINTERS: &str = include_str!("runtime/pointers.fl");
@@ -72,7 +75,7 @@ impl Needs {
             true => SHARED_ARRAYS,
             false => PRIVATE_ARRAYS,
         };
-        let file = sources.add("<HeapLang>", [CORE, ARRAYS, form, POINTERS].join("\n"));
+        let file = sources.add(RUNTIME_FILE, [CORE, ARRAYS, form, POINTERS].join("\n"));
         let mut definitions = Vec::new();
         for definition in load(sources, file, &NoFiles)?.definitions.into_iter().rev() {
             if let Some((pattern, value)) = definition.binding()

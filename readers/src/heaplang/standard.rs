@@ -30,6 +30,19 @@ pub(super) fn is_module_without_programs(name: &str) -> bool {
         || holds_no_programs(name)
 }
 
+/// Whether a library that was not found is known to give no name of a program another meaning: the
+/// prelude has what ReLoC's logic adds, and Rocq's own library may be named with no prefix.
+pub(super) fn is_known_without_its_file(name: &str) -> bool {
+    const OF_ROCQ: &str = "Arith Bool Lia List Nat NArith PeanoNat Program Psatz Setoid String Utf8 \
+        ZArith ssrbool ssreflect ssrfun";
+    let is_of_reloc = |prefix: &&str| is_under(name, prefix);
+    name == "reloc.reloc"
+        || ["reloc.logic", "reloc.prelude", "reloc.typing"]
+            .iter()
+            .any(is_of_reloc)
+        || OF_ROCQ.split(' ').any(|known| known == name)
+}
+
 /// Where messages say that the stand-ins lie.
 const FOLDER: &str = "<bundled>/";
 const IRIS_LIBRARY: &str = "iris.heap_lang.lib";

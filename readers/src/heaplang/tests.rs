@@ -111,6 +111,7 @@ fn proofs_comments_and_other_scopes_are_skipped() {
         Infix "+" := TSum : FType_scope.
         Lemma easy : True. Proof. iIntros "(* . ". - by auto. { done. } Qed.
         #[local] Program Definition f : val := λ: "x", "x" + #1.
+        Fail Definition f : val := #1. Search is:Lemma f.
     "#;
     assert_eq!(
         listed(text, "f"),
@@ -209,6 +210,62 @@ fn a_class_field_is_that_of_the_instance_in_scope() {
     assert!(listed(text, "b").contains("serving"));
     assert!(listed(text, "ticket_lock.(newlock)").contains("serving"));
     assert!(listed(text, "make").contains("no `lock` is chosen"));
+}
+
+/// The values are those that Rocq 8.16 computes.
+#[test]
+fn an_instance_is_in_force_where_rocq_has_it_or_is_refused() {
+    const UNSURE: &str = "instances differ in type, priority or locality";
+    let project = [
+        (
+            "class",
+            "Class c := { f : val }. Definition one : c := {| f := #1 |}.
+             Definition two : c := {| f := #2 |}.",
+        ),
+        (
+            "global",
+            "Require Import class. Global Existing Instance two.",
+        ),
+        ("through", "Require global."),
+        (
+            "export",
+            "Require Import class. #[export] Existing Instance two.",
+        ),
+        ("unmarked", "Require Import class. Existing Instance two."),
+        (
+            "ranked",
+            "Require Import class. Global Existing Instance two | 9.",
+        ),
+    ];
+    for (sentences, expected) in [
+        ("Require global.", "#2"),
+        ("Require through.", "#2"),
+        (
+            "Require global. Local Existing Instance one. Import global.",
+            "#1",
+        ),
+        ("Require export.", "#1"),
+        ("Require Import export.", "#2"),
+        ("Require unmarked.", UNSURE),
+        ("Require ranked.", UNSURE),
+        ("Existing Instance two.", "#2"),
+        ("Local Existing Instance two | 5.", UNSURE),
+        ("Local Existing Instance one | 5.", "#1"),
+        ("Section s. Local Existing Instance two | 5. End s.", "#1"),
+        ("Local Hint Resolve two : typeclass_instances.", UNSURE),
+        (
+            "Existing Instance two. Remove Hints two : typeclass_instances.",
+            UNSURE,
+        ),
+        (
+            "Module Type S. End S. Module F (X : S). Global Existing Instance two. End F.",
+            UNSURE,
+        ),
+    ] {
+        let text = format!("Require Import class. Local Existing Instance one. {sentences}");
+        let listing = listed_in(&project, &text, "f");
+        assert!(listing.contains(expected), "{sentences} gave {listing}");
+    }
 }
 
 #[test]
@@ -406,6 +463,30 @@ fn what_may_change_a_meaning_and_is_not_followed_is_refused() {
             "functor",
         ),
         ("", "#(1 + 2)%Q", "`%Q` is not known"),
+        (
+            "Declare Scope odd. Delimit Scope odd with odd. Undelimit Scope odd.",
+            "v%odd",
+            "`%odd` is not known",
+        ),
+        (
+            "Declare Scope odd. Delimit Scope odd with E. Undelimit Scope odd.",
+            "v%E",
+            "`%E` is not known",
+        ),
+        ("Timeout 5 Definition v := #1.", "v", "first words"),
+        ("", "hd v [#1]", "a vector of std++"),
+        ("Definition n := (2 - 3 : Z).", "#n", "since Rocq 8.19"),
+        (
+            r#"Open Scope val_scope. Definition f := ((λ: <>, "x") : expr)."#,
+            "f",
+            "since Rocq 8.19",
+        ),
+        (
+            r#"Notation "a + b" := (Pair a b). Definition p := (v + v : expr)."#,
+            "p",
+            "since Rocq 8.19",
+        ),
+        ("Section s. Context (v := #1).", "v", "another meaning"),
         (
             "Open Scope far_scope. Definition n := 1 - 2.",
             "#n",

@@ -6,6 +6,7 @@ mod modules;
 use std::path::PathBuf;
 
 use ficus_generators::Direction;
+use ficus_machine::Stack;
 use ficus_readers::{Host, PairReader};
 use ficus_syntax::{Expr, ExprKind, Name, Pattern, PatternKind, TypeExpr, TypeKind, build};
 
@@ -38,8 +39,6 @@ pub struct Query {
     pub(crate) base: PathBuf,
     pub(crate) load_path: LoadPath,
     pub(crate) ocaml: OcamlPaths,
-    /// Whether it is one of many that share their `--with`, and so need not use each.
-    pub(crate) shares_values: bool,
 }
 
 /// Where the two terms come from.
@@ -205,25 +204,15 @@ impl Query {
             base: PathBuf::new(),
             load_path: LoadPath::default(),
             ocaml: OcamlPaths::default(),
-            shares_values: false,
         }
     }
 
     /// Reads, typechecks and compiles both terms.
     pub(crate) fn load(&self) -> Result<Claim> {
         let mut reader = Reader::relative_to(&self.base);
-        let left = reader.stack(&self.handlers)?;
-        let right = match &self.right_handlers {
-            Some(handlers) if *handlers != self.handlers => reader.stack(handlers)?,
-            _ => left.clone(),
-        };
-        let stacks = Sides { left, right };
-        let directions = |both_ways: bool| {
-            let backward = (both_ways || self.both_ways).then_some(Direction::Backward);
-            Vec::from_iter([Direction::Forward].into_iter().chain(backward))
-        };
+        let stacks = self.stacks(&mut reader)?;
         if let Some(modules) = self.ocaml_modules()? {
-            return self.load_ocaml(&modules, stacks, directions(false), reader.sources);
+            return self.load_ocaml(&modules, stacks, self.directions(false), reader.sources);
         }
         reader.follow(&self.load_path)?;
         reader.rocq_files = self.terms.rocq_files();
@@ -239,17 +228,32 @@ impl Query {
             Some(ty) => rocq::keeps_cells_private(ty),
             None => matches!(self.terms, Terms::Lemma(..)),
         };
-        reader.disk.host = Host {
-            prophecies: stacks.both().into_iter().all(rocq::has_prophecies),
-            shares_cells: !(declared.is_empty() && is_private),
-        };
+        reader.disk.host = host(&stacks, !(declared.is_empty() && is_private));
         reader.variables = Vec::from_iter(declared.iter().map(|(name, _)| name.clone()));
         let mut read = self.read_terms(&mut reader, given.as_ref())?;
-        if !self.shares_values {
-            reader.check_values_used()?;
-        }
+        reader.check_values_used()?;
         read.variables.extend(declared);
-        let (mut terms, mut ty) = (read.terms, given.or(read.stated));
+        read.stated = given.or(read.stated);
+        self.claim(read, stacks, &mut reader)
+    }
+
+    fn stacks(&self, reader: &mut Reader) -> Result<Sides<Stack>> {
+        let left = reader.stack(&self.handlers)?;
+        let right = match &self.right_handlers {
+            Some(handlers) if *handlers != self.handlers => reader.stack(handlers)?,
+            _ => left.clone(),
+        };
+        Ok(Sides { left, right })
+    }
+
+    fn directions(&self, both_ways: bool) -> Vec<Direction> {
+        let backward = (both_ways || self.both_ways).then_some(Direction::Backward);
+        Vec::from_iter([Direction::Forward].into_iter().chain(backward))
+    }
+
+    /// Typechecks and compiles what the reader has just read.
+    fn claim(&self, read: Read, stacks: Sides<Stack>, reader: &mut Reader) -> Result<Claim> {
+        let (mut terms, mut ty) = (read.terms, read.stated);
         for (name, domain) in read.variables.iter().rev().cloned() {
             let variable = Pattern::from(PatternKind::Annotated(build::bind(name), domain.clone()));
             terms = terms.map(|term| {
@@ -263,12 +267,13 @@ impl Query {
             terms,
             stacks,
             ty,
-            directions: directions(read.both_ways),
+            directions: self.directions(read.both_ways),
             unchecked: self.unchecked || matches!(self.terms, Terms::Lemma(..)),
             strict: self.strict.unwrap_or(self.usage.linearizable),
         };
         let claim = Claim {
             remarks: read.remarks,
+            warnings: reader.take_warnings(),
             law: read.metavariables.map(|metavariables| Parameters {
                 metavariables,
                 variables: read.variables.len() - metavariables,
@@ -280,7 +285,11 @@ impl Query {
 
     fn read_terms(&self, reader: &mut Reader, ty: Option<&TypeExpr>) -> Result<Read> {
         match &self.terms {
-            Terms::Lemma(file, name) => Ok(reader.lemma(file, name, ty)?.into()),
+            Terms::Lemma(file, name) => {
+                let lemmas = reader.lemmas(file)?;
+                let heading = lemmas.named(name.trim()).within(&reader.sources)?;
+                Ok(reader.lemma(&lemmas, &heading, ty)?.into())
+            }
             Terms::Apart(inputs) => {
                 let terms = inputs.try_map(|input| reader.term(input))?;
                 Ok(Read::plain(terms))
@@ -337,6 +346,13 @@ impl Read {
             variables: Vec::new(),
             metavariables: None,
         }
+    }
+}
+
+fn host(stacks: &Sides<Stack>, shares_cells: bool) -> Host {
+    Host {
+        prophecies: stacks.both().into_iter().all(rocq::has_prophecies),
+        shares_cells,
     }
 }
 

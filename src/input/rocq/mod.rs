@@ -3,10 +3,24 @@
 mod load_path;
 
 use ficus_machine::Stack;
+use ficus_readers::RocqValue;
 use ficus_syntax::{Definition, TypeExpr, TypeKind};
 use ficus_typechecker::{Scope, resolve};
 
 pub(crate) use load_path::LoadPath;
+
+use crate::error::{Error, Result};
+
+/// Refuses a `--with` that nothing has needed.
+pub(crate) fn check_used(values: &[RocqValue]) -> Result<()> {
+    let Some(unused) = values.iter().find(|value| !value.is_used()) else {
+        return Ok(());
+    };
+    let name = unused.name();
+    Err(Error::new(format!(
+        "--with gives `{name}`, but nothing that was read needs a value for `{name}`"
+    )))
+}
 
 pub(crate) fn has_prophecies(stack: &Stack) -> bool {
     let mut definitions = stack.module().definitions.iter();

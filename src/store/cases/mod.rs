@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::input::{Input, Query, Reader, Terms};
 use crate::query::{Claim, Context, Sides};
 use file::{CaseFile, Entry, Text};
+use lemmas::Stated;
 
 pub(crate) use file::Label;
 pub(crate) use save::{check_destination, save};
@@ -26,8 +27,8 @@ pub(super) use write::lone_case;
 pub struct Case {
     pub(crate) entry: Entry,
     file: Arc<CaseFile>,
-    /// The query, if the case is a lemma of a Rocq file.
-    lemma: Option<Query>,
+    /// If the case is a lemma of a Rocq file, what was read.
+    lemma: Option<Stated>,
 }
 
 impl Case {
@@ -65,6 +66,12 @@ impl Case {
         &self.file.path
     }
 
+    /// The line of its name, if it stands in a case file.
+    pub(crate) fn line(&self) -> Option<usize> {
+        let before = self.file.text.get(..self.entry.name.span().start)?;
+        (!self.is_lemma()).then(|| 1 + before.matches('\n').count())
+    }
+
     pub(crate) fn family(&self) -> Option<&str> {
         self.entry.family.as_deref()
     }
@@ -79,8 +86,8 @@ impl Case {
     }
 
     pub(crate) fn claim(&self) -> Result<Claim> {
-        if let Some(query) = &self.lemma {
-            return query.load();
+        if let Some(Stated(claim)) = &self.lemma {
+            return Result::clone(claim);
         }
         let entry = &self.entry;
         let text = |name, text: &Text| Input::text(name, text.get_ref());

@@ -98,12 +98,6 @@ impl Reader<'_> {
             parts.collect()
         };
         Some(match keyword {
-            "Variable" | "Variables" | "Context" | "Hypothesis" | "Hypotheses" => {
-                let variables = open_parameters(tokens, start..self.end)?.into_iter();
-                variables
-                    .map(|variable| (variable.token, Declaration::Variable(variable)))
-                    .collect()
-            }
             "Axiom" | "Axioms" | "Parameter" | "Parameters" | "Conjecture" => {
                 let start = start + usize::from(tokens.word(start) == "Inline");
                 let names = open_parameters(tokens, start..self.end)?.into_iter();
@@ -134,6 +128,16 @@ impl Reader<'_> {
             }),
             _ => return None,
         })
+    }
+
+    /// What `Context`, `Variable` or `Hypothesis` declares, by the token of that word.
+    pub(super) fn variables(&self, keyword: usize) -> Option<Declarations> {
+        let declare = |mut variable: Parameter| {
+            variable.is_hypothesis = self.tokens.word(keyword).starts_with("Hypothes");
+            (variable.token, Declaration::Variable(variable))
+        };
+        let variables = open_parameters(self.tokens, keyword + 1..self.end)?;
+        Some(variables.into_iter().map(declare).collect())
     }
 
     /// The parts that `with` joins, where it belongs to no `match`.

@@ -59,6 +59,8 @@ pub(super) struct Argument {
 pub(super) enum Top {
     None,
     Scope(Name),
+    /// That of a cast's type, which counts only since Rocq 8.19.
+    Cast(Name),
     /// It depends on a type that Rocq infers.
     Unknown,
 }
@@ -73,7 +75,7 @@ pub(super) struct Instance {
 pub(super) enum Value {
     Item(usize),
     Term(Closure),
-    /// Rocq would choose by type or by priority.
+    /// Rocq would choose by type or by priority, or its releases would differ.
     Several,
 }
 

@@ -49,15 +49,20 @@ impl Expander<'_> {
         let library = self.library;
         let ty = |item: usize| library.items[item].declaration.ty();
         let in_scope = Vec::from_iter(library.in_scope(&Key::Instance, frame.point));
+        let possible = library.in_scope(&Key::PossibleInstance, frame.point);
+        let mut doubtful = Vec::from_iter(possible.filter(|it| !in_scope.contains(it)));
+        doubtful.extend(library.in_scope(&Key::RankedInstance, frame.point));
         // An implicit variable with no value leaves its class to the caller.
         let (mut open, mut hidden) = (Vec::new(), Vec::new());
         for &item in &in_scope {
             let Some(class) = library.class_of(ty(item)).cloned() else {
                 continue;
             };
+            let is_rival =
+                |other: usize| other != item && library.class_of(ty(other)) == Some(&class);
             let differs = |&other: &usize| {
-                library.class_of(ty(other)) == Some(&class)
-                    && ty(other).map(|it| &it.words) != ty(item).map(|it| &it.words)
+                let words = |item| ty(item).map(|it| &it.words);
+                is_rival(other) && (words(other) != words(item) || doubtful.contains(&item))
             };
             let given = frame
                 .variables
@@ -72,6 +77,7 @@ impl Expander<'_> {
                     continue;
                 }
                 _ if in_scope.iter().any(differs) => Value::Several,
+                _ if doubtful.iter().copied().any(is_rival) => Value::Several,
                 _ => Value::Item(item),
             };
             let list = if open.contains(&class) {
@@ -210,9 +216,11 @@ impl Expander<'_> {
                 Ok(spine.head.becoming(PhraseKind::Item(item)))
             }
             Some(Value::Several) => {
-                let why =
-                    format!("is a field of `{class}`, whose instances differ in type or priority");
-                Err(refusal(spine, field, &why))
+                let why = format!(
+                    "is a field of `{class}`, whose instances differ in type, priority or locality"
+                );
+                let hint = format!("name the instance, as in `instance.({})`", field.name());
+                Err(refusal(spine, field, &why).hint(hint))
             }
             None => {
                 let message = format!(

@@ -8,7 +8,8 @@ use super::super::library::{Key, PRELUDE, Point, ScopeEntry};
 use super::super::notation::BuiltIn;
 use super::super::term::Sort;
 use super::closure::Top;
-use super::{Closure, Expander, Spine, obstructed};
+use super::lookup::obstructed;
+use super::{Closure, Expander, Spine};
 
 const NUMBERS: &[&str] = &["nat_scope", "Z_scope", "N_scope", "positive_scope"];
 const TERMS: &[&str] = &["expr_scope", "val_scope", "core_scope"];
@@ -20,6 +21,7 @@ pub(in super::super) fn scope_of(sort: Sort) -> &'static str {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
 enum Choice {
     Notation(usize),
     /// The meaning that a built-in form has in this scope.
@@ -48,11 +50,14 @@ impl Expander<'_> {
     /// The scope that `%key` stands for.
     pub(super) fn keyed(&self, key: &str, point: Point, spine: &Spine) -> Result<Name, Diagnostic> {
         let library = self.library;
-        let scope = library.scope(&Key::Delimiter(key.into()), point);
-        let scope = scope.or_else(|| library.scope(&Key::Scope(key.into()), point));
+        let delimiter = Key::Delimiter(key.into());
+        let scope = match library.in_scope(&delimiter, point).next() {
+            Some(_) => library.scope(&delimiter, point),
+            None => library.scope(&Key::Scope(key.into()), point),
+        };
         scope.ok_or_else(|| {
             let error = spine.span.error(format!("the scope `%{key}` is not known"));
-            error.hint("no file that was read has a `Delimit Scope` with that key")
+            error.hint("no `Delimit Scope` with that key is in force in the files that were read")
         })
     }
 
@@ -64,8 +69,48 @@ impl Expander<'_> {
             .as_deref()
     }
 
+    /// Refuses what a cast makes the releases of Rocq read in two ways.
     fn choose(
         &self,
+        head: &Closure,
+        meanings: &[usize],
+        built_in: &[&'static str],
+    ) -> Result<Option<Choice>, Diagnostic> {
+        let under = |top| self.choose_under(top, head, meanings, built_in);
+        let scope = match &head.top {
+            Top::None | Top::Unknown => return under(None),
+            Top::Scope(scope) => return under(Some(scope)),
+            Top::Cast(scope) => scope,
+        };
+        match (under(Some(scope))?, under(None)?) {
+            (Some(new), Some(old)) if new != old && self.may_coerce(old, new) => {
+                let why = "a cast gives this the scope of its type only since Rocq 8.19";
+                let error = head.span().error(why);
+                Err(error.hint("name the scope that is meant, as in `(a - b)%Z` or `(a, b)%E`"))
+            }
+            (new, _) => Ok(new),
+        }
+    }
+
+    /// Whether Rocq may accept the first meaning where the type of the second is needed.
+    fn may_coerce(&self, from: Choice, to: Choice) -> bool {
+        let standard_scope = |choice| match choice {
+            Choice::BuiltIn(scope) => Some(scope),
+            Choice::Notation(index) => {
+                let is_standard = self.library.notations[index].point.unit == PRELUDE;
+                self.scope_of_notation(index).filter(|_| is_standard)
+            }
+        };
+        match standard_scope(from).zip(standard_scope(to)) {
+            Some((from, "Z_scope" | "N_scope")) => NUMBERS.contains(&from),
+            Some(scopes) => scopes == ("val_scope", "expr_scope"),
+            None => true,
+        }
+    }
+
+    fn choose_under(
+        &self,
+        top: Option<&Name>,
         head: &Closure,
         meanings: &[usize],
         built_in: &[&'static str],
@@ -77,10 +122,6 @@ impl Expander<'_> {
             let built_in = || built_in.iter().copied().find(|it| *it == scope);
             own.map(Choice::Notation)
                 .or_else(|| built_in().map(Choice::BuiltIn))
-        };
-        let top = match &head.top {
-            Top::Scope(scope) => Some(scope),
-            Top::None | Top::Unknown => None,
         };
         if let Some(choice) = top
             .into_iter()
@@ -133,7 +174,8 @@ impl Expander<'_> {
         let chosen = match self.choose(head, meanings, &[])? {
             Some(Choice::Notation(index)) => index,
             _ => {
-                let is_free = spine.wanted.is_none() && !matches!(head.top, Top::Scope(_));
+                let is_free =
+                    spine.wanted.is_none() && matches!(head.top, Top::None | Top::Unknown);
                 let found = of_scope("Z_scope").filter(|_| is_free).or_else(as_term);
                 return found.ok_or_else(|| {
                     let error = spine

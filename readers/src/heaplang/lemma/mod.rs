@@ -20,54 +20,110 @@ use super::library::{Item, Library, Point, ends_with};
 use super::loader;
 use crate::Environment;
 
-/// A lemma that speaks of a refinement.
+/// The lemmas of a file, with the libraries that it requires.
+pub struct Lemmas {
+    library: Library,
+    unit: usize,
+}
+
+/// One of the [`Lemmas`] of a file.
 #[derive(Clone, Debug)]
 pub struct Heading {
     /// Its name, after those of the file's modules that hold it.
     pub name: String,
-    /// Whether it concludes with `=ctx=`.
-    pub both_ways: bool,
+    item: usize,
+    /// The tokens after its name.
+    range: Range<usize>,
 }
 
-/// The lemmas of a file that speak of a refinement, in order.
-pub fn lemmas(
-    sources: &mut Sources,
-    file: FileId,
-    environment: &dyn Environment,
-) -> Result<Vec<Heading>, Diagnostic> {
-    let (library, unit) = loader::load(sources, file, environment)?;
-    let tokens = &library.units[unit].tokens;
-    let stating = lemmas_of(&library, unit).filter(|it| has_judgement(tokens, it.2.clone()));
-    let heading = |(name, _, range): (&str, &Item, Range<usize>)| Heading {
-        name: name.to_owned(),
-        both_ways: Statement::of(tokens, range).is_ok_and(|it| it.is_both_ways(tokens)),
-    };
-    Ok(stating.map(heading).collect())
-}
-
-/// The claim of the lemma that the text of `name` names. `ty` takes the place of its own type.
-pub fn lemma(
-    sources: &mut Sources,
-    file: FileId,
-    name: FileId,
-    ty: Option<&TypeExpr>,
-    environment: &dyn Environment,
-) -> Result<Lemma, Diagnostic> {
-    let (library, unit) = loader::load(sources, file, environment)?;
-    let tokens = &library.units[unit].tokens;
-    let (item, range) = named(&library, unit, sources, name)?;
-    if !has_judgement(tokens, range.clone()) {
-        let message = format!("`{}` relates no two programs", item.name());
-        return Err(Diagnostic::new(message).at(item.span, "it has no `REL` and no `⊨`"));
+impl Lemmas {
+    /// Reads the declarations of a file. No lemma is parsed yet.
+    pub fn of(
+        sources: &mut Sources,
+        file: FileId,
+        environment: &dyn Environment,
+    ) -> Result<Lemmas, Diagnostic> {
+        let (library, unit) = loader::load(sources, file, environment)?;
+        Ok(Lemmas { library, unit })
     }
-    let mut reading = Reading {
-        library: &library,
-        tokens,
-        point: item.point,
-        statement: Statement::of(tokens, range)?,
-        types: TypeReader::new(&library),
-    };
-    reading.claim(ty, environment.host(), sources)
+
+    /// Those that speak of a refinement, in order.
+    pub fn refinements(&self) -> impl Iterator<Item = Heading> {
+        let is_refinement = |it: &Heading| has_judgement(self.tokens(), it.range.clone());
+        self.all().filter(is_refinement)
+    }
+
+    /// The one that has this name, or else the only one whose name ends in it. An aborted lemma may
+    /// be stated again under its name, and the last then counts.
+    pub fn named(&self, wanted: &str) -> Result<Heading, Diagnostic> {
+        let mut close = Vec::from_iter(self.all().filter(|it| ends_with(&it.name, wanted)));
+        if close.iter().any(|it| it.name == wanted) {
+            close.retain(|it| it.name == wanted);
+        }
+        let names = Vec::from_iter(close.iter().map(|it| &it.name).unique());
+        if names.len() > 1 {
+            let hint = format!("name one of: {}", names.iter().join(", "));
+            return Err(
+                Diagnostic::new(format!("`{wanted}` names more than one lemma")).hint(hint),
+            );
+        }
+        close.pop().ok_or_else(|| {
+            let all = Vec::from_iter(self.all().map(|it| it.name));
+            let hint = typo_hint(wanted, all.iter().map(String::as_str));
+            let hint = hint.unwrap_or("to compare two programs, name both".to_owned());
+            Diagnostic::new(format!("the file has no lemma `{wanted}`")).hint(hint)
+        })
+    }
+
+    /// The claim that one of them states. `ty` takes the place of its own type.
+    pub fn claim(
+        &self,
+        heading: &Heading,
+        ty: Option<&TypeExpr>,
+        sources: &mut Sources,
+        environment: &dyn Environment,
+    ) -> Result<Lemma, Diagnostic> {
+        let (library, tokens) = (&self.library, self.tokens());
+        let item = &library.items[heading.item];
+        if !has_judgement(tokens, heading.range.clone()) {
+            let message = format!("`{}` relates no two programs", item.name());
+            return Err(Diagnostic::new(message).at(item.span, "it has no `REL` and no `⊨`"));
+        }
+        let mut reading = Reading {
+            library,
+            tokens,
+            point: item.point,
+            statement: Statement::of(library, item.point, heading.range.clone())?,
+            types: TypeReader::new(library),
+        };
+        reading.claim(ty, environment, sources)
+    }
+
+    fn tokens(&self) -> &Tokens {
+        &self.library.units[self.unit].tokens
+    }
+
+    fn all(&self) -> impl Iterator<Item = Heading> {
+        let library = &self.library;
+        let home = &library.modules[library.units[self.unit].module].path;
+        // A functor's application, or an `Include`, declares a lemma again.
+        let items = library.items_of(self.unit);
+        let first_declared = items.unique_by(|&item| library.items[item].span);
+        first_declared.filter_map(move |item| {
+            let Item {
+                path, declaration, ..
+            } = &library.items[item];
+            let Declaration::Lemma(range) = declaration else {
+                return None;
+            };
+            let name = path.strip_prefix(home.as_str())?.strip_prefix('.')?;
+            Some(Heading {
+                name: name.to_owned(),
+                item,
+                range: range.clone(),
+            })
+        })
+    }
 }
 
 /// The type that the text of `ty` spells as ReLoC does, at the end of a Rocq file.
@@ -80,50 +136,4 @@ pub fn read_type(
     let (library, unit) = loader::load(sources, file, environment)?;
     let tokens = Tokens::of(sources, ty)?;
     TypeReader::new(&library).whole(Text::new(&tokens, tokens.all(), Point::end_of(unit), &[]))
-}
-
-/// Each with its name in the file, and the tokens after that name.
-fn lemmas_of(library: &Library, unit: usize) -> impl Iterator<Item = (&str, &Item, Range<usize>)> {
-    let home = &library.modules[library.units[unit].module].path;
-    let items = library.items_of(unit).map(|index| &library.items[index]);
-    // A functor's application, or an `Include`, declares a lemma again.
-    let first_declared = items.unique_by(|item| item.span);
-    first_declared.filter_map(move |item| match &item.declaration {
-        Declaration::Lemma(range) => {
-            let name = item.path.strip_prefix(home.as_str())?.strip_prefix('.')?;
-            Some((name, item, range.clone()))
-        }
-        _ => None,
-    })
-}
-
-fn named<'a>(
-    library: &'a Library,
-    unit: usize,
-    sources: &Sources,
-    name: FileId,
-) -> Result<(&'a Item, Range<usize>), Diagnostic> {
-    let wanted = sources.text(name).trim();
-    let all = Vec::from_iter(lemmas_of(library, unit));
-    let exact = all.iter().filter(|(path, ..)| *path == wanted);
-    let close = all.iter().filter(|(path, ..)| ends_with(path, wanted));
-    match exact
-        .exactly_one()
-        .ok()
-        .map_or(close.at_most_one(), |it| Ok(Some(it)))
-    {
-        Ok(Some((_, item, range))) => Ok((item, range.clone())),
-        Ok(None) => {
-            let hint = typo_hint(wanted, all.iter().map(|(path, ..)| *path));
-            let hint = hint.unwrap_or("to compare two programs, name both".to_owned());
-            Err(Diagnostic::new(format!("the file has no lemma `{wanted}`")).hint(hint))
-        }
-        Err(several) => {
-            let names = several.map(|(path, ..)| path).join(", ");
-            Err(
-                Diagnostic::new(format!("`{wanted}` names more than one lemma"))
-                    .hint(format!("name one of: {names}")),
-            )
-        }
-    }
 }

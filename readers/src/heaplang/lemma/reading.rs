@@ -9,14 +9,14 @@ use num_traits::ToPrimitive;
 
 use super::statement::{Domain, Statement};
 use super::types::{Text, TypeReader};
-use crate::Host;
+use crate::Environment;
 use crate::heaplang::elaborate::Elaborator;
 use crate::heaplang::expand::Closure;
 use crate::heaplang::lexer::Tokens;
 use crate::heaplang::library::{Library, Point};
-use crate::heaplang::link;
 use crate::heaplang::parser::{Parser, Phrase, PhraseKind};
 use crate::heaplang::term::{Program, Sort};
+use crate::heaplang::{link, warnings};
 
 /// What a lemma claims.
 #[derive(Clone, Debug)]
@@ -69,7 +69,7 @@ impl Reading<'_> {
     pub fn claim(
         &mut self,
         given: Option<&TypeExpr>,
-        mut host: Host,
+        environment: &dyn Environment,
         sources: &mut Sources,
     ) -> Result<Lemma, Diagnostic> {
         let premises = self.premises()?;
@@ -98,10 +98,12 @@ impl Reading<'_> {
                 span.error("a premise asks for closed terms, and a client's values are not")
             );
         }
+        let mut host = environment.host();
         host.shares_cells |= !unknowns.is_empty() || ty.descendants().any(is_reference);
         let mut terms = Vec::new();
         for (side, program) in sides.into_iter().zip(&mut programs) {
             let mut elaborator = Elaborator::new(self.library, program);
+            elaborator.expander.note_unfound(self.point);
             let arguments = self.arguments(&unknowns, start..after, &mut elaborator)?;
             let mut side = Closure::under(self.point, arguments, side);
             // That notation puts `%E` on its sides.
@@ -109,6 +111,7 @@ impl Reading<'_> {
                 side = side.delimited_by("expr_scope");
             }
             let term = elaborator.term(&side, Sort::Expr)?;
+            warnings::warn(&elaborator, [&term], environment);
             let term = link::module(program, &term, host, sources)?.to_expr();
             let term = term.expect("the module has a body");
             terms.push(if drops_results {

@@ -4,7 +4,10 @@ use std::ops::Range;
 
 use ficus_syntax::{Diagnostic, Name};
 
-use crate::heaplang::lexer::{Kind, Tokens};
+use crate::heaplang::binders::{Parameter, open_parameters, signature};
+use crate::heaplang::command::Declaration;
+use crate::heaplang::lexer::Tokens;
+use crate::heaplang::library::{Key, Library, Point};
 
 const IMPLICATIONS: [&str; 4] = ["→", "->", "-∗", "⊢"];
 /// A binder whose type has one of these names a proof.
@@ -52,21 +55,43 @@ pub(super) fn unbracketed(tokens: &Tokens, mut range: Range<usize>) -> Range<usi
 }
 
 impl Statement {
-    /// `range` has the tokens after the lemma's name.
-    pub fn of(tokens: &Tokens, range: Range<usize>) -> Result<Statement, Diagnostic> {
-        let mut statement = Statement::default();
-        for (is_hypothesis, binders) in section_binders(tokens, range.start) {
-            statement.bind(tokens, binders, is_hypothesis);
+    /// `range` has the tokens after the name of the lemma at `point`.
+    pub fn of(
+        library: &Library,
+        point: Point,
+        range: Range<usize>,
+    ) -> Result<Statement, Diagnostic> {
+        let tokens = &library.units[point.unit].tokens;
+        let unread = |range| {
+            let message = "expected binders that are no patterns or definitions, and a statement";
+            tokens.span(range).error(message)
+        };
+        if let Some(obstacle) = library.in_scope(&Key::Obstacle, point).next() {
+            let error = tokens
+                .span(range)
+                .error("an earlier sentence may give it a premise");
+            return Err(error.at(library.items[obstacle].span, "this is not followed"));
         }
-        let colon = tokens.find(range.clone(), |index| tokens.word(index) == ":");
-        let colon = colon.ok_or_else(|| tokens.span(range.clone()).error("expected `:`"))?;
-        statement.bind(tokens, range.start..colon, false);
-        let mut rest = colon + 1..range.end;
+        let mut statement = Statement::default();
+        let variables = Vec::from_iter(library.in_scope(&Key::Variable, point));
+        for item in variables.into_iter().rev() {
+            if let Declaration::Variable(variable) = &library.items[item].declaration {
+                statement.bind(tokens, variable);
+            }
+        }
+        let Some((binders, Some(proposition))) = signature(tokens, range.clone()) else {
+            return Err(unread(range));
+        };
+        binders.iter().for_each(|it| statement.bind(tokens, it));
+        let mut rest = proposition.range;
         loop {
             rest = unbracketed(tokens, rest);
             let first = |word| tokens.find(rest.clone(), |index| tokens.word(index) == word);
             if let ("∀" | "forall", Some(comma)) = (tokens.word(rest.start), first(",")) {
-                statement.bind(tokens, rest.start + 1..comma, false);
+                let binders = open_parameters(tokens, rest.start + 1..comma);
+                for binder in binders.ok_or_else(|| unread(rest.start..comma))? {
+                    statement.bind(tokens, &binder);
+                }
                 rest.start = comma + 1;
             } else if let Some(arrow) = implication(tokens, rest.clone()) {
                 let premise = rest.start..arrow.start;
@@ -86,48 +111,12 @@ impl Statement {
         (tokens.find(self.conclusion.clone(), is_equivalence)).is_some()
     }
 
-    /// Adds `x (y z : T) {A} `{!inG Σ}`, or `x y : T`.
-    fn bind(&mut self, tokens: &Tokens, range: Range<usize>, is_hypothesis: bool) {
-        let colon_in = |range| tokens.find(range, |index| tokens.word(index) == ":");
-        if let Some(colon) = colon_in(range.clone()) {
-            return self.bind_group(
-                tokens,
-                range.start..colon,
-                colon + 1..range.end,
-                is_hypothesis,
-            );
-        }
-        let mut start = range.start;
-        while start < range.end {
-            let end = tokens.after_group(start..range.end);
-            let is_group = end - start > 1;
-            let inside = if is_group {
-                start + 1..end - 1
-            } else {
-                start..end
-            };
-            for part in tokens.split(inside, ",") {
-                let (names, ty) = match colon_in(part.clone()) {
-                    Some(colon) => (part.start..colon, colon + 1..part.end),
-                    None if is_group && tokens.word(start - 1) == "`" => (0..0, part),
-                    None => (part, 0..0),
-                };
-                self.bind_group(tokens, names, ty, is_hypothesis);
-            }
-            start = end;
-        }
-    }
-
-    fn bind_group(
-        &mut self,
-        tokens: &Tokens,
-        names: Range<usize>,
-        ty: Range<usize>,
-        is_hypothesis: bool,
-    ) {
+    /// Adds a variable, or a premise if it may name a proof.
+    fn bind(&mut self, tokens: &Tokens, binder: &Parameter) {
+        let ty = binder.ty.as_ref().map_or(0..0, |ty| ty.range.clone());
         let words = Vec::from_iter(ty.clone().map(|index| tokens.word(index)));
         let domain = match words[..] {
-            _ if is_hypothesis || words.iter().any(|word| RELATIONS.contains(word)) => None,
+            _ if binder.is_hypothesis || words.iter().any(|word| RELATIONS.contains(word)) => None,
             [] => Some(Domain::Unstated),
             ["expr"] => Some(Domain::Expr),
             ["val"] => Some(Domain::Val),
@@ -138,11 +127,11 @@ impl Statement {
             _ if words.contains(&"Σ") => Some(Domain::Other),
             _ => None,
         };
-        let Some(domain) = domain else {
-            return self.premises.push(ty);
-        };
-        let names = names.filter(|&index| tokens.kind(index) == Some(Kind::Name));
-        (self.binders).extend(names.map(|index| (tokens.word(index).into(), domain)));
+        match domain {
+            Some(_) if *binder.name == *"_" => {}
+            Some(domain) => self.binders.push((binder.name.clone(), domain)),
+            None => self.premises.push(ty),
+        }
     }
 }
 
@@ -158,33 +147,4 @@ fn implication(tokens: &Tokens, range: Range<usize>) -> Option<Range<usize>> {
     };
     let arrow = arrow_at(tokens.find(range.clone(), |index| arrow_at(index).is_some())?)?;
     has_judgement(tokens, arrow.end..range.end).then_some(arrow)
-}
-
-/// What the sections around a token have declared before it, each with whether it is a hypothesis.
-fn section_binders(tokens: &Tokens, before: usize) -> Vec<(bool, Range<usize>)> {
-    let mut declared = Vec::new();
-    // The name of each open section, and how much was declared outside it.
-    let mut open: Vec<(&str, usize)> = Vec::new();
-    for sentence in tokens
-        .sentences(tokens.all())
-        .take_while(|it| it.end < before)
-    {
-        let mut words = sentence.clone();
-        let is_prefix = |word| matches!(word, "Local" | "-" | "+" | "*" | "{" | "}");
-        let Some(keyword) = words.find(|&index| !is_prefix(tokens.word(index))) else {
-            continue;
-        };
-        match (tokens.word(keyword), tokens.word(keyword + 1)) {
-            ("Section", name) => open.push((name, declared.len())),
-            ("End", name) if let Some((_, outside)) = open.pop_if(|it| it.0 == name) => {
-                declared.truncate(outside);
-            }
-            ("Hypothesis" | "Hypotheses", _) if !open.is_empty() => declared.push((true, words)),
-            ("Variable" | "Variables" | "Context", _) if !open.is_empty() => {
-                declared.push((false, words));
-            }
-            _ => {}
-        }
-    }
-    declared
 }

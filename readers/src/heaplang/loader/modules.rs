@@ -33,6 +33,14 @@ pub(super) struct Pending {
     seal: Option<Value>,
 }
 
+impl Pending {
+    /// Whether what its body declares is there after its `End`, as it was written.
+    pub fn is_plain(&self) -> bool {
+        let header = &self.template.header;
+        header.parameters.is_empty() && !header.is_type && self.seal.is_none()
+    }
+}
+
 #[derive(Clone)]
 enum Value {
     Module(usize),
@@ -321,7 +329,7 @@ impl Loader<'_> {
                 .collect_vec();
             entries.retain(|(key, _)| {
                 let is_listed = category(key).is_some_and(|it| listed.contains(&it));
-                *key == Key::Obstacle || is_listed != *is_negative
+                matches!(key, Key::Obstacle | Key::Unfound) || is_listed != *is_negative
             });
         }
         if import.opening == Opening::Export && !cursor.block().is_section {
@@ -381,8 +389,9 @@ impl Loader<'_> {
 fn category(key: &Key) -> Option<&'static str> {
     match key {
         Key::Notation | Key::Redefinition(_) | Key::ScopeStack => Some("notations"),
-        Key::Scope(_) | Key::Delimiter(_) | Key::ScopeOfType(_) => Some("notations"),
-        Key::Instance => Some("hints"),
+        Key::Scope(_) | Key::ScopeOfType(_) => Some("notations"),
+        Key::Delimiter(_) | Key::LatestDelimiter(_) => Some("notations"),
+        Key::Instance | Key::RankedInstance => Some("hints"),
         Key::ImplicitArguments => Some("options"),
         _ => None,
     }

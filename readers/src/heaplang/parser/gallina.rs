@@ -92,6 +92,7 @@ impl Parser<'_> {
                 ty: None,
                 is_implicit: false,
                 generalizes: false,
+                is_hypothesis: false,
             };
             (parameter, self.node(start, body))
         } else {
@@ -223,6 +224,12 @@ impl Parser<'_> {
 
     pub(super) fn list(&mut self) -> Form {
         let start = self.rest.start;
+        if self.tokens.keyword(start, "[#").is_some() {
+            let error = self
+                .here()
+                .error("`[#` starts a vector of std++, which is not read");
+            return Err(error.hint("for a list of constants, put a space before the `#`"));
+        }
         self.expect("[")?;
         let elements = match self.at("]") {
             true => Vec::new(),
