@@ -37,6 +37,8 @@ pub struct Task<'a> {
     pub most_work: u64,
     /// The recursive functions that were seen to meet the context or shared state.
     pub interactive: &'a FxHashSet<Code>,
+    /// The functions that were seen to reach themselves with no `rec`: through a cell, or as an argument.
+    pub knots: &'a FxHashSet<Code>,
 }
 
 pub struct Attempt<'a> {

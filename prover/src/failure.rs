@@ -18,7 +18,9 @@ pub struct Failure {
     pub integers: Vec<BigInt>,
     /// Functions that must not be given silent lemmas, if that is what went wrong.
     pub(crate) interactive: Vec<Code>,
-    /// Whether the attempt has put what went wrong into its plan, and should begin again.
+    /// A function that must be treated as recursive, if that is what went wrong.
+    pub(crate) knot: Option<Code>,
+    /// Whether the attempt has learnt from what went wrong, and should begin again.
     pub(crate) is_lesson: bool,
     pub(crate) is_needless: bool,
 }
@@ -46,6 +48,7 @@ impl Failure {
             span: Span::NONE,
             integers: Vec::new(),
             interactive: Vec::new(),
+            knot: None,
             is_lesson: false,
             is_needless: false,
         }

@@ -42,6 +42,7 @@ pub struct Prover<'a> {
     program: Program,
     agenda: Agenda,
     interactive: FxHashSet<Code>,
+    knots: FxHashSet<Code>,
     failure: Failure,
     /// How many obligations the attempt behind it had come to, if it had parties.
     reach: usize,
@@ -62,6 +63,7 @@ impl<'a> Prover<'a> {
             program,
             agenda: Agenda::new(has_recursion),
             interactive: FxHashSet::default(),
+            knots: FxHashSet::default(),
             failure: Failure::new(Cause::Budget, "it ran out of time"),
             reach: 0,
             unfinished: Certificate::default(),
@@ -82,6 +84,7 @@ impl<'a> Prover<'a> {
                 strategy: job.strategy,
                 most_work: job.most_work,
                 interactive: &self.interactive,
+                knots: &self.knots,
             };
             let mut attempt = Attempt::new(task, job.plan);
             if let Some(paused) = job.paused.take() {
@@ -100,6 +103,7 @@ impl<'a> Prover<'a> {
             let is_new = |code| !self.interactive.contains(code);
             if failure.is_lesson || failure.interactive.iter().any(is_new) {
                 self.interactive.extend(&failure.interactive);
+                self.knots.extend(failure.knot);
                 self.agenda.retry(job);
                 continue;
             }

@@ -130,7 +130,8 @@ impl Writer<'_> {
         let case = |exit| Description::of_call(self.source, self.names, (lemma, exit)).case();
         let cases = lemma.exits.iter().map(case).collect_vec();
         let before = Description::of(self.source, self.names, &lemma.entry).case();
-        let calls = self.calls(&lemma.entry).unwrap_or_default();
+        let calls = self.calls(&lemma.entry);
+        let calls = calls.as_deref().unwrap_or("a function that reaches itself");
         self.say(format!("after a call of {calls}"), &cases, &before);
     }
 

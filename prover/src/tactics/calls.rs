@@ -13,6 +13,8 @@ use crate::strategy::Recursion;
 const SHORT_CALL: usize = 200;
 /// A stack that has one frame so often is taken to grow without end.
 const MOST_REPEATS: usize = 3;
+/// A function with no `rec` that has left more frames than this is taken to be recursive.
+const KNOT_REPEATS: usize = 16;
 
 /// With parties: the most calls of functions that touch cells, on both sides in one turn.
 pub(super) const MOST_CALLS: usize = 32;
@@ -185,10 +187,35 @@ impl Attempt<'_> {
         thread: usize,
     ) -> Option<Code> {
         code(position, side, thread).filter(|&code| {
-            self.task.program.functions[code as usize]
-                .recursive
-                .is_some()
+            let function = &self.task.program.functions[code as usize];
+            function.recursive.is_some() || self.task.knots.contains(&code)
         })
+    }
+
+    /// Fails with a lesson if a step of `caller` has left, at the place `frame` of this stack, a frame
+    /// that already waits there many times. So `caller` has reached itself.
+    pub(super) fn check_for_knot(
+        &self,
+        caller: Code,
+        stack: &[Tree],
+        frame: usize,
+    ) -> Result<(), Failure> {
+        let (task, strategy) = (&self.task, self.task.strategy);
+        // These strategies let a recursive function pile up frames too.
+        let runs_recursion = strategy.recursion == Recursion::Unroll || strategy.has_parties;
+        let is_same = |other: &&Tree| other.head() == stack[frame].head();
+        let is_knot = !runs_recursion
+            && frame + 1 < stack.len()
+            && task.program.functions[caller as usize].recursive.is_none()
+            && !task.knots.contains(&caller)
+            && stack.iter().filter(is_same).count() > KNOT_REPEATS;
+        match is_knot {
+            true => Err(Failure {
+                knot: Some(caller),
+                ..Failure::lesson()
+            }),
+            false => Ok(()),
+        }
     }
 
     /// The recursive function that a thread is about to call, unless the call is to be run.

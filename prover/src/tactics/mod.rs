@@ -202,8 +202,16 @@ impl Attempt<'_> {
         thread: usize,
     ) -> Result<Next, Failure> {
         self.note_write(goal.position(), side, thread)?;
+        let caller = code(goal.position(), side, thread).filter(|_| path.unrolling[side] == 0);
+        let depth = goal.position().sides[side].threads[thread].stack.len();
         match self.try_step(goal, path, side, thread) {
-            Ok(()) => Ok(Next::Continue),
+            Ok(()) => {
+                let stack = &goal.position().sides[side].threads[thread].stack;
+                if let Some(caller) = caller {
+                    self.check_for_knot(caller, stack, depth - 1)?;
+                }
+                Ok(Next::Continue)
+            }
             Err(obstacle) => self.overcome(goal, path, obstacle),
         }
     }
