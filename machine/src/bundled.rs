@@ -26,6 +26,7 @@ const HANDLERS: Table = files!("handlers":
 /// What the libraries of ghost code mean when they are not erased.
 pub const LIVE: Table = files!("handlers/live": "ghost" "ghost_hooks");
 pub const GHOST_HANDLER: &str = include_str!("../handlers/live/run_ghosts.fl");
+pub const VECTOR_MAP: &str = include_str!("../handlers/vector_map.fl");
 stacks!(
     "none" "heap" "conc" "proph" "prophetic-heap" "crash" "crash-early" "distr" "distr-preempt" "pure"
 );

@@ -8,6 +8,7 @@ use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::store::Link;
 use crate::value::{FunctionId, Kind, Origin, Tag, Value};
 
 /// All the code of one program.
@@ -104,6 +105,15 @@ pub enum Op {
     ShapeOf,
     AsLocation,
     BagAdd,
+    /// On a persistent vector, or `[]` for the empty one. Setting the index past the last appends.
+    VectorGet,
+    VectorSet,
+    /// Moves the list in one slot on, and the count in another, as many turns of a loop would. It
+    /// leaves the loop a whole turn, so the same branches run.
+    Skip {
+        link: Link,
+        counts_down: bool,
+    },
     /// Notes that a branch of the term was reached.
     Cover(u32),
     Jump(u32),
@@ -138,9 +148,29 @@ impl Op {
         use Op::*;
         match self {
             Call | Do | Pick | Observe | Try { .. } => true,
-            Move | Big(_) | Make(_) | Field(_) | Project(_) | Not | Arithmetic(_) | Order(_)
-            | Equal | NotEqual | ShapeOf | AsLocation | BagAdd | Cover(_) | Jump(_)
-            | Unless(..) | Return | Stuck(_) | Fault | Diverge => false,
+            Move
+            | Big(_)
+            | Make(_)
+            | Field(_)
+            | Project(_)
+            | Not
+            | Arithmetic(_)
+            | Order(_)
+            | Equal
+            | NotEqual
+            | ShapeOf
+            | AsLocation
+            | BagAdd
+            | VectorGet
+            | VectorSet
+            | Skip { .. }
+            | Cover(_)
+            | Jump(_)
+            | Unless(..)
+            | Return
+            | Stuck(_)
+            | Fault
+            | Diverge => false,
         }
     }
 }

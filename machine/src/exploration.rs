@@ -64,6 +64,9 @@ pub struct Reductions {
     /// `constant_cells`, `pinned_cells` and several workers, and takes threads for symmetric when their
     /// code is written out twice.
     pub small_search: u64,
+    /// So many cells of one thread, or so many shared ones, are kept as one block, and a step then
+    /// costs no time for each. It can cost states.
+    pub many_cells: usize,
 }
 
 impl Default for Reductions {
@@ -74,6 +77,7 @@ impl Default for Reductions {
             constant_cells: true,
             pinned_cells: true,
             small_search: 1024,
+            many_cells: 256,
         }
     }
 }

@@ -82,7 +82,8 @@ pub enum Halt {
     Limit(Limit),
     /// It has what it was looking for.
     Found,
-    /// The search has grown large enough to be worth starting again on packed states.
+    /// The search should start again: on packed states, as it has many, or from those on plain
+    /// ones, as they have many cells.
     Large,
     /// The program could tell the built-in handlers from those written in FicusLang.
     HandOver,

@@ -29,9 +29,11 @@ pub use exploration::{Completeness, Engine, Exploration, Reductions, Search};
 pub use ghosts::{Ghosts, with_ghosts};
 pub use hazard::{Hazard, Hazards};
 pub use limits::{Limit, Limits};
-pub use open::{Access, Desk, Edge, Entry, Handle, Notices, OpenTerm, Source, State, View};
+pub use open::{
+    Access, Desk, Edge, Entry, Handle, NextMove, Notices, OpenTerm, Solo, Source, State, View,
+};
 pub use program::{Program, Subject};
 pub use run::{Awaited, Cause, Event, EventKind, Goal, NoRun, Run, Schedule, Standstill, Step};
 pub use search::traces::{Trace, TraceEnd, Traces};
 pub use stack::Stack;
-pub use vm::Comparison;
+pub use vm::{Comparison, Feedback, Site};

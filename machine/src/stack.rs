@@ -68,14 +68,22 @@ impl Stack {
     }
 
     fn compile(name: &str, module: Module, built_in: BuiltIn) -> Result<Stack, Diagnostic> {
+        Stack::compile_after(Default::default(), name, module, built_in)
+    }
+
+    /// The module may use these definitions.
+    fn compile_after(
+        (mut unit, mut all): (Unit, Globals),
+        name: &str,
+        module: Module,
+        built_in: BuiltIn,
+    ) -> Result<Stack, Diagnostic> {
         if let Some(body) = &module.body {
             return Err(Diagnostic::new("a stack holds only definitions")
                 .at(body.span(), "this is an expression")
                 .hint(DEFINE_RUN));
         }
-        let mut unit = Unit::default();
-        let [mut all, mut for_terms, mut for_contexts] =
-            std::array::from_fn(|_| Globals::default());
+        let (mut for_terms, mut for_contexts) = (Globals::default(), Globals::default());
         for definition in &module.definitions {
             let Some((name, body, audience)) = parts(definition)? else {
                 continue;
@@ -169,6 +177,33 @@ impl Stack {
 
     pub(crate) fn unit(&self) -> &Arc<Unit> {
         &self.0.unit
+    }
+
+    /// The same handlers, with the heap's finite map as a vector. Only a program that the native
+    /// engine hands over could tell. None unless the stack is native.
+    pub(crate) fn with_vector_map(&self) -> Option<Stack> {
+        static STACKS: LazyLock<[Stack; 2]> = LazyLock::new(|| {
+            NATIVE.map(|(name, built_in)| {
+                let sources = &mut Sources::default();
+                let text = bundled::stack(name).expect("it is bundled");
+                let mut module = bundled::module(name, &text, sources);
+                let name_of = |definition: &Definition| Some(parts(definition).ok()??.0.clone());
+                for new in
+                    bundled::module("vector_map.fl", bundled::VECTOR_MAP, sources).definitions
+                {
+                    let mut old = module.definitions.iter_mut();
+                    let old = old.find(|old| name_of(old) == name_of(&new));
+                    *old.expect("the heap defines the same names") = new;
+                }
+                Stack::compile_after(compile::vectors(), name, module, built_in)
+                    .expect("the bundled stacks are well formed")
+            })
+        });
+        // A compiled term knows nothing of a native stack but the numbers of its tags.
+        let fits = |other: &&Stack| {
+            other.built_in() == self.built_in() && other.unit().tag_names == self.unit().tag_names
+        };
+        STACKS.iter().find(fits).cloned()
     }
 
     /// The operations of an audience. A whole program has everyone's, as it may be a context with

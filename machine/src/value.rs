@@ -64,6 +64,19 @@ pub enum Value {
     Young(u32),
     /// An interned node: two are equal exactly when their numbers are.
     Old(u32),
+    /// A location of the native heap that lies in a block: the block's cell, and an index.
+    Element(u32, u32),
+}
+
+impl Value {
+    /// The cell that holds a location of the native heap.
+    #[inline]
+    pub fn cell(self) -> Option<u32> {
+        match self {
+            Value::Cell(cell) | Value::Element(cell, _) => Some(cell),
+            _ => None,
+        }
+    }
 }
 
 /// What the fields of a node mean.
@@ -86,6 +99,17 @@ pub enum Kind {
     Thread(u32),
     /// A stack and what it waits for, or a lone value.
     Template,
+    /// A part of the content of a block.
+    Branch,
+}
+
+impl Kind {
+    pub fn is_function(self) -> bool {
+        matches!(
+            self,
+            Kind::Closure(_) | Kind::Continuation | Kind::Thread(_)
+        )
+    }
 }
 
 /// The marker under a call between the term and the context.
@@ -100,4 +124,6 @@ pub enum Point {
     Handler { deep: bool },
     /// Shows it to whoever drives the machine.
     Marker(u32),
+    /// Gives it to the frames of the continuation in its slot, which it stands for.
+    Folded,
 }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::slots;
+use super::walk::Walk;
 use crate::code::{Function, ITSELF, Instruction, Op, Operand, Slot, SlotSet, Unit};
 use crate::value::{FunctionId, Kind, Origin, Tag, Value};
 
@@ -43,6 +44,9 @@ pub struct Builder<'a> {
     /// The units whose tags this one shares.
     earlier: &'a [&'a Unit],
     pub globals: &'a Globals,
+    /// Set between the two functions of a curried loop.
+    #[new(default)]
+    pub walk: Option<Walk>,
     #[new(default)]
     open: Vec<OpenFunction>,
     /// For each name, the depth of the function that bound it, and its operand there.

@@ -6,6 +6,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::builder::{Builder, Compiled, Global, Outcome, Position, UNIT};
 use super::pattern::NO_FIT;
+use super::walk::{self, Walk};
 use crate::code::{ARGUMENT, ITSELF, Op, Operand, Slot, Test};
 use crate::value::{FunctionId, Origin, Value};
 
@@ -115,11 +116,16 @@ impl Builder<'_> {
         parameter: &Pattern,
         body: &Term,
     ) -> Compiled<Operand> {
+        let walk = std::mem::replace(&mut self.walk, walk::recognise(name, parameter, body));
         self.closure(body.span(), |this| {
             if let Some(name) = name {
                 this.bind(name, Operand::Slot(ITSELF));
             }
             this.destructure(parameter, Operand::Slot(ARGUMENT));
+            if let Some(Walk { op, variables }) = walk {
+                let operands = variables.map(|name| this.local(&name).unwrap_or(UNIT));
+                this.emit(op, None, &operands, body.span());
+            }
             this.body(body)
         })
     }

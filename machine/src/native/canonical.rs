@@ -66,6 +66,17 @@ impl Canonicalizer {
         }
     }
 
+    /// Makes a configuration that of its canonical state. Its threads keep their labels.
+    pub fn normalize(&mut self, config: &mut Configuration, symmetry: bool) {
+        let mut state = Vec::new();
+        self.encode(config, symmetry, &mut state);
+        let sorted = config.threads.clone();
+        config.decode(&state);
+        for (decoded, sorted) in config.threads.iter_mut().zip(sorted) {
+            decoded.label = sorted.label;
+        }
+    }
+
     /// What tells apart two threads of one template: the cells that they hold.
     fn outlook(&self, config: &Configuration, thread: Thread) -> impl Iterator<Item = (u32, u32)> {
         let cells = config.item(thread.at).cells().iter();

@@ -10,6 +10,8 @@ pub struct Configuration {
     pub threads: Vec<Thread>,
     pub held: Vec<u32>,
     pub cells: Vec<u32>,
+    /// The blocks that have become shared during this move.
+    pub published: Vec<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -47,6 +49,7 @@ impl Configuration {
         self.threads.clear();
         self.held.clear();
         self.cells.clear();
+        self.published.clear();
     }
 
     pub fn copy_from(&mut self, other: &Configuration) {
@@ -54,6 +57,7 @@ impl Configuration {
         self.threads.clone_from(&other.threads);
         self.held.clone_from(&other.held);
         self.cells.clone_from(&other.cells);
+        self.published.clear();
     }
 
     #[inline]
@@ -104,10 +108,14 @@ impl Configuration {
         let mut pending = smallvec::SmallVec::<[u32; 8]>::from_elem(at, 1);
         while let Some(at) = pending.pop() {
             for index in 0..self.item(at).cells().len() {
-                let cell = self.cells[self.item(at).cells()[index] as usize];
+                let number = self.item(at).cells()[index];
+                let cell = self.cells[number as usize];
                 if !self.item(cell).is_shared() {
                     self.words[cell as usize + 1] |= SHARED;
                     pending.push(cell);
+                    if self.item(cell).request() == Request::Block {
+                        self.published.push(number);
+                    }
                 }
             }
         }

@@ -4,8 +4,11 @@ use std::convert::Infallible;
 
 use derive_new::new;
 
+use super::blocks;
+use super::burst::Burst;
 use super::configuration::{Configuration, Thread};
 use super::item::{CUTS, Item, MAIN, Request, SHARED};
+use super::names::Names;
 use super::reduction::{self, Moving, PAUSES, Threads};
 use super::stepper::Stepper;
 use crate::graph::{End, Halt};
@@ -13,6 +16,10 @@ use crate::search::outcomes::Outcomes;
 use crate::value::Value;
 use crate::vm::{Control, Vm};
 use crate::{Reductions, Step};
+
+/// A move in a large heap takes `MORE_STEPS_A_CELL × cells` further private steps, up to `MORE_STEPS`.
+const MORE_STEPS_A_CELL: usize = 15;
+const MORE_STEPS: usize = 1 << 18;
 
 #[derive(new)]
 pub struct Executor {
@@ -34,17 +41,19 @@ pub struct Executor {
     /// How often one move may go on after a pause.
     #[new(value = "PAUSES")]
     pub pauses: usize,
+    /// How many further private steps a move in a large heap may take for each cell.
+    #[new(value = "MORE_STEPS_A_CELL")]
+    pub steps_a_cell: usize,
+    /// Past this fuel a move takes no more private steps, since its search is about to be cut.
+    #[new(value = "u64::MAX")]
+    pub most_fuel: u64,
     /// The steps taken, remembered or not.
     #[new(default)]
     pub steps: u64,
     #[new(default)]
     question: Vec<u32>,
-    /// For each cell as the stepping thread numbers it, the configuration's number.
     #[new(default)]
-    names: Vec<u32>,
-    /// The reverse, valid where `names` agrees.
-    #[new(default)]
-    positions: Vec<u32>,
+    names: Names,
 }
 
 #[derive(Clone, Copy)]
@@ -143,15 +152,27 @@ impl Executor {
 
     fn settle_from(&mut self, config: &mut Configuration, thread: usize, first_child: usize) {
         let (earlier_endings, pauses) = (self.endings.len(), self.pauses);
+        let locations = match self.stepper.has_blocks {
+            true => blocks::locations(&self.stepper.vm.store, config),
+            false => config.cells.len(),
+        };
         let mut moving = Settling {
             executor: self,
             config,
             is_late: false,
+            locations,
+            steps: 0,
         };
         let Ok(()) = reduction::finish_move(&mut moving, thread, first_child, pauses);
         if self.endings.len() > earlier_endings {
             config.drop_ended_threads();
         }
+        self.tidy(config);
+    }
+
+    /// Gathers cells into blocks if they have grown many. Every move ends with this.
+    pub fn tidy(&mut self, config: &mut Configuration) {
+        blocks::tidy(&mut self.stepper, config, self.reductions.many_cells);
     }
 
     /// Takes one step, which the caller counts.
@@ -173,7 +194,7 @@ impl Executor {
         match (request, target) {
             _ if other.is_empty() => {}
             (Request::Fork, _) => {
-                let at = config.write(Item(other), &self.names, 0, None);
+                let at = config.write(Item(other), &self.names.cells, 0, None);
                 config.share(at);
                 let label = self.next_label;
                 config.threads.push(Thread { at, label });
@@ -182,21 +203,21 @@ impl Executor {
             // A content that was too large to describe ends the thread instead.
             _ if Item(other).request() == Request::Cut => next = Item(other),
             (_, None) => {
-                let at = config.write(Item(other), &self.names, 0, None);
+                let at = config.write(Item(other), &self.names.cells, 0, None);
                 config.cells.push(at);
             }
             (_, Some(target)) => {
                 let is_shared = config.cell(target).is_shared();
                 let old = config.cells[target as usize];
                 let bits = SHARED * u32::from(is_shared);
-                let at = config.write(Item(other), &self.names, bits, Some(old));
+                let at = config.write(Item(other), &self.names.cells, bits, Some(old));
                 config.cells[target as usize] = at;
                 if is_shared {
                     config.share(at);
                 }
             }
         }
-        config.threads[index].at = config.write(next, &self.names, main_bit, Some(at));
+        config.threads[index].at = config.write(next, &self.names.cells, main_bit, Some(at));
     }
 
     /// Sets `question` and `names` for the next step of `thread`.
@@ -205,35 +226,19 @@ impl Executor {
         self.question.clear();
         self.question
             .extend([thread.template(), request as u32, choice.into()]);
-        self.names.clear();
-        self.names.extend(thread.names());
+        self.names.begin(thread.names());
         match (request, thread.target()) {
-            (Request::Alloc, _) => self.names.push(config.cells.len() as u32),
+            (Request::Alloc, _) => self.names.cells.push(config.cells.len() as u32),
             (Request::Store | Request::Free, _) | (_, None) => {}
             (_, Some(target)) => {
                 let content = config.cell(target);
                 self.question[2] = content.template();
                 if !content.cells().is_empty() {
-                    self.name_cells(content.cells(), config.cells.len());
+                    self.names.index(config.cells.len());
+                    let names = content.cells().iter().map(|&cell| self.names.name(cell));
+                    self.question.extend(names);
                 }
             }
-        }
-    }
-
-    fn name_cells(&mut self, cells: &[u32], cell_count: usize) {
-        if self.positions.len() < cell_count {
-            self.positions.resize(cell_count, 0);
-        }
-        for (position, &cell) in self.names.iter().enumerate() {
-            self.positions[cell as usize] = position as u32;
-        }
-        for &cell in cells {
-            let mut position = self.positions[cell as usize];
-            if self.names.get(position as usize) != Some(&cell) {
-                position = self.names.len() as u32;
-                self.names.push(cell);
-            }
-            self.question.push(position);
         }
     }
 }
@@ -243,6 +248,20 @@ struct Settling<'a> {
     executor: &'a mut Executor,
     config: &'a mut Configuration,
     is_late: bool,
+    /// The cells and elements that there were at first, and the steps taken since.
+    locations: usize,
+    steps: usize,
+}
+
+impl Settling<'_> {
+    /// A remembered step is the fastest, so a burst waits until the move has proved long. This does
+    /// not ask what is remembered, as a move must come out the same each time.
+    fn is_worth_a_burst(&self, thread: Item) -> bool {
+        let (many, held) = (self.executor.reductions.many_cells, thread.cells().len());
+        let is_long = held >= many / 8 && self.steps * held / 2 >= many
+            || self.locations >= many && self.steps >= many / 16;
+        is_long && (thread.request().touches_cell() || thread.request() == Request::Alloc)
+    }
 }
 
 impl Moving for Settling<'_> {
@@ -252,18 +271,43 @@ impl Moving for Settling<'_> {
         &*self.config
     }
 
-    fn step_if_private(&mut self, thread: usize) -> Result<bool, Infallible> {
-        let executor = &mut *self.executor;
-        let may_step = executor.reductions.private_steps
-            && !self.is_late
-            && reduction::is_private(self.config, thread, executor.open_to_threads);
-        if may_step {
-            executor.steps += 1;
-            executor.step(self.config, thread, false);
-            self.is_late = executor.steps.is_multiple_of(64)
-                && executor.stepper.vm.limits.check_clock().is_err();
+    /// A move in a large heap goes on for longer, since it costs time for each cell to end one.
+    fn allowance(&self) -> usize {
+        match self.locations < self.executor.reductions.many_cells {
+            true => self.locations,
+            false => self.locations + MORE_STEPS.min(self.executor.steps_a_cell * self.locations),
         }
-        Ok(may_step)
+    }
+
+    fn step_if_private(&mut self, thread: usize, most: usize) -> Result<usize, Infallible> {
+        let (is_open, may_step) = (
+            self.executor.open_to_threads,
+            self.executor.reductions.private_steps,
+        );
+        if !may_step || self.is_late || !reduction::is_private(self.config, thread, is_open) {
+            return Ok(0);
+        }
+        let is_burst = self.is_worth_a_burst(self.config.thread(thread));
+        let executor = &mut *self.executor;
+        let steps = if is_burst {
+            let is_alone = self.config.threads.len() == 1 && !is_open;
+            let effect = Step::Effect(self.config.threads[thread].label as usize);
+            let burst = Burst::new(&mut executor.stepper, self.config, &mut executor.names);
+            let steps = burst.run(thread, is_alone, most);
+            if let Some(log) = &mut executor.log {
+                log.extend(std::iter::repeat_n(effect, steps));
+            }
+            steps
+        } else {
+            executor.step(self.config, thread, false);
+            1
+        };
+        executor.steps += steps as u64;
+        self.steps += steps;
+        self.is_late = executor.fuel() > executor.most_fuel
+            || (is_burst || executor.steps.is_multiple_of(64))
+                && executor.stepper.vm.limits.check_clock().is_err();
+        Ok(steps)
     }
 
     fn note_end(&mut self, thread: usize) {

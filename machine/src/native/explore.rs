@@ -11,6 +11,7 @@ use crate::{Engine, Exploration, Search};
 /// None if the program must be handed over to the machine engine.
 pub fn explore(mut executor: Executor, search: &Search) -> Option<Exploration> {
     let mut outcomes = Outcomes::new(search, Engine::Native);
+    executor.most_fuel = search.limits.fuel;
     let ended = search_all(&mut executor, &mut outcomes);
     outcomes.exploration.ran_hole = executor.stepper.vm.covered[0];
     (!matches!(ended, Err(Halt::HandOver))).then(|| outcomes.finish(ended, executor.fuel()))
@@ -23,9 +24,15 @@ fn search_all(executor: &mut Executor, outcomes: &mut Outcomes<u32>) -> Result<(
     if executor.reductions.symmetry {
         executor.stepper.merge_twin_functions();
     }
-    match search_until(0, executor, outcomes)? {
-        Some(first_choice) => packed::search(executor, first_choice, outcomes),
-        None => Ok(()),
+    let Some(first_choice) = search_until(0, executor, outcomes)? else {
+        return Ok(());
+    };
+    match packed::search(executor, first_choice, outcomes) {
+        Err(Halt::Large) => {
+            executor.stepper.remember();
+            search_until(u64::MAX, executor, outcomes).map(drop)
+        }
+        ended => ended,
     }
 }
 

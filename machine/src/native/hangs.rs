@@ -12,6 +12,9 @@ use crate::graph::Halt;
 use crate::search::hazards::{Hang, StateSpace};
 use crate::{Completeness, Hazards, Limit, Limits, Schedule, Step};
 
+/// While a schedule is followed, so many steps count as one move.
+const STEPS_A_TIDY: usize = 64;
+
 pub fn hazards(mut executor: Executor, limits: &Limits) -> Result<Hazards, Halt> {
     executor.stepper.vm.term_calls = Some(0);
     let mut graph = NativeGraph::new(&mut executor, Options::default());
@@ -116,6 +119,12 @@ fn search(
     }
 }
 
+/// Whether the program can follow the schedule with no step at which it would be handed over.
+pub fn follows_natively(mut executor: Executor, schedule: &[Step], limits: &Limits) -> bool {
+    matches!(follow(&mut executor, schedule, limits), Ok(Some(_)))
+        && executor.endings.iter().all(|ending| ending.end().is_ok())
+}
+
 /// The state after a schedule, unless the program cannot follow it. The executor is left with the
 /// endings on the way.
 fn follow(
@@ -125,7 +134,7 @@ fn follow(
 ) -> Result<Option<Configuration>, Halt> {
     let mut config = Configuration::default();
     executor.begin(&mut config);
-    for &step in schedule {
+    for (position, &step) in schedule.iter().enumerate() {
         // No thread is dropped here, so its position is its number.
         let thread = step.thread();
         if thread >= config.threads.len() {
@@ -147,6 +156,9 @@ fn follow(
             return Ok(None);
         }
         executor.step(&mut config, thread, step == Step::Pick(thread, true));
+        if position % STEPS_A_TIDY == 0 {
+            executor.tidy(&mut config);
+        }
     }
     let ended = (0..config.threads.len()).filter(|&thread| config.request(thread).has_ended());
     (executor.endings).extend(ended.map(|thread| Ending::of(config.thread(thread), 0, 0)));

@@ -2,6 +2,8 @@
 //! placeholders stand for. A thread that is about to touch a cell lists that cell first, once more.
 
 use crate::Limit;
+use crate::store::Store;
+use crate::value::Value;
 
 macro_rules! requests {
     ($($(#[$doc:meta])* $variant:ident,)*) => {
@@ -22,6 +24,9 @@ requests! {
     Cas,
     Faa,
     Xchg,
+    /// These two read their cell, which is a block.
+    StoreElement,
+    FreeElement,
     Alloc,
     Fork,
     Pick,
@@ -33,6 +38,8 @@ requests! {
     Answer,
     /// Nothing: the item is a value.
     Rest,
+    /// Nothing: the item is the content of a [block](super::blocks).
+    Block,
     /// The template holds the result.
     Finished,
     /// The template holds the argument of `fault`.
@@ -57,11 +64,15 @@ pub const CUTS: [Limit; 5] = [
 
 impl Request {
     pub fn touches_cell(self) -> bool {
-        self <= Request::Xchg
+        self <= Request::FreeElement
     }
 
     pub fn reads_cell(self) -> bool {
         self.touches_cell() && !matches!(self, Request::Store | Request::Free)
+    }
+
+    pub fn is_store(self) -> bool {
+        matches!(self, Request::Store | Request::StoreElement)
     }
 
     pub fn is_runnable(self) -> bool {
@@ -85,14 +96,37 @@ const COUNT_SHIFT: u32 = 12;
 pub const SITES: u32 = 1 << (COUNT_SHIFT - SITE_SHIFT);
 pub const MOST_CELLS: usize = (1 << (32 - COUNT_SHIFT)) - 1;
 
-pub fn header(request: Request, site: u32, cells: usize) -> u32 {
+pub const fn header(request: Request, site: u32, cells: usize) -> u32 {
     request as u32 | site << SITE_SHIFT | (cells as u32) << COUNT_SHIFT
+}
+
+/// Appends the item of the template that was frozen last, which must name fewer than [`MOST_CELLS`].
+#[inline]
+pub fn describe(request: Request, site: u32, template: u32, store: &Store, out: &mut Vec<u32>) {
+    use Request::*;
+    let cells = store.renamed_cells();
+    let location = (request.touches_cell()).then(|| store.fields(Value::Old(template))[1]);
+    let target = (location.and_then(Value::cell)).map(|name| cells[name as usize]);
+    let request = match (request, location) {
+        (Store | StoreElement, Some(Value::Element(..))) => StoreElement,
+        (Free | FreeElement, Some(Value::Element(..))) => FreeElement,
+        (StoreElement, _) => Store,
+        (FreeElement, _) => Free,
+        _ => request,
+    };
+    let count = cells.len() + usize::from(target.is_some());
+    out.extend([template, header(request, site, count)]);
+    out.extend(target);
+    out.extend(cells);
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Item<'a>(pub &'a [u32]);
 
 impl<'a> Item<'a> {
+    /// Stands in a cell whose content is of no interest.
+    pub const BLANK: Item<'static> = Item(&[0, header(Request::Rest, 0, 0)]);
+
     /// The item that `words` begin with.
     #[inline]
     pub fn first(words: &'a [u32]) -> Item<'a> {
@@ -126,6 +160,15 @@ impl<'a> Item<'a> {
     /// The cell that a thread is about to touch.
     pub fn target(self) -> Option<u32> {
         self.request().touches_cell().then(|| self.cells()[0])
+    }
+
+    /// That cell, and the index in it if it is a block.
+    pub fn location(self, store: &Store) -> Option<(u32, u32)> {
+        let target = self.target()?;
+        match store.fields(Value::Old(self.template()))[1] {
+            Value::Element(_, index) => Some((target, index)),
+            _ => Some((target, 0)),
+        }
     }
 
     /// What the template's placeholders stand for.

@@ -1,12 +1,15 @@
 //! The native engine: the machine with the heap and the threads built in.
 
+mod blocks;
+mod burst;
 pub mod canonical;
 pub mod configuration;
 pub mod executor;
 mod explore;
-mod graph;
+pub mod graph;
 pub mod hangs;
 pub mod item;
+mod names;
 mod packed;
 mod reduction;
 mod schedule;

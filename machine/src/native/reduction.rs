@@ -11,7 +11,7 @@
 
 use super::item::Request;
 
-/// The private steps of one move, beyond one for each cell.
+/// The private steps of one move, beyond those that its cells allow.
 const PRIVATE_STEPS: usize = 64;
 /// The pauses of long computations in one move.
 pub const PAUSES: usize = 8;
@@ -68,8 +68,15 @@ pub trait Moving {
 
     fn state(&self) -> &impl Threads;
 
-    /// Takes the thread's next step if no other thread need go first. Says whether the state changed.
-    fn step_if_private(&mut self, thread: usize) -> Result<bool, Self::Error>;
+    /// How many private steps the move may take, beyond [`PRIVATE_STEPS`].
+    #[inline(always)]
+    fn allowance(&self) -> usize {
+        self.state().cells()
+    }
+
+    /// Takes the thread's next step if no other thread need go first, and perhaps more such steps, up
+    /// to `most`. Returns their number, or 0 if the state has not changed.
+    fn step_if_private(&mut self, thread: usize, most: usize) -> Result<usize, Self::Error>;
 
     /// Hears that a thread has ended.
     fn note_end(&mut self, thread: usize);
@@ -83,16 +90,16 @@ pub fn finish_move<M: Moving>(
     first_child: usize,
     mut pauses: usize,
 ) -> Result<(), M::Error> {
-    let mut steps = PRIVATE_STEPS + moving.state().cells();
+    let mut steps = PRIVATE_STEPS + moving.allowance();
     let most_words = moving.state().words() + GROWTH;
     let (mut current, mut next) = (thread, first_child);
     while current < moving.state().threads() {
         while steps > 0 && pauses > 0 && moving.state().words() < most_words {
             let is_pause = moving.state().request(current) == Request::Pause;
-            if !moving.step_if_private(current)? {
-                break;
+            match moving.step_if_private(current, steps)? {
+                0 => break,
+                taken => steps -= taken,
             }
-            steps -= 1;
             pauses -= usize::from(is_pause);
         }
         if moving.state().request(current).has_ended() {

@@ -52,15 +52,9 @@ pub(super) fn start_log(executor: &mut Executor, config: &mut Configuration) {
 /// Makes a search's moves again, following each thread through the reorderings. The executor is left
 /// with the endings of the last.
 pub(super) fn retrace(executor: &mut Executor, config: &mut Configuration, moves: &[Move]) {
-    let mut state = Vec::new();
     for &chosen in moves {
         executor.endings.clear();
-        Canonicalizer::default().encode(config, executor.reductions.symmetry, &mut state);
-        let sorted = config.threads.clone();
-        config.decode(&state);
-        for (decoded, sorted) in config.threads.iter_mut().zip(sorted) {
-            decoded.label = sorted.label;
-        }
+        Canonicalizer::default().normalize(config, executor.reductions.symmetry);
         executor.make(config, chosen);
     }
 }

@@ -12,14 +12,18 @@ use ficus_syntax::core::Arithmetic;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::item::{CUTS, MOST_CELLS, Request, SITES, header};
+use super::item::{self, CUTS, MOST_CELLS, Request, SITES, header};
 use crate::footprint::table_bytes;
-use crate::value::{FunctionId, Tag, Value};
-use crate::vm::{Control, Stop, Vm};
+use crate::value::{FunctionId, Origin, Point, Tag, Value};
+use crate::vm::{Control, Feedback, Stop, Vm};
 use crate::{Datum, Limit, compile};
 
 /// So many known steps stay in the processor's cache.
 const CACHED_STEPS: usize = 3_000;
+/// Once remembering has not paid, it is tried again after so many steps.
+const UNREMEMBERED_STEPS: usize = 16 * CACHED_STEPS;
+/// About what the feedback of one step takes.
+const FEEDBACK_BYTES: usize = 256;
 
 /// The effects that the engine itself answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,11 +42,17 @@ pub struct Stepper {
     pub called_term: bool,
     /// The argument of the first `fault` that a step reached, and its place.
     pub fault: Option<(Datum, Span)>,
+    /// Whether some state has had a block.
+    pub(super) has_blocks: bool,
     known: HashTable<Entry>,
     /// Where the known steps with such a call start.
     calling: FxHashSet<usize>,
+    /// The feedback of the known steps, by where they start, if the machine collects it.
+    feedback: FxHashMap<usize, Feedback>,
     /// How often a known step has been asked for again.
     recalled: usize,
+    /// How many steps to come are not worth remembering.
+    unremembered: usize,
     /// Each known step's question, then its answer.
     words: Vec<u32>,
     sites: FxHashMap<(FunctionId, u32), u32>,
@@ -66,9 +76,12 @@ impl Stepper {
             computed: 0,
             called_term: false,
             fault: None,
+            has_blocks: false,
             known: HashTable::with_capacity(56),
             calling: FxHashSet::default(),
+            feedback: FxHashMap::default(),
             recalled: 0,
+            unremembered: 0,
             words: Vec::with_capacity(1024),
             sites: FxHashMap::default(),
         }
@@ -79,6 +92,9 @@ impl Stepper {
     /// The answer is the thread's next item, then the written cell's or the child's, if any.
     #[inline]
     pub fn step(&mut self, request: Request, question: &[u32]) -> &[u32] {
+        if self.unremembered > 0 {
+            return self.compute_only(request, question);
+        }
         let hash = FxBuildHasher.hash_one(question);
         let asked = |entry: &Entry| &self.words[entry.start..][..entry.question as usize];
         let entry = match self.known.find(hash, |entry| asked(entry) == question) {
@@ -89,7 +105,23 @@ impl Stepper {
             None => self.learn(request, question, hash),
         };
         self.called_term |= !self.calling.is_empty() && self.calling.contains(&entry.start);
+        if let Some(all) = &mut self.vm.feedback
+            && let Some(own) = self.feedback.get(&entry.start)
+        {
+            all.add(own);
+        }
         &self.words[entry.start + entry.question as usize..][..entry.answer as usize]
+    }
+
+    /// Nothing is known while this is in use, so `words` is free.
+    #[cold]
+    fn compute_only(&mut self, request: Request, question: &[u32]) -> &[u32] {
+        let mut words = std::mem::take(&mut self.words);
+        words.clear();
+        self.compute(request, question, &mut words);
+        self.words = words;
+        self.unremembered -= 1;
+        &self.words
     }
 
     #[cold]
@@ -98,11 +130,12 @@ impl Stepper {
         let start = words.len();
         words.extend(question);
         let term_calls = self.vm.term_calls;
+        let earlier = self.vm.feedback.as_mut().map(std::mem::take);
         self.compute(request, question, &mut words);
+        let own = std::mem::replace(&mut self.vm.feedback, earlier);
+        (self.feedback).extend(own.filter(|own| own.len() > 0).map(|own| (start, own)));
         self.calling
             .extend((self.vm.term_calls != term_calls).then_some(start));
-        self.vm.store.drop_young();
-        self.computed += 1;
         let entry = Entry {
             start,
             question: question.len() as u32,
@@ -116,47 +149,94 @@ impl Stepper {
     }
 
     fn compute(&mut self, request: Request, question: &[u32], out: &mut Vec<u32>) {
-        let (thread, input) = (Value::Old(question[0]), question[2]);
-        let fields = self.vm.store.fields(thread);
-        let [stack, first, second, third] =
-            std::array::from_fn(|index| fields.get(index).copied().unwrap_or(Value::Unit));
+        let (thread, input) = (question[0], question[2]);
+        let (stack, operands @ [first, second, _]) = self.open(thread);
         let mut content = None;
         let control = match request {
             Request::Pick => Ok(Control::Return(Value::Bool(input != 0))),
             Request::Pause => Ok(Control::Apply(first, second)),
-            Request::Fork | Request::Free => Ok(Control::Return(Value::Unit)),
+            Request::Fork => Ok(Control::Return(Value::Unit)),
             Request::Alloc => {
                 content = Some(first);
-                Ok(Control::Return(Value::Cell(
-                    self.vm.store.facts(thread).cells,
-                )))
+                let cells = self.vm.store.facts(Value::Old(thread)).cells;
+                Ok(Control::Return(Value::Cell(cells)))
             }
-            Request::Store => {
-                content = Some(second);
-                Ok(Control::Return(Value::Unit))
-            }
-            _ if input == self.freed => Err(Stop::Stuck("the cell is freed")),
             _ => {
-                let old = self.vm.store.instantiate(input, &question[3..]);
-                self.update(request, old, [second, third], &mut content)
+                // The comparison of a `cas` belongs to the instruction that waits for it.
+                self.vm.last = match self.vm.point_of(stack) {
+                    Some(Point::Code { function, pc }) => (function, pc),
+                    _ => (FunctionId::entry(Origin::Context), 0),
+                };
+                let old = match request.reads_cell() {
+                    true => self.content(input, &question[3..]),
+                    false => Value::Unit,
+                };
+                self.access(request, old, operands, &mut content)
                     .map(Control::Return)
             }
         };
         self.vm.load(stack);
         let stop = control.map_or_else(|stop| stop, |control| self.vm.run(control));
         self.describe(stop, out);
-        match (request, content) {
-            (Request::Fork, _) => {
+        match (request, content, first) {
+            (Request::Fork, ..) => {
                 self.vm.load(Value::Unit);
                 self.run(Control::Apply(first, Value::Unit), out);
             }
-            (Request::Free, _) => out.extend([self.freed, header(Request::Rest, 0, 0)]),
-            (_, Some(content)) => self.value(Request::Rest, content, out),
-            (_, None) => {}
+            (_, Some(block), Value::Element(..)) if request.touches_cell() => {
+                self.value(Request::Block, block, out)
+            }
+            (_, Some(content), _) => self.value(Request::Rest, content, out),
+            (_, None, _) => {}
+        }
+        self.vm.store.drop_young();
+        self.computed += 1;
+    }
+
+    /// The stack of a waiting thread, and its operands.
+    pub(super) fn open(&self, template: u32) -> (Value, [Value; 3]) {
+        let fields = self.vm.store.fields(Value::Old(template));
+        let [stack, operands @ ..]: [Value; 4] =
+            std::array::from_fn(|index| fields.get(index).copied().unwrap_or(Value::Unit));
+        (stack, operands)
+    }
+
+    /// What a cell of this template holds.
+    pub(super) fn template_content(&self, template: u32) -> Value {
+        let fields = self.vm.store.fields(Value::Old(template));
+        fields.first().copied().unwrap_or(Value::Old(self.freed))
+    }
+
+    /// The same, with its cell `i` called `names[i]`.
+    pub(super) fn content(&mut self, template: u32, names: &[u32]) -> Value {
+        match names.is_empty() {
+            true => self.template_content(template),
+            false => self.vm.store.instantiate(template, names),
         }
     }
 
-    /// Answers an effect that reads the value `old`, and sets `content` if it writes.
+    /// Answers an access to a cell that holds `old`, and sets `content` if it writes.
+    pub(super) fn access(
+        &mut self,
+        request: Request,
+        old: Value,
+        [location, operands @ ..]: [Value; 3],
+        content: &mut Option<Value>,
+    ) -> Result<Value, Stop> {
+        let Value::Element(_, index) = location else {
+            return self.update(request, old, operands, content);
+        };
+        let answer = self.update(
+            request,
+            self.vm.store.element(old, index),
+            operands,
+            content,
+        );
+        *content = content.map(|element| self.vm.store.with_element(old, index, element));
+        answer
+    }
+
+    /// The same, for the location's own content.
     fn update(
         &mut self,
         request: Request,
@@ -164,17 +244,24 @@ impl Stepper {
         [operand, replacement]: [Value; 2],
         content: &mut Option<Value>,
     ) -> Result<Value, Stop> {
-        match request {
+        let (new, answer) = match request {
+            Request::Store | Request::StoreElement => (Some(operand), Value::Unit),
+            Request::Free | Request::FreeElement => (Some(Value::Old(self.freed)), Value::Unit),
+            _ if old == Value::Old(self.freed) => return Err(Stop::Stuck("the cell is freed")),
             Request::Cas => {
                 let same = self.vm.equal(old, operand)?;
-                *content = same.then_some(replacement);
-                return Ok(self.vm.store.pair(old, Value::Bool(same)));
+                let answer = self.vm.store.pair(old, Value::Bool(same));
+                (same.then_some(replacement), answer)
             }
-            Request::Faa => *content = Some(self.vm.arithmetic(Arithmetic::Add, old, operand)?),
-            Request::Xchg => *content = Some(operand),
-            _ => {}
-        }
-        Ok(old)
+            Request::Faa => (
+                Some(self.vm.arithmetic(Arithmetic::Add, old, operand)?),
+                old,
+            ),
+            Request::Xchg => (Some(operand), old),
+            _ => (None, old),
+        };
+        *content = new;
+        Ok(answer)
     }
 
     /// Runs the loaded thread up to its next request, and appends its item.
@@ -183,7 +270,7 @@ impl Stepper {
         self.describe(stop, out);
     }
 
-    fn describe(&mut self, stop: Stop, out: &mut Vec<u32>) {
+    pub(super) fn describe(&mut self, stop: Stop, out: &mut Vec<u32>) {
         let mut ended = |request| out.extend([0, header(request, 0, 0)]);
         match stop {
             Stop::Stuck(_) => ended(Request::Stuck),
@@ -218,7 +305,7 @@ impl Stepper {
     }
 
     /// The request that an effect makes of the built-in handlers, or how it ends the thread.
-    fn classify(&self, effect: Value) -> Result<(Request, [Value; 3]), Request> {
+    pub(super) fn classify(&self, effect: Value) -> Result<(Request, [Value; 3]), Request> {
         let store = &self.vm.store;
         let Some((Value::Tag(tag), argument)) = store.as_pair(effect) else {
             return Err(Request::Unhandled);
@@ -242,7 +329,7 @@ impl Stepper {
             Tag::Read | Tag::Write => return Err(Request::HandOver),
             _ => return Err(Request::Unhandled),
         };
-        if request.touches_cell() && !matches!(operands[0], Value::Cell(_)) {
+        if request.touches_cell() && operands[0].cell().is_none() {
             return Err(Request::HandOver);
         }
         Ok((request, operands))
@@ -258,6 +345,9 @@ impl Stepper {
 
     /// Appends an item that is only a value.
     pub fn value(&mut self, request: Request, value: Value, out: &mut Vec<u32>) {
+        if value == Value::Old(self.freed) {
+            return out.extend([self.freed, header(request, 0, 0)]);
+        }
         let template = self.vm.store.value_template(value);
         self.item(request, template, out);
     }
@@ -268,18 +358,10 @@ impl Stepper {
         } else {
             0
         };
-        let cells = self.vm.store.renamed_cells();
-        let target = match self.vm.store.fields(Value::Old(template)) {
-            [_, Value::Cell(name), ..] if request.touches_cell() => Some(cells[*name as usize]),
-            _ => None,
-        };
-        if cells.len() >= MOST_CELLS {
-            return cut(Limit::Memory, out);
+        match self.vm.store.renamed_cells().len() < MOST_CELLS {
+            true => item::describe(request, site, template, &self.vm.store, out),
+            false => cut(Limit::Memory, out),
         }
-        let count = cells.len() + usize::from(target.is_some());
-        out.extend([template, header(request, site, count)]);
-        out.extend(target);
-        out.extend(cells);
     }
 
     /// The number of the allocation that the machine has just stopped at.
@@ -301,18 +383,26 @@ impl Stepper {
     pub fn forget_if_seldom_recalled(&mut self) {
         if self.known.len() >= CACHED_STEPS && self.recalled < self.known.len() / 4 {
             self.forget();
+            self.unremembered = UNREMEMBERED_STEPS;
         }
+    }
+
+    /// Remembers steps again, for a caller that does not.
+    pub fn remember(&mut self) {
+        self.unremembered = 0;
     }
 
     fn forget(&mut self) {
         self.known.clear();
         self.calling.clear();
+        self.feedback.clear();
         self.words.clear();
         self.recalled = 0;
     }
 
     pub fn bytes(&self) -> usize {
-        self.vm.bytes() + table_bytes(&self.known) + size_of_val(&self.words[..])
+        let feedback = self.feedback.len() * FEEDBACK_BYTES;
+        self.vm.bytes() + table_bytes(&self.known) + size_of_val(&self.words[..]) + feedback
     }
 }
 

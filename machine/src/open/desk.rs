@@ -152,7 +152,7 @@ impl<'a> Desk<'a> {
 
     /// Whether a value is the cell that is held at this position.
     pub fn is_held_cell(&mut self, value: Handle, position: usize) -> bool {
-        matches!(value.0, Value::Cell(_)) && self.held(position).0 == value.0
+        value.0.cell().is_some() && self.held(position).0 == value.0
     }
 
     /// Chooses the open callback to answer, by age. It must come before anything else on the desk,

@@ -6,6 +6,7 @@
 
 mod desk;
 mod notice;
+mod solo;
 
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
@@ -20,17 +21,19 @@ use crate::native::configuration::{Configuration, Thread};
 use crate::native::executor::{Executor, Move};
 use crate::native::item::Request;
 use crate::value::{FunctionId, Origin, Value};
-use crate::vm::Comparison;
+use crate::vm::{Feedback, Site};
 use crate::{Limit, Limits, Search, Subject};
 pub use desk::{Access, Desk, Entry, Handle, Source, View};
 pub use notice::Notices;
+pub use solo::{NextMove, Solo};
 
 /// A term under `heap` or `conc`, and the states that it has been in.
 pub struct OpenTerm {
     executor: Executor,
     config: Configuration,
     canonicalizer: Canonicalizer,
-    interned: HashTable<State>,
+    /// Each state with its hash, so that the table can grow without reading the states.
+    interned: HashTable<(State, u32)>,
     states: Vec<Stored>,
     words: Vec<u32>,
     edges: Vec<Edge>,
@@ -46,6 +49,13 @@ pub struct OpenTerm {
 /// The term's heap and threads, and the values that the context holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct State(u32);
+
+impl State {
+    /// States are numbered from 0, as they are met.
+    pub fn number(self) -> u32 {
+        self.0
+    }
+}
 
 /// A move of one of the term's threads.
 #[derive(Clone, Copy, Debug, Default)]
@@ -64,8 +74,8 @@ pub struct Edge {
     pub diverges: bool,
     /// Whether the move ended only because it had gone on for long.
     pub is_long: bool,
-    /// The words of the state that it leads to.
-    pub size: u32,
+    /// How many short moves it counts as.
+    pub length: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -80,6 +90,14 @@ struct Stored {
 /// A move of more steps than this is long.
 const LONG_MOVE: u64 = 60;
 
+/// A long move counts as many short ones, and as more if it takes many steps or has a large state.
+fn length(is_long: bool, steps: u64, words: usize) -> u32 {
+    match is_long {
+        true => 64 + ((steps + words as u64) / 8).min(1 << 24) as u32,
+        false => 1,
+    }
+}
+
 impl OpenTerm {
     /// None unless the term's stack is `heap` or `conc`. Only the clock of `limits` is read.
     pub fn new(subject: &Subject, limits: &Limits) -> Option<OpenTerm> {
@@ -87,7 +105,8 @@ impl OpenTerm {
         let search = Search::within(limits.clone());
         let mut executor = subject.alone().native_executor(&search)?;
         executor.open_to_threads = stack.has_threads();
-        executor.pauses = 2;
+        // The game gives up a run only between two moves, so those are kept short.
+        (executor.pauses, executor.steps_a_cell) = (2, 0);
         Some(OpenTerm {
             executor,
             config: Configuration::default(),
@@ -222,7 +241,7 @@ impl OpenTerm {
     pub fn may_race(&mut self, state: State, thread: usize) -> bool {
         self.races.is_some() && {
             self.decode(state);
-            self.config.thread(thread).request() == Request::Store
+            self.config.thread(thread).request().is_store()
         }
     }
 
@@ -234,15 +253,15 @@ impl OpenTerm {
         }
     }
 
-    /// The comparisons of integers since the last call. The first call starts the collecting, and a
-    /// remembered step compares nothing.
-    pub fn take_comparisons(&mut self) -> Vec<Comparison> {
-        self.executor
-            .stepper
-            .vm
-            .comparisons
-            .replace(Vec::new())
-            .unwrap_or_default()
+    /// The feedback of the steps since it was last cleared. The first call starts the collecting,
+    /// and an edge that is known already takes no steps.
+    pub fn feedback(&mut self) -> &mut Feedback {
+        self.executor.stepper.vm.feedback.get_or_insert_default()
+    }
+
+    /// Where a comparison is in the source.
+    pub fn place(&self, site: Site) -> Span {
+        self.executor.stepper.vm.place_of_site(site)
     }
 
     /// A repeatable measure of the effort so far.
@@ -257,7 +276,7 @@ impl OpenTerm {
     /// The memory that it holds.
     pub fn bytes(&self) -> usize {
         self.executor.stepper.bytes()
-            + self.states.capacity() * (size_of::<Stored>() + 8)
+            + self.states.capacity() * (size_of::<Stored>() + 16)
             + self.words.capacity() * size_of::<u32>()
             + self.edges.capacity() * size_of::<Edge>()
     }
@@ -293,16 +312,17 @@ impl OpenTerm {
             .filter(|moved| moved.request().is_runnable())
             .and_then(first_copy);
         let is_paused = |index| config.thread(index).request() == Request::Pause;
+        let steps = self.executor.steps - steps;
+        let is_long = steps > LONG_MOVE || (0..config.threads.len()).any(is_paused);
         Edge {
             thread,
             to,
             thread_after,
             is_stuck,
             diverges,
-            size: self.encoded.len() as u32,
+            length: length(is_long, steps, self.encoded.len()),
             forked: config.threads.iter().any(|each| each.label >= threads),
-            is_long: self.executor.steps - steps > LONG_MOVE
-                || (0..config.threads.len()).any(is_paused),
+            is_long,
         }
     }
 
@@ -317,17 +337,16 @@ impl OpenTerm {
         self.canonicalizer
             .encode(&mut self.config, true, &mut self.encoded);
         self.handled_words += 32 + 2 * self.encoded.len() as u64;
-        let words_of = |state: &State| self.states[state.0 as usize].words(&self.words);
-        let hash = FxBuildHasher.hash_one(&self.encoded[..]);
-        if let Some(&known) = self
-            .interned
-            .find(hash, |state| words_of(state) == self.encoded)
-        {
+        let hash = FxBuildHasher.hash_one(&self.encoded[..]) as u32;
+        let widened = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let is_same = |&(state, own): &(State, u32)| {
+            own == hash && self.states[state.0 as usize].words(&self.words) == self.encoded
+        };
+        if let Some(&(known, _)) = self.interned.find(widened(hash), is_same) {
             return known;
         }
         let state = State(self.states.len() as u32);
-        self.interned
-            .insert_unique(hash, state, |state| FxBuildHasher.hash_one(words_of(state)));
+        (self.interned).insert_unique(widened(hash), (state, hash), |entry| widened(entry.1));
         if let Some(races) = &mut self.races {
             notice::note_races(races, &self.config, &self.executor.stepper.vm);
         }

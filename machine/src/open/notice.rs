@@ -30,16 +30,16 @@ impl Notices {
 /// Adds the races of one state.
 pub(super) fn note_races(races: &mut BTreeSet<[Span; 2]>, config: &Configuration, vm: &Vm) {
     let threads = || (0..config.threads.len()).map(|index| (index, config.thread(index)));
-    for (one, store) in threads().filter(|(_, it)| it.request() == Request::Store) {
+    for (one, store) in threads().filter(|(_, it)| it.request().is_store()) {
         for (other, access) in threads() {
             let conflicts = match access.request() {
                 Request::Load => true,
-                Request::Store => one < other,
+                Request::Store | Request::StoreElement => one < other,
                 _ => false,
             };
-            if conflicts && access.target() == store.target() {
+            if conflicts && access.location(&vm.store) == store.location(&vm.store) {
                 let mut places = [store, access].map(|it| vm.place_of_thread(it.template()));
-                if access.request() == Request::Store {
+                if access.request().is_store() {
                     places.sort();
                 }
                 races.insert(places);

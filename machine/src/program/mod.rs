@@ -1,5 +1,7 @@
 //! Compiled terms and whole programs.
 
+#[cfg(test)]
+mod growth;
 mod runs;
 
 use std::sync::Arc;

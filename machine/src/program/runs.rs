@@ -1,5 +1,7 @@
 //! Finds a run of a program, and replays it under the handlers as written.
 
+use std::sync::Arc;
+
 use super::Program;
 use crate::graph::Halt;
 use crate::native::{self, hangs};
@@ -9,6 +11,9 @@ use crate::search::path;
 use crate::search::traversal::Traversal;
 use crate::trace::{self, Hanging};
 use crate::{Completeness, Goal, Limits, NoRun, Run, Search, Step};
+
+/// The most steps of a run that is replayed with the list of `heap.fl`.
+const LONG_RUN: usize = 512;
 
 impl Program {
     /// Finds a short run that reaches the goal, and replays it under the handlers as written.
@@ -22,13 +27,25 @@ impl Program {
         match (schedule, goal) {
             (Err(Halt::HandOver), Goal::Hang) => self.trace_hang(None, limits),
             (Err(Halt::HandOver), _) => self.trace(None, goal, limits),
-            (schedule, _) => self.replay(&found(schedule)?, goal, limits),
+            (schedule, _) => self.follow(&found(schedule)?, true, goal, limits),
         }
     }
 
     /// Follows a schedule under the handlers as written, to the goal. For a hang, a complete search
     /// onward from there must find no run that returns.
     pub fn replay(&self, schedule: &[Step], goal: &Goal, limits: &Limits) -> Result<Run, NoRun> {
+        self.follow(schedule, false, goal, limits)
+    }
+
+    /// `is_native` says that the native engine has taken these steps already.
+    fn follow(
+        &self,
+        schedule: &[Step],
+        is_native: bool,
+        goal: &Goal,
+        limits: &Limits,
+    ) -> Result<Run, NoRun> {
+        let executor = || self.native_executor(&Search::within(limits.clone()));
         // A schedule is followed whatever the work: a native step is many calls of the handlers.
         let unbounded = Limits {
             states: u64::MAX,
@@ -36,14 +53,35 @@ impl Program {
             ..limits.clone()
         };
         if *goal != Goal::Hang {
-            return self.trace(Some(schedule), goal, &unbounded);
+            let is_native = || {
+                is_native
+                    || executor().is_some_and(|it| hangs::follows_natively(it, schedule, limits))
+            };
+            let program = self.for_run_of(schedule, is_native);
+            return program.trace(Some(schedule), goal, &unbounded);
         }
-        let executor = self.native_executor(&Search::within(limits.clone()));
-        let executor = executor.ok_or(Halt::HandOver);
+        let executor = executor().ok_or(Halt::HandOver);
         match executor.and_then(|executor| hangs::settle(executor, schedule, limits)) {
             Err(Halt::HandOver) => self.trace_hang(Some(schedule), limits),
-            settling => self.follow_to_hang(schedule, &found(settling)?, &unbounded),
+            settling => {
+                let all = found(settling)?;
+                (self.for_run_of(&all, || true)).follow_to_hang(schedule, &all, &unbounded)
+            }
         }
+    }
+
+    /// The handlers search a list of cells at each step. A long run gets a vector in its place, if the
+    /// native engine can take it, and so nothing in it could tell.
+    fn for_run_of(&self, schedule: &[Step], is_native: impl FnOnce() -> bool) -> Program {
+        let mut program = self.clone();
+        if schedule.len() > LONG_RUN
+            && let Some(stack) = self.subject.stack.with_vector_map()
+            && is_native()
+        {
+            Arc::make_mut(&mut program.code).stack = Arc::clone(stack.unit());
+            program.subject.stack = stack;
+        }
+        program
     }
 
     fn trace(&self, schedule: Option<&[Step]>, goal: &Goal, limits: &Limits) -> Result<Run, NoRun> {

@@ -56,9 +56,15 @@ impl Vm {
                     self.note_comparison(a, b);
                     a == b
                 }
-                (Value::Cell(_), Value::Int(_) | Value::Marked(_))
-                | (Value::Int(_) | Value::Marked(_), Value::Cell(_)) => return Err(Stop::HandOver),
-                (Value::Old(_), _) if left == right && !self.store.facts(left).has_function => true,
+                (Value::Cell(_) | Value::Element(..), Value::Int(_) | Value::Marked(_))
+                | (Value::Int(_) | Value::Marked(_), Value::Cell(_) | Value::Element(..)) => {
+                    return Err(Stop::HandOver);
+                }
+                (Value::Old(_) | Value::Young(_), _)
+                    if left == right && !self.store.has_function(left) =>
+                {
+                    true
+                }
                 _ => match (self.store.open(left), self.store.open(right)) {
                     (Some((kind, fields)), Some((other_kind, others))) => {
                         visited += 1;

@@ -1,10 +1,16 @@
 //! Runs the instructions of one function.
 
+use ficus_syntax::core::Arithmetic;
+
 use super::{Comparison, Control, Stop, Vm};
 use crate::code::{Code, Op, Operand, Test};
+use crate::store::Link;
 use crate::value::{FunctionId, Kind, Origin, Point, Tag, Value};
 
 const NOT_A_BOOLEAN: Stop = Stop::Stuck("the operand is not a boolean");
+/// A walk down a list burns the fuel of one call for so many nodes, and a long one reads the clock.
+const NODES_A_CALL: u64 = 8;
+const LONG_WALK: usize = 1024;
 
 impl Vm {
     /// Runs the top frame from `pc` until it waits or returns.
@@ -44,7 +50,14 @@ impl Vm {
                     Value::Bool(truth) => Value::Bool(!truth),
                     _ => return Err(NOT_A_BOOLEAN),
                 },
-                Op::Arithmetic(op) => self.arithmetic(op, first, second)?,
+                Op::Arithmetic(op) => {
+                    if let (Arithmetic::Div | Arithmetic::Mod, Value::Int(divisor)) = (op, second)
+                        && let Operand::Slot(_) = instruction.operands[1]
+                    {
+                        self.note_comparison(divisor, 0);
+                    }
+                    self.arithmetic(op, first, second)?
+                }
                 Op::Order(op) => Value::Bool(self.order(op, first, second)?),
                 Op::Equal => Value::Bool(self.equal(first, second)?),
                 Op::NotEqual => Value::Bool(!self.equal(first, second)?),
@@ -54,8 +67,30 @@ impl Vm {
                     other => other,
                 },
                 Op::BagAdd => self.bag_add(first, second)?,
+                Op::VectorGet => self.vector_access(first, second, None)?,
+                Op::VectorSet => {
+                    let element = operand(2);
+                    self.vector_access(first, second, Some(element))?
+                }
+                Op::Skip { link, counts_down } => {
+                    if let [Operand::Slot(list), Operand::Slot(count)] = instruction.operands[..]
+                        && let Some((skipped, walked)) = self.skip(link, counts_down, first, second)
+                    {
+                        // This depends on what is remembered, so it must not move a pause.
+                        self.calls += walked as u64 / NODES_A_CALL;
+                        if walked > LONG_WALK {
+                            self.limits.check_clock().map_err(Stop::Cut)?;
+                        }
+                        let slots = &mut self.slots[base..];
+                        (slots[list as usize], slots[count as usize]) = skipped;
+                    }
+                    continue;
+                }
                 Op::Cover(branch) => {
                     self.covered[branch as usize] = true;
+                    if let Some(feedback) = &mut self.feedback {
+                        feedback.add_branch(branch, 1);
+                    }
                     continue;
                 }
                 Op::Jump(target) => {
@@ -107,6 +142,52 @@ impl Vm {
         }
     }
 
+    #[inline(never)]
+    fn skip(
+        &mut self,
+        link: Link,
+        counts_down: bool,
+        list: Value,
+        count: Value,
+    ) -> Option<((Value, Value), usize)> {
+        let Value::Int(count) = count else {
+            return None;
+        };
+        let (most, sign) = match counts_down {
+            true => (usize::try_from(count).ok()?.checked_sub(1)?, -1),
+            false => (usize::MAX, 1),
+        };
+        let (rest, depth, walked) = self.store.skip(link, list, most)?;
+        let count = Value::Int(count.checked_add(sign * depth as i64)?);
+        Some(((rest, count), walked))
+    }
+
+    /// The element at an index, or else the vector with a new one there.
+    #[inline(never)]
+    fn vector_access(
+        &mut self,
+        vector: Value,
+        index: Value,
+        new: Option<Value>,
+    ) -> Result<Value, Stop> {
+        let store = &mut self.store;
+        let vector = match store.open(vector) {
+            Some((Kind::Branch, _)) => vector,
+            _ => store.empty_block(0),
+        };
+        let len = i64::from(store.block_len(vector));
+        match (index, new) {
+            (Value::Marked(index), _) if (0..len).contains(&index) => Ok(match new {
+                None => store.element(vector, index as u32),
+                Some(new) => store.with_element(vector, index as u32, new),
+            }),
+            (Value::Marked(index), Some(new)) if index == len => {
+                Ok(store.with_more_elements(vector, &[new]))
+            }
+            _ => Err(Stop::Stuck("the heap has no such location")),
+        }
+    }
+
     fn holds(&mut self, test: Test, value: Value, constant: Value) -> Result<bool, Stop> {
         match (test, value) {
             (Test::True, Value::Bool(truth)) => Ok(truth),
@@ -119,15 +200,12 @@ impl Vm {
         }
     }
 
+    #[inline]
     pub(super) fn note_comparison(&mut self, left: i64, right: i64) {
-        const MOST_KEPT: usize = 4096;
-        let (function, pc) = self.last;
-        if let Some(comparisons) = &mut self.comparisons
-            && function.origin == Origin::Term
-            && comparisons.len() < MOST_KEPT
+        if let Some(feedback) = &mut self.feedback
+            && self.last.0.origin == Origin::Term
         {
-            let site = u64::from(function.index) << 32 | u64::from(pc);
-            comparisons.push(Comparison { site, left, right });
+            feedback.add_comparison(Comparison::new(self.last, left, right));
         }
     }
 
@@ -136,7 +214,7 @@ impl Vm {
             (Value::Unit, _) => Tag::Unit,
             (Value::Bool(_), _) => Tag::Bool,
             (Value::Int(_), _) | (_, Some((Kind::Big { .. }, _))) => Tag::Int,
-            (Value::Cell(_) | Value::Marked(_), _) => Tag::Loc,
+            (Value::Cell(_) | Value::Element(..) | Value::Marked(_), _) => Tag::Loc,
             (Value::Tag(_), _) => Tag::Symbol,
             (_, Some((Kind::Pair, _))) => Tag::Pair,
             (_, Some((Kind::Inl, _))) => Tag::Inl,

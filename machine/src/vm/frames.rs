@@ -3,7 +3,10 @@
 use super::{CycleDetector, Stop, Vm};
 use crate::Limit;
 use crate::code::Code;
-use crate::value::{Kind, Point, Value};
+use crate::value::{BOUNDARY, Kind, Point, Value};
+
+/// How many calls are folded at once. At least as many stay above them.
+const FOLDED: usize = 32;
 
 #[derive(Clone, Copy)]
 pub struct Frame {
@@ -19,6 +22,12 @@ impl Vm {
         self.frames.clear();
         self.slots.clear();
         self.frozen_frames = stack;
+        self.may_have_handler = false;
+        self.begin_step();
+    }
+
+    /// Starts a new quantum, on the current stack.
+    pub fn begin_step(&mut self) {
         self.work = 0;
         self.cycles = CycleDetector::default();
     }
@@ -49,6 +58,7 @@ impl Vm {
         let base = self.slots.len();
         self.frames.push(Frame { point, base });
         self.slots.extend(slots);
+        self.may_have_handler |= matches!(point, Point::Handler { .. });
     }
 
     pub(super) fn pop_frame(&mut self) {
@@ -115,20 +125,53 @@ impl Vm {
     pub(super) fn capture(&mut self, code: &Code) -> Option<(Value, Value)> {
         let is_handler = |point| matches!(point, Point::Handler { .. });
         let find = |frames: &[Frame]| frames.iter().rposition(|frame| is_handler(frame.point));
-        if self.store.facts(self.frozen_frames).has_handler && find(&self.frames).is_none() {
+        self.may_have_handler = self.may_have_handler && find(&self.frames).is_some();
+        if !self.may_have_handler {
+            if !self.store.facts(self.frozen_frames).has_handler {
+                return None;
+            }
             let above = self.points().position(is_handler)?;
             self.thaw(code, above + 1 - self.frames.len());
         }
         let index = find(&self.frames)?;
         let Frame { point, base } = self.frames[index];
         let first = index + usize::from(point != Point::Handler { deep: true });
-        let frames: Vec<Value> = (first..self.frames.len())
+        let mut frames: Vec<Value> = (first..self.frames.len())
             .map(|index| self.pack(code, index, Value::Unit))
             .collect();
+        if frames.len() > 2 * FOLDED {
+            frames = self.fold(frames);
+        }
         let on_effect = self.slots[base];
         self.frames.truncate(index);
         self.slots.truncate(base);
         Some((on_effect, self.store.make(Kind::Continuation, frames)))
+    }
+
+    /// Folds the outer frames of each long run of calls into one, so that an effect costs no more
+    /// under a deep stack. The frames that only show a run change nothing in where the folds fall.
+    #[cold]
+    fn fold(&mut self, frames: Vec<Value>) -> Vec<Value> {
+        let mut kept = Vec::new();
+        // The positions in `kept` of the current run's frames.
+        let mut run: Vec<usize> = Vec::new();
+        for frame in frames {
+            match self.point_of(frame) {
+                Some(Point::Code { .. } | Point::Folded) => run.push(kept.len()),
+                Some(Point::Marker(BOUNDARY)) => {}
+                _ => run.clear(),
+            }
+            kept.push(frame);
+            if run.len() > 2 * FOLDED {
+                let outer = run[0]..run[FOLDED] + 1;
+                let frames = (self.store).make(Kind::Continuation, kept[outer.clone()].to_vec());
+                let folded = (self.store).make(Kind::Frame(Point::Folded), [Value::Unit, frames]);
+                run.drain(1..=FOLDED);
+                run[1..].iter_mut().for_each(|at| *at -= outer.len() - 1);
+                kept.splice(outer, [folded]);
+            }
+        }
+        kept
     }
 
     pub(super) fn reinstate(&mut self, code: &Code, continuation: Value) -> Result<(), Stop> {
@@ -156,6 +199,7 @@ impl Vm {
                 self.store.make(kind, fields)
             }
             Point::Handler { .. } => self.store.make(kind, [below, slots[0], slots[1]]),
+            Point::Folded => self.store.make(kind, [below, slots[0]]),
             Point::Marker(_) => self.store.make(kind, [below]),
         }
     }
@@ -175,6 +219,7 @@ impl Vm {
             }
         } else {
             self.slots.extend(saved);
+            self.may_have_handler |= matches!(point, Point::Handler { .. });
         }
         self.work += 1 + (self.slots.len() - base) as u64;
     }

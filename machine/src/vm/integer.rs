@@ -66,7 +66,7 @@ impl Vm {
     /// The operands at any size. The work on them is counted here.
     #[cold]
     fn both_big(&mut self, left: Value, right: Value) -> Result<(BigInt, BigInt), Stop> {
-        if matches!(left, Value::Cell(_)) || matches!(right, Value::Cell(_)) {
+        if left.cell().or(right.cell()).is_some() {
             return Err(Stop::HandOver);
         }
         let (Some(a), Some(b)) = (self.integer(left), self.integer(right)) else {

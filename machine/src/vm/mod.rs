@@ -4,6 +4,7 @@
 mod divergence;
 mod equality;
 mod execute;
+mod feedback;
 mod frames;
 mod integer;
 mod place;
@@ -16,6 +17,7 @@ use crate::store::Store;
 use crate::value::{FunctionId, Kind, Origin, Point, Value};
 use crate::{Limit, Limits};
 use divergence::CycleDetector;
+pub use feedback::{Comparison, Feedback, Site};
 use frames::Frame;
 
 /// How many instructions a thread runs before it pauses, so that a long computation hides neither
@@ -31,8 +33,8 @@ pub struct Vm {
     pub covered: Vec<bool>,
     /// The function calls made so far.
     pub calls: u64,
-    /// When present, collects the term's comparisons of integers.
-    pub comparisons: Option<Vec<Comparison>>,
+    /// When present, collects the term's branches and its comparisons of integers.
+    pub feedback: Option<Feedback>,
     /// When present, counts the times that the context calls or evaluates the term.
     pub term_calls: Option<u64>,
     /// Read for its clock alone.
@@ -43,20 +45,11 @@ pub struct Vm {
     frames: Vec<Frame>,
     slots: Vec<Value>,
     frozen_frames: Value,
+    /// False if none of `frames` is a handler.
+    may_have_handler: bool,
     /// Instructions run, or their like in effort, since the thread was loaded.
     work: u64,
     cycles: CycleDetector,
-}
-
-/// Two integers that an instruction compared.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Comparison {
-    /// Identifies the instruction.
-    pub site: u64,
-    /// The left operand.
-    pub left: i64,
-    /// The right operand.
-    pub right: i64,
 }
 
 /// What the machine does next.
@@ -98,13 +91,14 @@ impl Vm {
             store: Store::new(),
             last: (FunctionId::entry(Origin::Term), 0),
             calls: 0,
-            comparisons: None,
+            feedback: None,
             term_calls: None,
             limits: limits.clone(),
             native,
             frames: Vec::new(),
             slots: Vec::new(),
             frozen_frames: Value::Unit,
+            may_have_handler: false,
             work: 0,
             cycles: CycleDetector::default(),
         }
@@ -159,6 +153,11 @@ impl Vm {
         self.work > QUANTUM
     }
 
+    /// The memory that loading another thread and dropping the young values would free.
+    pub fn step_bytes(&self) -> usize {
+        self.store.young_bytes() + size_of_val(&self.frames[..]) + size_of_val(&self.slots[..])
+    }
+
     pub fn bytes(&self) -> usize {
         self.store.bytes()
             + self.frames.capacity() * size_of::<Frame>()
@@ -188,6 +187,12 @@ impl Vm {
             Point::Marker(marker) => {
                 self.pop_frame();
                 Err(Stop::Marker(marker, value))
+            }
+            Point::Folded => {
+                let frames = self.slots[base];
+                self.pop_frame();
+                self.reinstate(code, frames)?;
+                Ok(Control::Return(value))
             }
         }
     }

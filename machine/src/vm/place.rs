@@ -2,7 +2,7 @@
 
 use ficus_syntax::Span;
 
-use super::Vm;
+use super::{Site, Vm};
 use crate::value::{Origin, Point, Value};
 
 /// The most frames that are looked at.
@@ -22,10 +22,19 @@ impl Vm {
 
     /// That of a suspended thread.
     pub fn place_of_thread(&self, template: u32) -> Span {
+        self.first_place(self.points_of_thread(template))
+    }
+
+    /// The points of a suspended thread's frames, innermost first.
+    pub fn points_of_thread(&self, template: u32) -> impl Iterator<Item = Point> {
         let stack = self.store.fields(Value::Old(template)).first().copied();
         let below = |frame: &Value| self.store.open(*frame).map(|(_, fields)| fields[0]);
-        let frames = std::iter::successors(stack, below);
-        self.first_place(frames.filter_map(|frame| self.point_of(frame)))
+        std::iter::successors(stack, below).filter_map(|frame| self.point_of(frame))
+    }
+
+    /// That of an instruction that compares.
+    pub fn place_of_site(&self, Site { function, pc }: Site) -> Span {
+        self.code.term.functions[function as usize].instructions[pc as usize].span
     }
 
     fn first_place(&self, points: impl Iterator<Item = Point>) -> Span {
@@ -33,7 +42,7 @@ impl Vm {
             Point::Code { function, pc } if function.origin == Origin::Term => {
                 Some(self.code.function(function).instructions[pc as usize].span)
             }
-            Point::Handler { .. } => Some(Span::NONE),
+            Point::Handler { .. } | Point::Folded => Some(Span::NONE),
             Point::Code { .. } | Point::Marker(_) => None,
         });
         places

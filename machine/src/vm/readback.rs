@@ -49,7 +49,7 @@ impl Vm {
             (Value::Unit, _) => Datum::Unit,
             (Value::Bool(truth), _) => Datum::Bool(truth),
             (Value::Tag(tag), _) => Datum::Tag(self.code.tag_name(tag)),
-            (Value::Cell(_), _) => Datum::Location(None),
+            (Value::Cell(_) | Value::Element(..), _) => Datum::Location(None),
             (Value::Marked(number), _) => {
                 Datum::Location(usize::try_from(number).ok().filter(|_| numbered))
             }

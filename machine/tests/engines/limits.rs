@@ -60,3 +60,13 @@ fn shared_parts_are_compared_once() {
     let source = "let rec f n v = if n = 0 then v else f (n - 1) (v, v) in f 200 0 = f 200 0";
     assert_eq!(outcomes(&explore("none", source)), ["true"]);
 }
+
+#[test]
+fn a_walk_that_is_skipped_still_burns_fuel() {
+    let tails = "let rec upto n l = if n = 0 then l else upto (n - 1) (n :: l) in
+        let rec len l i = match l with [] -> i | _ :: r -> len r (i + 1) end in
+        let rec go l n = match l with [] -> n | _ :: r -> yield; go r (n + len l 0) end in
+        go (upto 4000 []) 0";
+    let limits = Limits::default().capped(u64::MAX, 300_000);
+    assert_eq!(cut_by(limits, tails), Completeness::Cut(Limit::Fuel));
+}

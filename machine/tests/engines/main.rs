@@ -5,6 +5,7 @@ mod hand_over;
 mod hazards;
 mod integers;
 mod limits;
+mod many_cells;
 mod programs;
 mod racy;
 mod reductions;

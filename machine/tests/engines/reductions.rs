@@ -14,6 +14,7 @@ fn reductions(bits: u64) -> Reductions {
         constant_cells: bits & 4 != 0,
         pinned_cells: bits & 8 != 0,
         small_search: if bits & 16 != 0 { 0 } else { u64::MAX },
+        ..Reductions::default()
     }
 }
 
@@ -102,6 +103,23 @@ fn a_write_after_the_last_reader_has_gone_is_seen() {
         });
         assert_eq!(outcomes(&found), ["0", "1"]);
     }
+}
+
+#[test]
+fn a_last_step_is_put_off_only_if_it_wakes_nobody() {
+    let states = [1, 2].map(|awaited| {
+        let source = format!(
+            "let done = ref 0 in let count = ref 0 in
+             fork (faa done 1; ()); fork (count <- 1; count <- 2; count <- 3; faa done 1; ());
+             (rec wait () -> if !done < {awaited} then wait ()) (); !count"
+        );
+        let program = program("conc", &source);
+        let [reduced, plain] = [ALL, ALL - 2].map(|bits| program.explore(&search(bits, 1000)));
+        assert_eq!(outcomes(&reduced), outcomes(&plain));
+        assert_eq!(outcomes(&reduced).len(), [4, 1][awaited - 1]);
+        plain.states - reduced.states
+    });
+    assert!(states[1] > states[0], "{states:?} states are saved");
 }
 
 #[test]

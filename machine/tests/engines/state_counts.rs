@@ -25,6 +25,7 @@ fn counts(source: &str) -> [u64; 6] {
             constant_cells: off & 0b0100 == 0,
             pinned_cells: off & 0b1000 == 0,
             small_search: 0,
+            ..Reductions::default()
         };
         let found = program.explore(&Search {
             reductions,
@@ -41,7 +42,7 @@ fn each_reduction_gives_its_exact_count() {
     let expected = [
         [15, 17, 18, 15, 15, 20],
         [6, 6, 19, 6, 6, 19],
-        [12, 12, 13, 20, 20, 22],
+        [11, 12, 13, 18, 20, 22],
         [131, 131, 287, 131, 131, 287],
     ];
     assert_eq!(found, expected);

@@ -153,8 +153,7 @@ impl<'a, 'search> Catalog<'a, 'search> {
             return thread.site() * u32::from(self.executor.reductions.constant_cells);
         }
         if !shape.request.reads_cell() {
-            let blank = Item(&[0, header(Request::Rest, 0, 0)]);
-            stage.cells[shape.target as usize] = stage.write(blank, &[], 0, None);
+            stage.cells[shape.target as usize] = stage.write(Item::BLANK, &[], 0, None);
             return question.input;
         }
         let dynamic = content_sources.iter().map(|source| source + pinned);

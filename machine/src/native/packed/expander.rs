@@ -1,11 +1,14 @@
 //! Makes the moves of a packed state, by the rules of [`crate::native::reduction`], and reads final
 //! contents early too.
 
+use std::ops::Range;
+
 use derive_new::new;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::finality::{Classes, Evidence};
 use super::layout::{Abort, Layout};
+use super::recent::Recent;
 use super::units::Unit;
 use super::usage::Usage;
 use crate::footprint::with_gaps;
@@ -28,10 +31,12 @@ pub struct Expander<'a, L> {
     #[new(value = "Evidence::NONE")]
     pub evidence: Evidence,
     #[new(default)]
+    pub recent: Recent,
+    #[new(default)]
     pub contended: bool,
     /// How many threads the parent has.
     #[new(default)]
-    pub threads: usize,
+    threads: usize,
     usage: &'a Usage<'a>,
     reductions: Reductions,
     /// The steps that the shared count has not heard of, and the bytes that it has.
@@ -45,7 +50,7 @@ impl<'a, L: Layout> Expander<'a, L> {
     /// Adds the first state to the batch.
     pub fn open(&mut self) -> Option<u128> {
         self.layout.open();
-        self.layout.keep()
+        self.layout.keep(&mut self.recent)
     }
 
     /// Makes the state that `units` begin with the parent, and returns the rest.
@@ -57,6 +62,16 @@ impl<'a, L: Layout> Expander<'a, L> {
             self.contended = reduction::is_contended(&self.layout);
         }
         rest
+    }
+
+    /// The threads of the parent whose moves must be made.
+    #[inline(always)]
+    pub fn movers(&mut self) -> Result<Range<usize>, Abort> {
+        let alone = match self.reductions.private_steps {
+            true => self.layout.persistent(&mut self.evidence.overwritten)?,
+            false => None,
+        };
+        Ok(alone.map_or(0..self.threads, |thread| thread..thread + 1))
     }
 
     /// How many moves a thread of the parent has.
@@ -79,7 +94,11 @@ impl<'a, L: Layout> Expander<'a, L> {
                 return Ok(None);
             };
             let is_dropped = needs_main && !reduction::has_main_thread(&self.layout);
-            let child = if is_dropped { None } else { self.layout.keep() };
+            let child = if is_dropped {
+                None
+            } else {
+                self.layout.keep(&mut self.recent)
+            };
             self.layout.restore();
             if !(is_dropped && has_relied) {
                 return Ok(child);
@@ -127,7 +146,7 @@ impl<'a, L: Layout> Expander<'a, L> {
     /// Tells the shared count what was spent, and fails past a limit.
     pub fn report(&mut self) -> Result<(), Limit> {
         self.usage.burn(std::mem::take(&mut self.steps))?;
-        let bytes = with_gaps(self.layout.bytes());
+        let bytes = with_gaps(self.layout.bytes() + Recent::BYTES);
         self.usage.hold(&mut self.held, bytes)
     }
 
@@ -183,17 +202,17 @@ impl<L: Layout> Moving for Settling<'_, '_, L> {
     }
 
     #[inline(always)]
-    fn step_if_private(&mut self, thread: usize) -> Result<bool, Abort> {
+    fn step_if_private(&mut self, thread: usize, _: usize) -> Result<usize, Abort> {
         let expander = &mut *self.expander;
         let layout = &expander.layout;
         let mut relied_on = None;
         if !(expander.reductions.private_steps && reduction::is_private(layout, thread, false)) {
             if layout.request(thread) != Request::Load {
-                return Ok(false);
+                return Ok(0);
             }
             let class = layout.class(layout.target(thread));
             if !(expander.assumed.contains(class) & self.may_rely) {
-                return Ok(false);
+                return Ok(0);
             }
             relied_on = Some(class);
         }
@@ -203,7 +222,7 @@ impl<L: Layout> Moving for Settling<'_, '_, L> {
             expander.evidence.relied_on.insert(class);
             self.has_relied = true;
         }
-        Ok(has_changed)
+        Ok(has_changed.into())
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! What the search needs from a way to hold states.
 
 use super::finality::{Class, Classes};
+use super::recent::Recent;
 use super::units::Unit;
 use crate::graph::Halt;
 use crate::native::reduction::Threads;
@@ -43,6 +44,11 @@ pub trait Layout: Threads + Send {
 
     fn class(&self, cell: usize) -> Class;
 
+    /// A thread of the parent whose moves are the only ones that need be made, if one is easy to find.
+    fn persistent(&mut self, _written: &mut Classes) -> Result<Option<usize>, Halt> {
+        Ok(None)
+    }
+
     /// Takes one step, adds the class of any content that it replaces, and says whether anything
     /// changed.
     fn step(&mut self, thread: usize, choice: u32, written: &mut Classes) -> Result<bool, Abort>;
@@ -50,7 +56,8 @@ pub trait Layout: Threads + Send {
     fn drop_ended_threads(&mut self);
 
     /// Adds the current state to the batch and returns its fingerprint, unless a limit cuts it.
-    fn keep(&mut self) -> Option<u128>;
+    /// It may leave out a recent one.
+    fn keep(&mut self, recent: &mut Recent) -> Option<u128>;
 
     fn has_room(&self) -> bool;
 

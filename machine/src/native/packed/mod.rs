@@ -21,6 +21,7 @@ mod labels;
 mod layout;
 mod memo;
 mod numbered;
+mod recent;
 mod shape;
 mod start;
 mod table;
@@ -138,8 +139,6 @@ fn settle_all(
     while let Some(ending) = executor.endings.pop() {
         ending.note(&executor.stepper.vm, outcomes)?;
     }
-    let mut state = Vec::new();
-    Canonicalizer::default().encode(config, executor.reductions.symmetry, &mut state);
-    config.decode(&state);
+    Canonicalizer::default().normalize(config, executor.reductions.symmetry);
     Ok(())
 }

@@ -12,6 +12,7 @@ use super::expander::Expander;
 use super::finality::{Classes, Evidence};
 use super::frontier::{Chunk, Frontier};
 use super::layout::{Abort, Layout};
+use super::recent::Recent;
 use super::shape::members;
 use super::table::Table;
 use super::units::Unit;
@@ -52,6 +53,7 @@ impl<'a> Attempt<'a> {
     ) -> Result<(), Abort> {
         for expander in &mut *expanders {
             expander.layout.clear_batch();
+            expander.recent = Recent::new();
             (expander.assumed, expander.evidence) = (assumed, Evidence::NONE);
         }
         let (first, others) = expanders.split_first_mut().expect("there is a worker");
@@ -117,7 +119,7 @@ impl<'w, 'attempt, 'a, L: Layout> Worker<'w, 'attempt, 'a, L> {
             let mut units = &chunk[..];
             while !units.is_empty() {
                 units = self.expander.load(units);
-                for thread in 0..self.expander.threads {
+                for thread in self.expander.movers()? {
                     for choice in 0..self.expander.choices(thread) {
                         if let Some(child) = self.expander.make(thread, choice, needs_main)?
                             && !self.propose(child)

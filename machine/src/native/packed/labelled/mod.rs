@@ -6,15 +6,18 @@
 
 mod batch;
 mod likeness;
+mod persistent;
 mod state;
 mod steps;
 
 use super::catalog::Catalog;
 use super::finality::{Class, Classes};
 use super::layout::{Abort, Layout};
+use super::recent::Recent;
 use super::shape::{DEAD, Effect, MOST_PINNED, members};
 use super::start::InitialState;
 use super::units::Unit;
+use crate::graph::Halt;
 use crate::native::configuration::Configuration;
 use crate::native::item::Request;
 use crate::native::reduction::Threads;
@@ -284,13 +287,22 @@ impl Layout for Labelled<'_, '_, '_> {
         Ok(true)
     }
 
+    #[inline(always)]
+    fn persistent(&mut self, written: &mut Classes) -> Result<Option<usize>, Halt> {
+        (self.thread_near_its_end())
+            .map_or(Ok(None), |child| self.persistent_beside(child, written))
+    }
+
     fn drop_ended_threads(&mut self) {
         self.current.drop_threads(DEAD);
     }
 
     #[inline(always)]
-    fn keep(&mut self) -> Option<u128> {
+    fn keep(&mut self, recent: &mut Recent) -> Option<u128> {
         self.collect();
+        if recent.repeats(self.current.head.fingerprint) {
+            return None;
+        }
         self.batch.push(&self.current);
         Some(self.current.head.fingerprint)
     }

@@ -12,10 +12,12 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::catalog::Catalog;
 use super::finality::{Class, Classes};
 use super::layout::{Abort, Layout};
+use super::recent::Recent;
 use super::shape::{DEAD, Effect, Product, Shape};
 use super::start::InitialState;
 use super::units::Unit;
 use crate::Limit;
+use crate::graph::Halt;
 use crate::native::item::Request;
 use crate::native::reduction::Threads;
 use encoder::Encoder;
@@ -24,6 +26,8 @@ use transitions::Transitions;
 
 /// The most units that wait in a batch.
 const BATCH_UNITS: usize = 1 << 16;
+/// The cells that a state may have beyond those of the first.
+const MORE_CELLS: usize = 256;
 
 pub struct Numbered<'a, 'c, 'search> {
     transitions: Transitions<'a, 'c, 'search>,
@@ -34,6 +38,8 @@ pub struct Numbered<'a, 'c, 'search> {
     /// Where the states of the batch are in the encoder.
     batch: Vec<Range<usize>>,
     symmetry: bool,
+    /// Past this, a state is better off with blocks, which only a plain search makes.
+    most_cells: usize,
 }
 
 impl<'a, 'c, 'search> Numbered<'a, 'c, 'search> {
@@ -58,6 +64,7 @@ impl<'a, 'c, 'search> Numbered<'a, 'c, 'search> {
             encoder: Encoder::default(),
             batch: Vec::new(),
             symmetry,
+            most_cells: initial.cells.len() + MORE_CELLS,
         }
     }
 
@@ -174,6 +181,9 @@ impl Layout for Numbered<'_, '_, '_> {
                     }
                 }
             }
+            Effect::Alloc if self.parent.cells() > self.most_cells => {
+                return Err(Halt::Large.into());
+            }
             Effect::Alloc => {
                 input = state.slot(DEAD, std::iter::once(state.cells.len() as u32));
                 let content = transitions.build(state, transition.other, thread, input);
@@ -194,7 +204,7 @@ impl Layout for Numbered<'_, '_, '_> {
     }
 
     #[inline]
-    fn keep(&mut self) -> Option<u128> {
+    fn keep(&mut self, _: &mut Recent) -> Option<u128> {
         if self.threads() > Limit::MAX_THREADS {
             self.transitions.consult().cut(Limit::Threads);
             return None;

@@ -81,6 +81,12 @@ pub struct Snapshot {
     shared: u64,
 }
 
+impl Snapshot {
+    pub fn cells(&self) -> usize {
+        self.cells.len()
+    }
+}
+
 /// Reads a state in the order of [`super::encoder`].
 struct Reader<'u, 's> {
     units: &'u [Unit],

@@ -4,23 +4,38 @@
 //! interned, with its cells renamed in order of first occurrence. The young nodes are then dropped
 //! at once, so freezing is also the garbage collector.
 
-use std::hash::{Hash, Hasher};
+mod block;
+mod renaming;
+mod spine;
+
+use std::hash::{BuildHasher, Hash, Hasher};
 
 use ficus_syntax::deep;
 use hashbrown::HashTable;
-use rustc_hash::FxHasher;
+use rustc_hash::{FxBuildHasher, FxHasher};
 
 use crate::footprint::table_bytes;
 use crate::value::{BOUNDARY, Kind, Point, Value};
+pub use renaming::Place;
+use renaming::{Renaming, Variety};
+pub use spine::Link;
+use spine::Spines;
 
 #[derive(Default)]
 pub struct Store {
+    /// How often a node has been interned, or found to be so.
+    #[cfg(test)]
+    pub freezings: u64,
     young: Arena,
+    /// For the young nodes that were asked about, whether they hold a function.
+    young_functions: Vec<Option<bool>>,
     most_young_bytes: usize,
     old: Arena,
     facts: Vec<Facts>,
-    interned: HashTable<u32>,
+    /// Nodes, each with half its hash, so that the table grows without reading them.
+    interned: HashTable<(u32, u32)>,
     renaming: Renaming,
+    spines: Spines,
     /// The frozen fields of the nodes being frozen, innermost last.
     pending: Vec<Value>,
 }
@@ -35,8 +50,13 @@ pub struct Facts {
     /// For a frame, how many frames it stands for.
     pub depth: u32,
     pub has_function: bool,
+    pub has_element: bool,
+    variety: Variety,
     /// For a frame, whether it or one below is a handler.
     pub has_handler: bool,
+    /// The first node of which this is the youngest field, or 0. Such a node is not in the table, whose
+    /// look-ups miss the caches, and most nodes of a new value are such.
+    parent: u32,
 }
 
 #[derive(Default)]
@@ -54,17 +74,6 @@ struct Node {
     frozen: u32,
     epoch: u64,
 }
-
-#[derive(Default)]
-struct Renaming {
-    epoch: u64,
-    new_names: Vec<u32>,
-    old_names: Vec<u32>,
-    /// Every cell below this keeps its name.
-    unchanged: u32,
-}
-
-const UNNAMED: u32 = u32::MAX;
 
 impl Arena {
     fn push(&mut self, kind: Kind, fields: impl IntoIterator<Item = Value>) -> u32 {
@@ -87,23 +96,6 @@ impl Arena {
 
     fn bytes(&self) -> usize {
         size_of_val(&self.nodes[..]) + size_of_val(&self.fields[..])
-    }
-}
-
-impl Renaming {
-    fn rename(&mut self, cell: u32) -> u32 {
-        if self.new_names.len() <= cell as usize {
-            self.new_names.resize(cell as usize + 1, UNNAMED);
-        }
-        let name = &mut self.new_names[cell as usize];
-        if *name == UNNAMED {
-            *name = self.old_names.len() as u32;
-            self.old_names.push(cell);
-            if *name == cell && cell == self.unchanged {
-                self.unchanged += 1;
-            }
-        }
-        *name
     }
 }
 
@@ -162,10 +154,8 @@ impl Store {
                 value.hash(&mut hasher);
                 Facts {
                     hash: hasher.finish(),
-                    cells: match value {
-                        Value::Cell(cell) => cell + 1,
-                        _ => 0,
-                    },
+                    cells: value.cell().map_or(0, |cell| cell + 1),
+                    has_element: matches!(value, Value::Element(..)),
                     has_function: matches!(value, Value::Function(_) | Value::Callback(_)),
                     ..Facts::default()
                 }
@@ -173,101 +163,76 @@ impl Store {
         }
     }
 
+    /// Whether any value holds a function. A young node is walked only once.
+    pub fn has_function(&mut self, value: Value) -> bool {
+        let Value::Young(index) = value else {
+            return self.facts(value).has_function;
+        };
+        if let Some(&Some(known)) = self.young_functions.get(index as usize) {
+            return known;
+        }
+        let Node { kind, len, .. } = self.young.nodes[index as usize];
+        let in_field = |field| self.has_function(self.fields(value)[field]);
+        let found = kind.is_function() || deep(|| (0..len as usize).any(in_field));
+        self.young_functions.resize(self.young.nodes.len(), None);
+        *self.young_functions[index as usize].insert(found)
+    }
+
     pub fn drop_young(&mut self) {
         self.most_young_bytes = self.most_young_bytes.max(self.young.bytes());
         self.young.nodes.clear();
         self.young.fields.clear();
+        self.young_functions.clear();
+        self.spines.drop_young();
     }
 
-    /// Starts a renaming in which the first `kept` cells keep their names.
-    pub fn begin_renaming(&mut self, kept: u32) {
-        let renaming = &mut self.renaming;
-        renaming.epoch += 1;
-        renaming.unchanged = kept;
-        for names in [&mut renaming.new_names, &mut renaming.old_names] {
-            names.clear();
-            names.extend(0..kept);
-        }
+    /// What the young nodes take.
+    pub fn young_bytes(&self) -> usize {
+        self.young.bytes()
     }
 
-    /// The cells that the current renaming has met, in the order of their new names.
-    pub fn renamed_cells(&self) -> &[u32] {
-        &self.renaming.old_names
-    }
-
-    /// The value of a template, with its cell `i` called `names[i]`.
-    pub fn instantiate(&mut self, template: u32, names: &[u32]) -> Value {
-        self.begin_renaming(0);
-        self.renaming.new_names.extend(names);
-        self.freeze(self.fields(Value::Old(template))[0])
-    }
-
-    /// Interns these values as a template, under the current renaming.
-    pub fn template(&mut self, fields: &[Value]) -> u32 {
-        let start = self.pending.len();
-        for &field in fields {
-            let frozen = self.freeze(field);
-            self.pending.push(frozen);
-        }
-        self.intern(Kind::Template, start)
-    }
-
-    /// Interns a lone value as a template, under a renaming of its own.
-    pub fn value_template(&mut self, value: Value) -> u32 {
-        self.begin_renaming(0);
-        self.template(&[value])
-    }
-
-    /// Interns a value, under the current renaming.
-    pub fn freeze(&mut self, value: Value) -> Value {
-        let node = match value {
-            Value::Cell(cell) => return Value::Cell(self.renaming.rename(cell)),
-            Value::Young(index) => self.young.nodes[index as usize],
-            Value::Old(index) if self.facts[index as usize].cells > self.renaming.unchanged => {
-                self.old.nodes[index as usize]
-            }
-            _ => return value,
-        };
-        if node.epoch == self.renaming.epoch {
-            return Value::Old(node.frozen);
-        }
-        let start = self.pending.len();
-        let len = node.len as usize;
-        self.pending.resize(start + len, Value::Unit);
-        deep(|| {
-            for turn in 0..len {
-                // The tail of a list goes first, so that a new head renames nothing in it.
-                let position = if node.kind == Kind::Pair {
-                    1 - turn
-                } else {
-                    turn
-                };
-                self.pending[start + position] = self.freeze(self.fields(value)[position]);
-            }
-        });
-        let frozen = self.intern(node.kind, start);
-        let node = match value {
+    fn node_mut(&mut self, value: Value) -> &mut Node {
+        match value {
             Value::Young(index) => &mut self.young.nodes[index as usize],
             Value::Old(index) => &mut self.old.nodes[index as usize],
-            _ => unreachable!("only compound values get here"),
-        };
-        (node.epoch, node.frozen) = (self.renaming.epoch, frozen);
-        Value::Old(frozen)
+            _ => unreachable!("the value is compound"),
+        }
     }
 
     /// Interns the node whose fields are pending from `start` on.
     fn intern(&mut self, kind: Kind, start: usize) -> u32 {
+        #[cfg(test)]
+        {
+            self.freezings += 1;
+        }
         let fields = &self.pending[start..];
         let facts = self.facts_of_node(kind, fields);
         let same = |&index: &u32| self.old.get(index) == (kind, fields);
-        let index = self.interned.find(facts.hash, same).copied();
-        let index = index.unwrap_or_else(|| {
-            let index = self.old.push(kind, fields.iter().copied());
-            self.facts.push(facts);
-            let rehash = |&index: &u32| self.facts[index as usize].hash;
-            self.interned.insert_unique(facts.hash, index, rehash);
-            index
+        let old = fields.iter().filter_map(|field| match field {
+            Value::Old(index) => Some(*index as usize),
+            _ => None,
         });
+        let new = self.facts.len() as u32;
+        let index = match old.max().map(|youngest| &mut self.facts[youngest].parent) {
+            Some(parent @ 0) => {
+                *parent = new;
+                new
+            }
+            Some(parent) if same(parent) => *parent,
+            _ => {
+                let half = (facts.hash >> 32) as u32 ^ facts.hash as u32;
+                let hash = |half: u32| FxBuildHasher.hash_one(half);
+                let is_it = |entry: &(u32, u32)| entry.1 == half && same(&entry.0);
+                let entry = self
+                    .interned
+                    .entry(hash(half), is_it, |entry| hash(entry.1));
+                entry.or_insert((new, half)).get().0
+            }
+        };
+        if index == new {
+            self.old.push(kind, fields.iter().copied());
+            self.facts.push(facts);
+        }
         self.pending.truncate(start);
         index
     }
@@ -276,10 +241,7 @@ impl Store {
         let mut hasher = FxHasher::default();
         kind.hash(&mut hasher);
         let mut facts = Facts {
-            has_function: matches!(
-                kind,
-                Kind::Closure(_) | Kind::Continuation | Kind::Thread(_)
-            ),
+            has_function: kind.is_function(),
             ..Facts::default()
         };
         for &field in fields {
@@ -291,8 +253,13 @@ impl Store {
             }
             let inner = self.facts(field);
             hasher.write_u64(inner.hash ^ (inner.hash >> 29));
+            facts.variety = facts.variety.max(inner.variety);
+            if facts.cells != inner.cells && facts.cells.min(inner.cells) > 0 {
+                facts.variety = facts.variety.max(Variety::Several);
+            }
             facts.cells = facts.cells.max(inner.cells);
             facts.has_function |= inner.has_function;
+            facts.has_element |= inner.has_element;
         }
         if let Kind::Frame(point) = kind {
             let below = self.facts(fields[0]);
@@ -311,6 +278,8 @@ impl Store {
         self.young.bytes().max(self.most_young_bytes)
             + self.old.bytes()
             + size_of_val(&self.facts[..])
+            + self.renaming.bytes()
+            + self.spines.bytes()
             + table_bytes(&self.interned)
     }
 }
