@@ -10,14 +10,14 @@ use ficus_typechecker::{Scope, resolve};
 use crate::Options;
 use crate::pair::{self, Answer, Case};
 
-const SEEDS: [&str; 5] = ["0", "1", "2", "3", "4"];
+pub const SEEDS: [&str; 5] = ["0", "1", "2", "3", "4"];
 /// The pairs that Hobbit files as equivalent and that are not.
 const MISFILED: [&str; 3] = ["mccarthy-knuth", "syteci-fact-state", "syteci-iterator"];
 
 type Answers = Vec<(String, Answer)>;
 
 pub fn fails(options: &Options) -> bool {
-    let claims = pair::claims(&options.data, "fails");
+    let claims = pair::claims(&options.data.join("cases"), "fails");
     let mut is_all_refuted = true;
     for seed in SEEDS {
         let query = |case: &Case| {
@@ -44,12 +44,29 @@ pub fn fails(options: &Options) -> bool {
     is_all_refuted
 }
 
+/// Every deep case must be refuted, and half of the traps.
+pub fn deep(options: &Options) -> bool {
+    let mut is_enough = true;
+    for (folder, percent) in [("deep", 100), ("traps", 50)] {
+        let claims = pair::claims(&options.data.join(folder), "fails");
+        for seed in &SEEDS[..3] {
+            let flags = ["--seed", seed, "--timeout", &options.timeout];
+            let query = |case: &Case| (case.name.clone(), case.query(&flags));
+            let answers: Answers = claims.iter().map(query).collect();
+            print_refuted(&format!("{folder}, seed {seed}"), &answers);
+            let refuted = answers.iter().filter(|(_, it)| it.witness.is_some());
+            is_enough &= !claims.is_empty() && 100 * refuted.count() >= percent * claims.len();
+        }
+    }
+    is_enough
+}
+
 pub fn hobbit_fails(options: &Options) -> bool {
     print_refuted("Hobbit's inequiv/", &hobbit(options, "inequiv"))
 }
 
 pub fn holds(options: &Options) -> bool {
-    let claims = pair::claims(&options.data, "holds");
+    let claims = pair::claims(&options.data.join("cases"), "holds");
     let query = |case: &Case| {
         (
             case.name.clone(),
@@ -65,7 +82,7 @@ pub fn hobbit_holds(options: &Options) -> bool {
 
 /// Plants bugs in the left term of each true claim.
 pub fn mutants(options: &Options) -> bool {
-    let claims = pair::claims(&options.data, "holds");
+    let claims = pair::claims(&options.data.join("cases"), "holds");
     let mut seen = BTreeSet::new();
     let planted = claims.iter().filter(|case| !case.unchecked).flat_map(plant);
     let planted = planted.filter(|case| seen.insert((case.left.clone(), case.right.clone())));
@@ -120,7 +137,7 @@ fn hobbit(options: &Options, folder: &str) -> Answers {
         let name = path.file_stem().unwrap().to_string_lossy().into_owned();
         (
             name,
-            pair::query_file(path, &["--timeout", &options.timeout]),
+            pair::query_file(pair::this_build(), path, &["--timeout", &options.timeout]),
         )
     };
     files.iter().map(query).collect()

@@ -2,6 +2,7 @@
 //!
 //! `cargo bench --bench search -- [PART]…`; `--help` lists the parts and the options.
 
+mod beside;
 mod figures;
 mod pair;
 
@@ -23,6 +24,9 @@ struct Options {
     /// The seconds that each strategy gets for a mutant that survives a query
     #[arg(long, default_value = "60")]
     long_timeout: String,
+    /// Another build of the tool, for the parts that compare with one
+    #[arg(long, value_name = "FILE")]
+    beside: Option<PathBuf>,
     /// Take every Nth mutant
     #[arg(long, default_value_t = 1, value_name = "N")]
     every: usize,
@@ -35,6 +39,8 @@ struct Options {
 enum Part {
     /// False claims, for five seeds: all must be refuted
     Fails,
+    /// Races behind long set-ups, and traps for provers, for three seeds
+    Deep,
     /// Hobbit's inequivalent pairs: all must be refuted
     HobbitFails,
     /// True claims: none may be refuted
@@ -43,6 +49,10 @@ enum Part {
     HobbitHolds,
     /// Planted bugs: the default against longer searches
     Mutants,
+    /// The time to refute the false claims, beside another build
+    Refuting,
+    /// The time to cover some structures exhaustively, beside another build
+    Covering,
 }
 
 fn main() -> ExitCode {
@@ -52,10 +62,20 @@ fn main() -> ExitCode {
     for part in Part::value_variants().iter().filter(wanted) {
         is_as_labelled &= match part {
             Part::Fails => figures::fails(&options),
+            Part::Deep => figures::deep(&options),
             Part::HobbitFails => figures::hobbit_fails(&options),
             Part::Holds => figures::holds(&options),
             Part::HobbitHolds => figures::hobbit_holds(&options),
             Part::Mutants => figures::mutants(&options),
+            Part::Refuting | Part::Covering => match (&options.beside, part) {
+                (Some(other), Part::Refuting) => beside::refuting(&options, other),
+                (Some(other), _) => beside::covering(other),
+                (None, _) if options.parts.is_empty() => true,
+                (None, _) => {
+                    eprintln!("this part needs --beside FILE");
+                    false
+                }
+            },
         };
     }
     if is_as_labelled {

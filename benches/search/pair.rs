@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use serde::Deserialize;
 
-#[derive(Clone, Deserialize)]
+#[derive(Clone, Default, Deserialize)]
 pub struct Case {
     pub name: String,
     #[serde(rename = "type")]
@@ -32,6 +32,8 @@ pub struct Answer {
     pub verdict: String,
     pub witness: Option<String>,
     pub time: Duration,
+    /// The calls that were covered exhaustively with one thread, with two, and so on.
+    pub covered: Vec<u64>,
 }
 
 pub fn files(folder: &Path) -> Vec<PathBuf> {
@@ -42,21 +44,19 @@ pub fn files(folder: &Path) -> Vec<PathBuf> {
     paths
 }
 
-pub fn cases(data: &Path) -> Vec<Case> {
+/// The cases of all the files in a folder.
+fn cases(folder: &Path) -> Vec<Case> {
     let read = |path| {
         toml::from_str::<CaseFile>(&fs::read_to_string(path).unwrap())
             .unwrap()
             .case
     };
-    files(&data.join("cases"))
-        .into_iter()
-        .flat_map(read)
-        .collect()
+    files(folder).into_iter().flat_map(read).collect()
 }
 
 /// Every direction with this label, as a case of its own whose forward claim it is.
-pub fn claims(data: &Path, label: &str) -> Vec<Case> {
-    let both = cases(data)
+pub fn claims(folder: &Path, label: &str) -> Vec<Case> {
+    let both = cases(folder)
         .into_iter()
         .flat_map(|case| [case.reversed(), case]);
     both.filter(|case| case.forward.as_deref() == Some(label))
@@ -78,8 +78,12 @@ impl Case {
     }
 
     pub fn query(&self, options: &[&str]) -> Answer {
+        self.query_with(this_build(), options)
+    }
+
+    pub fn query_with(&self, build: &Path, options: &[&str]) -> Answer {
         let folder = tempfile::tempdir().unwrap();
-        let mut command = tool();
+        let mut command = tool(build);
         for (name, text) in [("left.fl", &self.left), ("right.fl", &self.right)] {
             fs::write(folder.path().join(name), text).unwrap();
             command.arg(folder.path().join(name));
@@ -98,12 +102,16 @@ impl Case {
     }
 }
 
-pub fn query_file(path: &Path, options: &[&str]) -> Answer {
-    answer(tool().arg(path).args(options))
+pub fn query_file(build: &Path, path: &Path, options: &[&str]) -> Answer {
+    answer(tool(build).arg(path).args(options))
 }
 
-fn tool() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ficus-refine"));
+pub fn this_build() -> &'static Path {
+    Path::new(env!("CARGO_BIN_EXE_ficus-refine"))
+}
+
+fn tool(build: &Path) -> Command {
+    let mut command = Command::new(build);
     command.arg("--json");
     command
 }
@@ -114,7 +122,10 @@ fn answer(command: &mut Command) -> Answer {
     let time = started.elapsed();
     let report: serde_json::Value = serde_json::from_slice(&output.stdout)
         .unwrap_or_else(|_| panic!("{command:?}:\n{}", String::from_utf8_lossy(&output.stderr)));
+    let bounds = report["search"]["interaction"]["exhaustive"].as_array();
+    let calls = |bound: &serde_json::Value| bound["calls"].as_u64().unwrap_or(u64::MAX);
     Answer {
+        covered: bounds.into_iter().flatten().map(calls).collect(),
         verdict: report["verdict"].as_str().unwrap().to_owned(),
         witness: report["witness"]["context"].as_str().map(str::to_owned),
         time,

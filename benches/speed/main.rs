@@ -2,6 +2,7 @@
 //!
 //! It times whole processes, and needs `spin`, `gcc` and GNU `time`.
 
+mod cells;
 mod model;
 mod packing;
 mod process;
@@ -31,12 +32,13 @@ const GROWING: [Model; 2] = [Model::new("mixer", 5), Model::new("mixer", 11)];
 
 type Section = fn(&Path);
 
-const SECTIONS: [(&str, Section); 6] = [
+const SECTIONS: [(&str, Section); 7] = [
     ("spin", against_spin),
     ("engines", engines),
     ("packing", packing),
     ("jobs", jobs),
     ("growth", growth),
+    ("cells", cells::scaling),
     ("start", start),
 ];
 

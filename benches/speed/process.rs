@@ -21,6 +21,10 @@ impl Measurement {
 
 /// Runs a command, which must succeed, under GNU `time`. The seconds include starting that.
 pub fn measure(command: &Command) -> Measurement {
+    measure_to(command, 0)
+}
+
+fn measure_to(command: &Command, exit_code: i32) -> Measurement {
     let mut timed = Command::new("time");
     timed.arg("--format=%M").arg(command.get_program());
     timed.args(command.get_args());
@@ -31,7 +35,7 @@ pub fn measure(command: &Command) -> Measurement {
     let [output, errors] = [finished.stdout, finished.stderr]
         .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     assert!(
-        finished.status.success(),
+        finished.status.code() == Some(exit_code),
         "{command:?} failed:\n{output}{errors}"
     );
     let kibibytes = errors
@@ -46,11 +50,16 @@ pub fn measure(command: &Command) -> Measurement {
 }
 
 pub fn fastest(command: &Command) -> Measurement {
-    let mut best = measure(command);
+    fastest_to(command, 0)
+}
+
+/// The same, for a command that must end with this code.
+pub fn fastest_to(command: &Command, exit_code: i32) -> Measurement {
+    let mut best = measure_to(command, exit_code);
     let mut total = best.seconds;
     for _ in 1..3 {
         if total < ENOUGH_SECONDS {
-            let next = measure(command);
+            let next = measure_to(command, exit_code);
             total += next.seconds;
             best = std::cmp::min_by(best, next, |a, b| a.seconds.total_cmp(&b.seconds));
         }

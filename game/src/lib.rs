@@ -5,6 +5,7 @@
 //! `rules/` says what can happen, `search/` has the algorithms that move through the game, and
 //! `strategies/` says how to run those. A [`Worker`] runs one strategy, on a budget of [`work`].
 
+mod fuzz;
 mod random;
 mod rules;
 mod search;
@@ -13,7 +14,8 @@ mod strategies;
 pub mod work;
 mod worker;
 
-pub use rules::{Move, Play, Value, variable_name};
+pub use fuzz::Approach;
+pub use rules::{Move, Play, Sampled, Value, variable_name};
 pub use setup::{Bounds, Direction, Setup};
-pub use strategies::{Coverage, Exhausted};
+pub use strategies::{Approaches, Coverage, Exhausted};
 pub use worker::{Candidate, Worker};

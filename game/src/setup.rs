@@ -38,6 +38,14 @@ impl Setup {
             false => 1,
         }
     }
+
+    /// The same, in a play of the fuzzer's.
+    pub(crate) fn crowd(&self) -> usize {
+        match self.is_concurrent() {
+            true => self.bounds.crowd.max(1),
+            false => 1,
+        }
+    }
 }
 
 /// Which term is the implementation, and so is claimed to refine the other, the specification.
@@ -64,6 +72,8 @@ impl Direction {
 pub struct Bounds {
     /// The client's threads.
     pub threads: usize,
+    /// Its threads in the plays that are only sampled.
+    pub crowd: usize,
     /// The client's calls, accesses, and returns from callbacks.
     pub moves: usize,
     /// The integers that the client gives.
@@ -78,6 +88,7 @@ impl Default for Bounds {
     fn default() -> Self {
         Bounds {
             threads: 3,
+            crowd: 7,
             moves: 16,
             integers: vec![0, 1],
             objects: None,

@@ -16,6 +16,7 @@ pub(crate) const READ_OUTPUT: u64 = 40; // and reading each.
 pub(crate) const STORE_POSITION: u64 = 20; // Interning a position,
 pub(crate) const POSITION_WORDS_PER_UNIT: u64 = 2; // and hashing its words.
 pub(crate) const FIND_SET: u64 = 3; // Looking up where a move takes a set of states.
+pub(crate) const FIND_STOPS: u64 = 2; // Looking up where a thread stops if it runs alone.
 pub(crate) const CLOSE_EDGE: u64 = 2; // Following an edge, to close a set under steps.
 pub(crate) const STORE_SET: u64 = 12; // Interning a set,
 pub(crate) const SET_MEMBER: u64 = 1; // and sorting each of its states.
@@ -24,12 +25,15 @@ pub(crate) const FUTURE_EDGE: u64 = 3; // and following an edge to find out.
 
 // The searches.
 pub(crate) const VISIT_NODE: u64 = 6; // Looking a node up among those that a sweep has reached.
+pub(crate) const COMPARE_SETS: u64 = 1; // Asking whether one of those subsumes it.
 pub(crate) const STATES_SCANNED_PER_UNIT: u64 = 16; // Checking a lone thread for a loop.
 pub(crate) const BUILD_MOVE: u64 = 20; // Choosing the values of a move, in a sweep.
 pub(crate) const LIST_ACTIONS: u64 = 10; // Listing what a walk may do next,
 pub(crate) const ACTION: u64 = 1; // and each thing listed.
 pub(crate) const PLAN_WALK: u64 = 50; // Choosing a walk.
-pub(crate) const NEW_GAME: u64 = 200; // Setting up a game for one run of the solver.
+pub(crate) const POINTS_PER_UNIT: u64 = 8; // Weighing the points of a corpus.
+pub(crate) const SCRIPT_STEP: u64 = 40; // Choosing a step of a script, and keeping it,
+pub(crate) const FEATURE: u64 = 1; // and looking up each thing that it showed.
 
 // Whole programs, which the crates above run on the same budget.
 /// Writing and typechecking a node of a client.
@@ -55,4 +59,4 @@ pub(crate) const POSITION_BYTES: usize = 256; // A position,
 pub(crate) const POSITION_WORD_BYTES: usize = 8; // and each of its words.
 pub(crate) const SET_BYTES: usize = 64; // A set, without its states.
 pub(crate) const MEMO_BYTES: usize = 64; // A remembered transition.
-pub(crate) const VISITED_BYTES: usize = 20; // A node that a sweep has reached.
+pub(crate) const VISITED_BYTES: usize = 40; // A node that a sweep has reached.

@@ -7,13 +7,17 @@ use ficus_machine::{Hazard, Limits, Notices};
 use rustc_hash::FxHashSet;
 
 use crate::random::mix;
-use crate::rules::{Game, Play, Win};
-use crate::search::{find_blocking, minimize, sequels};
+use crate::rules::{Game, Node, Play};
+use crate::search::{find_blocking, sequels};
 use crate::setup::{Direction, Setup};
 use crate::strategies::{self, Coverage, GROWING_RESTARTS, Status, Strategy};
 
 /// The work between two looks at the clock and the memory.
 const SLICE: u64 = 20_000;
+/// Up to this much work, and in a game for hazards, all workers get the same.
+const FIRST_WORK: u64 = 10_000;
+/// The work within which most shallow differences are found.
+const EARLY_WORK: u64 = 1_500_000;
 /// Each time that so many more hazards have had no client, one more is skipped between two tries.
 const PATIENCE: u64 = 4;
 
@@ -25,6 +29,8 @@ pub struct Worker {
     restarts: u32,
     /// Which branches of the two terms ran in its earlier games.
     covered: [Vec<bool>; 2],
+    /// The work that it has been offered, whatever its share.
+    given: u64,
     /// The work that it has been given and not used; negative after a long walk.
     credit: i64,
     /// The plays that it won for certain, and that no client was written for.
@@ -68,6 +74,7 @@ impl Worker {
                 game,
                 is_finished: false,
                 restarts: 0,
+                given: 0,
                 credit: 0,
                 lost_wins: 0,
                 uncertain_wins: 0,
@@ -90,7 +97,12 @@ impl Worker {
         work: u64,
         write: impl Fn(&Play, &Limits, &mut u64) -> Option<Candidate<Client>>,
     ) -> Option<Candidate<Client>> {
-        self.credit += work as i64;
+        let percent = match self.game.setup.seeks_hazards || self.given < FIRST_WORK {
+            true => 100,
+            false => self.strategy.shares()[usize::from(self.given >= EARLY_WORK)],
+        };
+        self.credit += (work * percent / 100) as i64;
+        self.given += work;
         let mut last: Option<Candidate<Client>> = None;
         while self.credit > 0
             && !self.is_finished
@@ -144,6 +156,11 @@ impl Worker {
         self.has_stalled || self.game.has_stalled
     }
 
+    /// Whether it has won by a hazard, whatever became of that.
+    pub fn has_seen_hazard(&self) -> bool {
+        self.hazards_won > 0
+    }
+
     /// What `write` makes of a short play for each function that blocks in both terms, and that
     /// none of these workers for hazards has seen either term return from.
     pub fn never_returning<T>(workers: &[Worker], write: impl Fn(&Play) -> Option<T>) -> Vec<T> {
@@ -189,13 +206,10 @@ impl Worker {
 
     fn offer<T>(
         &mut self,
-        mut won: Win,
+        node: Node,
         write: &impl Fn(&Play, &Limits, &mut u64) -> Option<T>,
     ) -> Option<T> {
-        let (game, node) = match &mut won {
-            Win::Here(node) => (&mut self.game, *node),
-            Win::Elsewhere(game, node) => (&mut **game, *node),
-        };
+        let game = &mut self.game;
         if let Some(hazard) = node.hazard {
             (!self.dismissed.contains(&(node.direction, hazard))).then_some(())?;
             self.hazards_won += 1;
@@ -206,7 +220,7 @@ impl Worker {
             self.uncertain_wins += 1;
             self.uncertain_wins.is_power_of_two().then_some(())?;
         }
-        let (shorter, mut work) = (minimize(game, node), 0);
+        let (shorter, mut work) = (self.strategy.shorten(game, node), 0);
         let later = match node.hazard {
             Some(Hazard::Hang) => sequels(game, shorter),
             Some(Hazard::Stuck) | None => Vec::new(),

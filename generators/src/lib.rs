@@ -10,6 +10,7 @@ mod literal;
 mod logs;
 mod lone_calls;
 mod mutate;
+mod obstacle;
 mod outline;
 mod problem;
 mod random;
@@ -18,13 +19,14 @@ mod shrink;
 
 pub use census::{TYPING_RULES, typing_rules};
 pub use engines::contradiction;
-pub use ficus_game::{Bounds, Coverage, Direction, Exhausted, Worker, work};
+pub use ficus_game::{Approaches, Bounds, Coverage, Direction, Exhausted, Sampled, Worker, work};
 pub use interaction::{
     BlockedCall, advance, blocked_calls, coverage, hazard_workers, unreached, workers,
 };
 pub use literal::literal;
 pub use lone_calls::blocked_lone_calls;
 pub use mutate::{Mutant, Mutation, Yields, mutants, untyped_mutants, with_yields};
+pub use obstacle::{Obstacle, obstacle};
 pub use outline::Outline;
 pub use problem::{Candidate, Problem, Proposal, Symptom};
 pub use random::{Driver, Effects, Setting, Trial, TrialResult, Typed};

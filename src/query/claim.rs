@@ -25,6 +25,8 @@ pub(crate) struct Claim {
     pub assumed: Option<String>,
     /// What the terms' reader has to say of their meaning, a sentence each.
     pub remarks: Vec<String>,
+    /// Its warnings, each after its place.
+    pub warnings: Vec<String>,
     /// What the problem was made from, if its terms are wrapped.
     pub interface: Option<Arc<Interface>>,
     /// The modules that the terms were translated from, if they were.

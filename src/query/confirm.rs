@@ -27,6 +27,7 @@ use ficus_syntax::{Expr, Sources};
 
 use super::claim::{Claim, Sides};
 use super::context::Context;
+use super::double_free;
 use super::explore::{Found, cut_at_wide_draws, reject_faults, search_both};
 use super::interface::Blocking;
 use crate::error::{Error, Locate, Result};
@@ -160,16 +161,16 @@ fn confirm_terms(
 
     // 4. Replay the run.
     let (implementation, _) = programs.ordered(difference.direction);
-    Ok(
-        match replay(implementation, context, difference.symptom, limits)? {
-            Err(limit) => comparison.cut(Some(difference), limit),
-            Ok(run) => Confirmation::Refuted(Box::new(Refutation {
-                comparison,
-                difference,
-                run,
-            })),
-        },
-    )
+    let run = match replay(implementation, context, difference.symptom, limits)? {
+        Ok(run) => run,
+        Err(limit) => return Ok(comparison.cut(Some(difference), limit)),
+    };
+    double_free::reject(&run, &comparison.sources).within(&comparison.sources)?;
+    Ok(Confirmation::Refuted(Box::new(Refutation {
+        comparison,
+        difference,
+        run,
+    })))
 }
 
 /// Whether the specification has each of the implementation's symptoms.

@@ -11,6 +11,7 @@ mod confirm;
 mod context;
 mod decide;
 mod dispatch;
+mod double_free;
 mod explore;
 mod interface;
 mod linearizable;

@@ -2,7 +2,7 @@
 
 use ficus_generators::{Direction, Problem};
 use ficus_machine::{Stack, Subject};
-use ficus_readers::language_of;
+use ficus_readers::{heaplang, language_of};
 use ficus_syntax::{Audience, Definition, Diagnostic, Expr, ExprKind, Sources, TypeExpr, build};
 use ficus_typechecker::{Scope, Type, check, infer, infer_common, resolve};
 
@@ -40,8 +40,12 @@ impl ParsedClaim {
             (&terms.left, &scopes.left, imported.left),
             (&terms.right, &scopes.right, imported.right),
         ] {
+            // A HeapLang term on the command line may use nothing of its file.
+            let is_heaplang = |part: &Expr| heaplang::is_source(sources.name(part.span().file));
+            let is_checked =
+                !self.unchecked && imported.is_none() && !term.descendants().any(is_heaplang);
             match check(term, &ty, scope) {
-                Err(diagnostic) if !self.unchecked && imported.is_none() => return Err(diagnostic),
+                Err(diagnostic) if is_checked => return Err(diagnostic),
                 typed => well_typed &= typed.is_ok(),
             }
         }
@@ -61,6 +65,7 @@ impl ParsedClaim {
             strict: self.strict,
             assumed,
             remarks: Vec::new(),
+            warnings: Vec::new(),
             interface: None,
             ocaml: None,
             exact: None,

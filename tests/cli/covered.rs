@@ -44,6 +44,38 @@ fn the_line_stops_one_call_short_of_a_known_difference() {
 }
 
 #[test]
+fn the_line_mentions_only_the_values_that_the_type_has() {
+    for (ty, given) in [
+        ("int", "the integers 0, 1"),
+        ("list bool", "recursive data of up to 2 nodes"),
+        (
+            "list int",
+            "the integers 0, 1 and recursive data of up to 2 nodes",
+        ),
+    ] {
+        let [left, right] = ["x", "(yield; x)"].map(|body| format!("fun (x : {ty}) -> {body}"));
+        let ran = Sandbox::new().compare(&left, &right, "--strategy interaction --contexts 20");
+        ran.exits(0).prints(&format!(" giving {given}\n"));
+    }
+}
+
+#[test]
+fn an_unreached_branch_names_the_constant_in_its_way() {
+    let left = "let limit = 72 in let n = ref 0 in\nfun () -> n <- (!n + 1) mod 30; if !n >= limit then 1 else 0";
+    let options = "--strategy interaction --handlers heap --contexts 100";
+    let sandbox = Sandbox::new();
+    (sandbox.compare(left, "fun () -> 0", options).exits(0))
+        .prints("`limit` is 72, and `!n` was seen no closer than 29\n");
+    let json = sandbox
+        .compare(left, "fun () -> 0", &format!("{options} --json"))
+        .json();
+    assert_eq!(
+        json["search"]["interaction"]["unreached"][0]["obstacle"],
+        serde_json::json!({"constant": "limit", "value": 72, "operand": "!n", "closest": 29})
+    );
+}
+
+#[test]
 fn no_client_within_the_reported_bounds_tells_a_pair_apart() {
     let sandbox = Sandbox::new();
     let (mut one_call_short, mut one_thread_short) = (0, 0);

@@ -14,13 +14,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::moves::{Move, Value};
 use super::observation::{Arities, observe};
-use super::position::{Future, Node, Position, PositionId, Precision, Set, SetId, TurnId};
+use super::position::{Future, Node, Position, PositionId, Precision, Set, SetId, Stops, TurnId};
 use super::types::Types;
 use crate::setup::{Direction, Setup};
 use crate::work;
 
-/// How many short edges a long one counts as.
-const LONG_EDGE: u32 = 70;
 /// At scale 1, how many short edges a term may follow unseen.
 const UNSEEN_EDGES: u32 = 128;
 /// How many of the integers that the terms gave are kept.
@@ -35,6 +33,8 @@ pub struct Game {
     pub seen: BTreeSet<i64>,
     /// How many runs of the implementation were given up as too long.
     pub cuts: u64,
+    /// How often an exact set was too large.
+    pub wide_cuts: u64,
     /// How often a coarse set became empty and the exact one did not.
     pub coarse_misses: u64,
     /// The work spent on completing plays that were unmatched.
@@ -47,6 +47,12 @@ pub struct Game {
     pub blocking: IndexMap<u64, Node, FxBuildHasher>,
     /// Work that the terms do not count.
     pub spent: u64,
+    /// Multiplies the limit on a silent run.
+    pub patience: u32,
+    /// Whether a move is made again when its result is known, so that the specification gives feedback.
+    pub retraces: bool,
+    /// The work at which a set is left unfinished, and not remembered.
+    pub deadline: u64,
     /// Multiplies the limits on a silent run and on a set.
     pub(super) scale: u32,
     pub(super) types: Types,
@@ -64,6 +70,8 @@ pub(super) struct Side {
     pub sets: IndexSet<Set, FxBuildHasher>,
     pub followed: FxHashMap<(SetId, TurnId), (SetId, Arities)>,
     pub futures: FxHashMap<State, Future>,
+    /// Where a thread of a state stops if it runs alone.
+    pub stops: FxHashMap<(State, u32), Stops>,
     entered: FxHashMap<(State, TurnId), Edge>,
     outputs: FxHashMap<(State, PositionId), Box<[Option<Output>]>>,
 }
@@ -102,6 +110,7 @@ impl Game {
                 sets: IndexSet::default(),
                 followed: FxHashMap::default(),
                 futures: FxHashMap::default(),
+                stops: FxHashMap::default(),
                 entered: FxHashMap::default(),
                 outputs: FxHashMap::default(),
             })
@@ -113,12 +122,16 @@ impl Game {
             is_concurrent: setup.is_concurrent(),
             seen: BTreeSet::new(),
             cuts: 0,
+            wide_cuts: 0,
             coarse_misses: 0,
             completing: 0,
             has_stalled: false,
             returning: FxHashSet::default(),
             blocking: IndexMap::default(),
             spent: 0,
+            patience: setup.bounds.patience,
+            retraces: false,
+            deadline: u64::MAX,
             scale,
             types,
             sides: [side(0)?, side(1)?],
@@ -159,13 +172,14 @@ impl Game {
         self.sides.each_mut().map(|side| &mut side.term)
     }
 
-    /// Which branches of each term have run.
+    /// What either term has been seen to do.
     pub fn notices(&self) -> Notices {
         let [mut all, right] = self.sides.each_ref().map(|side| side.term.notices());
         all.merge(right);
         all
     }
 
+    /// Which branches of each term have run.
     pub fn covered(&self) -> [&[bool]; 2] {
         self.sides.each_ref().map(|side| side.term.covered())
     }
@@ -190,7 +204,7 @@ impl Game {
     }
 
     /// The implementation, for a question about one of its states.
-    fn ask(&mut self, node: Node) -> &mut OpenTerm {
+    pub(super) fn ask(&mut self, node: Node) -> &mut OpenTerm {
         self.spent += work::READ_STATE;
         &mut self.sides[node.implementation()].term
     }
@@ -217,7 +231,7 @@ impl Game {
 
     /// The node after one of [`Game::edges`], unless the term has run unseen for too long.
     pub fn follow(&mut self, mut node: Node, edge: Edge) -> Option<Node> {
-        node.unseen += length(edge);
+        node.unseen += edge.length;
         node.is_stuck |= edge.is_stuck && self.setup.seeks_hazards;
         let state = edge.to.filter(|_| node.unseen <= self.most_unseen());
         self.cuts += u64::from(state.is_none());
@@ -227,7 +241,7 @@ impl Game {
 
     /// How long the implementation may run unseen.
     pub fn most_unseen(&self) -> u32 {
-        UNSEEN_EDGES * self.scale * self.setup.bounds.patience
+        UNSEEN_EDGES * self.scale * self.patience
     }
 
     /// The client takes all that the implementation has for it, or as much as wins.
@@ -286,7 +300,8 @@ impl Game {
     fn bytes(&self) -> usize {
         let tables = self.sides.iter().map(|side| {
             let memos = side.entered.capacity() + side.outputs.capacity() + side.futures.capacity();
-            side.term.bytes() + work::MEMO_BYTES * (memos + side.followed.capacity())
+            let sets = side.followed.capacity() + side.stops.capacity();
+            side.term.bytes() + work::MEMO_BYTES * (memos + sets)
         });
         self.heap_bytes + self.steps.capacity() * size_of::<Step>() + tables.sum::<usize>()
     }
@@ -313,12 +328,20 @@ impl Game {
     }
 
     pub(super) fn enter_state(&mut self, side: usize, state: State, turn: TurnId) -> Edge {
-        let Side { term, entered, .. } = &mut self.sides[side];
         self.spent += work::FIND_ENTRY;
-        *entered.entry((state, turn)).or_insert_with(|| {
-            self.spent += work::MAKE_ENTRY;
-            term.enter(state, |desk| self.turns[turn as usize].made.entry(desk))
+        let known = self.sides[side].entered.get(&(state, turn));
+        known.copied().unwrap_or_else(|| {
+            let edge = self.enter_anew(side, state, turn);
+            self.sides[side].entered.insert((state, turn), edge);
+            edge
         })
+    }
+
+    /// The same, with its feedback, and not remembered.
+    pub(super) fn enter_anew(&mut self, side: usize, state: State, turn: TurnId) -> Edge {
+        self.spent += work::MAKE_ENTRY;
+        let made = &self.turns[turn as usize].made;
+        self.sides[side].term.enter(state, |desk| made.entry(desk))
     }
 
     /// What each waiting thread has for the client; none where the value cannot be read.
@@ -378,13 +401,5 @@ impl Game {
     pub(super) fn steps_back(&self, node: Node) -> impl Iterator<Item = Step> {
         let step = |index: Option<u32>| Some(self.steps[index? as usize]);
         std::iter::successors(step(node.last_step), move |later| step(later.before))
-    }
-}
-
-/// A long edge counts as many short ones, and as more on a large state.
-pub(super) fn length(edge: Edge) -> u32 {
-    match edge.is_long {
-        true => LONG_EDGE + edge.size / 8,
-        false => 1,
     }
 }

@@ -18,9 +18,9 @@ use super::moves::Move;
 use super::position::{Future, Node, Precision, SetId};
 use crate::work;
 
-/// At scale 1, how many states and how many long edges are searched for an output.
+/// At scale 1, how many states and what length of long edges are searched for an output.
 const MOST_STATES: usize = 2000;
-const MOST_LONG_EDGES: u32 = 8;
+const MOST_LONG_EDGES: u32 = 500;
 
 impl Game {
     /// Whether this is a game for hazards, and the implementation has no more output to give.
@@ -44,7 +44,7 @@ impl Game {
                 continue;
             }
             let set = match self.set_of(node).precision {
-                Precision::Coarse => self.exact_set(node),
+                Precision::Sparse | Precision::Coarse => self.set_at(node, Precision::Exact),
                 Precision::Exact | Precision::Cut => node.set,
             };
             if !self.set_has(node, set, hazard) {
@@ -92,7 +92,7 @@ impl Game {
                 continue;
             };
             *followed += 1;
-            long_edges += u32::from(edge.is_long);
+            long_edges += if edge.is_long { edge.length } else { 0 };
             let has_room = seen.len() < MOST_STATES * self.scale as usize
                 && long_edges <= MOST_LONG_EDGES * self.scale;
             let Some(to) = edge.to.filter(|_| has_room) else {

@@ -13,6 +13,8 @@ use crate::random::mix;
 /// A value nests no deeper, so that a type with no values is given up.
 const MOST_DEPTH: usize = 48;
 const MOST_NODES: usize = 2048;
+/// So many functions in a row can each have call numbers of their own.
+const KINDS_OF_CALL: usize = 6;
 
 /// A move before its values are chosen.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,6 +22,27 @@ pub enum Action {
     Call(usize),
     Access(usize, Access),
     Answer(usize),
+}
+
+/// The kinds of value of which the client gave only some, since there are more than it can try.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Sampled {
+    /// Integers, or values of a type variable.
+    pub integers: bool,
+    /// Lists and other recursive data.
+    pub data: bool,
+}
+
+impl Sampled {
+    /// Whether there are any.
+    pub fn any(self) -> bool {
+        self.integers || self.data
+    }
+
+    pub(crate) fn add(&mut self, other: Sampled) {
+        self.integers |= other.integers;
+        self.data |= other.data;
+    }
 }
 
 /// Makes the choices of one move.
@@ -125,8 +148,7 @@ pub struct MoveBuilder<'a, C> {
     place: u64,
     unrollings: usize,
     nodes: usize,
-    /// Whether some value was one of more than the restrictions allow.
-    pub is_sample: bool,
+    pub sampled: Sampled,
 }
 
 impl<'a, C: Chooser> MoveBuilder<'a, C> {
@@ -147,7 +169,7 @@ impl<'a, C: Chooser> MoveBuilder<'a, C> {
             place: 0,
             unrollings: 0,
             nodes: 0,
-            is_sample: false,
+            sampled: Sampled::default(),
         }
     }
 
@@ -180,7 +202,7 @@ impl<'a, C: Chooser> MoveBuilder<'a, C> {
                         && let Some(form @ (Form::Int | Form::Unit)) =
                             self.types.optional(parameter) =>
                 {
-                    self.is_sample = true;
+                    self.sampled.integers = true;
                     let given = match form {
                         Form::Int => Value::Int(size.into()),
                         _ => Value::Unit,
@@ -199,7 +221,13 @@ impl<'a, C: Chooser> MoveBuilder<'a, C> {
         }
         self.position.objects.extend(made);
         self.position.objects.sort_unstable();
-        let call = self.position.open_call(Awaited::Value(ty));
+        // Where the number tells the function, it matters less in which order calls were opened.
+        let kinds = if self.allowed.numbers_by_function {
+            KINDS_OF_CALL
+        } else {
+            1
+        };
+        let call = (self.position).open_call_among(function % kinds, kinds, Awaited::Value(ty));
         Some(Move::Call(call, function as u32, arguments))
     }
 
@@ -233,7 +261,7 @@ impl<'a, C: Chooser> MoveBuilder<'a, C> {
     fn value(&mut self, ty: TypeId, depth: usize) -> Option<Value> {
         self.nodes += 1;
         if depth > MOST_DEPTH || self.nodes > MOST_NODES {
-            self.is_sample = true;
+            self.sampled.data = true;
             return None;
         }
         let inner = |this: &mut Self, ty| this.value(ty, depth + 1).map(Box::new);
@@ -252,7 +280,7 @@ impl<'a, C: Chooser> MoveBuilder<'a, C> {
                 (true, _) => Value::Inr(inner(self, right)?),
             },
             Form::List(element) => {
-                self.is_sample = true;
+                self.sampled.data = true;
                 let length = self.chooser.choose(self.room() + 1);
                 self.unrollings += length / 2;
                 let place = self.place;
@@ -263,7 +291,7 @@ impl<'a, C: Chooser> MoveBuilder<'a, C> {
                 Value::List(items.collect::<Option<_>>()?)
             }
             Form::Mu(unrolled) => {
-                self.is_sample = true;
+                self.sampled.data = true;
                 Value::Fold(inner(self, unrolled)?)
             }
             Form::Exists => {
@@ -292,7 +320,7 @@ impl<'a, C: Chooser> MoveBuilder<'a, C> {
     }
 
     fn integer(&mut self, is_distinct: bool) -> Value {
-        self.is_sample = true;
+        self.sampled.integers = true;
         let proposed = if is_distinct {
             self.position.fresh += 1;
             self.position.fresh.into()

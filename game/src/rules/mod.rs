@@ -12,14 +12,15 @@ mod moves;
 mod observation;
 mod position;
 mod restrictions;
+mod solo;
 mod subsets;
 mod types;
 mod winning;
 
 pub use game::Game;
-pub use legal::{Action, Chooser, MoveBuilder, answers, operations};
+pub use legal::{Action, Chooser, MoveBuilder, Sampled, answers, operations};
 pub use moves::{Move, Value};
-pub use position::{Awaited, Node, NodeKey, Position, PositionId, Precision, TurnId};
+pub use position::{Awaited, Node, Position, PositionId, Precision, SetId, TurnId};
 pub use restrictions::Restrictions;
 pub use types::{has_integers, variable_name};
-pub use winning::{Play, Win};
+pub use winning::Play;

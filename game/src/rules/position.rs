@@ -9,6 +9,7 @@
 //! and the *set* of states that the specification can be in after the same moves.
 
 use ficus_machine::{Hazard, State};
+use smallvec::SmallVec;
 
 use super::types::TypeId;
 use crate::random::mix;
@@ -82,15 +83,41 @@ pub struct Set {
     pub precision: Precision,
     /// In a game for hazards, whether some run on the way here gets stuck.
     pub may_stick: bool,
+    /// A Bloom filter of the states, which rules out most inclusions at once.
+    pub filter: u64,
+}
+
+impl Set {
+    /// Whether whatever wins against `other` wins against this one too.
+    pub fn is_within(&self, other: &Set) -> bool {
+        let mut others = other.states.iter();
+        self.filter & !other.filter == 0
+            && self.precision == other.precision
+            && self.may_stick <= other.may_stick
+            && (self.states.iter()).all(|own| others.find(|it| *it >= own) == Some(own))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Precision {
+    /// Only states in which each call has run alone until it returned or waited, as soon as it was made
+    /// or as late as it could.
+    Sparse,
     /// Only the states in which no thread is in the middle of its work.
     Coarse,
     Exact,
     /// A limit hid some states.
     Cut,
+}
+
+/// Where a thread stops if it runs alone.
+#[derive(Clone, Default)]
+pub struct Stops {
+    /// The states in which the thread has ended, or has something for the client.
+    pub ends: SmallVec<[State; 2]>,
+    /// One in which it waits for another thread.
+    pub waiting: Option<State>,
+    pub may_stick: bool,
 }
 
 /// What a term can come to if the client makes no further move.
@@ -112,16 +139,14 @@ impl Future {
     }
 }
 
-/// What decides the future of a node.
-pub type NodeKey = (PositionId, State, SetId);
-
 impl Node {
-    pub fn key(&self) -> NodeKey {
+    /// What decides its future.
+    pub fn key(&self) -> (PositionId, State, SetId) {
         (self.position, self.state, self.set)
     }
 
     /// 0 for the left term, 1 for the right.
-    pub(super) fn implementation(&self) -> usize {
+    pub fn implementation(&self) -> usize {
         self.direction.order(0, 1).0
     }
 
@@ -139,7 +164,13 @@ impl Position {
 
     /// Opens a call under the lowest free number.
     pub fn open_call(&mut self, awaited: Awaited) -> u32 {
-        let free = self.calls.iter().take_while(|call| call.is_some()).count();
+        self.open_call_among(0, 1, awaited)
+    }
+
+    /// The same, among the numbers that are `first` and then every `step`th.
+    pub fn open_call_among(&mut self, first: usize, step: usize, awaited: Awaited) -> u32 {
+        let is_taken = |number: &usize| self.calls.get(*number).is_some_and(Option::is_some);
+        let free = first + step * (first..).step_by(step).take_while(is_taken).count();
         self.calls.resize(self.calls.len().max(free + 1), None);
         self.calls[free] = Some(awaited);
         free as u32

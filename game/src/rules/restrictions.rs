@@ -32,9 +32,14 @@ pub struct Restrictions {
     pub evaluates_again: bool,
     /// Whether the client accesses the cells that it holds, or gives one twice.
     pub uses_cells: bool,
+    /// Whether a call's number depends on its function, and not only on its age.
+    pub numbers_by_function: bool,
 }
 
 impl Restrictions {
+    /// What a random search draws [`Restrictions::object_size`] from.
+    pub const OBJECT_SIZES: [Option<i64>; 6] = [None, None, Some(1), Some(1), Some(2), Some(3)];
+
     /// None but these bounds, and those that every report of coverage states.
     pub fn only(threads: usize, integers: &[i64]) -> Restrictions {
         Restrictions {
@@ -52,6 +57,7 @@ impl Restrictions {
             object_size: None,
             evaluates_again: false,
             uses_cells: true,
+            numbers_by_function: true,
         }
     }
 

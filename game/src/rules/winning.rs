@@ -58,14 +58,6 @@ impl Game {
     }
 }
 
-/// Where the client has won.
-pub enum Win {
-    /// In the game that the strategy was given.
-    Here(Node),
-    /// In a game of the strategy's own.
-    Elsewhere(Box<Game>, Node),
-}
-
 /// The moves by which the client has won.
 pub struct Play<'a> {
     /// Those of the client and of the implementation, in order.

@@ -23,7 +23,7 @@ pub fn sequels(game: &mut Game, hang: Node) -> Vec<Node> {
             one_object: true,
             ..Restrictions::only(blocked + 1, &game.setup.bounds.integers)
         };
-        let mut sweep = (blocked > 1).then(|| Sweep::new(allowed, node, 2))?;
+        let mut sweep = (blocked > 1).then(|| Sweep::new(game, allowed, node, 2))?;
         let until = game.work() + SEQUEL_WORK;
         loop {
             let won = sweep.run(game, until)?;
@@ -42,7 +42,8 @@ pub fn find_blocking(game: &mut Game) {
         ..Restrictions::only(1, &game.setup.bounds.integers)
     };
     let start = game.start(game.setup.directions[0]);
-    let mut sweep = Sweep::new(allowed, start, game.setup.bounds.moves);
+    let most_cost = game.setup.bounds.moves;
+    let mut sweep = Sweep::new(game, allowed, start, most_cost);
     let until = game.work() + BLOCKING_WORK;
     while sweep.run(game, until).is_some() {}
 }

@@ -1,13 +1,13 @@
 //! The algorithms that strategies are made of.
 
+mod antichains;
 mod blocked;
+mod level;
 mod minimize;
-mod secant;
 mod sweep;
 mod walk;
 
 pub use blocked::{find_blocking, sequels};
 pub use minimize::minimize;
-pub use secant::Solver;
 pub use sweep::Sweep;
 pub use walk::{Plan, RandomWalk};

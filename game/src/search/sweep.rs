@@ -1,16 +1,17 @@
 //! A sweep visits every node that its restrictions allow, the cheapest first: a uniform-cost
 //! search. A node costs the moves of the client, and a price for each preemption on the way to it.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use ficus_machine::{Hazard, State};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::antichains::Antichains;
+use super::level::{Due, Level};
 use super::walk::complete;
-use crate::rules::{Chooser, Game, MoveBuilder, Node, NodeKey, PositionId, Restrictions};
-use crate::rules::{TurnId, answers, operations};
+use crate::rules::{Chooser, Game, MoveBuilder, Node, PositionId, Restrictions};
+use crate::rules::{Sampled, TurnId, answers, operations};
 use crate::setup::Direction;
 use crate::work;
 
@@ -21,8 +22,7 @@ pub struct Sweep {
     pub allowed: Restrictions,
     /// Every node that costs less has been expanded.
     pub cost: usize,
-    /// Whether some argument was one of more than the restrictions allow.
-    pub is_sample: bool,
+    pub sampled: Sampled,
     /// The cost at which an operation first had too many sets of arguments.
     pub overflowed_at: Option<usize>,
     /// How many runs of the implementation a limit hid.
@@ -38,18 +38,21 @@ pub struct Sweep {
     /// Whether a node was left out for its cost.
     is_bounded: bool,
     /// The nodes to expand, by cost.
-    frontier: Vec<VecDeque<Node>>,
-    cheapest: FxHashMap<NodeKey, u32>,
+    frontier: Vec<Level>,
+    reached: Antichains,
     turns: FxHashMap<PositionId, Arc<[TurnId]>>,
     won: Vec<Node>,
 }
 
 impl Sweep {
-    pub fn new(allowed: Restrictions, from: Node, most_cost: usize) -> Sweep {
+    pub fn new(game: &mut Game, allowed: Restrictions, from: Node, most_cost: usize) -> Sweep {
+        let (mut first, mut reached) = (Level::default(), Antichains::default());
+        first.push(game, from);
+        reached.add(game, from, 0);
         Sweep {
             allowed,
             cost: 0,
-            is_sample: false,
+            sampled: Sampled::default(),
             overflowed_at: None,
             cuts: 0,
             uncertain: 0,
@@ -58,20 +61,30 @@ impl Sweep {
             direction: from.direction,
             most_cost,
             is_bounded: false,
-            frontier: vec![VecDeque::from([from])],
-            cheapest: FxHashMap::from_iter([(from.key(), 0)]),
+            frontier: vec![first],
+            reached,
             turns: FxHashMap::default(),
             won: Vec::new(),
         }
     }
 
     pub fn pairs(&self) -> u64 {
-        self.cheapest.len() as u64
+        self.reached.added
     }
 
     pub fn bytes(&self) -> usize {
-        let queued: usize = self.frontier.iter().map(VecDeque::capacity).sum();
-        self.cheapest.capacity() * work::VISITED_BYTES + queued * size_of::<Node>()
+        let queued: usize = self.frontier.iter().map(Level::capacity).sum();
+        self.reached.bytes() + queued * size_of::<Node>()
+    }
+
+    /// The highest cost up to which every node has been reached and judged.
+    pub fn settled_cost(&self) -> Option<usize> {
+        // The move that evaluates the hole costs nothing, so the first level is not done before its moves.
+        let is_settled = |level: &Level| self.cost > 0 && !level.has_steps();
+        match self.frontier.get(self.cost).is_some_and(is_settled) && self.won.is_empty() {
+            true => Some(self.cost),
+            false => self.cost.checked_sub(1),
+        }
     }
 
     pub fn is_finished(&self) -> bool {
@@ -86,16 +99,19 @@ impl Sweep {
     /// Goes on until the game's work reaches `until`, or the client wins.
     pub fn run(&mut self, game: &mut Game, until: u64) -> Option<Node> {
         while self.won.is_empty() && self.cost < self.frontier.len() && game.work() < until {
-            match self.frontier[self.cost].pop_front() {
-                Some(node) if self.cheapest[&node.key()] as usize == self.cost => {
+            match self.frontier[self.cost].pop() {
+                Some((node, due)) if self.reached.has(node, self.cost) => {
                     let (cuts, coarse_misses) = (game.cuts, game.coarse_misses);
-                    self.expand(game, node);
+                    match due {
+                        Due::Steps => self.take_steps(game, node),
+                        Due::Moves => self.make_moves(game, node),
+                    }
                     self.cuts += game.cuts - cuts;
                     self.is_approximate |= game.coarse_misses > coarse_misses;
                 }
                 Some(_) => {}
                 None => {
-                    self.frontier[self.cost] = VecDeque::new();
+                    self.frontier[self.cost] = Level::default();
                     self.cost += 1;
                 }
             }
@@ -104,12 +120,15 @@ impl Sweep {
         (!self.won.is_empty()).then(|| self.won.remove(certain.unwrap_or(0)))
     }
 
-    fn expand(&mut self, game: &mut Game, node: Node) {
+    fn take_steps(&mut self, game: &mut Game, node: Node) {
         for thread in threads_of(game, node) {
             for (reached, price) in self.run_alone(game, node, Some(thread), false) {
                 self.arrive(game, reached, self.cost + price);
             }
         }
+    }
+
+    fn make_moves(&mut self, game: &mut Game, node: Node) {
         // Evaluating the hole is no move of the client's.
         let cost = self.cost + usize::from(game.position(node).called[0]);
         let turns = self.turns_from(game, node);
@@ -208,17 +227,12 @@ impl Sweep {
     /// Returns the node if it is new at this cost, and the play goes on from it.
     fn arrive(&mut self, game: &mut Game, reached: Node, cost: usize) -> Option<Node> {
         let node = game.receive(reached)?;
-        game.spent += work::VISIT_NODE;
         // A child that gets stuck leaves a state that is also reached without that.
         if node.hazard == Some(Hazard::Stuck) {
             self.won.push(node);
             return None;
         }
-        let cheapest = self.cheapest.entry(node.key()).or_insert(u32::MAX);
-        if *cheapest as usize <= cost {
-            return None;
-        }
-        *cheapest = cost as u32;
+        self.reached.add(game, node, cost).then_some(())?;
         self.uncertain += u64::from(!game.is_certain(node));
         self.has_reply |= cost > 0 && node.position != reached.position;
         if game.is_won(node) {
@@ -232,9 +246,9 @@ impl Sweep {
             self.won.extend(complete(game, node, &self.allowed));
         }
         if self.frontier.len() <= cost {
-            self.frontier.resize_with(cost + 1, VecDeque::new);
+            self.frontier.resize_with(cost + 1, Level::default);
         }
-        self.frontier[cost].push_back(node);
+        self.frontier[cost].push(game, node);
         Some(node)
     }
 
@@ -249,7 +263,7 @@ impl Sweep {
             for tried in 1.. {
                 let mut builder = MoveBuilder::new(game, node, &self.allowed, &mut odometer);
                 made.push(builder.make(action));
-                self.is_sample |= builder.is_sample;
+                self.sampled.add(builder.sampled);
                 if !odometer.advance() {
                     break;
                 }

@@ -36,8 +36,6 @@ pub struct Plan {
     /// How many answers in a row, beyond those that are due, before the term is taken to call back
     /// for ever.
     pub answers: usize,
-    /// Replacements for the integers given, by index.
-    pub integers: Vec<(usize, i64)>,
 }
 
 #[derive(new)]
@@ -48,9 +46,6 @@ pub struct RandomWalk<'a> {
     pub node: Node,
     /// It stops when the game's work reaches this.
     until: u64,
-    /// The integers given so far.
-    #[new(default)]
-    pub given: Vec<i64>,
     #[new(value = "Rng(plan.seed)")]
     scheduler: Rng,
     #[new(default)]
@@ -156,11 +151,7 @@ impl<'a> RandomWalk<'a> {
     }
 
     fn attempt(&mut self, action: Action, rng: Option<Rng>) -> Option<()> {
-        let values = &mut RandomValues {
-            rng,
-            replacements: &self.plan.integers,
-            given: &mut self.given,
-        };
+        let values = &mut RandomValues(rng);
         let (made, to) =
             MoveBuilder::new(self.game, self.node, self.allowed, values).make(action)?;
         self.make(made, to)
@@ -235,23 +226,11 @@ impl<'a> RandomWalk<'a> {
     }
 }
 
-struct RandomValues<'a> {
-    /// None for the simplest values.
-    rng: Option<Rng>,
-    replacements: &'a [(usize, i64)],
-    given: &'a mut Vec<i64>,
-}
+/// With no generator, it gives the simplest values.
+struct RandomValues(Option<Rng>);
 
-impl Chooser for RandomValues<'_> {
+impl Chooser for RandomValues {
     fn choose(&mut self, count: usize) -> usize {
-        self.rng.as_mut().map_or(0, |rng| rng.below(count))
-    }
-
-    fn integer(&mut self, proposed: i64) -> i64 {
-        let index = self.given.len();
-        let replacement = self.replacements.iter().rfind(|(at, _)| *at == index);
-        let integer = replacement.map_or(proposed, |(_, integer)| *integer);
-        self.given.push(integer);
-        integer
+        self.0.as_mut().map_or(0, |rng| rng.below(count))
     }
 }

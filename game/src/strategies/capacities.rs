@@ -26,8 +26,5 @@ pub fn strategies(setup: &Setup) -> Vec<Box<dyn Strategy>> {
         ..Restrictions::only(setup.threads().min(2), &[1, capacity])
     };
     let each = capacities.into_iter().take(MOST_CAPACITIES).map(allowed);
-    vec![Box::new(Sweeps {
-        each: each.collect(),
-        ..Sweeps::default()
-    })]
+    vec![Box::new(Sweeps::new(each.collect()))]
 }

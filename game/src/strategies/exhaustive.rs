@@ -2,21 +2,21 @@
 //! what was covered.
 
 use super::{Coverage, Exhausted, GROWING_RESTARTS, Status, Strategy};
-use crate::rules::{Game, Precision, Restrictions, Win};
+use crate::rules::{Game, Node, Precision, Restrictions};
 use crate::search::Sweep;
 use crate::setup::Setup;
 
 pub fn strategies(setup: &Setup) -> Vec<Box<dyn Strategy>> {
-    let threads = 1..=setup.threads();
+    let each = (1..=setup.threads()).map(|most| Restrictions::only(most, &setup.bounds.integers));
     vec![Box::new(Sweeps {
-        each: Vec::from_iter(threads.map(|most| Restrictions::only(most, &setup.bounds.integers))),
         exhausts: Some(setup.bounds.moves),
-        ..Sweeps::default()
+        // It is seldom the first to find a difference, and a search that passes is judged by it.
+        shares: [60, 700],
+        ..Sweeps::new(each.collect())
     })]
 }
 
 /// Sweeps from the start of the game, which take turns.
-#[derive(Default)]
 pub struct Sweeps {
     /// There is one for each of these, in each direction.
     pub each: Vec<Restrictions>,
@@ -25,6 +25,19 @@ pub struct Sweeps {
     pub sweeps: Vec<Sweep>,
     /// The work of each, in all games. The one that has had least goes next.
     pub spent: Vec<u64>,
+    pub shares: [u64; 2],
+}
+
+impl Sweeps {
+    pub fn new(each: Vec<Restrictions>) -> Sweeps {
+        Sweeps {
+            each,
+            exhausts: None,
+            sweeps: Vec::new(),
+            spent: Vec::new(),
+            shares: [100, 100],
+        }
+    }
 }
 
 impl Strategy for Sweeps {
@@ -33,26 +46,32 @@ impl Strategy for Sweeps {
         let most_cost = self.exhausts.unwrap_or(usize::MAX);
         for allowed in &self.each {
             for direction in game.setup.directions.clone() {
-                let sweep = Sweep::new(allowed.clone(), game.start(direction), most_cost);
+                let from = game.start(direction);
+                let sweep = Sweep::new(game, allowed.clone(), from, most_cost);
                 self.sweeps.push(sweep);
             }
         }
         self.spent.resize(self.sweeps.len(), 0);
     }
 
-    fn advance(&mut self, game: &mut Game, until: u64) -> Option<Win> {
+    fn advance(&mut self, game: &mut Game, until: u64) -> Option<Node> {
         let all = self.sweeps.iter_mut().zip(&mut self.spent);
         let open = all.filter(|(sweep, _)| !sweep.is_finished());
         let (sweep, spent) = open.min_by_key(|(_, spent)| **spent)?;
         let before = game.work();
         let won = sweep.run(game, until);
-        *spent += game.work() - before + 1;
+        // Most differences that need no second thread are found by other strategies.
+        *spent += (game.work() - before) / sweep.allowed.threads.min(2) as u64 + 1;
         // A claim cannot rest on nodes that only seemed to be the same.
         if sweep.is_approximate && self.exhausts.is_some() {
             let from = game.start_with(sweep.direction, Precision::Exact);
-            *sweep = Sweep::new(sweep.allowed.clone(), from, sweep.most_cost);
+            *sweep = Sweep::new(game, sweep.allowed.clone(), from, sweep.most_cost);
         }
-        won.map(Win::Here)
+        won
+    }
+
+    fn shares(&self) -> [u64; 2] {
+        self.shares
     }
 
     fn status(&self, game: &Game, restarts: u32) -> Status {
@@ -86,7 +105,7 @@ impl Strategy for Sweeps {
         for sweep in &self.sweeps {
             coverage.cuts += sweep.cuts + sweep.uncertain;
             coverage.is_starved |= sweep.cuts > 0 && !sweep.has_reply;
-            coverage.is_sample |= sweep.is_sample;
+            coverage.sampled.add(sweep.sampled);
         }
     }
 }
@@ -95,7 +114,7 @@ impl Strategy for Sweeps {
 fn moves_covered(sweep: &Sweep) -> Option<usize> {
     let finished = match sweep.is_closed() {
         true => usize::MAX,
-        false => sweep.cost.checked_sub(1)?,
+        false => sweep.settled_cost()?,
     };
     Some(finished.min(sweep.overflowed_at.unwrap_or(usize::MAX)))
 }

@@ -36,11 +36,13 @@ pub fn strategies(setup: &Setup) -> Vec<Box<dyn Strategy>> {
         (first.distinct, first.integers) = (0, vec![0, 1, 2]);
         first.repeats_tokens = true;
     }
-    let strategy = |allowed| -> Box<dyn Strategy> {
+    let strategy = |(allowed, share)| -> Box<dyn Strategy> {
         Box::new(Sweeps {
-            each: vec![allowed],
-            ..Sweeps::default()
+            shares: [share; 2],
+            ..Sweeps::new(vec![allowed])
         })
     };
-    [first, second, third].map(strategy).into()
+    [(first, 100), (second, 100), (third, 40)]
+        .map(strategy)
+        .into()
 }

@@ -5,13 +5,12 @@
 
 use super::{Coverage, Status, Strategy};
 use crate::random::{Rng, mix};
-use crate::rules::{Game, Node, Restrictions, Win};
-use crate::search::{Plan, RandomWalk, Solver, Sweep};
+use crate::rules::{Game, Node, Restrictions};
+use crate::search::{Plan, RandomWalk, Sweep};
 use crate::setup::Setup;
 use crate::work;
 
 const SMALL_INTEGERS: [i64; 9] = [0, 1, 2, -1, 3, 5, -2, 10, 4];
-const OBJECT_SIZES: [Option<i64>; 6] = [None, None, Some(1), Some(1), Some(2), Some(3)];
 /// The most calls of one repetition.
 const LONGEST: usize = 1100;
 /// The work of the first game. Later ones get more.
@@ -31,14 +30,12 @@ pub fn strategies(setup: &Setup) -> Vec<Box<dyn Strategy>> {
             ..Walker::default()
         })
     };
-    (0..setup.walkers).map(walker).collect()
+    (0..setup.walkers.div_ceil(2)).map(walker).collect()
 }
 
 #[derive(Clone, Copy)]
 enum Kind {
     Short,
-    /// A short walk, taken again with integers that solve the terms' comparisons.
-    Solve,
     /// A pattern of calls, repeated or nested.
     Repeat,
     /// A short prefix, then a sweep.
@@ -47,13 +44,7 @@ enum Kind {
     Long,
 }
 
-const KINDS: [Kind; 5] = [
-    Kind::Short,
-    Kind::Solve,
-    Kind::Repeat,
-    Kind::Sweep,
-    Kind::Long,
-];
+const KINDS: [Kind; 4] = [Kind::Short, Kind::Repeat, Kind::Sweep, Kind::Long];
 
 #[derive(Default)]
 struct Walker {
@@ -62,7 +53,6 @@ struct Walker {
     /// The work and the walks of each kind. The kind that has had least work goes next.
     spent: [(u64, u64); KINDS.len()],
     literals: Vec<i64>,
-    solver: Solver,
     /// Nodes at which a new branch had just run, and how many branches have run.
     corpus: Vec<Node>,
     covered: usize,
@@ -75,15 +65,14 @@ impl Strategy for Walker {
         (self.corpus, self.covered, self.sweep) = (Vec::new(), 0, None);
     }
 
-    fn advance(&mut self, game: &mut Game, until: u64) -> Option<Win> {
+    fn advance(&mut self, game: &mut Game, until: u64) -> Option<Node> {
         let before = game.work();
         let index = (0..KINDS.len()).min_by_key(|&index| match KINDS[index] {
             Kind::Sweep => self.spent[index].0 / 4,
-            Kind::Solve => self.spent[index].0 * 2,
             Kind::Short | Kind::Repeat | Kind::Long => self.spent[index].0,
         })?;
         let found = match self.sweep.take_if(|_| matches!(KINDS[index], Kind::Sweep)) {
-            Some((sweep, left)) => self.resume(game, sweep, left, until).map(Win::Here),
+            Some((sweep, left)) => self.resume(game, sweep, left, until),
             None => {
                 self.walks += 1;
                 self.spent[index].1 += 1;
@@ -110,7 +99,7 @@ impl Strategy for Walker {
 
 impl Walker {
     /// Takes the `count`th walk of a kind.
-    fn walk(&mut self, game: &mut Game, kind: Kind, count: u64) -> Option<Win> {
+    fn walk(&mut self, game: &mut Game, kind: Kind, count: u64) -> Option<Node> {
         let rng = &mut Rng(mix(game.setup.seed, self.walks));
         let directions = game.setup.directions.len() as u64;
         let direction = game.setup.directions[(count % directions) as usize];
@@ -128,10 +117,6 @@ impl Walker {
         let mut from = game.start(direction);
         match kind {
             Kind::Short => allowed.size = rng.among(&[2, 3, 4, 6, 9, 14]),
-            Kind::Solve => {
-                plan.answers = rng.among(&[4, 8, 16]);
-                return self.solver.solve(game, direction, &allowed, plan);
-            }
             Kind::Long => {
                 plan.calls = 4 + rng.below((4 + 2 * count.ilog2() as usize).min(32));
                 if threads > 1 && rng.chance(75) {
@@ -161,21 +146,26 @@ impl Walker {
         let (won, reached) = (walk.run(), walk.node);
         self.note_coverage(game, reached);
         match (won, kind) {
-            (Some(node), _) => Some(Win::Here(node)),
+            (Some(node), _) => Some(node),
             (None, Kind::Repeat) => {
                 // Any operation may be the one that shows what the repetition did.
                 allowed.focus = usize::MAX;
                 let until = game.work() + SWEEP_WORK * (1 + plan.calls as u64 / 32);
-                let mut read_out = Sweep::new(allowed, reached, 2);
-                read_out.run(game, until).map(Win::Here)
+                let mut read_out = Sweep::new(game, allowed, reached, 2);
+                read_out.run(game, until)
             }
             (None, Kind::Sweep) => {
-                let sweep = Sweep::new(Restrictions { threads, ..allowed }, reached, usize::MAX);
+                let sweep = Sweep::new(
+                    game,
+                    Restrictions { threads, ..allowed },
+                    reached,
+                    usize::MAX,
+                );
                 let share = 1 << (count / directions + 1).trailing_zeros().min(10);
                 self.sweep = Some((sweep, SWEEP_WORK * 8 * share));
                 None
             }
-            (None, Kind::Short | Kind::Solve | Kind::Long) => None,
+            (None, Kind::Short | Kind::Long) => None,
         }
     }
 
@@ -225,6 +215,7 @@ impl Walker {
             few_objects: true,
             object_size: None,
             evaluates_again: rng.chance(3),
+            numbers_by_function: true,
             uses_cells: !game.setup.seeks_hazards || rng.chance(60),
         };
         // Where every list is empty, keys that are strings meet.
@@ -232,16 +223,15 @@ impl Walker {
         Restrictions {
             size: if is_bare { 0 } else { drawn.size },
             few_objects: drawn.one_object,
-            object_size: OBJECT_SIZES[mix(drawn.seed, 0) as usize % OBJECT_SIZES.len()],
+            object_size: Rng(drawn.seed).among(&Restrictions::OBJECT_SIZES),
             ..drawn
         }
     }
 
-    /// A small integer, or one near a literal, a solution or something that a term gave.
+    /// A small integer, or one near a literal or something that a term gave.
     fn integer(&self, game: &Game, rng: &mut Rng) -> i64 {
         let base = match rng.below(10) {
-            0..3 => rng.one_of(self.literals.iter()),
-            3..5 => rng.one_of(self.solver.solutions.iter()),
+            0..5 => rng.one_of(self.literals.iter()),
             5 => rng.one_of(game.seen.iter()),
             6 => Some(rng.below(41) as i64 - 20),
             _ => None,

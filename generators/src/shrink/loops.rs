@@ -5,11 +5,42 @@ use ficus_syntax::{BinaryOp, Expr, ExprKind, Literal, PatternKind};
 use num_bigint::BigInt;
 
 use super::rename::numbered;
-use crate::edit::{Statement, counted_loop};
+use crate::edit::{Statement, counted_loop, named_call};
 
 /// The most statements in one round of a loop.
 const MAX_PERIOD: usize = 6;
 const MIN_ROUNDS: usize = 3;
+
+/// The context with a loop for each repetition of at least so many statements. That keeps its
+/// meaning, so it needs no search.
+pub(super) fn all_rolled(context: &Expr, least: usize) -> Expr {
+    let statements = |it: &Expr| Statement::chain(it).0.len();
+    let shortest = rolled(context).into_iter().min_by_key(statements);
+    // A loop is two statements.
+    let shorter = shortest.filter(|it| statements(it) + least <= statements(context) + 2);
+    (shorter.as_ref().unwrap_or(context)).map_children(|part| all_rolled(part, least))
+}
+
+/// Whether a function calls itself on a constant, as a loop does whose counter was simplified away.
+/// Its bound would then mislead.
+pub(super) fn has_lost_a_counter(context: &Expr) -> bool {
+    context.descendants().any(|function| {
+        let ExprKind::Fun(Some(name), parameter, body) = function.kind() else {
+            return false;
+        };
+        let mut calls = body.descendants().filter_map(named_call);
+        let is_stale = |argument: &Expr| {
+            matches!(
+                argument.kind(),
+                ExprKind::Literal(Literal::Int(_)) | ExprKind::Var(_)
+            )
+        };
+        let counts = |it: &Expr| matches!(it.kind(), ExprKind::Binary(BinaryOp::Lt, ..));
+        matches!(body.kind(), ExprKind::If(bound, ..) if counts(bound))
+            && !parameter.variables().is_empty()
+            && calls.any(|(callee, arguments)| callee == &**name && is_stale(arguments[0]))
+    })
+}
 
 /// A loop for the statements at the start of a chain, if they repeat. Their integers may grow by
 /// the same step in each round.

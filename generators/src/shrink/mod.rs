@@ -31,12 +31,17 @@ use greedy::{Judge, reduce};
 use hazard::HazardOracle;
 use oracle::Oracle;
 
+/// So many statements that repeat become a loop before any search, which makes each cheaper. Fewer
+/// may yet be deleted, and become one at the end even if it has more tokens than they have.
+const ROLLED_AT_FIRST: usize = 14;
+const ROLLED_AT_LAST: usize = 6;
+
 /// A context that refutes the same claim, as short as a bounded amount of work can make it, with
 /// names taken from the terms. The result depends on the clock only if `limits` end it early.
 /// A proposal that cannot be checked within them is only tidied.
 pub fn shrink(problem: &Problem, proposal: Proposal, limits: &Limits) -> Proposal {
     let distinct = rename::distinct(&proposal.context);
-    let tidied = tidy::tidy(&distinct);
+    let tidied = with_loops(tidy::tidy(&distinct), ROLLED_AT_FIRST, problem);
     let rolled = nests::rolled(&tidied, &problem.ty).into_iter();
     let mut starts: Vec<Expr> = rolled
         .filter(|context| problem.admits(context))
@@ -62,6 +67,14 @@ pub fn shrink(problem: &Problem, proposal: Proposal, limits: &Limits) -> Proposa
     })
 }
 
+fn with_loops(context: Expr, least: usize, problem: &Problem) -> Expr {
+    let looping = loops::all_rolled(&context, least);
+    match looping != context && problem.admits(&looping) {
+        true => rename::distinct(&looping),
+        false => context,
+    }
+}
+
 /// None if none of the contexts to start from can be checked.
 fn shrink_outcome(
     problem: &Problem,
@@ -74,6 +87,7 @@ fn shrink_outcome(
     let opened = ending::assertions_moved_to_test(&start)
         .and_then(|context| oracle.restated(&tidy::tidy(&context)));
     let best = reduce(opened.unwrap_or(start), &mut oracle);
+    let best = with_loops(best, ROLLED_AT_LAST, problem);
     let context = names::readable(&tidy::hole_first(&best), problem);
     Some(match oracle.rejects(&context) {
         true => proposal.clone(),

@@ -5,6 +5,7 @@ use ficus_syntax::build::{binary, bind, call, fun, if_, int, let_, rec, unit, va
 use ficus_syntax::{BinaryOp, Expr, ExprKind, Name, PatternKind, deep};
 use ficus_typechecker::{Shape, Type};
 
+use super::loops;
 use super::rename::numbered;
 use crate::edit::{replace_all, replace_at};
 
@@ -46,6 +47,9 @@ struct Nest {
 
 impl Nest {
     fn at(site: &Expr) -> Option<Nest> {
+        // Statements that only follow each other read better as a loop.
+        (!matches!(site.kind(), ExprKind::Seq(..)) || loops::rolled(site).is_empty())
+            .then_some(())?;
         let same_form = |inner: &Expr| {
             std::mem::discriminant(inner.kind()) == std::mem::discriminant(site.kind())
         };

@@ -9,6 +9,7 @@ use super::allowance::Allowance;
 use super::cost::Cost;
 use super::ending::Ending;
 use super::greedy::Judge;
+use super::loops::has_lost_a_counter;
 use super::tidy::tidy;
 use crate::problem::Problem;
 
@@ -38,8 +39,10 @@ impl<'a> Oracle<'a> {
         if own.outcomes.is_empty() {
             return None;
         }
+        // Most candidates fail, and a search that meets the only log of theirs need not go on.
+        let only = own.outcomes.first().filter(|_| own.outcomes.len() == 1);
         let others = self
-            .explore(specification, &logging, None)
+            .explore(specification, &logging, only.cloned())
             .filter(Exploration::is_complete)?;
         let work = self.allowance.spent() - before;
         let mut contexts = ending.separating(&own.outcomes, &others.outcomes);
@@ -99,7 +102,7 @@ impl Judge for Oracle<'_> {
             return None;
         }
         let (candidate, bound) = (tidy(&candidate), Cost::of(best));
-        if Cost::of(&candidate) >= bound {
+        if Cost::of(&candidate) >= bound || has_lost_a_counter(&candidate) {
             return None;
         }
         if is_typed && candidate.alpha_eq(best) {

@@ -4,7 +4,7 @@ use ficus_generators::{
     Bounds, Coverage, Direction, Effects, Exhausted, Problem, Proposal, Worker,
 };
 use ficus_generators::{
-    Yields, advance, coverage, terms_of_any_type, unreached, with_yields, workers,
+    Yields, advance, coverage, shrink, terms_of_any_type, unreached, with_yields, workers,
 };
 use ficus_machine::Limits;
 
@@ -215,6 +215,86 @@ fn races_of_two_and_of_three_threads_are_found() {
     }
 }
 
+const LOCKED: &str = "let lock = ref false in
+    let rec locked f = if cas lock false true then (let r = f () in lock <- false; r) else locked f in";
+
+/// The client must also be short, which takes a loop.
+#[track_caller]
+fn assert_found_deep(hole: &str, left: &str, right: &str) {
+    let [left, right] = [left, right].map(|term| format!("{LOCKED} {term}"));
+    let problem = claim("conc", hole, &left, &right);
+    let mut fuzzer = all_workers(&problem).split_off(5);
+    let found = play_with(&mut fuzzer, &problem, 400).expect("a difference is found");
+    let shrunk = shrink(&problem, found, &Limits::default());
+    assert!(refutes(&problem, &shrunk), "{}", shrunk.context);
+    assert!(shrunk.context.size() < 120, "{}", shrunk.context);
+}
+
+#[test]
+fn a_race_is_found_behind_many_distinct_keys() {
+    let set = |copy| {
+        format!(
+            "let keys = ref [] in let size = ref 0 in
+            let rec has k l = match l with [] -> false | j :: l -> j = k + 0 || has k l in
+            let add k = locked (fun () ->
+              let old = !keys in
+              if not (has k old) then ((if faa size 1 = 5 * 9 then {copy}); keys <- k :: old)) in
+            (add, fun k -> has k !keys)"
+        )
+    };
+    let hole = "(int -> unit) * (int -> bool)";
+    assert_found_deep(hole, &set("keys <- []"), &set("()"));
+}
+
+#[test]
+fn a_call_is_paused_while_many_others_complete() {
+    assert_found_deep(
+        "(int -> unit) * (unit -> int * int)",
+        "let stamp = ref 0 in let value = ref 0 in
+        let rec read () =
+          let (s, a) = locked (fun () -> (!stamp, !value)) in
+          let (t, b) = locked (fun () -> (!stamp, !value)) in
+          if s = t then (a, b) else read () in
+        ((fun v -> locked (fun () -> value <- v; stamp <- (!stamp + 1) mod 24)), read)",
+        "let value = ref 0 in ((fun v -> value <- v), fun () -> let v = !value in (v, v))",
+    );
+}
+
+#[test]
+fn a_crowd_is_found_unless_the_threads_are_bounded() {
+    let crowded = "let inside = ref 0 in fun () -> faa inside 1; faa inside (-1) < 5";
+    assert_found_deep("unit -> bool", crowded, "fun () -> true");
+    let problem = claim("conc", "unit -> bool", crowded, "fun () -> true");
+    let bounds = Bounds {
+        crowd: 4,
+        ..Bounds::default()
+    };
+    let mut bounded = workers(&problem, &bounds, 0, 1, &Limits::default()).unwrap();
+    assert_eq!(play_with(&mut bounded, &problem, 30), None);
+}
+
+#[test]
+fn the_integers_of_a_race_are_solved() {
+    let account = "let last = ref 0 in let total = ref 0 in
+            fun x -> if x / 50 = 3 * !last + 1777 then (let t = !total in total <- t + 1; t)
+              else (last <- x mod 7; faa total 1)";
+    assert_found_deep(
+        "int -> int",
+        account,
+        "let total = ref 0 in fun (x : int) -> faa total 1",
+    );
+}
+
+#[test]
+fn a_loop_that_counts_in_a_cell_is_not_taken_for_a_spin() {
+    let counting = "let shared = ref 0 in fun x ->
+        let n = ref 0 in
+        (rec again () -> if !n < 12 then (!shared; n <- !n + 1; again ())) ();
+        3 * x + 7 = 100000";
+    let problem = claim("conc", "int -> bool", counting, "fun (x : int) -> false");
+    assert!(play(&problem, 5).0.is_some());
+}
+
 #[test]
 fn coverage_says_what_was_exhausted_and_what_never_ran() {
     let toggle = "let b = ref false in fun () -> b <- not !b; !b";
@@ -240,7 +320,7 @@ fn coverage_says_what_was_exhausted_and_what_never_ran() {
         &claim("heap", "int -> int", "fun x -> x + x", "fun x -> 2 * x"),
         3,
     );
-    assert!(coverage.is_sample && !coverage.is_everything());
+    assert!(coverage.sampled.integers && !coverage.is_everything());
     let endless = "fun () -> (rec up n -> up (n + 1)) 0";
     assert!(
         play(&claim("heap", "unit -> int", endless, "fun () -> 0"), 200)

@@ -1,6 +1,6 @@
 //! What the interaction search has ruled out, in the report's words.
 
-use ficus_generators::{Bounds, Coverage, Worker, unreached};
+use ficus_generators::{Bounds, Coverage, Sampled, Worker, obstacle, unreached};
 use serde::Serialize;
 
 use crate::query::claim::{Claim, is_bundled};
@@ -16,6 +16,8 @@ pub(crate) struct Covered {
     exhaustive: Vec<Bound>,
     /// The integers that those clients gave; none if they had no integers or lists to choose.
     integers: Option<Vec<i64>>,
+    #[serde(skip)]
+    sampled: Sampled,
     /// How many values of each abstract type they made from none, if that was bounded.
     #[serde(skip_serializing_if = "Option::is_none")]
     objects: Option<usize>,
@@ -38,6 +40,36 @@ struct Branch {
     file: String,
     line: usize,
     source: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    obstacle: Option<Obstacle>,
+}
+
+/// A constant that the branch's condition compares with, and how near the other operand came.
+#[derive(Clone, Debug, Serialize)]
+struct Obstacle {
+    constant: String,
+    value: i64,
+    operand: String,
+    closest: i64,
+}
+
+impl Branch {
+    fn lines(&self) -> impl Iterator<Item = String> {
+        let why = self.obstacle.as_ref().map(|it| {
+            let Obstacle {
+                constant,
+                value,
+                operand,
+                closest,
+            } = it;
+            let bound = match *constant == value.to_string() {
+                true => format!("the bound is {value}"),
+                false => format!("`{constant}` is {value}"),
+            };
+            format!("  {bound}, and `{operand}` was seen no closer than {closest}")
+        });
+        std::iter::once(format!("{}:{}  {}", self.file, self.line, self.source)).chain(why)
+    }
 }
 
 impl Covered {
@@ -47,12 +79,23 @@ impl Covered {
         coverage: &Coverage,
         workers: &[Worker],
     ) -> Covered {
+        let snippet = |span| Some(abbreviate(claim.sources.snippet(span)?, WIDEST_SNIPPET));
+        let in_the_way = |span| {
+            let found = obstacle(&claim.problem, &coverage.approaches, span)?;
+            Some(Obstacle {
+                constant: snippet(found.constant.0)?,
+                value: found.constant.1,
+                operand: snippet(found.variable.0)?,
+                closest: found.variable.1,
+            })
+        };
         let branch = |&span| {
             let place = claim.sources.place(span)?;
             (!is_bundled(place.file)).then_some(Branch {
                 file: place.file.to_owned(),
                 line: place.line,
-                source: abbreviate(claim.sources.snippet(span)?, WIDEST_SNIPPET),
+                source: snippet(span)?,
+                obstacle: in_the_way(span),
             })
         };
         let unreached = unreached(&claim.problem, workers);
@@ -64,7 +107,8 @@ impl Covered {
                     calls: each.moves,
                 })
                 .collect(),
-            integers: coverage.is_sample.then(|| bounds.integers.clone()),
+            integers: coverage.sampled.any().then(|| bounds.integers.clone()),
+            sampled: coverage.sampled,
             objects: bounds.objects,
             cut: coverage.cuts,
             pairs: coverage.pairs,
@@ -90,7 +134,18 @@ impl Covered {
         let integers = self.integers.iter().filter(|_| !self.exhaustive.is_empty());
         let values = integers.map(|integers| {
             let integers = Vec::from_iter(integers.iter().map(i64::to_string)).join(", ");
-            format!("giving the integers {integers} and recursive data of up to 2 nodes")
+            let integers = self
+                .sampled
+                .integers
+                .then(|| format!("the integers {integers}"));
+            let data = self
+                .sampled
+                .data
+                .then(|| "recursive data of up to 2 nodes".to_owned());
+            format!(
+                "giving {}",
+                Vec::from_iter(integers.into_iter().chain(data)).join(" and ")
+            )
         });
         let objects = self.objects.iter().filter(|_| !self.exhaustive.is_empty());
         let objects = objects.map(|&most| format!("making {}", counted(most as u64, "object")));
@@ -107,7 +162,7 @@ impl Covered {
 
     pub(super) fn unreached_rows(&self) -> Vec<(&'static str, String)> {
         let listed = self.unreached.iter().take(MOST_LISTED);
-        let listed = listed.map(|Branch { file, line, source }| format!("{file}:{line}  {source}"));
+        let listed = listed.flat_map(Branch::lines);
         let more = self.unreached.len().saturating_sub(MOST_LISTED);
         let more = (more > 0).then(|| format!("and {more} more"));
         labelled("unreached", listed.chain(more))

@@ -19,6 +19,9 @@ const STATES_PER_CONTEXT: u64 = 2;
 const PROOF_WORK_PER_CONTEXT: u64 = 300;
 /// It gets so many times as much when a proof is what the user is after.
 const EAGER_FACTOR: u64 = 5;
+/// Most proofs with threads need more than the share of the default budget, so the prover's last
+/// turn makes that up to the share of so many contexts. A smaller budget asks for a quick answer.
+const LAST_TURN_CONTEXTS: u64 = 2_000;
 
 /// A counterexample found at the last moment gets this long to be confirmed.
 const GRACE: Duration = Duration::from_millis(400);
@@ -100,6 +103,12 @@ impl Effort {
     /// The same for the whole budget. Without one in work, only the clock bounds it.
     pub fn all_proof_work(&self) -> u64 {
         self.proof_work(self.contexts.unwrap_or(u64::MAX))
+    }
+
+    /// What that is raised to once every search has ended with nothing refuted, if it is raised.
+    pub fn last_proof_work(&self) -> Option<u64> {
+        let is_raised = (Effort::DEFAULT_CONTEXTS..LAST_TURN_CONTEXTS).contains(&self.contexts?);
+        is_raised.then(|| self.proof_work(LAST_TURN_CONTEXTS))
     }
 
     /// The limits of a stage that may use this share of the time that is left.

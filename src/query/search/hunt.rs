@@ -17,11 +17,12 @@ use crate::query::confirm::Refutation;
 /// most refutations are found. It gets as much however soon a search ends without one.
 const FIRST_STAGE: u64 = 60;
 /// After a refutation it gets only this, to see whether any call is ever blocked or stuck.
-const GLANCE: u64 = 12;
+const GLANCE: u64 = 8;
 /// From there on it gets one in so many of the other workers' work. The smaller share is for an
-/// implementation that they have never seen get stuck or wait.
+/// implementation that they have never seen get stuck or wait, and for all until the second stage.
 const SHARE: u64 = 2;
 const SMALL_SHARE: u64 = 8;
+const SECOND_STAGE: u64 = 600;
 /// What it gets when the search for outcomes ends early, if it has seen a call blocked or stuck.
 const LAST_STAGE: u64 = 256;
 /// After a proof it gets one part in so many of the budget. It stops at [`LAST_STAGE`] once there is
@@ -65,11 +66,14 @@ impl Hunt {
     /// Takes its share of the budget that the search for outcomes has used.
     pub fn keep_up(&mut self, rounds: &Rounds, triage: &mut Triage) -> Result<()> {
         let has_stalled = (rounds.workers.iter().chain(&self.workers)).any(Worker::has_stalled);
+        let second_stage = SECOND_STAGE.min(triage.effort.contexts.unwrap_or(u64::MAX) / 2);
         let due = match rounds.spent {
             spent if self.is_strict && (has_stalled || spent <= LAST_STAGE) => spent,
             spent if self.is_strict => LAST_STAGE.max(spent / SMALL_SHARE),
             ..FIRST_STAGE => 0,
-            spent if rounds.workers.iter().any(Worker::has_stalled) => spent / SHARE,
+            spent if spent >= second_stage && rounds.workers.iter().any(Worker::has_stalled) => {
+                spent / SHARE
+            }
             spent => spent / SMALL_SHARE,
         };
         self.play(due, rounds, triage)
@@ -88,11 +92,17 @@ impl Hunt {
             return Ok(());
         }
         let last_stage = budget.min(LAST_STAGE);
+        // With a verdict in hand, a wait that the specification has too is no reason to go on.
+        let is_suspect = if is_refuted {
+            Worker::has_seen_hazard
+        } else {
+            Worker::has_stalled
+        };
         // Once there is a hazard to show, the user need not wait for another.
         while rounds.spent < budget
             && self.spent < last_stage
             && self.found.is_empty()
-            && self.workers.iter().any(Worker::has_stalled)
+            && self.workers.iter().any(is_suspect)
             && self.can_play(triage)
         {
             self.play(last_stage.min(2 * self.spent), rounds, triage)?;

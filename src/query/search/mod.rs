@@ -87,6 +87,9 @@ pub(crate) fn search(claim: &Claim, effort: &Effort, proving: &mut Proving) -> R
         None if coverage.exhausted.is_empty() && statistics.decided == 0 => Evidence::NothingRan,
         None => Evidence::NoCounterexample,
     };
+    if !matches!(evidence, Evidence::Refuted(_)) {
+        prover.last_turn();
+    }
     Ok(Searched {
         evidence,
         hazards: hunt.found,

@@ -85,12 +85,28 @@ impl<'a, 'c> ProverTurns<'a, 'c> {
         if let Some(refutation) = self.follow_up(true, triage)? {
             return Ok(Some(refutation));
         }
-        let limits = effort.share_of_time(match effort.favours_proof() {
-            true => EAGER_SHARE_OF_TIME,
-            false => SHARE_OF_TIME,
-        });
-        self.proving.advance(effort.all_proof_work(), &limits);
+        self.proving
+            .advance(effort.all_proof_work(), &self.time_left());
         self.follow_up(true, triage)
+    }
+
+    /// Goes on beyond its share. It comes after every search, so it holds up no refutation.
+    pub fn last_turn(&mut self) {
+        let effort = self.effort;
+        if let Some(work) = effort
+            .last_proof_work()
+            .filter(|_| effort.strategy.proves())
+        {
+            self.proving.advance(work, &self.time_left());
+        }
+    }
+
+    fn time_left(&self) -> Limits {
+        self.effort
+            .share_of_time(match self.effort.favours_proof() {
+                true => EAGER_SHARE_OF_TIME,
+                false => SHARE_OF_TIME,
+            })
     }
 
     fn follow_up(

@@ -1,4 +1,4 @@
-//! Shares the budget between the strategies, in rounds that double and do not depend on the number
+//! Shares the budget between the strategies, in rounds that grow and do not depend on the number
 //! of threads.
 
 use ficus_generators::{Candidate, Problem, Trial, Worker, advance, work, workers};
@@ -13,6 +13,8 @@ use crate::query::claim::Claim;
 
 pub(super) const FIRST_ROUND: u64 = 4;
 pub(super) const LARGEST_ROUND: u64 = 256;
+/// A round is one part in so many of all before it, since a worker that wins waits for the others.
+const GROWTH: u64 = 5;
 /// Random contexts alone have no other work to hide their ragged end behind.
 const LARGEST_RANDOM_ROUND: u64 = 1024;
 /// Under a budget in work there are always this many walkers, and otherwise at least.
@@ -90,11 +92,11 @@ impl<'a> Rounds<'a> {
             scope.spawn_fifo(|_| trials = random::try_contexts(problem, seed, indices, limits));
         });
         self.spent += size;
-        let largest = match self.workers.is_empty() {
-            true => LARGEST_RANDOM_ROUND,
-            false => LARGEST_ROUND,
+        let (growth, largest) = match self.workers.is_empty() {
+            true => (1, LARGEST_RANDOM_ROUND),
+            false => (GROWTH, LARGEST_ROUND),
         };
-        self.size = largest.min(self.size * 2);
+        self.size = (self.spent / growth).clamp(FIRST_ROUND, largest);
         (candidates.into_iter().flatten().collect(), trials)
     }
 

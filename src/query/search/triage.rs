@@ -65,6 +65,9 @@ impl<'a> Triage<'a> {
             false => SHARE_FOR_SHRINKING,
         });
         let shrunk = shrink(&self.claim.problem, proposal.clone(), &limits);
+        if self.is_due_to_sampling(|| shrunk.clone()) {
+            return Ok(None);
+        }
         if shrunk != proposal
             && let Some(refutation) = self.examine(shrunk, &self.effort.to_confirm())?
         {
@@ -199,8 +202,30 @@ impl<'a> Triage<'a> {
         proposal.symptom.hazard().is_some() && !self.claim.strict
     }
 
+    /// Whether the specification's random numbers were only sampled, and this shrunk context is
+    /// cleared once they take every value. The calls that it has lost would only multiply those.
+    fn is_due_to_sampling(&self, shrunk: impl FnOnce() -> Proposal) -> bool {
+        self.claim.exact.is_some() && {
+            let shrunk = shrunk();
+            let (claim, context) = (
+                self.claim.towards(shrunk.direction),
+                Context::generated(&shrunk.context),
+            );
+            let limits = self
+                .effort
+                .share_of_time(SHARE_FOR_A_WARNING)
+                .capped(RETRY_STATES, RETRY_FUEL);
+            let confirmed = confirm(&claim, &context, shrunk.symptom.into(), &limits);
+            matches!(confirmed, Ok(Confirmation::Agrees(_)))
+        }
+    }
+
     fn keep(&mut self, suspect: Proposal, cut: Box<CutComparison>) {
         if self.is_warning(&suspect) || cut.clears(suspect.direction, suspect.symptom) {
+            return;
+        }
+        let limits = self.effort.share_of_time(SHARE_FOR_A_WARNING);
+        if self.is_due_to_sampling(|| shrink(&self.claim.problem, suspect.clone(), &limits)) {
             return;
         }
         if self.open.is_empty() {
