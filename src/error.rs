@@ -16,6 +16,12 @@ pub struct Error {
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
+    /// The first place that it points to.
+    pub(crate) fn place(&self) -> Option<ficus_syntax::Place<'_>> {
+        let mut labels = self.diagnostic.labels.iter();
+        labels.find_map(|(span, _)| self.sources.place(*span))
+    }
+
     /// An error that stands in no source file.
     pub(crate) fn new(message: impl Into<String>) -> Error {
         Error::located(Diagnostic::new(message), &Sources::default())

@@ -6,20 +6,27 @@ use itertools::Either;
 use super::sample::Sample;
 use super::trials::{TrialInput, TrialOutput, Trials, term_scope, with_terms};
 use crate::error::{Error, Result};
-use crate::query::{Claim, Effort, Verdict, decide};
+use crate::query::{Claim, Effort, Verdict, decide, is_bundled};
 use crate::store::campaign::Finding;
 use crate::wording::abbreviate;
 
+/// The editions of a campaign, which say what it mutates.
+const WITH_LIBRARIES: u64 = 0;
+const OWN_CODE: u64 = 1;
+
 pub(crate) struct Mutants {
     claim: Claim,
-    mutants: Vec<Mutant>,
+    all: Vec<Mutant>,
+    /// The indices of those that are not in a bundled library.
+    own: Vec<usize>,
+    with_libraries: bool,
     /// The budget for each mutant.
     contexts: u64,
 }
 
 impl Mutants {
     /// Fails unless the term itself passes, as every mutant would otherwise die with it.
-    pub fn new(claim: Claim, effort: &Effort) -> Result<Mutants> {
+    pub fn new(claim: Claim, with_libraries: bool, effort: &Effort) -> Result<Mutants> {
         let (name, problem) = (&claim.names.left, &claim.problem);
         let scope = term_scope(&claim)?;
         let term = problem.left.term();
@@ -45,9 +52,14 @@ impl Mutants {
             .hint("mend it first: `ficus-refine TERM SPEC` shows the run"));
         }
         let contexts = effort.contexts.unwrap_or(Effort::DEFAULT_CONTEXTS);
+        let place = |index: &usize| claim.sources.place(mutants[*index].span);
+        let is_own = |index: &usize| place(index).is_none_or(|at| !is_bundled(at.file));
+        let own = Vec::from_iter((0..mutants.len()).filter(is_own));
         Ok(Mutants {
+            with_libraries: with_libraries || own.is_empty(),
             claim,
-            mutants,
+            all: mutants,
+            own,
             contexts,
         })
     }
@@ -72,7 +84,11 @@ fn in_ocaml(mutant: Mutant, claim: &Claim) -> Option<Mutant> {
 
 impl Trials for Mutants {
     fn run(&self, input: &TrialInput) -> Result<TrialOutput> {
-        let (mutant, problem) = (&self.mutants[input.index as usize], &self.claim.problem);
+        let index = match input.edition {
+            WITH_LIBRARIES => input.index as usize,
+            _ => self.own[input.index as usize],
+        };
+        let (mutant, problem) = (&self.all[index], &self.claim.problem);
         let claim = with_terms(&self.claim, &mutant.term, problem.right.term(), &problem.ty)?;
         let report = decide(&claim, &input.effort(self.contexts))?;
         let verdict = report.verdict();
@@ -96,7 +112,19 @@ impl Trials for Mutants {
         Ok(TrialOutput { sample, finding })
     }
 
-    fn count(&self) -> Option<u64> {
-        Some(self.mutants.len() as u64)
+    fn edition(&self) -> u64 {
+        if self.with_libraries || self.own.len() == self.all.len() {
+            WITH_LIBRARIES
+        } else {
+            OWN_CODE
+        }
+    }
+
+    fn count(&self, edition: u64) -> Option<u64> {
+        Some(if edition == WITH_LIBRARIES {
+            self.all.len()
+        } else {
+            self.own.len()
+        } as u64)
     }
 }

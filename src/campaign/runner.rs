@@ -36,7 +36,7 @@ pub(crate) fn run(trials: &dyn Trials, plan: &Plan) -> Result<Ledger> {
         edition: trials.edition(),
         ..Ledger::new(campaign.clone(), shard)
     });
-    ledger.trials = chain(plan.trials, trials.count()).min();
+    ledger.trials = chain(plan.trials, trials.count(ledger.edition)).min();
     ledger.most_findings = chain(plan.most_findings, trials.most_findings()).min();
     let share = ledger
         .trials

@@ -28,7 +28,7 @@ pub(crate) trait Trials: Sync {
     }
 
     /// How many trials there are, if they run out.
-    fn count(&self) -> Option<u64> {
+    fn count(&self, _edition: u64) -> Option<u64> {
         None
     }
 

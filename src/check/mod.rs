@@ -42,6 +42,7 @@ pub(crate) fn check(
     reader.check_values_used()?;
     let predicate = post.map(|text| Postcondition::read(text, &mut reader));
     let predicate = predicate.transpose()?;
+    let warnings = reader.take_warnings();
     let mut sources = reader.sources;
     let ghosts = with_ghosts(&stack, &module, &mut sources).within(&sources)?;
     let has_ghosts = ghosts.is_some();
@@ -76,6 +77,7 @@ pub(crate) fn check(
         conclusion,
         strict,
         hang,
+        warnings,
     })
 }
 

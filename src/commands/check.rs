@@ -46,6 +46,7 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
         strict,
         &limits,
     )?;
+    console::warn(&report.warnings);
     console::print(&match json {
         true => report.to_json().to_string(),
         false => {

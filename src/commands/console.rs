@@ -6,6 +6,8 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
+use anstream::stream::RawStream;
+use anstream::{AutoStream, ColorChoice};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::error::{Error, Result};
@@ -61,6 +63,13 @@ pub(super) fn note(text: &str) {
     let _ = writeln!(io::stderr(), "{text}");
 }
 
+pub(super) fn warn(sentences: &[String]) {
+    for sentence in sentences {
+        clear_progress();
+        note(&format!("warning: {sentence}"));
+    }
+}
+
 fn begin_answer() {
     *ANSWERED.lock().unwrap_or_else(PoisonError::into_inner) = true;
     clear_progress();
@@ -82,10 +91,10 @@ pub(super) fn palette() -> Palette {
     Palette { color }
 }
 
-fn wants_color(stream: &impl IsTerminal) -> bool {
-    let is_set = |name| env::var_os(name).is_some_and(|value| !value.is_empty());
-    let is_dumb = env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
-    !is_set("NO_COLOR") && (is_set("CLICOLOR_FORCE") || stream.is_terminal() && !is_dumb)
+fn wants_color(stream: &impl RawStream) -> bool {
+    // anstream takes any value of this for a yes, and most tools take 0 for a no.
+    let is_unforced = env::var_os("CLICOLOR_FORCE").is_some_and(|value| value == "0");
+    AutoStream::choice(stream) != ColorChoice::Never && (stream.is_terminal() || !is_unforced)
 }
 
 /// A line on the terminal that shows the latest message, until the answer is printed.

@@ -49,6 +49,9 @@ pub(super) enum Kind {
         #[arg(long, value_name = "N", default_value_t = Effort::DEFAULT_CONTEXTS)]
         #[arg(value_parser = clap::value_parser!(u64).range(1..))]
         contexts: u64,
+        /// Also mutate the bundled libraries that LEFT imports
+        #[arg(long)]
+        libraries: bool,
         #[command(flatten)]
         campaign: CampaignOptions,
     },
@@ -147,10 +150,11 @@ pub(super) fn execute(kind: &Kind) -> Result<Exit> {
         Kind::Mutants {
             terms,
             contexts,
+            libraries,
             campaign,
         } => campaign.run(MUTANTS, &terms.query(), *contexts, |claim, effort| {
             let contexts = Some(*contexts);
-            Mutants::new(claim, &Effort { contexts, ..effort })
+            Mutants::new(claim, *libraries, &Effort { contexts, ..effort })
         }),
         Kind::Itself { proofs, options } => match proofs {
             true => options.run("self", 1, ProofCheck::new),

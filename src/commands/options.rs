@@ -120,10 +120,9 @@ pub(super) struct SearchOptions {
     /// A budget in work: with it, one seed gives one result on any machine
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     pub contexts: Option<u64>,
-    /// The most threads of a client
-    #[arg(long, value_name = "N", default_value_t = Bounds::default().threads as u16,
-          value_parser = clap::value_parser!(u16).range(1..=16))]
-    threads: u16,
+    /// The most threads of a client [default: 3 if it is covered exhaustively, and otherwise 7]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=16))]
+    threads: Option<u16>,
     /// The most calls, accesses and callback returns of a client that is covered exhaustively
     #[arg(long, value_name = "N", default_value_t = Bounds::default().moves)]
     calls: usize,
@@ -139,16 +138,18 @@ pub(super) struct SearchOptions {
 
 impl SearchOptions {
     pub fn effort(&self, limits: Limits) -> Effort {
+        let usual = Bounds::default();
         Effort {
             strategy: self.strategy,
             seed: self.seed,
             contexts: self.contexts,
             bounds: Bounds {
-                threads: self.threads.into(),
+                threads: self.threads.map_or(usual.threads, usize::from),
+                crowd: self.threads.map_or(usual.crowd, usize::from),
                 moves: self.calls,
                 integers: self.integers.clone(),
                 objects: self.objects.map(usize::from),
-                ..Bounds::default()
+                ..usual
             },
             limits,
             progress: None,

@@ -7,6 +7,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use ficus_machine::Limits;
+use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::console;
 use crate::error::{Error, Result};
@@ -33,7 +34,7 @@ pub(super) struct Resources {
 }
 
 impl Resources {
-    /// Sizes the thread pool, listens for Ctrl-C, and starts the clock.
+    /// Sizes the thread pool, listens for Ctrl-C and SIGTERM, and starts the clock.
     pub fn start(&self, default_timeout: Option<Duration>) -> Result<Limits> {
         let timeout = self.timeout.or(default_timeout);
         let deadline = timeout.map(|timeout| Instant::now() + timeout);
@@ -43,9 +44,10 @@ impl Resources {
                 .map_err(|error| Error::new(format!("cannot start {jobs} threads: {error}")))?;
         }
         let interrupt = Arc::new(AtomicBool::new(false));
-        let flag = Arc::clone(&interrupt);
-        // Without a handler Ctrl-C still ends the process, only with nothing printed.
-        let _ = ctrlc::set_handler(move || flag.store(true, Ordering::Relaxed));
+        for signal in [SIGINT, SIGTERM] {
+            // Without a handler the signal still ends the process, only with nothing printed.
+            let _ = signal_hook::flag::register(signal, Arc::clone(&interrupt));
+        }
         Ok(Limits {
             memory: self.memory,
             deadline,

@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 
 use ficus_machine::{Completeness, Engine, Program, Search};
+use ficus_readers::heaplang;
 
 use super::console::{self, Exit};
 use super::options::OneProgram;
@@ -10,7 +11,7 @@ use super::resources::{self, DEFAULT_TIMEOUT};
 use crate::error::{Locate, Result};
 use crate::input::ocaml::{ModulePath, OcamlPaths, read_program};
 use crate::query::{Effort, refusal, reject_faults};
-use crate::report::{Unanswered, run};
+use crate::report::{Unanswered, heaplang_values, run};
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -58,14 +59,15 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
         None => reader.term(&input)?,
     };
     reader.check_values_used()?;
+    console::warn(&reader.take_warnings());
     let program = Program::closed(&stack, &term).within(&reader.sources)?;
     if let Some(progress) = console::progress() {
         progress("exploring".to_owned());
     }
     // Traces may be endless where states are not, so they get only half of the time.
     let half = Effort::within(limits.clone()).share_of_time(0.5);
-    let traces = options.traces.map(|most| program.traces(most.get(), &half));
-    let exploration = program.explore(&Search {
+    let mut traces = options.traces.map(|most| program.traces(most.get(), &half));
+    let mut exploration = program.explore(&Search {
         engine: match options.engine {
             EngineName::Native => Engine::Native,
             EngineName::Machine => Engine::Machine,
@@ -86,6 +88,9 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
                 .any(|fault| refusal(fault).is_some())
             {
                 reject_faults(&program, &exploration, &limits).within(&reader.sources)?;
+            }
+            if reader.sources.find(heaplang::RUNTIME_FILE).is_some() {
+                heaplang_values::decode(&mut exploration, traces.as_mut());
             }
             run::texts(&exploration.outcomes)
         }

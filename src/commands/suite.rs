@@ -1,6 +1,7 @@
 //! `ficus-refine suite PATH…` and `ficus-refine lemmas PATH…`
 
 use std::path::PathBuf;
+use std::time::Instant;
 
 use super::console::{self, Exit};
 use super::options::{SearchOptions, Strictness};
@@ -8,11 +9,11 @@ use super::reproduce::reproduction;
 use super::resources::{self, Resources};
 use crate::error::{Error, Result};
 use crate::input::rocq::LoadPath;
-use crate::input::{DEFAULT_STACK, Query, Reader};
+use crate::input::{DEFAULT_STACK, Query};
 use crate::query::Effort;
 use crate::report::Unanswered;
 use crate::report::html::Page;
-use crate::report::suite::{Status, to_json, to_junit, to_text, worst};
+use crate::report::suite::{Status, error_to_junit, to_json, to_junit, to_text, worst};
 use crate::store::cases::Case;
 use crate::store::{check_writable, write_file};
 use crate::suite;
@@ -80,21 +81,10 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
 
 pub(super) fn execute_lemmas(options: &LemmaOptions) -> Result<Exit> {
     run(&options.run, false, || {
-        // A fault of the flags must not pass for a reason to skip every lemma.
-        Reader::default().stack(&options.handlers)?;
         let mut model = Query::new("", "").under(&options.handlers);
         model.strict = options.run.strictness.chosen();
         model.load_path = options.load_path.clone();
-        model.shares_values = true;
-        let mut cases = Vec::new();
-        for path in &options.paths {
-            cases.extend(Case::of_lemmas(path, &model)?);
-        }
-        if cases.is_empty() {
-            return Err(Error::new("no lemma there states a refinement")
-                .hint("such a lemma has `REL a << b : A` or `∅ ⊨ a ≤ctx≤ b : τ`"));
-        }
-        Ok(cases)
+        Case::of_lemmas(&options.paths, &model)
     })
 }
 
@@ -109,7 +99,17 @@ fn run(
     for path in options.junit.iter().chain(&options.html) {
         check_writable(path)?;
     }
-    let cases = options.filtered(load()?)?;
+    let write_error = |error: &Error| {
+        let mut files = options.junit.iter();
+        files.try_for_each(|path| write_file(path, &error_to_junit(error)))
+    };
+    // A run that is killed must not leave the results of an earlier one, or none.
+    write_error(&Error::new("the run was ended before it had any results"))?;
+    let started = Instant::now();
+    let cases = match load().and_then(|cases| options.filtered(cases)) {
+        Ok(cases) => cases,
+        Err(error) => return write_error(&error).and(Err(error)),
+    };
 
     let results = suite::run(&cases, &effort, afresh, console::progress());
 
@@ -121,7 +121,7 @@ fn run(
     let errors = broken.filter_map(|case| case.checks.as_ref().err());
     errors.for_each(console::print_error);
     if let Some(path) = &options.junit {
-        write_file(path, &to_junit(&results))?;
+        write_file(path, &to_junit(&results, started.elapsed()))?;
     }
     if let Some(path) = &options.html {
         write_file(

@@ -32,6 +32,7 @@ pub(super) fn execute(options: &Options) -> Result<Exit> {
     reader.follow(&options.load_path)?;
     let module = reader.module(&input)?;
     reader.check_values_used()?;
+    console::warn(&reader.take_warnings());
     if module.body.is_none() && !module.definitions.is_empty() && options.ty.is_none() {
         let defined = check_library(&module, &scope).within(&reader.sources)?;
         let lines: Vec<String> = defined

@@ -24,6 +24,8 @@ pub(crate) struct CheckReport {
     /// Whether a hang is a failure.
     pub strict: bool,
     pub hang: Hang,
+    /// What the program's reader warned of.
+    pub warnings: Vec<String>,
 }
 
 /// What the search for a hang found.

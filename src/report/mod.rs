@@ -5,6 +5,7 @@
 
 pub(crate) mod campaign;
 pub(crate) mod check;
+pub(crate) mod heaplang_values;
 pub(crate) mod html;
 mod json;
 mod lanes;

@@ -39,10 +39,8 @@ pub(super) fn brief(report: &Report) -> Vec<String> {
     let searches = report.statistics.iter();
     let untested = searches.flat_map(|search| &search.never_returning);
     let untested = untested.map(|call| of_untested(&report.claim, call));
-    report
-        .unconfirmed
-        .iter()
-        .map(explain)
+    (report.claim.warnings.iter().cloned())
+        .chain(report.unconfirmed.iter().map(explain))
         .chain(untested)
         .chain(of_races(report))
         .chain(of_nothing_returned(report).map(str::to_owned))

@@ -167,6 +167,32 @@ fn a_finding_under_a_list_of_booleans_is_a_case_that_runs() {
 }
 
 #[test]
+fn bundled_libraries_are_mutated_only_if_the_campaign_began_so() {
+    let sandbox = Sandbox::new();
+    let term = "import lock let l = new_lock () in let n = ref 0 in fun () -> with_lock l (fun () -> faa n 1)";
+    sandbox.write("a.fl", term);
+    let trials = |options: &str| {
+        let ran = sandbox.run(&format!(
+            "fuzz mutants a.fl a.fl --contexts 2 --json {options}"
+        ));
+        let report = ran.json();
+        (
+            report["tally"]["trials"].as_u64().unwrap(),
+            report["findings"].to_string().contains("<lock"),
+        )
+    };
+    let ((own, blames_lock), all) = (trials("--out own"), trials("--out all --libraries"));
+    assert!(!blames_lock && all.1 && own < all.0, "{own} {all:?}");
+    trials("--out resumed --libraries --trials 1");
+    assert_eq!(trials("--out resumed"), all);
+    trials("--out first --shard 0/2");
+    trials("--out second --shard 1/2 --libraries");
+    sandbox
+        .run("fuzz merge first second --out both")
+        .refuses("--libraries");
+}
+
+#[test]
 fn mutants_that_survive_are_listed() {
     let sandbox = Sandbox::new();
     sandbox.write(

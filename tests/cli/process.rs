@@ -37,6 +37,10 @@ fn the_timeout_covers_an_input_that_never_ends() {
 
 #[test]
 fn an_interrupt_prints_what_is_known_and_is_no_success() {
+    ["INT", "TERM"].into_iter().for_each(interrupt_by);
+}
+
+fn interrupt_by(signal: &str) {
     let sandbox = Sandbox::new();
     let script = "exec ficus-refine - examples/atomic.fl --timeout 600";
     let mut command = sandbox.command(script);
@@ -50,7 +54,9 @@ fn an_interrupt_prints_what_is_known_and_is_no_success() {
         .unwrap()
         .write_all(term.as_bytes())
         .unwrap();
-    sandbox.shell(&format!("kill -INT {}", child.id())).exits(0);
+    sandbox
+        .shell(&format!("kill -{signal} {}", child.id()))
+        .exits(0);
     let ran = Ran::new(script, child.wait_with_output().unwrap());
     ran.exits(3).prints("inconclusive").prints("an interrupt");
 }
@@ -67,6 +73,7 @@ fn no_color_wins_over_forced_colour() {
     for right in ["examples/yield.fl", "examples/racy.fl"] {
         assert!(!is_coloured("", right));
         assert!(is_coloured("CLICOLOR_FORCE=1", right));
+        assert!(!is_coloured("CLICOLOR_FORCE=0", right));
         assert!(!is_coloured("CLICOLOR_FORCE=1 NO_COLOR=1", right));
     }
 }

@@ -117,6 +117,56 @@ fn junit_keeps_names_as_text() {
 }
 
 #[test]
+fn junit_says_what_failed_and_where() {
+    let sandbox = Sandbox::new();
+    let case = |name, label| {
+        format!("[[case]]\nname = \"{name}\"\nleft = \"1\"\nright = \"2\"\n{label}\n")
+    };
+    sandbox.write(
+        "a.toml",
+        &(case("wrong", "forward = \"holds\"") + &case("bare", "")),
+    );
+    sandbox.run("suite a.toml --junit out.xml").exits(1);
+    let xml = sandbox.read("out.xml");
+    for part in [
+        "errors=\"0\" skipped=\"1\" time=\"",
+        "file=\"a.toml\" line=\"2\"",
+        "<failure message=\"forward is labelled `holds`, but the verdict is refuted\">",
+        "line=\"7\">\n      <skipped message=\"it has no `forward` or `backward` label\">",
+    ] {
+        assert!(xml.contains(part), "{part}\n{xml}");
+    }
+    sandbox
+        .run("suite a.toml --filter bare")
+        .exits(0)
+        .prints("1 case: 1 skipped");
+    let report = sandbox
+        .run("suite a.toml --filter bare --json")
+        .exits(0)
+        .json();
+    assert_eq!(
+        [&report["status"], &report["cases"][0]["status"]],
+        ["ok"; 2]
+    );
+}
+
+#[test]
+fn junit_is_left_by_a_malformed_file_and_its_folder_is_checked_first() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.toml", "[[case]]\nname = <\n");
+    sandbox.run("suite a.toml --junit out.xml").exits(2);
+    let xml = sandbox.read("out.xml");
+    assert!(
+        xml.contains("file=\"a.toml\" line=\"2\">\n      <error "),
+        "{xml}"
+    );
+    assert!(xml.contains("name = &lt;"), "{xml}");
+    sandbox
+        .run("suite a.toml --junit nowhere/out.xml")
+        .refuses("nowhere/out.xml");
+}
+
+#[test]
 fn a_suite_that_runs_out_of_time_is_inconclusive() {
     // The prover would settle the claim.
     let endless = "--strategy random --contexts 1000000000000 --timeout 0.2";

@@ -12,14 +12,14 @@ use crate::error::Result;
 use crate::query::{Report, Verdict, direction_name};
 use crate::store::cases::{Case, Label};
 
-pub(crate) use junit::to_junit;
+pub(crate) use junit::{error_to_junit, to_junit};
 pub(crate) use summary::{COLUMNS, row, to_json, to_text, totals, worst};
 
 /// How a case or one of its labels fared, from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::Display)]
 #[strum(serialize_all = "lowercase")]
 pub(crate) enum Status {
-    /// The case is a lemma whose claim cannot be tested.
+    /// The case has no label, or is a lemma whose claim cannot be tested.
     Skipped,
     Ok,
     Inconclusive,
@@ -82,19 +82,43 @@ impl CaseResult {
                 .iter()
                 .map(LabelResult::status)
                 .max()
-                .unwrap_or(Status::Ok),
+                .unwrap_or(Status::Skipped),
             Err(_) if self.is_skipped => Status::Skipped,
             Err(_) => Status::Broken,
         }
     }
 
-    /// Why a lemma was skipped, in a line that starts with the place.
+    pub fn is_unlabelled(&self) -> bool {
+        self.checks.as_ref().is_ok_and(Vec::is_empty)
+    }
+
+    /// Why the status is not [`Status::Ok`], in a line.
+    pub fn headline(&self) -> String {
+        let at_odds = |check: &LabelResult| {
+            let (direction, verdict) = (direction_name(check.direction), check.report.verdict());
+            let is_ok = check.status() == Status::Ok;
+            (!is_ok).then(|| {
+                format!(
+                    "{direction} is labelled `{}`, but the verdict is {verdict}",
+                    check.label
+                )
+            })
+        };
+        self.reason().unwrap_or_else(|| match &self.checks {
+            Ok(checks) => Vec::from_iter(checks.iter().filter_map(at_odds)).join("; "),
+            Err(error) => error.diagnostic.message.to_string(),
+        })
+    }
+
+    /// Why it was skipped, in a line. For a lemma that starts with the place.
     pub fn reason(&self) -> Option<String> {
+        if self.is_unlabelled() {
+            return Some("it has no `forward` or `backward` label".to_owned());
+        }
         let error = self.checks.as_ref().err().filter(|_| self.is_skipped)?;
-        let (diagnostic, mut labels) = (&error.diagnostic, error.diagnostic.labels.iter());
-        let place = labels.find_map(|(span, _)| error.sources.place(*span));
+        let place = error.place();
         let place = place.map_or(String::new(), |it| format!("{}:{}: ", it.file, it.line));
-        Some(format!("{place}{}", diagnostic.message))
+        Some(format!("{place}{}", error.diagnostic.message))
     }
 
     /// Each warning of each label, in a sentence.

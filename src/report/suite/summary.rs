@@ -116,13 +116,19 @@ fn describe(check: &LabelResult) -> String {
 pub(crate) fn to_json(results: &[CaseResult]) -> Value {
     let cases = results.iter().map(|result| {
         let case = &result.case;
+        // Scripts know a case with no label as `ok`.
+        let status = if result.is_unlabelled() {
+            Status::Ok
+        } else {
+            result.status()
+        };
         let mut object = json!({
             "name": case.name(),
             "file": case.path().display().to_string(),
             "family": case.entry.family,
             "about": case.entry.about,
             "basis": case.entry.basis,
-            "status": result.status().to_string(),
+            "status": status.to_string(),
             "warnings": result.warnings(),
             "seconds": result.time.as_secs_f64(),
             "error": result.checks.as_ref().err().map(ToString::to_string),

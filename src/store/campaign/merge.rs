@@ -24,6 +24,14 @@ pub(crate) fn merge(folders: &[PathBuf], out: &Path) -> Result<Ledger> {
         ));
     };
     let ledgers = || parts.values().map(|part| &part.ledger);
+    // The shards of a list of mutants cover it only if they number it alike.
+    let is_mixed = ledgers().any(|ledger| ledger.edition != first.ledger.edition);
+    if is_mixed && first.ledger.campaign.kind == "mutants" {
+        return Err(Error::new(
+            "some of these shards mutate the bundled libraries, and some do not",
+        )
+        .hint("run those that do not again with --libraries, in new folders"));
+    }
     let mut merged = Ledger::new(first.ledger.campaign.clone(), None);
     merged.trials = ledgers().filter_map(|ledger| ledger.trials).max();
     merged.most_findings = ledgers().filter_map(|ledger| ledger.most_findings).min();
