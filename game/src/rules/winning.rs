@@ -88,8 +88,13 @@ impl Play<'_> {
 
     /// The highest-numbered abstract type in that.
     pub fn youngest_variable(&self, held: u32) -> Option<u32> {
+        self.variables_of(held).next_back()
+    }
+
+    /// The abstract types in the type of a held value, oldest first.
+    pub fn variables_of(&self, held: u32) -> impl DoubleEndedIterator<Item = u32> {
         let ty = self.held_type(held);
-        (0..self.end.variables).rfind(|&number| ty.mentions(&variable_name(number)))
+        (0..self.end.variables).filter(|&number| ty.mentions(&variable_name(number)))
     }
 
     /// The type of a function that the client gave.

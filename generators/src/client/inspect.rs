@@ -67,7 +67,7 @@ impl<'a> Inspection<'_, 'a> {
                     false => (pattern, None),
                 };
                 lines.push(Line::Unpack(variable_name(*variable), simple, expr));
-                self.writer.declare_saved(Some(*variable), lines);
+                self.writer.scopes.enter(Some(*variable), lines);
                 lines.extend(refutable.map(|refutable| Line::Match(refutable, var(name))));
             }
             _ => match self.pattern(value, &mut rest) {

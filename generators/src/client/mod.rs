@@ -8,6 +8,7 @@ mod inspect;
 mod layout;
 mod lines;
 mod prune;
+mod scopes;
 mod write;
 
 use ficus_game::{Play, work};

@@ -6,13 +6,14 @@ use ficus_game::{Move, Play, Value, variable_name};
 use ficus_machine::Access;
 use ficus_syntax::build::{
     annotated, apply, binary, bind, boolean, call, fun, hole, if_, int, let_, match_, named_type,
-    none, pair, rec, seq, unary, unit, unit_pattern, var, wildcard,
+    pair, rec, seq, unary, unit, unit_pattern, var, wildcard,
 };
 use ficus_syntax::{Alias, BinaryOp, Expr, ExprKind, Name, PatternKind, TypeExpr, UnaryOp, deep};
 use ficus_typechecker::{Shape, Type};
 
 use super::layout::{Layout, MAIN, MainRole, Statement};
 use super::lines::{self, Line};
+use super::scopes::{Scopes, value_cell};
 use crate::edit::{diverge, load, some, store};
 use crate::literal::{inject_left, simplest};
 
@@ -53,10 +54,10 @@ pub struct Writer<'a> {
     kept: Option<&'a BTreeSet<Check>>,
     /// Every check that the client could make.
     offered: BTreeSet<Check>,
-    /// What the last pass found: the held values that are used, those that are used out of scope
-    /// and so kept in a cell, and the outputs that are waited for.
+    /// What the last pass found: the held values that are used, those that are used out of scope,
+    /// and the outputs that are waited for.
     pub(super) used: BTreeSet<u32>,
-    saved: BTreeSet<u32>,
+    pub(super) scopes: Scopes<'a>,
     /// The callbacks that look at their argument.
     read_parameters: BTreeSet<u32>,
     flags: BTreeSet<usize>,
@@ -80,17 +81,21 @@ pub fn client(
         kept,
         offered: BTreeSet::new(),
         used: BTreeSet::new(),
-        saved: BTreeSet::new(),
+        scopes: Scopes::new(play),
         read_parameters: BTreeSet::new(),
         flags: BTreeSet::new(),
         in_scope: Vec::new(),
         globals: Vec::new(),
         global_cells: BTreeSet::new(),
     };
-    // The first pass finds what is used, the second what is out of scope, and the third is right.
+    // The first pass finds what is used, the second what is out of scope, and the last is right.
     writer.pass();
-    writer.saved.clear();
+    writer.scopes = Scopes::new(play);
     writer.pass();
+    // What a repacked type needs in scope is known only once all its cells are.
+    if writer.scopes.repacks() {
+        writer.pass();
+    }
     (lines::test(writer.pass()), writer.offered)
 }
 
@@ -112,7 +117,7 @@ impl Writer<'_> {
         for &output in &self.flags {
             all.push(Line::Let(bind(flag(output)), call("ref", [boolean(false)])));
         }
-        self.declare_saved(None, &mut all);
+        self.scopes.enter(None, &mut all);
         all.append(&mut body);
         all
     }
@@ -124,7 +129,7 @@ impl Writer<'_> {
 
     /// The lines of a block after its parameter, and its answer if it gives one.
     fn block(&mut self, index: usize) -> (Vec<Line>, Option<Expr>) {
-        let scope = self.in_scope.len();
+        let (values, types) = (self.in_scope.len(), self.scopes.open.len());
         let block = &self.layout.blocks[index];
         let (mut lines, mut answer) = (Vec::new(), None);
         if let Some(entry) = block.entry
@@ -137,7 +142,10 @@ impl Writer<'_> {
         }
         for &statement in &block.statements {
             match statement {
-                Statement::Cells(made) => self.cells(made, &mut lines),
+                Statement::Cells(made) => {
+                    self.scopes.reopen_for(self.play.moves[made], &mut lines);
+                    self.cells(made, &mut lines);
+                }
                 Statement::Fork(child) => {
                     let (inner, _) = deep(|| self.block(child));
                     let thread = match self.manner {
@@ -172,7 +180,8 @@ impl Writer<'_> {
                 }
             }
         }
-        self.in_scope.truncate(scope);
+        self.in_scope.truncate(values);
+        self.scopes.open.truncate(types);
         (lines, answer)
     }
 
@@ -302,20 +311,20 @@ impl Writer<'_> {
 
     /// One run of a callback.
     fn run(&mut self, block: usize, callback: u32) -> Expr {
-        let mut lines = Vec::new();
+        let (mut lines, types) = (Vec::new(), self.scopes.open.len());
         if let Some(entry) = self.layout.blocks[block].entry
             && let Move::Output(_, Value::Instance(Some(variable))) = *self.play.moves[entry]
-            && self.saved_under(Some(variable)).next().is_some()
         {
-            let body = named_type(parameter(callback), []);
-            lines.push(Line::Alias(Alias {
+            let alias = Line::Alias(Alias {
                 name: variable_name(variable),
                 parameters: Vec::new(),
-                body,
-            }));
-            self.declare_saved(Some(variable), &mut lines);
+                body: named_type(parameter(callback), []),
+            });
+            lines.extend(self.scopes.has_cells(variable).then_some(alias));
+            self.scopes.enter(Some(variable), &mut lines);
         }
         let (mut rest, answer) = self.block(block);
+        self.scopes.open.truncate(types);
         lines.append(&mut rest);
         let otherwise = self.giving_up(callback);
         match self.manner {
@@ -370,44 +379,26 @@ impl Writer<'_> {
         if self.in_scope.contains(&held) || self.global_cells.contains(&held) {
             return var(self.name(held));
         }
-        self.saved.insert(held);
+        self.scopes.saved.insert(held);
         let arms = [
             (PatternKind::Some(bind("it")).into(), var("it")),
             (wildcard(), diverge()),
         ];
-        match_(load(var(saved(held))), arms)
+        match_(load(var(value_cell(held))), arms)
     }
 
     pub(super) fn bring_into_scope(&mut self, held: u32, lines: &mut Vec<Line>) {
         self.in_scope.push(held);
-        if self.saved.contains(&held) {
+        if self.scopes.saved.contains(&held) {
             let value = some(var(self.name(held)));
-            lines.push(Line::Do(store(var(saved(held)), value)));
+            lines.push(Line::Do(store(var(value_cell(held)), value)));
         }
-    }
-
-    /// Declares the cells that can stand no further out than the binder of this abstract type.
-    pub(super) fn declare_saved(&self, variable: Option<u32>, lines: &mut Vec<Line>) {
-        for &held in self.saved_under(variable) {
-            let ty = Type::option(self.play.held_type(held).clone());
-            let empty = annotated(none(), ty.to_type_expr());
-            lines.push(Line::Let(bind(saved(held)), call("ref", [empty])));
-        }
-    }
-
-    fn saved_under(&self, variable: Option<u32>) -> impl Iterator<Item = &u32> {
-        let is_under = move |held: &&u32| self.play.youngest_variable(**held) == variable;
-        self.saved.iter().filter(is_under)
     }
 }
 
 /// The type that a client chooses for a type variable.
 fn token_type() -> TypeExpr {
     named_type("int", [])
-}
-
-fn saved(held: u32) -> String {
-    format!("saved{held}")
 }
 
 fn flag(output: usize) -> String {

@@ -345,3 +345,50 @@ fn the_game_finds_no_win_against_the_same_term_with_yields() {
         Ok(())
     });
 }
+
+#[test]
+fn a_package_is_used_outside_the_scope_that_received_it() {
+    let package = "(exists a. a * (a -> int))";
+    let given = format!("({package} -> unit) -> unit");
+    let late = |last: u8| {
+        format!("fun f -> let r = ref 0 in f (pack (0, fun (x : int) -> !r)); r <- {last}")
+    };
+    for handlers in ["heap", "conc"] {
+        assert_found(handlers, &given, &late(1), &late(2));
+    }
+
+    // The value that is used afterwards is one that only a call inside the callback gives.
+    let made = "((exists a. (unit -> option a) * (a -> int)) -> unit) -> unit";
+    let inside = |result: u8| {
+        format!(
+            "fun f -> let inside = ref true in
+            f (pack ((fun () -> if !inside then Some () else None),
+                     fun () -> if !inside then 0 else {result}));
+            inside <- false"
+        )
+    };
+    assert_found("heap", made, &inside(1), &inside(2));
+
+    // A callback uses a package that the main thread opens only after it has given that callback.
+    let returned = format!("(unit -> unit) -> (unit -> unit) * {package}");
+    let during = |result: u8| {
+        format!(
+            "fun f -> let r = ref 0 in
+            ((fun () -> r <- {result}; f (); r <- 0), pack (0, fun (x : int) -> !r))"
+        )
+    };
+    assert_found("heap", &returned, &during(1), &during(2));
+
+    // One package comes out of another.
+    let nested = "((exists a. a * (a -> exists b. b * (a * b -> int))) -> unit) -> unit";
+    let within = |result: u8| {
+        format!(
+            "fun f -> let inside = ref true in
+            f (pack ((), fun () ->
+              let was_inside = !inside in
+              pack (true, fun ((), (_ : bool)) -> if was_inside && not !inside then {result} else 0)));
+            inside <- false"
+        )
+    };
+    assert_found("heap", nested, &within(1), &within(2));
+}
