@@ -25,6 +25,9 @@ const HANDLERS: Table = files!("handlers":
 );
 /// What the libraries of ghost code mean when they are not erased.
 pub const LIVE: Table = files!("handlers/live": "ghost" "ghost_hooks");
+/// Definitions that replace those of the library of the same name, so that garbage is dropped.
+pub const COLLECTING: Table =
+    files!("handlers/collecting": "concurrency" "crash" "heap" "prophetic_heap");
 pub const GHOST_HANDLER: &str = include_str!("../handlers/live/run_ghosts.fl");
 pub const VECTOR_MAP: &str = include_str!("../handlers/vector_map.fl");
 stacks!(

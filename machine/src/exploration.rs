@@ -62,7 +62,7 @@ pub struct Reductions {
     pub pinned_cells: bool,
     /// Past this many states a search starts again as a large one. Only that uses
     /// `constant_cells`, `pinned_cells` and several workers, and takes threads for symmetric when their
-    /// code is written out twice.
+    /// code is written out twice. Under a stack that is not native, only that drops garbage.
     pub small_search: u64,
     /// So many cells of one thread, or so many shared ones, are kept as one block, and a step then
     /// costs no time for each. It can cost states.

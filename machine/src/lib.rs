@@ -2,6 +2,7 @@
 
 mod bundled;
 mod code;
+mod collecting;
 mod compile;
 mod datum;
 mod exploration;
@@ -20,6 +21,7 @@ mod search;
 mod stack;
 mod store;
 mod trace;
+mod translate;
 mod value;
 mod vm;
 

@@ -26,6 +26,8 @@ pub struct Run {
     pub schedule: Schedule,
     /// For a hang, where the threads that never finish are, by number.
     pub standstills: Vec<Standstill>,
+    /// Unless it hangs, the last place at which the term returned, called or raised an effect.
+    pub last_in_term: Span,
 }
 
 /// The order of a run's effects and the results of its program's `pick`s. It does not depend on

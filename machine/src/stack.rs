@@ -1,17 +1,18 @@
 //! Stacks of handlers. A stack is a FicusLang file that defines `run main`.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use ficus_syntax::{
-    Audience, Definition, Diagnostic, Expr, ExprKind, Literal, Module, Name, PatternKind, Sources,
-    UnaryOp, build,
+    Audience, Definition, Diagnostic, Expr, Module, Name, PatternKind, Sources, build,
 };
 
 use crate::bundled;
 use crate::code::Unit;
+use crate::collecting;
 use crate::compile::{self, Global, Globals};
 use crate::native::BuiltIn;
 use crate::probe;
+use crate::translate::{CONTEXT_IN_TERM, without_context_mark, without_primitives};
 use crate::value::{Tag, Value};
 
 /// The bundled stacks that the native engine has built in.
@@ -41,6 +42,9 @@ struct Compiled {
     built_in: BuiltIn,
     /// Of `#alloc` and `#fork`, those that a program can raise and go on.
     handles: Vec<Tag>,
+    /// Whether it is the very text that comes with the tool.
+    is_original: bool,
+    collecting: OnceLock<Option<Stack>>,
 }
 
 impl Stack {
@@ -53,87 +57,30 @@ impl Stack {
         let module = bundled::module(format!("{name}.fl"), &bundled::stack(name)?, sources);
         // These are the originals, so start-up need not compare them with anything.
         let native = NATIVE.iter().find(|(original, _)| *original == name);
-        let stack = Stack::compile(
-            name,
-            module,
-            native.map_or(BuiltIn::Nothing, |entry| entry.1),
-        );
-        Some(stack.expect("the bundled stacks are well formed"))
+        let built_in = native.map_or(BuiltIn::Nothing, |entry| entry.1);
+        let compiled = Compiled::new(Default::default(), name, module, built_in);
+        Some(Stack::probed(Compiled {
+            is_original: true,
+            ..compiled.expect("the bundled stacks are well formed")
+        }))
     }
 
     /// A user's stack. Its name is only for messages: what it defines decides how it is run.
     pub fn from_module(name: &str, module: Module) -> Result<Stack, Diagnostic> {
         let built_in = recognise(&module);
-        Stack::compile(name, module, built_in)
+        Compiled::new(Default::default(), name, module, built_in).map(Stack::probed)
     }
 
-    fn compile(name: &str, module: Module, built_in: BuiltIn) -> Result<Stack, Diagnostic> {
-        Stack::compile_after(Default::default(), name, module, built_in)
-    }
-
-    /// The module may use these definitions.
-    fn compile_after(
-        (mut unit, mut all): (Unit, Globals),
-        name: &str,
-        module: Module,
-        built_in: BuiltIn,
-    ) -> Result<Stack, Diagnostic> {
-        if let Some(body) = &module.body {
-            return Err(Diagnostic::new("a stack holds only definitions")
-                .at(body.span(), "this is an expression")
-                .hint(DEFINE_RUN));
-        }
-        let (mut for_terms, mut for_contexts) = (Globals::default(), Globals::default());
-        for definition in &module.definitions {
-            let Some((name, body, audience)) = parts(definition)? else {
-                continue;
-            };
-            let global = compile::definition(body, &mut unit, &all)?;
-            all.insert(name.clone(), global);
-            if matches!(audience, Some(Audience::Everyone | Audience::Terms)) {
-                for_terms.insert(name.clone(), global);
-            }
-            if matches!(audience, Some(Audience::Everyone | Audience::Contexts)) {
-                for_contexts.insert(name.clone(), global);
-            }
-        }
-        let function = |name: &str| match all.get(name) {
-            Some(&Global::Constant(function @ Value::Function(_))) => Ok(Some(function)),
-            None => Ok(None),
-            Some(_) => Err(
-                Diagnostic::new(format!("`{name}` in the stack is not a function"))
-                    .hint(format!("write `let {name} main = …`")),
-            ),
-        };
-        let [run, run_compared, run_traced, is_pure] = ENTRY_POINTS;
-        let run = function(run)?.ok_or_else(|| {
-            Diagnostic::new(format!(
-                "the stack {name} does not define the function `run`"
-            ))
-            .hint(DEFINE_RUN)
-        })?;
-        let mut for_programs = for_contexts.clone();
-        for_programs.extend(for_terms.clone());
-        let unit = Arc::new(unit);
-        let handles = match built_in {
+    fn probed(compiled: Compiled) -> Stack {
+        let handles = match compiled.built_in {
             BuiltIn::Heap => vec![Tag::Alloc],
             BuiltIn::HeapAndThreads => vec![Tag::Alloc, Tag::Fork],
-            BuiltIn::Nothing => probe::handled(&unit, run),
+            BuiltIn::Nothing => probe::handled(&compiled.unit, compiled.run),
         };
-        Ok(Stack(Arc::new(Compiled {
+        Stack(Arc::new(Compiled {
             handles,
-            name: name.into(),
-            run_compared: function(run_compared)?,
-            run_traced: function(run_traced)?,
-            is_pure: matches!(all.get(is_pure), Some(Global::Constant(Value::Bool(true)))),
-            for_programs,
-            module,
-            unit,
-            for_terms,
-            for_contexts,
-            run,
-            built_in,
-        })))
+            ..compiled
+        }))
     }
 
     /// The name that it was chosen by.
@@ -195,8 +142,8 @@ impl Stack {
                     let old = old.find(|old| name_of(old) == name_of(&new));
                     *old.expect("the heap defines the same names") = new;
                 }
-                Stack::compile_after(compile::vectors(), name, module, built_in)
-                    .expect("the bundled stacks are well formed")
+                let compiled = Compiled::new(compile::vectors(), name, module, built_in);
+                Stack::probed(compiled.expect("the bundled stacks are well formed"))
             })
         });
         // A compiled term knows nothing of a native stack but the numbers of its tags.
@@ -204,6 +151,18 @@ impl Stack {
             other.built_in() == self.built_in() && other.unit().tag_names == self.unit().tag_names
         };
         STACKS.iter().find(fits).cloned()
+    }
+
+    /// The same stack with handlers that drop garbage, if it has any that can be replaced so. It
+    /// runs only under a [`collecting::Collector`].
+    pub(crate) fn collecting(&self) -> Option<&Stack> {
+        let replace = || {
+            let module = collecting::replace_handlers(self.module(), self.0.is_original)?;
+            let primitives = (Unit::default(), collecting::primitives());
+            let compiled = Compiled::new(primitives, self.name(), module, BuiltIn::Nothing);
+            Some(Stack(Arc::new(compiled.ok()?)))
+        };
+        self.0.collecting.get_or_init(replace).as_ref()
     }
 
     /// The operations of an audience. A whole program has everyone's, as it may be a context with
@@ -230,11 +189,78 @@ impl Stack {
     }
 
     /// A term or a context as this stack runs it.
-    pub(crate) fn translate(&self, expr: &Expr) -> Expr {
-        match self.0.is_pure {
+    pub(crate) fn translate(&self, expr: &Expr, audience: Audience) -> Expr {
+        let expr = match self.0.is_pure {
             true => without_primitives(expr),
             false => expr.clone(),
+        };
+        match audience == Audience::Terms && self.0.unit.tags.contains_key(CONTEXT_IN_TERM) {
+            true => without_context_mark(&expr),
+            false => expr,
         }
+    }
+}
+
+impl Compiled {
+    /// The module may use these definitions. What it handles is left to be found out.
+    fn new(
+        (mut unit, mut all): (Unit, Globals),
+        name: &str,
+        module: Module,
+        built_in: BuiltIn,
+    ) -> Result<Compiled, Diagnostic> {
+        if let Some(body) = &module.body {
+            return Err(Diagnostic::new("a stack holds only definitions")
+                .at(body.span(), "this is an expression")
+                .hint(DEFINE_RUN));
+        }
+        let (mut for_terms, mut for_contexts) = (Globals::default(), Globals::default());
+        for definition in &module.definitions {
+            let Some((name, body, audience)) = parts(definition)? else {
+                continue;
+            };
+            let global = compile::definition(body, &mut unit, &all)?;
+            all.insert(name.clone(), global);
+            if matches!(audience, Some(Audience::Everyone | Audience::Terms)) {
+                for_terms.insert(name.clone(), global);
+            }
+            if matches!(audience, Some(Audience::Everyone | Audience::Contexts)) {
+                for_contexts.insert(name.clone(), global);
+            }
+        }
+        let function = |name: &str| match all.get(name) {
+            Some(&Global::Constant(function @ Value::Function(_))) => Ok(Some(function)),
+            None => Ok(None),
+            Some(_) => Err(
+                Diagnostic::new(format!("`{name}` in the stack is not a function"))
+                    .hint(format!("write `let {name} main = …`")),
+            ),
+        };
+        let [run, run_compared, run_traced, is_pure] = ENTRY_POINTS;
+        let run = function(run)?.ok_or_else(|| {
+            Diagnostic::new(format!(
+                "the stack {name} does not define the function `run`"
+            ))
+            .hint(DEFINE_RUN)
+        })?;
+        let mut for_programs = for_contexts.clone();
+        for_programs.extend(for_terms.clone());
+        Ok(Compiled {
+            handles: Vec::new(),
+            is_original: false,
+            collecting: OnceLock::new(),
+            name: name.into(),
+            run_compared: function(run_compared)?,
+            run_traced: function(run_traced)?,
+            is_pure: matches!(all.get(is_pure), Some(Global::Constant(Value::Bool(true)))),
+            for_programs,
+            module,
+            unit: Arc::new(unit),
+            for_terms,
+            for_contexts,
+            run,
+            built_in,
+        })
     }
 }
 
@@ -265,18 +291,6 @@ fn as_term(stack: &Module) -> Option<Expr> {
         Definition::Let(pattern, value) => Some(build::let_(pattern.clone(), value.clone(), rest)),
         Definition::Alias(_) | Definition::Operation(_) => None,
     })
-}
-
-/// The expression with `do (#pick, ())` for `pick`, and `do (#observe, v)` for `observe v`.
-fn without_primitives(expr: &Expr) -> Expr {
-    let expr = expr.map_children(without_primitives);
-    let (tag, argument) = match expr.kind() {
-        ExprKind::Pick => ("pick", build::unit()),
-        ExprKind::Unary(UnaryOp::Observe, value) => ("observe", value.clone()),
-        _ => return expr,
-    };
-    let effect = build::pair(ExprKind::Literal(Literal::Tag(tag.into())).into(), argument);
-    Expr::new(ExprKind::Unary(UnaryOp::Do, effect), expr.span())
 }
 
 /// The name, the body and the audience of a definition.

@@ -73,6 +73,15 @@ fn crossing_the_line_on_the_disk_is_an_error() {
             .compare("()", trespasser, options)
             .refuses("#term_uses_a_block_of_the_context");
     }
+    for forger in [
+        "do (#context, (#disk_store, (-2, 1)))",
+        "import disk_ownership\nlet forge = as_context in forge (#adisk_store, (-2, 1))",
+    ] {
+        let ran = sandbox.compare(forger, "()", options);
+        ran.refuses("#term_raises_the_mark_of_the_context");
+    }
+    let own_effect = "try do (#context, ()) with (#context, ()) k -> k () | ret v -> v";
+    sandbox.compare(own_effect, "()", options).exits(0);
     sandbox.write("c.fl", "hole; disk_load 0 = 1");
     let peeking = sandbox.compare("disk_store 0 1", "()", &format!("{options} --context c.fl"));
     peeking
@@ -219,5 +228,16 @@ fn a_file_that_only_has_the_name_of_conc_is_run_as_written() {
         let report = ran.exits(0).json();
         assert_eq!(report["verdict"], "passed", "{stacks}");
         assert!(report["search"]["interaction"].is_null(), "{report}");
+    }
+}
+
+#[test]
+fn a_specification_that_yields_while_it_waits_can_be_refuted_against() {
+    let waiting = "let flag = ref false in fork (flag <- true);
+        let rec wait () = if not !flag then (ref 0; yield; wait ()) in wait (); 1";
+    for stack in ["proph", "crash"] {
+        let ran =
+            Sandbox::new().compare("2", waiting, &format!("--handlers {stack} --contexts 50"));
+        ran.exits(1);
     }
 }

@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod growth;
+mod outcomes;
 mod runs;
 
 use std::sync::Arc;
@@ -13,8 +14,8 @@ use crate::graph::Halt;
 use crate::native::{self, BuiltIn, Executor, Stepper, hangs};
 use crate::reference::ReferenceGraph;
 use crate::search::hazards::StateSpace;
-use crate::search::{outcomes, traces};
-use crate::trace::{Guide, MachineGraph, Unmonitored};
+use crate::search::{self, traces};
+use crate::trace::{Guide, MachineGraph};
 use crate::value::{FunctionId, Origin, Value};
 use crate::vm::Vm;
 use crate::{Engine, Exploration, Hazards, Limits, Search, Stack, Step, Traces, compile};
@@ -24,6 +25,7 @@ use crate::{Engine, Exploration, Hazards, Limits, Search, Stack, Step, Traces, c
 pub struct Subject {
     stack: Stack,
     term: Expr,
+    audience: Audience,
     unit: Arc<Unit>,
 }
 
@@ -34,11 +36,12 @@ impl Subject {
     }
 
     fn among(audience: Audience, stack: &Stack, term: &Expr) -> Result<Subject, Diagnostic> {
-        let (translated, globals) = (stack.translate(term), stack.globals(audience));
+        let (translated, globals) = (stack.translate(term, audience), stack.globals(audience));
         let unit = compile::thunk(&translated, Origin::Term, &[stack.unit()], globals)?;
         Ok(Subject {
             stack: stack.clone(),
             term: term.clone(),
+            audience,
             unit: Arc::new(unit),
         })
     }
@@ -57,7 +60,7 @@ impl Subject {
     pub fn plug(&self, context: &Expr) -> Result<Program, Diagnostic> {
         let globals = self.stack.globals(Audience::Contexts);
         let earlier = [&**self.stack.unit(), &self.unit];
-        let context = self.stack.translate(context);
+        let context = self.stack.translate(context, Audience::Contexts);
         let unit = compile::thunk(&context, Origin::Context, &earlier, globals)?;
         Ok(self.program(Some(context), unit))
     }
@@ -104,21 +107,11 @@ impl Program {
     pub fn explore(&self, search: &Search) -> Exploration {
         if search.engine == Engine::Reference {
             let mut graph = self.reference_graph(false, &search.limits);
-            return outcomes::explore(&mut graph, Engine::Reference, search);
+            return search::outcomes::explore(&mut graph, Engine::Reference, search);
         }
         let executor = self.native_executor(search);
         let natively = executor.and_then(|executor| native::explore(executor, search));
-        natively.unwrap_or_else(|| {
-            let vm = self.vm(&search.limits);
-            let mut graph = MachineGraph::new(vm, self.run_and_main(), Unmonitored);
-            let found = outcomes::explore(&mut graph, Engine::Machine, search);
-            Exploration {
-                ran_hole: graph.tracer.vm.covered[0],
-                // As in the native engine, the state in which every thread has ended counts too.
-                states: found.states + u64::from(graph.has_ended && !search.outcomes_only),
-                ..found
-            }
-        })
+        natively.unwrap_or_else(|| self.explore_on_machine(search))
     }
 
     /// Searches all its runs for hazards. It keeps the edges between states, and so takes several

@@ -6,7 +6,7 @@ mod lower;
 mod step;
 mod term;
 
-use ficus_syntax::{Expr, deep};
+use ficus_syntax::{Audience, Expr, deep};
 
 use crate::graph::{self, End, Fingerprint, Graph};
 use crate::{Datum, Limit, Limits, Stack};
@@ -42,7 +42,11 @@ impl<'a> ReferenceGraph<'a> {
         stops_children: bool,
         limits: &'a Limits,
     ) -> Self {
-        let term = lower::program(stack, &stack.translate(term), context, stops_children);
+        let term = stack.translate(
+            term,
+            context.map_or(Audience::Everyone, |_| Audience::Terms),
+        );
+        let term = lower::program(stack, &term, context, stops_children);
         let first = State {
             term,
             child_turn: 0,

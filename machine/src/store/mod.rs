@@ -35,6 +35,8 @@ pub struct Store {
     /// Nodes, each with half its hash, so that the table grows without reading them.
     interned: HashTable<(u32, u32)>,
     renaming: Renaming,
+    /// So many cells keep their names in every renaming.
+    kept_names: u32,
     spines: Spines,
     /// The frozen fields of the nodes being frozen, innermost last.
     pending: Vec<Value>,
@@ -113,6 +115,16 @@ impl Store {
             interned: HashTable::with_capacity(224),
             ..Store::default()
         }
+    }
+
+    /// The cell of this name, which freezing will not rename.
+    pub fn fixed_cell(&mut self, name: u32) -> Value {
+        self.kept_names = self.kept_names.max(name + 1);
+        Value::Cell(name)
+    }
+
+    pub fn has_fixed_cells(&self) -> bool {
+        self.kept_names > 0
     }
 
     pub fn make(&mut self, kind: Kind, fields: impl IntoIterator<Item = Value>) -> Value {

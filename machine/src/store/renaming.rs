@@ -84,12 +84,12 @@ impl Store {
     pub fn begin_renaming(&mut self, kept: u32) {
         let renaming = &mut self.renaming;
         renaming.epoch += 1;
-        renaming.unchanged = 0;
+        renaming.unchanged = self.kept_names;
         renaming.given.clear();
         for cell in renaming.old_names.drain(..) {
             renaming.new_names[cell as usize] = UNNAMED;
         }
-        (0..kept).for_each(|cell| _ = renaming.place(cell));
+        (0..kept.max(self.kept_names)).for_each(|cell| _ = renaming.place(cell));
     }
 
     /// The cells that the current renaming has met, in the order of their new names.

@@ -74,7 +74,10 @@ pub fn record(
             (Stop::Cut(limit), _) => return Err(NoRun::Cut(limit)),
             _ => return Err(NoRun::Unreachable),
         }
-        return Ok(recording.finish());
+        return Ok(Run {
+            last_in_term: tracer.last_in_term,
+            ..recording.finish()
+        });
     }
 }
 
@@ -185,6 +188,7 @@ impl Recording {
             events,
             schedule: self.schedule,
             standstills: Vec::new(),
+            last_in_term: Span::NONE,
         }
     }
 }

@@ -70,6 +70,9 @@ pub struct Tracer {
     /// The last instruction of the term or the context that passed control on.
     #[new(value = "Span::NONE")]
     pub span: Span,
+    /// The last of those that is in the term's own text.
+    #[new(value = "Span::NONE")]
+    pub last_in_term: Span,
     #[new(default)]
     pub binder: Option<Name>,
     /// Whether `control` has been shown already.
@@ -167,8 +170,11 @@ impl Tracer {
             let stepped = self.vm.step(&code, self.control);
             let (function, pc) = self.vm.last;
             if function.origin != Origin::Stack {
-                let function = code.function(function);
+                let (origin, function) = (function.origin, code.function(function));
                 self.span = function.instructions[pc as usize].span;
+                if origin == Origin::Term && self.span != Span::NONE {
+                    self.last_in_term = self.span;
+                }
                 self.binder = function.binders.get(&pc).cloned();
             }
             let (action, value) = match stepped {

@@ -225,7 +225,8 @@ impl Vm {
 
     /// Keeps a list sorted by a hash of structure, so that its order tells nothing of its history.
     fn bag_add(&mut self, element: Value, bag: Value) -> Result<Value, Stop> {
-        if self.native {
+        // The order depends on how locations are numbered, which only a handler may not care about.
+        if self.native || self.store.has_fixed_cells() && self.last.0.origin != Origin::Stack {
             return Err(Stop::HandOver);
         }
         self.store.begin_renaming(0);

@@ -1,5 +1,6 @@
 //! The engines, through the crate's public interface.
 
+mod collecting;
 mod divergence;
 mod hand_over;
 mod hazards;

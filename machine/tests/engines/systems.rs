@@ -189,3 +189,13 @@ fn a_pure_stack_answers_from_its_list_and_then_loops() {
     assert_eq!(all_outcomes("pure", source).len(), 4);
     assert!(Stack::bundled("pure:12", &mut Sources::default()).is_none());
 }
+
+/// The manual lists these two departures from the paper.
+#[test]
+fn a_wait_on_an_empty_inbox_repeats_and_a_label_changes_nothing() {
+    let wait = "let rec wait () = match recv 0 with None -> wait () | Some _ -> 1 in wait ()";
+    let found = program("distr", wait).explore(&search(Engine::Machine, 10));
+    assert!(found.is_complete() && found.outcomes.is_empty());
+    assert!(found.fuel < 10_000, "it did not wait for a pause");
+    assert_eq!(all_outcomes("pure:1", "observe 5; pick"), ["true"]);
+}
