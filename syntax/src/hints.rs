@@ -3,8 +3,30 @@
 use crate::cursor::Lexeme;
 use crate::lexer::Token;
 
-const LOOP: &str =
-    "write a loop as a function: `let rec loop () = if c then (e; loop ()) in loop ()`";
+/// A hint for a habit from OCaml, which also says that the code need not be changed.
+macro_rules! from_ocaml {
+    ($hint:literal) => {
+        concat!(
+            $hint,
+            "\nor keep the code in a `.ml` file, which is read as OCaml"
+        )
+    };
+}
+
+const LOOP: &str = from_ocaml!(
+    "write a loop as a function: `let rec loop () = if c then (e; loop ()) in loop ()`"
+);
+const VARIANTS: &str = from_ocaml!(
+    "there are no named constructors: write a sum such as `unit + int`, with `inl` and `inr`"
+);
+const MODULES: &str = from_ocaml!(
+    "there are no modules: a file's last expression is its value, such as a tuple of functions"
+);
+
+/// The hint for a name that nothing binds and that is like no other.
+pub fn constructor_hint(name: &str) -> Option<&'static str> {
+    name.starts_with(char::is_uppercase).then_some(VARIANTS)
+}
 
 /// Suggests the nearest of the `known` names for one that is not, if it is near enough.
 pub fn typo_hint<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<String> {
@@ -20,23 +42,22 @@ pub fn typo_hint<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option
 /// reserved, so this is a hint for when one turns out to be unbound.
 pub fn spelling_hint(name: &str) -> Option<&'static str> {
     Some(match name {
-        "function" => "write `fun x -> match x with …` for `function …`",
+        "function" => from_ocaml!("write `fun x -> match x with …` for `function …`"),
         "while" | "for" | "done" | "to" | "downto" => LOOP,
-        "begin" => "write `( … )` for `begin … end`",
+        "begin" => from_ocaml!("write `( … )` for `begin … end`"),
+        "module" | "struct" | "sig" | "functor" | "val" => MODULES,
         "and" => {
             "each definition takes its own `let`, and `&&` joins conditions; for mutual recursion, pass one function to the other"
         }
         "or" => "write `||` for `or`",
-        "when" => "an arm has no guard: write `p -> if c then … else …`",
-        "of" => {
-            "there are no named constructors: write a sum such as `unit + int`, with `inl` and `inr`"
-        }
+        "when" => from_ocaml!("an arm has no guard: write `p -> if c then … else …`"),
+        "of" => VARIANTS,
         "open" | "Require" | "From" => "write `import name` or `import \"file.fl\"`",
         "Definition" => {
             "write `let name = …`, or keep the definition in a `.v` file and give it as `file.v:name`"
         }
-        "raise" | "failwith" => {
-            "there are no exceptions: `assert false` ends a run with no outcome"
+        "raise" | "failwith" | "exception" | "invalid_arg" => {
+            from_ocaml!("there are no exceptions: `assert false` ends a run with no outcome")
         }
         "incr" => "write `r <- !r + 1`, or `faa r 1` to do it in one step",
         "decr" => "write `r <- !r - 1`, or `faa r (-1)` to do it in one step",
@@ -73,6 +94,14 @@ impl Lexeme for Token {
                 .find(|(_, name)| words.contains(name))
                 .and_then(|(_, name)| spelling_hint(name))
         };
+        let is_capital = |(token, word): (Token, &str)| {
+            token == Token::Name && word.starts_with(char::is_uppercase)
+        };
+        let after_capital = before.clone().next().is_some_and(is_capital);
+        let mut keywords = before.clone().map(|(token, _)| token);
+        let in_type_definition = keywords
+            .find(|it| matches!(it, Token::Type | Token::Let | Token::In))
+            == Some(Token::Type);
         Some(match (previous, found) {
             (Some(Token::Let), Token::Colon) => {
                 "write `let x = e in …` for HeapLang's `let: \"x\" := e in …`"
@@ -93,11 +122,21 @@ impl Lexeme for Token {
                 "for HeapLang's `e1 ||| e2`, `import par` and write `par (fun () -> e1) (fun () -> e2)`"
             }
             (Some(Token::Numeral), Token::Dot) => "the only numbers are integers",
-            (Some(Token::Name), Token::Dot) => {
-                return after_word(&["Definition", "Require"]).or(Some(
-                    "there are no modules or records: `import` a library and use its names alone, and take a tuple apart with `let (a, b) = …`",
-                ));
+            (Some(Token::Name), Token::Dot) if let Some((_, "Atomic")) = before.clone().next() => {
+                from_ocaml!(
+                    "every cell is atomic: write `ref v`, `!r`, `r <- v` and `cas r old new`"
+                )
             }
+            (Some(Token::Name | Token::Close), Token::Dot) => {
+                return after_word(&["Definition", "Require"]).or(Some(from_ocaml!(
+                    "there are no modules or records: `import` a library and use its names alone, and take a tuple apart with `let (a, b) = …`"
+                )));
+            }
+            (Some(Token::OpenList), Token::Bar | Token::Or) => {
+                from_ocaml!("there are no array literals: `import array`")
+            }
+            (_, Token::Bar) if in_type_definition => VARIANTS,
+            (_, Token::Open | Token::Underscore | Token::Numeral) if after_capital => VARIANTS,
             (_, Token::String) => "there are no strings, and a variable needs no quotes",
             (_, Token::DoubleSemicolon) => {
                 "write `;` between two steps; `;;` only ends a definition or the file"
@@ -112,11 +151,11 @@ impl Lexeme for Token {
                 return after_word(&["while", "for"])
                     .or(Some("as an argument, `do e` needs brackets"));
             }
-            (_, Token::End) => return after_word(&["begin"]),
+            (_, Token::End) => return after_word(&["begin", "struct", "sig"]),
             (_, Token::Unknown) => match text {
-                "{" | "}" => {
+                "{" | "}" => from_ocaml!(
                     "there are no records or blocks: write a tuple `(a, b)` or a sequence `(a; b)`"
-                }
+                ),
                 "|>" => "write `f x` for `x |> f`",
                 "@@" => "write `f (g x)` for `f @@ g x`",
                 "%" => "write `a mod b` for the remainder",
@@ -128,8 +167,8 @@ impl Lexeme for Token {
                 "\"" | "“" | "”" => "the closing quote is missing from this line",
                 _ => return None,
             },
-            (_, Token::Name) => return spelling_hint(text),
-            _ => return after_word(&["and", "open", "Definition"]),
+            (_, Token::Name) => return spelling_hint(text).or(after_capital.then_some(VARIANTS)),
+            _ => return after_word(&["and", "open", "Definition", "module", "exception", "val"]),
         })
     }
 }

@@ -35,7 +35,7 @@ pub use bindings::Bindings;
 pub use builtin::Builtin;
 pub use decode::decode;
 pub use diagnostic::Diagnostic;
-pub use hints::{spelling_hint, typo_hint};
+pub use hints::{constructor_hint, spelling_hint, typo_hint};
 pub use imports::{Files, Foreign, ForeignImport, load, load_mixed};
 pub use lexer::{count_tokens, is_blank, is_name};
 pub use parser::{parse_expr, parse_type};

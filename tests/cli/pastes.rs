@@ -98,3 +98,28 @@ fn habits_from_other_languages_get_our_spelling() {
         sandbox.compare(term, "()", "").refuses(hint);
     }
 }
+
+#[test]
+fn habits_from_ocaml_point_to_its_reader() {
+    let sandbox = Sandbox::new();
+    for (term, hint) in [
+        ("type t = { x : int }\nlet n = 1 in n", "no records"),
+        ("fun node -> node.next <- 1", "no modules or records"),
+        ("type t = Leaf | Node of t * t", "no named constructors"),
+        ("type t = | Empty | Full", "no named constructors"),
+        (
+            "fun t -> match t with Node (a, b) -> a",
+            "no named constructors",
+        ),
+        ("fun t -> match t with Full x -> x", "no named constructors"),
+        ("Node (1, 2)", "no named constructors"),
+        ("fun cell -> Atomic.get cell", "`!r`"),
+        ("if true then begin (); () end", "`( … )`"),
+        ("module M = struct let x = 1 end", "no modules"),
+        ("exception Empty\nlet x = 1 in x", "no exceptions"),
+        ("[| 1; 2 |]", "`import array`"),
+    ] {
+        let ran = sandbox.compare(term, "()", "");
+        ran.refuses(hint).complains("a `.ml` file");
+    }
+}

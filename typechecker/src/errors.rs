@@ -1,6 +1,6 @@
 //! The wording of type errors.
 
-use ficus_syntax::{Diagnostic, Span, spelling_hint, typo_hint};
+use ficus_syntax::{Diagnostic, Span, constructor_hint, spelling_hint, typo_hint};
 
 use crate::class::Class;
 use crate::solver::{Conflict, Constraint, Solver, is_unknown};
@@ -95,8 +95,9 @@ pub(crate) fn unbound<'a>(
     in_scope: impl Iterator<Item = &'a str>,
 ) -> Diagnostic {
     let spelling = spelling_hint(name).map(str::to_owned);
+    let likeliest = spelling.or_else(|| typo_hint(name, in_scope));
     Diagnostic {
-        hint: spelling.or_else(|| typo_hint(name, in_scope)),
+        hint: likeliest.or_else(|| constructor_hint(name).map(str::to_owned)),
         ..Diagnostic::new(format!("unbound {sort} `{name}`")).at(span, "not in scope")
     }
 }
