@@ -58,7 +58,18 @@ fn files_as_editors_save_them_give_the_same_result() {
         Vec::from_iter([0xFF, 0xFE].into_iter().chain(wide)),
     );
     sandbox.write("two words.ml", text);
-    for file in ["marked.ml", "wide.ml", "'two words.ml'"] {
+    let unmarked = text.encode_utf16().flat_map(u16::to_be_bytes);
+    sandbox.write("unmarked.ml", Vec::from_iter(unmarked));
+    sandbox.write("returns.ml", text.replace('\n', ""));
+    sandbox.write("latin.ml", [b"(* caf\xE9 *) ", text.as_bytes()].concat());
+    for file in [
+        "marked.ml",
+        "wide.ml",
+        "'two words.ml'",
+        "unmarked.ml",
+        "returns.ml",
+        "latin.ml",
+    ] {
         assert_eq!(result(&sandbox, &format!("{file}:result")), "[1; 2]");
     }
 }
@@ -125,4 +136,21 @@ fn the_rule_in_the_manual_makes_dune_test_fail_on_a_race() {
     sandbox.shell(test).exits(0).prints("passed: ");
     sandbox.write("p/src/my_stack.ml", example("sized_stack.ml"));
     sandbox.shell(test).exits(1).prints("refuted: ");
+}
+
+#[test]
+fn a_dune_file_from_windows_names_its_libraries() {
+    let sandbox = Sandbox::new();
+    let library = "\u{feff}(library (synopsis \"small; fast :)\")\r\n (name helper))\r\n";
+    let wide = library.encode_utf16().flat_map(u16::to_le_bytes);
+    sandbox
+        .write("dune-project", "(lang dune 2.0)")
+        .write("lib/dune", Vec::from_iter(wide))
+        .write("lib/helper.ml", "let number = 1")
+        .write(
+            "src/dune",
+            "(library (name user)\r\n (libraries helper))\r\n",
+        )
+        .write("src/user.ml", USER);
+    assert_eq!(result(&sandbox, "src/user.ml:result"), "2");
 }

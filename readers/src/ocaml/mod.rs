@@ -22,6 +22,7 @@ mod provable;
 mod refusal;
 mod signature;
 mod simplify;
+mod stanzas;
 mod translate;
 mod value;
 
@@ -34,6 +35,7 @@ pub use client::{Callee, Circumstances, Client, Ending, Printed, Unprintable};
 pub use lambda::Unit;
 pub(crate) use refusal::fault;
 pub use refusal::{NOT_MODELLED, WIDE_RANDOM, explain_refusal, refused_name};
+pub use stanzas::Stanzas;
 pub use translate::{ClosedProgram, Translation, translate, translate_closed};
 pub use value::{FLOAT, Spelling, Typed, Value};
 

@@ -210,7 +210,9 @@ impl<'a> Build<'a> {
         }
         let bytes = fs::read(file).map_err(|error| Error::io("read", file, &error))?;
         let marks: [&[u8]; 3] = [b"\xEF\xBB\xBF", b"\xFF\xFE", b"\xFE\xFF"];
-        if !marks.iter().any(|mark| bytes.starts_with(mark)) {
+        let is_utf16 = bytes.iter().take(2).any(|&byte| byte == 0);
+        let has_only_returns = bytes.contains(&b'\r') && !bytes.contains(&b'\n');
+        if !(is_utf16 || has_only_returns || marks.iter().any(|mark| bytes.starts_with(mark))) {
             return Ok(file.to_owned());
         }
         let text = Input::Path(file.to_owned()).read()?;

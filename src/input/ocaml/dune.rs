@@ -1,12 +1,10 @@
 //! What a dune project says of where a module's neighbours are.
-//!
-//! A `dune` file may be a script that prints its stanzas, so it is read as a list of words.
 
-use std::fs;
 use std::path::{Component, Path, PathBuf};
 
-/// The words and brackets of a folder's `dune` file.
-struct Stanzas(Vec<String>);
+use ficus_readers::ocaml::Stanzas;
+
+use crate::input::source::read_file;
 
 /// A library of the project.
 pub(super) struct DuneLibrary {
@@ -15,43 +13,8 @@ pub(super) struct DuneLibrary {
     pub wrapper: Option<String>,
 }
 
-impl Stanzas {
-    fn of(folder: &Path) -> Stanzas {
-        let text = fs::read(folder.join("dune")).unwrap_or_default();
-        let text = String::from_utf8_lossy(&text);
-        let lines = text
-            .lines()
-            .map(|line| line.split(';').next().unwrap_or_default());
-        let spaced = Vec::from_iter(lines)
-            .join(" ")
-            .replace('(', " ( ")
-            .replace(')', " ) ");
-        Stanzas(
-            spaced
-                .split_whitespace()
-                .map(|word| word.trim_matches('"').to_owned())
-                .collect(),
-        )
-    }
-
-    /// The words of each `(name …)`, at any depth.
-    fn fields<'a>(&'a self, name: &'a str) -> impl Iterator<Item = Stanzas> + 'a {
-        let starts = (0..self.0.len()).filter(
-            move |&at| matches!(&self.0[at..], [open, own, ..] if open == "(" && own == name),
-        );
-        starts.map(|start| {
-            let mut depth = 1;
-            let inside = self.0[start + 2..].iter().take_while(|word| {
-                depth += i32::from(*word == "(") - i32::from(*word == ")");
-                depth > 0
-            });
-            Stanzas(inside.cloned().collect())
-        })
-    }
-
-    fn word(&self, name: &str) -> Option<String> {
-        self.fields(name).next()?.0.into_iter().next()
-    }
+fn stanzas_of(folder: &Path) -> Stanzas {
+    Stanzas::parse(&read_file(&folder.join("dune")).unwrap_or_default())
 }
 
 /// The folders at and above `folder` that are roots of dune projects, innermost first.
@@ -102,8 +65,7 @@ fn stanza_folder(folder: &Path) -> &Path {
     let mut inside = folder
         .ancestors()
         .take_while(|above| above.starts_with(root));
-    let stated =
-        inside.find_map(|above| Some((above, Stanzas::of(above).word("include_subdirs")?)));
+    let stated = inside.find_map(|above| Some((above, stanzas_of(above).word("include_subdirs")?)));
     stated
         .filter(|(_, mode)| mode == "unqualified")
         .map_or(folder, |(above, _)| above)
@@ -113,7 +75,7 @@ fn stanza_folder(folder: &Path) -> &Path {
 pub(super) fn namespace(folder: &Path) -> Vec<PathBuf> {
     let top = stanza_folder(folder);
     let mut folders = vec![folder.to_owned()];
-    if Stanzas::of(top)
+    if stanzas_of(top)
         .word("include_subdirs")
         .is_some_and(|mode| mode == "unqualified")
     {
@@ -135,15 +97,15 @@ fn below(top: &Path) -> impl Iterator<Item = PathBuf> {
 /// The project's own libraries that this folder's modules may use, and those that these use.
 pub(super) fn libraries(folder: &Path) -> Vec<DuneLibrary> {
     let used_by =
-        |stanzas: &Stanzas| Vec::from_iter(stanzas.fields("libraries").flat_map(|it| it.0));
-    let mut wanted = used_by(&Stanzas::of(stanza_folder(folder)));
+        |stanzas: &Stanzas| Vec::from_iter(stanzas.fields("libraries").flat_map(Stanzas::atoms));
+    let mut wanted = used_by(&stanzas_of(stanza_folder(folder)));
     let Some(root) = roots(folder).last().filter(|_| !wanted.is_empty()) else {
         return Vec::new();
     };
     let mut all = Vec::new();
     for folder in below(root) {
         all.extend(
-            Stanzas::of(&folder)
+            stanzas_of(&folder)
                 .fields("library")
                 .map(|library| (folder.clone(), library)),
         );
