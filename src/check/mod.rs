@@ -53,6 +53,7 @@ pub(crate) fn check(
     let checker = Checker {
         program: Program::closed(&stack, &term).within(&sources)?,
         sources: &sources,
+        stack: &stack,
         term,
         post: predicate,
     };
@@ -101,6 +102,7 @@ fn disagreement(failure: &str) -> Error {
 
 struct Checker<'a> {
     sources: &'a Sources,
+    stack: &'a Stack,
     term: Expr,
     program: Program,
     post: Option<Postcondition>,
@@ -122,7 +124,7 @@ impl Checker<'_> {
 
     fn timeline(&self, run: Run) -> Timeline {
         let run = failure::in_plain_terms(run, self.sources);
-        Timeline::new(&run, &self.term, None, self.sources)
+        Timeline::of_program(&run, &self.term, self.stack, self.sources)
     }
 
     fn run(&self, limits: &Limits) -> Result<(Exploration, Conclusion)> {

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use ficus_machine::Limit;
 use serde_json::json;
 
 use super::console::{self, Exit};
@@ -12,7 +13,7 @@ use crate::campaign::decide_any;
 use crate::certify::certify;
 use crate::error::{Error, Result};
 use crate::input::{Input, ProgramPath, Query, Reader, Terms};
-use crate::query::{Effort, Report, Strategy, decide_in};
+use crate::query::{Claim, Effort, Report, Strategy, decide_in, so_far};
 use crate::report::html::Page;
 use crate::report::{self, Unanswered};
 use crate::store::{cases, certificate, check_writable, witness, write_file};
@@ -93,7 +94,7 @@ impl QueryOptions {
             return Err(Error::new("--strategy proof tries no context")
                 .hint("leave out --strategy or --context"));
         }
-        resources::watch(&effort.limits, Unanswered::Query, self.json);
+        let watchdog = resources::watch(&effort.limits, Unanswered::Query, self.json);
 
         let claim = query.load()?;
         if claim.law.is_some()
@@ -114,6 +115,10 @@ impl QueryOptions {
         if let Some(path) = &self.certificate {
             certificate::check_destination(path)?;
         }
+        if claim.law.is_none() {
+            let (claim, effort, json) = (claim.clone(), effort.clone(), self.json);
+            watchdog.will_say(move |limit| overrun(&claim, &effort, limit, json));
+        }
         let report = match &self.context {
             Some(path) => {
                 let context = Reader::default().context(&Input::Path(path.clone()))?;
@@ -121,6 +126,8 @@ impl QueryOptions {
             }
             None => decide_any(&claim, &effort)?,
         };
+        // A verdict in hand is shown, however long its run takes to draw.
+        watchdog.dismiss();
         // What is shown and stored of a law is an instance.
         let claim = claim.law.map_or(claim, |_| report.claim.clone());
 
@@ -161,6 +168,24 @@ impl QueryOptions {
         }
         Ok(())
     }
+}
+
+/// What is printed for a search that is still busy well after a limit.
+fn overrun(claim: &Claim, effort: &Effort, limit: Limit, json: bool) -> Option<String> {
+    let report = so_far(claim, effort, limit)?;
+    let command = reproduction(Some(effort.seed));
+    Some(match json {
+        true => {
+            let mut object = report::to_json(&report);
+            object["reproduce"] = json!(command);
+            object["reason"] = Unanswered::Query.to_json(limit)["reason"].take();
+            object.to_string()
+        }
+        false => {
+            let text = report::to_text(&report, console::palette());
+            format!("{text}\n\nreproduce: {command}")
+        }
+    })
 }
 
 /// Says what was done.
@@ -242,5 +267,38 @@ impl Options {
             }
         };
         Ok(query)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A search leaves its last round and its last candidate on record, as one that overruns does.
+    #[test]
+    fn an_overrun_shows_what_was_covered_and_the_client_in_hand() {
+        let late = "let n = ref 0 in fun () -> n <- !n + 1; !n = 40";
+        let after_search = |left: &str, json: bool| {
+            let query = Query::new(left, "fun () -> false").under("heap");
+            let effort = Effort {
+                contexts: Some(300),
+                strategy: Strategy::Interaction,
+                ..Effort::default()
+            };
+            let claim = query.load().unwrap();
+            assert_eq!(overrun(&claim, &effort, Limit::Time, json), None);
+            decide_any(&claim, &effort).unwrap();
+            overrun(&claim, &effort, Limit::Time, json).unwrap()
+        };
+        let text = after_search(&late.replace("40", "-1"), false);
+        assert!(text.contains("every client with 1 thread"), "{text}");
+        let text = after_search(late, false);
+        assert!(
+            text.contains("This client may refute it, but the time limit"),
+            "{text}"
+        );
+        let object: serde_json::Value = serde_json::from_str(&after_search(late, true)).unwrap();
+        assert_eq!(object["verdict"], "inconclusive");
+        assert!(object["candidate"].as_str().unwrap().contains("hole"));
     }
 }

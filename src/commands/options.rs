@@ -140,6 +140,7 @@ impl SearchOptions {
     pub fn effort(&self, limits: Limits) -> Effort {
         let usual = Bounds::default();
         Effort {
+            interim: Default::default(),
             strategy: self.strategy,
             seed: self.seed,
             contexts: self.contexts,

@@ -1,12 +1,12 @@
 //! The flags that bound a command's time, threads and memory, and what enforces them.
 
 use std::hint::black_box;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use ficus_machine::Limits;
+use ficus_machine::{Limit, Limits};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::console;
@@ -75,7 +75,11 @@ pub(super) fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
 pub(super) fn watch(limits: &Limits, command: Unanswered, json: bool) -> Watchdog {
     let limits = limits.clone();
     let is_dismissed = Arc::new(AtomicBool::new(false));
-    let watch = Watchdog(Arc::clone(&is_dismissed));
+    let watch = Watchdog {
+        is_dismissed: Arc::clone(&is_dismissed),
+        last_words: Arc::default(),
+    };
+    let last_words = Arc::clone(&watch.last_words);
     // A process that cannot start this thread still has the searches' own checks.
     let _ = thread::Builder::new().spawn(move || {
         let limit = loop {
@@ -86,21 +90,32 @@ pub(super) fn watch(limits: &Limits, command: Unanswered, json: bool) -> Watchdo
         };
         thread::sleep(OVERTIME);
         if !is_dismissed.load(Ordering::Relaxed) {
-            console::give_up(&match json {
+            let known = last_words.get().and_then(|say| say(limit));
+            console::give_up(&known.unwrap_or_else(|| match json {
                 true => command.to_json(limit).to_string(),
                 false => command.to_text(limit),
-            });
+            }));
         }
     });
     watch
 }
 
 /// Goes on when dropped, until the command answers.
-pub(super) struct Watchdog(Arc<AtomicBool>);
+pub(super) struct Watchdog {
+    is_dismissed: Arc<AtomicBool>,
+    last_words: Arc<OnceLock<Box<LastWords>>>,
+}
+
+/// What the command knows when this limit ends it, if it knows anything.
+type LastWords = dyn Fn(Limit) -> Option<String> + Send + Sync;
 
 impl Watchdog {
     pub fn dismiss(self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.is_dismissed.store(true, Ordering::Relaxed);
+    }
+
+    pub fn will_say(&self, known: impl Fn(Limit) -> Option<String> + Send + Sync + 'static) {
+        let _ = self.last_words.set(Box::new(known));
     }
 }
 

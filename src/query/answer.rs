@@ -2,9 +2,11 @@
 
 use ficus_generators::{Direction, Symptom};
 use ficus_machine::{Cause, Limit};
+use ficus_syntax::Expr;
 
 use super::claim::Claim;
 use super::confirm::Refutation;
+use super::mismatch::Mismatch;
 use super::proving::Unproved;
 use super::search::Statistics;
 use super::verdict::{Evidence, Verdict};
@@ -17,6 +19,10 @@ pub struct Report {
     /// The confirmed hazards. The witness is among them if it is one.
     pub(crate) hazards: Vec<Refutation>,
     pub(crate) unconfirmed: Vec<Unconfirmed>,
+    /// The values of another type that unchecked terms give in the context of the finding.
+    pub(crate) mismatches: Vec<Mismatch>,
+    /// The client that was being shrunk or confirmed, if the search was cut off at that.
+    pub(crate) candidate: Option<Expr>,
     /// What the search did, if one was needed.
     pub(crate) statistics: Option<Statistics>,
     /// Where the prover stopped, if it ran and the claim is neither proved nor refuted.

@@ -180,7 +180,7 @@ fn for_hazards(claim: &Claim, effort: &Effort) -> Limits {
     }
 }
 
-fn for_warning(effort: &Effort) -> Limits {
+pub(super) fn for_warning(effort: &Effort) -> Limits {
     (effort.share_of_time(WARNING_SHARE)).capped(WARNING_STATES, WARNING_FUEL)
 }
 
@@ -224,7 +224,7 @@ fn stop_reason(effort: &Effort, is_exhausted: bool) -> StopReason {
     }
 }
 
-fn report(claim: &Claim, effort: &Effort, evidence: Evidence) -> Report {
+pub(super) fn report(claim: &Claim, effort: &Effort, evidence: Evidence) -> Report {
     let hazards = match &evidence {
         Evidence::Refuted(witness) if witness.hazard().is_some() => vec![(**witness).clone()],
         _ => Vec::new(),
@@ -234,6 +234,8 @@ fn report(claim: &Claim, effort: &Effort, evidence: Evidence) -> Report {
         evidence,
         hazards,
         unconfirmed: Vec::new(),
+        mismatches: Vec::new(),
+        candidate: None,
         statistics: None,
         unproved: None,
         needs_proof: false,

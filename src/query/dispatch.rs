@@ -1,11 +1,15 @@
 //! Gives each claim to the module that decides its kind.
 
+use ficus_machine::Limit;
+
 use super::answer::Report;
 use super::claim::Claim;
+use super::confirm::Refutation;
 use super::context::Context;
-use super::linearizable;
 use super::proving::Proving;
 use super::search::{Effort, Statistics, Strategy};
+use super::verdict::Evidence;
+use super::{linearizable, mismatch};
 use crate::error::Result;
 
 /// A call of real code takes several times the steps of a model's.
@@ -25,7 +29,7 @@ pub(crate) fn decide(claim: &Claim, effort: &Effort) -> Result<Report> {
         (None, Strategy::Proof) => Ok(super::decide::prove(claim, effort)),
         (None, _) => super::decide::decide(claim, effort, &mut Proving::new(claim)),
     };
-    Ok(as_required(report?, effort))
+    Ok(completed(report?, effort))
 }
 
 /// Tests a claim in one context only.
@@ -34,17 +38,31 @@ pub(crate) fn decide_in(claim: &Claim, context: &Context, effort: &Effort) -> Re
         Some(interface) => linearizable::decide_in(claim, interface, context, effort),
         None => super::decide::decide_in(claim, context, effort),
     };
-    Ok(as_required(report?, effort))
+    Ok(completed(report?, effort))
 }
 
 /// The report of random trials that refuted nothing.
 pub(crate) fn of_samples(claim: &Claim, statistics: Statistics, effort: &Effort) -> Report {
-    as_required(super::decide::of_samples(claim, statistics, effort), effort)
+    completed(super::decide::of_samples(claim, statistics, effort), effort)
 }
 
-fn as_required(report: Report, effort: &Effort) -> Report {
+/// The report of a search that has overrun this limit, if it has got anywhere.
+pub(crate) fn so_far(claim: &Claim, effort: &Effort, limit: Limit) -> Option<Report> {
+    let (statistics, candidate) = effort.interim.known();
+    (statistics.is_some() || candidate.is_some()).then(|| Report {
+        statistics,
+        candidate,
+        ..super::decide::report(claim, effort, Evidence::CutShort(limit))
+    })
+}
+
+fn completed(report: Report, effort: &Effort) -> Report {
+    let limits = super::decide::for_warning(effort);
+    let explain =
+        |finding: &Refutation| mismatch::find(&report.claim, finding.comparison(), &limits);
     Report {
         needs_proof: effort.needs_proof(),
+        mismatches: report.finding().map(explain).unwrap_or_default(),
         ..report
     }
 }

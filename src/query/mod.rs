@@ -15,6 +15,7 @@ mod double_free;
 mod explore;
 mod interface;
 mod linearizable;
+mod mismatch;
 mod ocaml;
 mod ocaml_client;
 mod parallel;
@@ -32,9 +33,10 @@ pub(crate) use confirm::{
     Comparison, Confirmation, CutComparison, Difference, Refutation, confirm,
 };
 pub(crate) use context::Context;
-pub(crate) use dispatch::{decide, decide_in, of_samples};
+pub(crate) use dispatch::{decide, decide_in, of_samples, so_far};
 pub(crate) use explore::{Found, cut_by, reject_faults};
 pub(crate) use interface::{BlockedCall, Usage, without_locks};
+pub(crate) use mismatch::Mismatch;
 pub(crate) use ocaml::{Ocaml, OcamlModule, ocaml_value, refusal};
 pub(crate) use ocaml_client::{OcamlClient, is_stateless};
 pub(crate) use parallel::map_prefix;

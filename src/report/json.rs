@@ -42,6 +42,9 @@ pub(crate) fn to_json(report: &Report) -> Value {
     if let Some(unproved) = &report.unproved {
         object["unproved"] = proof::unproved_json(claim, unproved);
     }
+    if let Some(client) = &report.candidate {
+        object["candidate"] = json!(client.to_string());
+    }
     if report.needs_proof {
         object["proof_required"] = json!(true);
     }

@@ -152,6 +152,13 @@ pub(super) fn evidence(report: &Report) -> Vec<String> {
             paragraphs
         }
         Evidence::Blocks(calls) => return usage::blocked(claim, calls),
+        Evidence::CutShort(limit) if let Some(client) = &report.candidate => vec![
+            format!(
+                "This client may refute it, but {limit} came before that was confirmed. {}",
+                advice(*limit)
+            ),
+            first_lines(&client.to_string()),
+        ],
         Evidence::CutShort(limit) => vec![format!(
             "No counterexample was found before {limit} ended the search."
         )],
@@ -166,6 +173,17 @@ pub(super) fn evidence(report: &Report) -> Vec<String> {
     let sampled = statistics.filter(|_| report.verdict() != Verdict::Proved);
     paragraphs.extend(sampled.map(|search| search.summary()));
     paragraphs
+}
+
+/// As much of a client that was not shrunk as fits on a screen.
+fn first_lines(text: &str) -> String {
+    const MOST: usize = 20;
+    let mut lines = Vec::from_iter(text.lines().map(str::to_owned));
+    if lines.len() > MOST {
+        let hidden = lines.split_off(MOST).len();
+        lines.push(format!("… {}", counted(hidden as u64, "more line")));
+    }
+    lines.join("\n")
 }
 
 fn proved(claim: &Claim, proof: &Proof) -> Vec<String> {

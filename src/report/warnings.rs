@@ -1,13 +1,14 @@
 //! What is worth knowing but changes no verdict, a sentence each.
 
-use ficus_generators::{Direction, Symptom};
+use ficus_generators::{Direction, Problem, Symptom};
 use ficus_machine::Hazard;
 use itertools::Itertools;
 
 use super::timeline::Timeline;
 use super::{lanes, ocaml};
 use crate::query::{
-    Claim, Difference, Evidence, NeverReturns, OcamlClient, Refutation, Report, Unconfirmed,
+    Claim, Difference, Evidence, Mismatch, NeverReturns, OcamlClient, Refutation, Report,
+    Unconfirmed,
 };
 use crate::wording::abbreviate;
 
@@ -40,11 +41,34 @@ pub(super) fn brief(report: &Report) -> Vec<String> {
     let untested = searches.flat_map(|search| &search.never_returning);
     let untested = untested.map(|call| of_untested(&report.claim, call));
     (report.claim.warnings.iter().cloned())
+        .chain(
+            report
+                .mismatches
+                .iter()
+                .map(|it| of_mismatch(&report.claim, it)),
+        )
         .chain(report.unconfirmed.iter().map(explain))
         .chain(untested)
         .chain(of_races(report))
         .chain(of_nothing_returned(report).map(str::to_owned))
         .collect()
+}
+
+fn of_mismatch(claim: &Claim, mismatch: &Mismatch) -> String {
+    const WIDEST: usize = 48;
+    let verb = match mismatch.is_argument {
+        true => "gives a callback",
+        false => "returns",
+    };
+    let place = claim.sources.place(mismatch.span);
+    let place = place.map(|it| format!(" at {}:{}:{}", it.file, it.line, it.column));
+    format!(
+        "{} {verb} a value of another type{}: `{}`, where the stated type has `{}`",
+        mismatch.name,
+        place.unwrap_or_default(),
+        abbreviate(&mismatch.value.to_string(), WIDEST),
+        abbreviate(&mismatch.expected.to_string(), WIDEST),
+    )
 }
 
 /// OCaml promises sequential consistency only to programs with no data race.
@@ -95,11 +119,11 @@ fn of_untested(claim: &Claim, call: &NeverReturns) -> String {
         .as_ref()
         .map(|it| ocaml::operation_name(claim, it));
     let what = (name.as_ref()).map_or("evaluating the term".to_owned(), |name| format!("`{name}`"));
-    let term = claim.problem.left.term();
+    let Problem { left, ty, .. } = &claim.problem;
     let client = OcamlClient::new(claim, &call.context, Direction::Forward);
     let timeline = match &client {
         Some(client) => Timeline::of_ocaml(&call.run, client, &call.sources),
-        None => Timeline::new(&call.run, term, Some(&call.context), &call.sources),
+        None => Timeline::in_context(&call.run, left, &call.context, ty, &call.sources),
     };
     let printed = client.and_then(|it| it.printed.ok());
     let text = printed.map_or_else(|| call.context.to_string(), |it| it.text);

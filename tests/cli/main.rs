@@ -24,4 +24,5 @@ mod run;
 mod sandbox;
 mod stacks;
 mod suite;
+mod values;
 mod witness;

@@ -2,6 +2,7 @@
 
 use derive_new::new;
 use ficus_syntax::{Bindings, Diagnostic, Name, Span};
+use rustc_hash::FxHashMap;
 
 use crate::errors::too_large;
 use crate::scope::{Scope, TypeDefinition};
@@ -36,6 +37,9 @@ pub(crate) struct Checker<'a> {
     pub(crate) hole: Option<Type>,
     #[new(default)]
     pub(crate) hole_seen_at: Option<Span>,
+    /// When present, collects the type of each part.
+    #[new(default)]
+    pub(crate) parts: Option<FxHashMap<Span, Type>>,
 }
 
 impl<'a> Checker<'a> {

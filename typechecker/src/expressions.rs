@@ -15,12 +15,14 @@ use crate::written::Printer;
 impl Checker<'_> {
     pub(crate) fn check(&mut self, expr: &Expr, expected: &Type) -> Checked {
         self.solver.refuel();
+        self.note_type(expr, expected);
         deep(|| self.check_form(expr, expected))
     }
 
     pub(crate) fn infer(&mut self, expr: &Expr) -> Checked<Type> {
         self.solver.refuel();
         if let Some(ty) = deep(|| self.infer_directly(expr))? {
+            self.note_type(expr, &ty);
             return Ok(ty);
         }
         let ty = self.solver.fresh();

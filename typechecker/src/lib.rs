@@ -10,6 +10,7 @@ mod coverage;
 mod errors;
 mod expressions;
 mod judgements;
+mod parts;
 mod patterns;
 mod scope;
 mod solver;
@@ -20,6 +21,7 @@ mod written;
 
 pub use checker::Rules;
 pub use judgements::{Inferred, check, check_context, check_library, infer, infer_common, resolve};
+pub use parts::{Role, types_at};
 pub use scope::Scope;
 pub use substitution::Scheme;
 pub use types::{Binder, Shape, Type, Variable};

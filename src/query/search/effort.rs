@@ -6,6 +6,8 @@ use std::time::{Duration, Instant};
 use ficus_generators::{Bounds, Problem};
 use ficus_machine::Limits;
 
+use super::interim::Interim;
+
 /// Under a budget in work there may be no clock, so each search of one program has these bounds.
 const MOST_STATES: u64 = 5_000_000;
 const MOST_FUEL: u64 = 500_000_000;
@@ -62,6 +64,7 @@ pub(crate) struct Effort {
     /// The deadline, the memory limit and the interrupt.
     pub limits: Limits,
     pub progress: Option<Progress>,
+    pub interim: Interim,
     /// Whether only a proof will do, so that `passed` becomes `inconclusive`.
     pub requires_proof: bool,
     /// Whether the proof is to be stored.

@@ -4,6 +4,7 @@ mod blocked;
 mod covered;
 mod effort;
 mod hunt;
+mod interim;
 mod prover;
 mod random;
 mod rounds;
@@ -143,6 +144,7 @@ fn run(
         let (workers, coverage) = (&rounds.workers, coverage(&claim.problem, &rounds.workers));
         statistics.interaction =
             (!workers.is_empty()).then(|| Covered::new(claim, &effort.bounds, &coverage, workers));
+        effort.interim.note_round(statistics);
         if let Some(progress) = &effort.progress {
             progress(statistics.progress());
         }

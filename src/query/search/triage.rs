@@ -64,7 +64,24 @@ impl<'a> Triage<'a> {
             true => SHARE_FOR_A_WARNING,
             false => SHARE_FOR_SHRINKING,
         });
-        let shrunk = shrink(&self.claim.problem, proposal.clone(), &limits);
+        let followed = self.shrink_and_confirm(proposal, &limits)?;
+        if followed
+            .as_ref()
+            .is_none_or(|it| it.hazard().is_some() && !self.claim.strict)
+        {
+            self.effort.interim.note_candidate(None);
+        }
+        Ok(followed)
+    }
+
+    fn shrink_and_confirm(
+        &mut self,
+        proposal: Proposal,
+        limits: &Limits,
+    ) -> Result<Option<Box<Refutation>>> {
+        self.announce(&proposal);
+        let shrunk = shrink(&self.claim.problem, proposal.clone(), limits);
+        self.announce(&shrunk);
         if self.is_due_to_sampling(|| shrunk.clone()) {
             return Ok(None);
         }
@@ -195,6 +212,11 @@ impl<'a> Triage<'a> {
             Confirmation::Agrees(_) => {}
         }
         Ok(None)
+    }
+
+    fn announce(&self, proposal: &Proposal) {
+        let candidate = (!self.is_warning(proposal)).then_some(&proposal.context);
+        self.effort.interim.note_candidate(candidate);
     }
 
     /// Whether the verdict is the same whatever becomes of the proposal.

@@ -1,11 +1,13 @@
 //! The section of a page that shows one verdict with its evidence.
 
 use askama::Template;
+use ficus_generators::Symptom;
+use ficus_machine::Hazard;
 use ficus_syntax::{FileId, Sources};
 
 use super::listing::{Listing, Listings};
 use super::schedule::{HUES, Schedule};
-use crate::query::{Claim, Refutation, Report, Verdict};
+use crate::query::{Claim, Difference, Refutation, Report, Verdict};
 use crate::report::check::CheckReport;
 use crate::report::text::{self, Behaviour};
 use crate::report::timeline::Timeline;
@@ -24,6 +26,8 @@ pub(super) struct Section {
     notes: Vec<String>,
     listings: Vec<Listing>,
     schedule: Option<Schedule>,
+    /// Whose run the schedule is, and how it ends.
+    caption: String,
     /// The hazards that follow it.
     warnings: Vec<Section>,
 }
@@ -69,9 +73,11 @@ impl Section {
         let verdict = report.verdict();
         let mut section = Section::new(verdict, verdict, report.headline(), report.evidence());
         if let Some((headline, timeline)) = report.hang_warning() {
-            let warning = Section::warning(headline).showing(timeline, &report.sources, None);
+            let mut warning = Section::warning(headline).showing(timeline, &report.sources, None);
+            warning.caption = format!("A run of {} that hangs", report.name);
             section.warnings.push(warning);
         }
+        section.caption = format!("A run of {}", report.name);
         match report.timeline() {
             Some(timeline) => section.showing(timeline, &report.sources, None),
             None => section,
@@ -85,6 +91,9 @@ impl Section {
     fn with_witness(mut self, claim: &Claim, refutation: &Refutation) -> Section {
         let comparison = refutation.comparison();
         self.outcomes = text::behaviours(claim, comparison, Some(refutation.difference())).into();
+        let Difference { direction, symptom } = refutation.difference();
+        let (implementation, _) = claim.names.ordered(direction);
+        self.caption = format!("A run with {implementation}, in which {}", ending(symptom));
         let client = Some(comparison.context.span().file);
         let timeline = Timeline::of_refutation(claim, refutation);
         match &timeline.retold {
@@ -105,6 +114,14 @@ impl Section {
         self.listings = listings.finish();
         self.notes.splice(0..0, lanes::standstills(timeline));
         self
+    }
+}
+
+fn ending(symptom: Symptom) -> String {
+    match symptom {
+        Symptom::Outcome(outcome) => format!("the client returns {outcome}"),
+        Symptom::Hazard(Hazard::Stuck) => "a thread gets stuck".to_owned(),
+        Symptom::Hazard(Hazard::Hang) => "the client never returns".to_owned(),
     }
 }
 

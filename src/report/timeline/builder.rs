@@ -1,13 +1,15 @@
 //! Turns the events of a run into lines.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
-use ficus_machine::{Datum, Event, EventKind, Run};
+use ficus_machine::{Datum, Event, EventKind, Run, Stack, Subject};
 use ficus_syntax::{Expr, ExprKind, FileId, Sources, Span};
+use ficus_typechecker::{Role, Type};
 
 use super::cells::Cells;
-use super::notation::Notation;
+use super::notation::{Notation, operand};
 use super::standstill::Names;
+use super::typing::Typing;
 use super::{Change, Effect, Line, LineKind, Place, Timeline};
 use crate::query::{Claim, Comparison, OcamlClient, Refutation, without_locks};
 use crate::wording::abbreviate;
@@ -25,18 +27,44 @@ impl Timeline {
         let run = without_locks(refutation.run());
         match OcamlClient::new(claim, context, refutation.difference().direction) {
             Some(client) => Timeline::of_ocaml(&run, &client, sources),
-            None => Timeline::new(&run, subject.term(), Some(context), sources),
+            None => Timeline::in_context(&run, subject, context, &claim.problem.ty, sources),
         }
     }
 
-    /// The run of a term, plugged into a context or on its own.
-    pub fn new(run: &Run, term: &Expr, context: Option<&Expr>, sources: &Sources) -> Timeline {
-        let roots = context.into_iter().chain([term]);
+    /// The run of a term of this type, plugged into a context.
+    pub fn in_context(
+        run: &Run,
+        subject: &Subject,
+        context: &Expr,
+        ty: &Type,
+        sources: &Sources,
+    ) -> Timeline {
+        let mut typing = Typing::default();
+        typing.add(run, context, Role::Context(ty), subject.stack());
+        typing.add(run, subject.term(), Role::Term(ty), subject.stack());
+        Timeline::new(run, subject.term(), Some(context), &typing, sources)
+    }
+
+    /// The run of a closed program.
+    pub fn of_program(run: &Run, program: &Expr, stack: &Stack, sources: &Sources) -> Timeline {
+        let mut typing = Typing::default();
+        typing.add(run, program, Role::Program, stack);
+        Timeline::new(run, program, None, &typing, sources)
+    }
+
+    fn new(
+        run: &Run,
+        term: &Expr,
+        context: Option<&Expr>,
+        typing: &Typing,
+        sources: &Sources,
+    ) -> Timeline {
         let mut builder = Builder {
             sources,
             context_file: context.map(|context| context.span().file),
-            applications: applications(run, roots.clone()),
-            cells: Cells::new(Notation::of(roots)),
+            typing,
+            cells: Cells::new(Notation::of(context.into_iter().chain([term]))),
+            content_types: Vec::new(),
             lane_noun: "thread",
             depths: vec![0],
             lines: Vec::new(),
@@ -49,26 +77,13 @@ impl Timeline {
     }
 }
 
-/// The applications at which a run's events happened.
-fn applications<'a>(
-    run: &Run,
-    roots: impl Iterator<Item = &'a Expr>,
-) -> HashMap<Span, &'a ExprKind> {
-    let mut wanted: HashSet<Span> = run.events.iter().map(|event| event.span).collect();
-    wanted.remove(&Span::NONE);
-    roots
-        .flat_map(Expr::descendants)
-        .filter(|expr| wanted.contains(&expr.span()))
-        .map(|expr| (expr.span(), expr.kind()))
-        .filter(|(_, kind)| matches!(kind, ExprKind::Apply(..) | ExprKind::TypeApply(..)))
-        .collect()
-}
-
 struct Builder<'a> {
     sources: &'a Sources,
     context_file: Option<FileId>,
-    applications: HashMap<Span, &'a ExprKind>,
+    typing: &'a Typing<'a>,
     cells: Cells,
+    /// For each cell, the type that it was allocated at.
+    content_types: Vec<Option<&'a Type>>,
     /// What the lanes after the first are called.
     lane_noun: &'static str,
     /// The number of open calls in each thread.
@@ -90,7 +105,7 @@ impl Builder<'_> {
             EventKind::Return(value) => {
                 let depth = &mut self.depths[event.thread];
                 *depth = depth.saturating_sub(1);
-                let text = format!("returns {}", self.cells.show(value));
+                let text = format!("returns {}", self.result(event, value));
                 self.push(event, LineKind::Return, text);
             }
             EventKind::Effect {
@@ -110,7 +125,7 @@ impl Builder<'_> {
                 self.push(event, LineKind::Pick, format!("pick → {choice}"));
             }
             EventKind::Observe(value) => {
-                let text = format!("observe {}", self.cells.show_operand(value));
+                let text = format!("observe {}", self.operand(event, 0, value));
                 self.push(event, LineKind::Observe, text);
             }
             EventKind::Restart => {
@@ -138,6 +153,16 @@ impl Builder<'_> {
         }
     }
 
+    fn result(&self, event: &Event, value: &Datum) -> String {
+        self.cells.show_as(value, self.typing.result(event.span))
+    }
+
+    /// The value of one of the event's operands, which are counted from the last.
+    fn operand(&self, event: &Event, from_last: usize, value: &Datum) -> String {
+        let ty = self.typing.operand(event.span, from_last);
+        operand(self.cells.show_as(value, ty))
+    }
+
     fn open_lane(&mut self, thread: usize) {
         self.depths.resize(self.depths.len().max(thread + 1), 0);
     }
@@ -159,11 +184,11 @@ impl Builder<'_> {
 
     /// The function as the source names it, and the argument's value where that can be shown.
     fn call_text(&mut self, event: &Event, argument: &Datum) -> String {
-        let (function, operand) = match self.applications.get(&event.span) {
+        let (function, operand) = match self.typing.application(event.span) {
             Some(ExprKind::Apply(function, operand)) => {
                 let shown = match (argument, operand.kind()) {
                     (Datum::Function, ExprKind::Var(name)) => name.to_string(),
-                    _ => self.cells.show_operand(argument),
+                    _ => self.operand(event, 0, argument),
                 };
                 (function.clone(), shown)
             }
@@ -211,14 +236,20 @@ impl Builder<'_> {
     ) {
         if let ("alloc", Some(Datum::Location(Some(location)))) = (tag, result) {
             let cell = self.cells.allocate(*location, binder);
-            let contents = self.cells.show_operand(argument);
-            let text = format!("{} = ref {contents}", self.cells.names[cell]);
-            let value = Some(self.cells.show(argument));
+            let ty = self.typing.operand(event.span, 0);
+            self.content_types.push(ty);
+            let contents = self.cells.show_as(argument, ty);
+            let text = format!(
+                "{} = ref {}",
+                self.cells.names[cell],
+                operand(contents.clone())
+            );
+            let value = Some(contents);
             let is_plugged = self.context_file.is_some();
             let line = self.push(event, LineKind::Heap, text);
             line.minor = is_plugged && (line.depth == 0 || !line.in_term);
             line.change = Some(Change { cell, value });
-        } else if let Some(access) = self.access(tag, argument, result) {
+        } else if let Some(access) = self.access(event.span, tag, argument, result) {
             self.accesses.push((self.lines.len(), access.cell));
             let line = self.push(event, LineKind::Heap, access.text);
             line.change = access.written.map(|value| Change {
@@ -237,7 +268,7 @@ impl Builder<'_> {
             let name = if tag.is_empty() { "do" } else { tag };
             let mut text = format!("{name} {}", self.operands(event, argument));
             if let Some(result) = result.filter(|result| **result != Datum::Unit) {
-                text = format!("{text} → {}", self.cells.show(result));
+                text = format!("{text} → {}", self.result(event, result));
             }
             self.push(event, LineKind::Effect, text).effect = Some(Effect {
                 tag: tag.to_owned(),
@@ -249,7 +280,7 @@ impl Builder<'_> {
 
     /// The argument of an effect, as the operands of the curried operation that raised it.
     fn operands(&self, event: &Event, mut argument: &Datum) -> String {
-        let earlier = match self.applications.get(&event.span) {
+        let earlier = match self.typing.application(event.span) {
             Some(ExprKind::Apply(function, _)) => function.spine().1.len(),
             _ => 0,
         };
@@ -257,16 +288,22 @@ impl Builder<'_> {
         while let Datum::Pair(front, last) = argument
             && operands.len() < earlier
         {
-            operands.push(self.cells.show_operand(last));
+            operands.push(self.operand(event, operands.len(), last));
             argument = front;
         }
-        operands.push(self.cells.show_operand(argument));
+        operands.push(self.operand(event, operands.len(), argument));
         operands.reverse();
         operands.join(" ")
     }
 
     /// An operation on a known cell, in the notation of the source.
-    fn access(&self, tag: &str, argument: &Datum, result: Option<&Datum>) -> Option<Access> {
+    fn access(
+        &self,
+        site: Span,
+        tag: &str,
+        argument: &Datum,
+        result: Option<&Datum>,
+    ) -> Option<Access> {
         let cells = &self.cells;
         let (target, operands) = match (tag, argument) {
             ("load" | "free", target) => (target, vec![]),
@@ -279,16 +316,24 @@ impl Builder<'_> {
         };
         let cell = cells.find(target)?;
         let name = &cells.names[cell];
-        let call = |answer: &Datum| {
-            let operands = operands.iter().map(|operand| cells.show_operand(operand));
-            let operands = operands.collect::<Vec<_>>().join(" ");
-            format!("{tag} {name} {operands} → {}", cells.show(answer))
+        let here = match tag {
+            "load" => self.typing.result(site),
+            _ => self.typing.operand(site, 0),
         };
-        let write = |value: &Datum| Some(Some(cells.show(value)));
+        // Polymorphic code knows less of the content, at one place or the other.
+        let types = here.into_iter().chain(self.content_types[cell]);
+        let ty = types.max_by_key(|ty| ty.size());
+        let show = |value: &Datum| cells.show_as(value, ty);
+        let call = |answer: &Datum| {
+            let operands = operands.iter().map(|value| operand(show(value)));
+            let operands = operands.collect::<Vec<_>>().join(" ");
+            format!("{tag} {name} {operands} → {}", show(answer))
+        };
+        let write = |value: &Datum| Some(Some(show(value)));
         let (text, written) = match (tag, operands.as_slice(), result?) {
-            ("load", _, value) => (format!("!{name} → {}", cells.show(value)), None),
+            ("load", _, value) => (format!("!{name} → {}", show(value)), None),
             ("free", ..) => (format!("free {name}"), Some(None)),
-            ("store", [value], _) => (format!("{name} <- {}", cells.show(value)), write(value)),
+            ("store", [value], _) => (format!("{name} <- {}", show(value)), write(value)),
             ("xchg", [value], old) => (call(old), write(value)),
             ("faa", [Datum::Int(step)], answer @ Datum::Int(old)) => {
                 (call(answer), write(&Datum::Int(old + step)))

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use ficus_machine::Datum;
+use ficus_typechecker::Type;
 
 use super::notation::{Notation, operand};
 use crate::wording::abbreviate;
@@ -55,14 +56,19 @@ impl Cells {
 
     /// A value as source text, with each location as its cell's name.
     pub fn show(&self, datum: &Datum) -> String {
+        self.show_as(datum, None)
+    }
+
+    /// The same, by its type if that is known.
+    pub fn show_as(&self, datum: &Datum, ty: Option<&Type>) -> String {
         let name = |location: &Datum| match self.find(location) {
             Some(cell) => self.names[cell].clone(),
             None => location.to_string(),
         };
-        abbreviate(&self.notation.spell(datum, &name), WIDEST_VALUE)
+        abbreviate(&self.notation.spell(datum, ty, &name), WIDEST_VALUE)
     }
 
-    /// The same, in brackets where an argument needs them.
+    /// A value in brackets, where an argument needs them.
     pub fn show_operand(&self, datum: &Datum) -> String {
         operand(self.show(datum))
     }

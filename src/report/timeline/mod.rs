@@ -7,6 +7,7 @@ mod cells;
 mod notation;
 mod ocaml;
 mod standstill;
+mod typing;
 
 use std::path::Path;
 

@@ -2,8 +2,9 @@
 
 use ficus_machine::Datum;
 use ficus_syntax::{BinaryOp, Expr, ExprKind, Literal, deep};
+use ficus_typechecker::{Shape, Type};
 
-/// The constructors that a program uses.
+/// The constructors that a program uses. They decide where a value's type is not known.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Notation {
     injections: bool,
@@ -29,44 +30,72 @@ impl Notation {
     }
 
     /// A value as source text, with each location as `name` gives it.
-    pub fn spell(self, datum: &Datum, name: &dyn Fn(&Datum) -> String) -> String {
-        let spell = |part: &Datum| deep(|| self.spell(part, name));
-        let apply = |constructor, part| format!("{constructor} {}", operand(spell(part)));
-        if let Some(items) = self.list_items(datum) {
-            let items: Vec<String> = items.into_iter().map(spell).collect();
+    pub fn spell(
+        self,
+        datum: &Datum,
+        ty: Option<&Type>,
+        name: &dyn Fn(&Datum) -> String,
+    ) -> String {
+        let spell = |part: &Datum, ty: Option<&Type>| deep(|| self.spell(part, ty, name));
+        let apply = |constructor, part, ty| format!("{constructor} {}", operand(spell(part, ty)));
+        let element = ty.and_then(Type::list_element);
+        let unrolled = ty.map(|ty| ty.unroll().unwrap_or_else(|| ty.clone()));
+        let (first_type, second_type, is_option) = match unrolled.as_ref().map(Type::shape) {
+            Some(Shape::Product(first, second)) => (Some(first), Some(second), false),
+            Some(Shape::Sum(left, right)) => {
+                let is_option = *left.shape() == Shape::Unit && (self.options || !self.injections);
+                (Some(left), Some(right), is_option)
+            }
+            _ => (None, None, self.options && !self.injections),
+        };
+        if let Some(items) = list_items(datum)
+            && (element.is_some() || first_type.is_none() && self.suggests_list(&items))
+        {
+            let items = Vec::from_iter(items.into_iter().map(|item| spell(item, element)));
             return format!("[{}]", items.join("; "));
         }
-        let is_option = self.options && !self.injections;
         match datum {
             Datum::Location(_) => name(datum),
             Datum::Pair(first, second) => {
-                let front = spell(first);
+                let (front, last) = (spell(first, first_type), spell(second, second_type));
                 // Tuples nest to the left, and share one pair of brackets.
                 match **first {
-                    Datum::Pair(..) => format!("{}, {})", &front[..front.len() - 1], spell(second)),
-                    _ => format!("({front}, {})", spell(second)),
+                    Datum::Pair(..) => format!("{}, {last})", &front[..front.len() - 1]),
+                    _ => format!("({front}, {last})"),
                 }
             }
             Datum::Inl(inner) if is_option && **inner == Datum::Unit => "None".to_owned(),
-            Datum::Inr(inner) if is_option => apply("Some", inner),
-            Datum::Inl(inner) => apply("inl", inner),
-            Datum::Inr(inner) => apply("inr", inner),
+            Datum::Inr(inner) if is_option => apply("Some", inner, second_type),
+            Datum::Inl(inner) => apply("inl", inner, first_type),
+            Datum::Inr(inner) => apply("inr", inner, second_type),
             _ => datum.to_string(),
         }
     }
 
-    /// The items, if the value reads best as a list. Where there are options too, `[]` is `None`.
-    fn list_items(self, mut rest: &Datum) -> Option<Vec<&Datum>> {
-        let mut items = Vec::new();
-        while let Datum::Inr(cell) = rest
-            && let Datum::Pair(item, tail) = &**cell
-        {
-            items.push(&**item);
-            rest = tail;
+    /// Whether a value of no known type reads best as a list. Where there are options too, `[]` is
+    /// `None`.
+    fn suggests_list(self, items: &[&Datum]) -> bool {
+        self.lists && !self.injections && !(self.options && items.is_empty())
+    }
+}
+
+/// The items, if the value has the form of a list. The last stands for any that were elided.
+fn list_items(mut rest: &Datum) -> Option<Vec<&Datum>> {
+    let mut items = Vec::new();
+    loop {
+        match rest {
+            Datum::Inr(cell) if let Datum::Pair(item, tail) = &**cell => {
+                items.push(&**item);
+                rest = tail;
+            }
+            Datum::Inl(nil) if **nil == Datum::Unit => return Some(items),
+            Datum::Inl(part) | Datum::Inr(part) if **part == Datum::Elided => rest = part,
+            Datum::Elided if !items.is_empty() => {
+                items.push(rest);
+                return Some(items);
+            }
+            _ => return None,
         }
-        let ends = matches!(rest, Datum::Inl(nil) if **nil == Datum::Unit);
-        let is_none = self.options && items.is_empty();
-        (self.lists && !self.injections && ends && !is_none).then_some(items)
     }
 }
 
@@ -104,7 +133,7 @@ mod tests {
                 .explore(&Search::default());
             let value = found.outcomes.first().unwrap();
             assert_eq!(
-                Notation::of([&expr]).spell(value, &Datum::to_string),
+                Notation::of([&expr]).spell(value, None, &Datum::to_string),
                 source
             );
         }
