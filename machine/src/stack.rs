@@ -118,6 +118,10 @@ impl Stack {
         self.0.handles.contains(&Tag::Fork)
     }
 
+    pub(crate) fn is_original(&self) -> bool {
+        self.0.is_original
+    }
+
     pub(crate) fn built_in(&self) -> BuiltIn {
         self.0.built_in
     }
@@ -158,7 +162,13 @@ impl Stack {
     pub(crate) fn collecting(&self) -> Option<&Stack> {
         let replace = || {
             let module = collecting::replace_handlers(self.module(), self.0.is_original)?;
-            let primitives = (Unit::default(), collecting::primitives());
+            // The order of a bag depends on the numbers of tags, so those are kept.
+            let unit = Unit {
+                tags: self.0.unit.tags.clone(),
+                tag_names: self.0.unit.tag_names.clone(),
+                ..Unit::default()
+            };
+            let primitives = (unit, collecting::primitives());
             let compiled = Compiled::new(primitives, self.name(), module, BuiltIn::Nothing);
             Some(Stack(Arc::new(compiled.ok()?)))
         };

@@ -6,13 +6,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use derive_new::new;
 use rustc_hash::FxHashSet;
 
 use crate::Limit;
 use crate::compile::{Global, Globals};
 use crate::store::Store;
 use crate::trace::{Monitor, Tracer};
-use crate::value::{Kind, Value};
+use crate::value::{Kind, Origin, Value};
 use crate::vm::{Control, Stop};
 
 const START_HEAP: u32 = 0;
@@ -22,6 +23,9 @@ const HAND_OVER: u32 = 3;
 
 /// The pauses and primitives that one move may go past. A loop with no `pick` repeats a state there.
 const STOPS: usize = 16;
+
+/// Each collection takes time for each live cell, so with more the handlers as written are faster.
+const MOST_CELLS: usize = 256;
 
 pub fn primitives() -> Globals {
     let all = [
@@ -35,9 +39,13 @@ pub fn primitives() -> Globals {
     all.into_iter().map(global).collect()
 }
 
-#[derive(Default)]
+#[derive(new)]
 pub struct Collector {
+    /// Whether the stack comes with the tool. Then no handler depends on the order of a bag, or
+    /// resumes a continuation twice.
+    is_original: bool,
     /// Whether some run could tell these handlers from those as written. The search is then void.
+    #[new(default)]
     pub has_handed_over: bool,
 }
 
@@ -45,6 +53,10 @@ impl Monitor for Collector {
     type Progress = ();
 
     fn begin(&self, tracer: &mut Tracer, [run, main]: [Value; 2]) {
+        tracer.vm.hides_order_from = match self.is_original {
+            true => &[Origin::Term, Origin::Context],
+            false => &[Origin::Term, Origin::Context, Origin::Stack],
+        };
         tracer.resume(Value::Unit, Control::Apply(run, main));
     }
 
@@ -55,7 +67,9 @@ impl Monitor for Collector {
         for stops in 0.. {
             let next = match tracer.vm.run(tracer.control) {
                 Stop::Callback(HAND_OVER, _) | Stop::HandOver => Ok(None),
-                Stop::Callback(primitive, argument) => perform(tracer, primitive, argument),
+                Stop::Callback(primitive, argument) => {
+                    perform(tracer, primitive, argument, self.is_original)
+                }
                 Stop::Paused(callee, argument) => Ok(Some((callee, argument))),
                 stop => return Some(stop),
             };
@@ -85,6 +99,7 @@ fn perform(
     tracer: &mut Tracer,
     primitive: u32,
     argument: Value,
+    is_original: bool,
 ) -> Result<Option<(Value, Value)>, Limit> {
     let vm = &mut tracer.vm;
     let template = vm.suspend(&[argument])?;
@@ -102,7 +117,10 @@ fn perform(
             }
             vm.store.fixed_cell(unused(&live))
         }
-        COLLECT => collect(&mut vm.store, vec![stack, next], operand),
+        COLLECT => match collect(&mut vm.store, vec![stack, next], operand, is_original) {
+            Some(collected) => collected,
+            None => return Ok(None),
+        },
         _ => {
             let (thread, answer) = (vm.store.as_pair(operand)).expect("the handlers give a pair");
             vm.load(Value::Unit);
@@ -116,8 +134,13 @@ fn perform(
     Ok(Some((next, result)))
 }
 
-/// A new location, and the list of those cells that the roots reach.
-fn collect(store: &mut Store, roots: Vec<Value>, mut list: Value) -> Value {
+/// A new location, and the list of those cells that the roots reach. None to hand over.
+fn collect(
+    store: &mut Store,
+    roots: Vec<Value>,
+    mut list: Value,
+    is_original: bool,
+) -> Option<Value> {
     let mut contents = BTreeMap::new();
     while let Some((Kind::Inr, &[node])) = store.open(list)
         && let Some((entry, rest)) = store.as_pair(node)
@@ -127,13 +150,19 @@ fn collect(store: &mut Store, roots: Vec<Value>, mut list: Value) -> Value {
         list = rest;
     }
     let live = reachable(store, roots, &contents);
+    // One live cell that is not in the list is the heap's mark. Another may come from another
+    // resumption of this heap, which as written gives out the same locations.
+    let strangers = live.iter().filter(|cell| !contents.contains_key(cell));
+    if live.len() > MOST_CELLS || !is_original && strangers.count() > 1 {
+        return None;
+    }
     let kept = contents.into_iter().filter(|(cell, _)| live.contains(cell));
     let list = kept.rfold(list, |rest, (_, entry)| {
         let node = store.pair(entry, rest);
         store.make(Kind::Inr, [node])
     });
     let location = store.fixed_cell(unused(&live));
-    store.pair(location, list)
+    Some(store.pair(location, list))
 }
 
 /// The cells in these frozen values, and in the contents of those cells.

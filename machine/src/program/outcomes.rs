@@ -30,7 +30,8 @@ impl Program {
         ) {
             return first;
         }
-        let collected = (self.collecting()).map(|it| it.explore_with(Collector::default(), search));
+        let collected = (self.collecting())
+            .map(|it| it.explore_with(Collector::new(stack.is_original()), search));
         let mut found = match collected {
             Some((found, collector)) if !collector.has_handed_over => found,
             _ => self.explore_with(Unmonitored, search).0,

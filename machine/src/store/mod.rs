@@ -123,10 +123,6 @@ impl Store {
         Value::Cell(name)
     }
 
-    pub fn has_fixed_cells(&self) -> bool {
-        self.kept_names > 0
-    }
-
     pub fn make(&mut self, kind: Kind, fields: impl IntoIterator<Item = Value>) -> Value {
         Value::Young(self.young.push(kind, fields))
     }

@@ -8,8 +8,10 @@ use std::sync::Arc;
 
 use derive_new::new;
 use ficus_syntax::{Name, Span};
+use rustc_hash::FxHashMap;
 
 use crate::Limit;
+use crate::code::Code;
 use crate::value::{BOUNDARY, Kind, Origin, Point, Tag, Value};
 use crate::vm::{Control, Stop, Vm};
 
@@ -23,6 +25,13 @@ pub struct Numbering {
     pub children: u32,
     /// The last child that was forked in place. Its parent cannot go on without it.
     in_place: Option<u32>,
+}
+
+struct Trail {
+    last: Span,
+    is_call: bool,
+    /// The call in another file by which the thread came into this one, unless it came by a return.
+    entered_from: Option<Span>,
 }
 
 /// Something that the tracer saw. Its values are valid until the young ones are dropped.
@@ -75,6 +84,12 @@ pub struct Tracer {
     pub last_in_term: Span,
     #[new(default)]
     pub binder: Option<Name>,
+    /// The thread that was entered last.
+    #[new(default)]
+    running: usize,
+    /// For each thread, where it was last in the term.
+    #[new(default)]
+    trails: FxHashMap<usize, Trail>,
     /// Whether `control` has been shown already.
     #[new(default)]
     shown: bool,
@@ -85,6 +100,7 @@ impl Tracer {
     pub fn begin(&mut self, [run, main]: [Value; 2]) {
         let main = self.vm.store.make(Kind::Thread(0), [main]);
         self.numbering = Numbering::default();
+        self.trails.clear();
         self.resume(Value::Unit, Control::Apply(run, main));
     }
 
@@ -153,6 +169,15 @@ impl Tracer {
         });
         let mut places: Vec<Span> = std::iter::once(self.span).chain(calls).collect();
         places.retain(|&span| span != Span::NONE);
+        // A tail call into another file, such as a library, has left no frame.
+        if let Some(trail) = self.trails.get(&self.running)
+            && let Some(caller) = trail
+                .entered_from
+                .filter(|_| trail.last.file == self.span.file)
+        {
+            let outside = places.iter().position(|place| place.file != places[0].file);
+            places.insert(outside.unwrap_or(places.len()), caller);
+        }
         places.dedup();
         places
     }
@@ -164,19 +189,14 @@ impl Tracer {
             if !std::mem::replace(&mut self.shown, true)
                 && let Some(action) = self.look()
             {
+                if let Action::Enter(thread, _) = action {
+                    self.running = thread;
+                }
                 return action;
             }
             self.shown = false;
             let stepped = self.vm.step(&code, self.control);
-            let (function, pc) = self.vm.last;
-            if function.origin != Origin::Stack {
-                let (origin, function) = (function.origin, code.function(function));
-                self.span = function.instructions[pc as usize].span;
-                if origin == Origin::Term && self.span != Span::NONE {
-                    self.last_in_term = self.span;
-                }
-                self.binder = function.binders.get(&pc).cloned();
-            }
+            self.note_place(&code, matches!(stepped, Ok(Control::Apply(..))));
             let (action, value) = match stepped {
                 Ok(control) => {
                     self.control = control;
@@ -195,6 +215,46 @@ impl Tracer {
             };
             self.control = Control::Return(value);
             return action;
+        }
+    }
+
+    /// Follows the instruction that has just passed control on, perhaps by a call.
+    fn note_place(&mut self, code: &Code, is_call: bool) {
+        let (id, pc) = self.vm.last;
+        if id.origin == Origin::Stack {
+            return;
+        }
+        let (function, instruction) = (
+            code.function(id),
+            &code.function(id).instructions[pc as usize],
+        );
+        self.span = instruction.span;
+        self.binder = function.binders.get(&pc).cloned();
+        if id.origin != Origin::Term || self.span == Span::NONE {
+            return;
+        }
+        self.last_in_term = self.span;
+        if !self.sees_calls {
+            return;
+        }
+        let (last, entered_from) = (self.span, None);
+        let trail = self.trails.entry(self.running).or_insert(Trail {
+            last,
+            is_call,
+            entered_from,
+        });
+        if trail.last.file != last.file {
+            trail.entered_from = trail.is_call.then_some(trail.last);
+        }
+        (trail.last, trail.is_call) = (last, is_call);
+        // What a library's function allocates and returns is named by its caller.
+        if instruction.result.is_none()
+            && let Some(Point::Code { function, pc }) = self.vm.points().next()
+            && function.origin == Origin::Term
+            && let caller = code.function(function)
+            && caller.instructions[pc as usize].span.file != self.span.file
+        {
+            self.binder = caller.binders.get(&pc).cloned();
         }
     }
 

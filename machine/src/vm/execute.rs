@@ -223,14 +223,28 @@ impl Vm {
         }
     }
 
+    /// Whether the element's place depends on how locations and functions are numbered. The
+    /// collecting scheduler, which does not care, marks its entries with a primitive.
+    #[cold]
+    fn has_own_order(&self, element: Value, bag: Value) -> bool {
+        let facts = [element, bag].map(|value| self.store.facts(value));
+        facts
+            .iter()
+            .any(|facts| facts.cells > 0 || facts.has_function)
+            && !matches!(self.store.as_pair(element), Some((Value::Callback(_), _)))
+    }
+
     /// Keeps a list sorted by a hash of structure, so that its order tells nothing of its history.
     fn bag_add(&mut self, element: Value, bag: Value) -> Result<Value, Stop> {
-        // The order depends on how locations are numbered, which only a handler may not care about.
-        if self.native || self.store.has_fixed_cells() && self.last.0.origin != Origin::Stack {
+        if self.native {
             return Err(Stop::HandOver);
         }
         self.store.begin_renaming(0);
         let (element, mut rest) = (self.store.freeze(element), self.store.freeze(bag));
+        if self.hides_order_from.contains(&self.last.0.origin) && self.has_own_order(element, rest)
+        {
+            return Err(Stop::HandOver);
+        }
         let rank = self.store.facts(element).hash;
         let mut before = Vec::new();
         while let Some((Kind::Inr, &[cell])) = self.store.open(rest)

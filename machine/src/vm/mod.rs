@@ -37,6 +37,9 @@ pub struct Vm {
     pub feedback: Option<Feedback>,
     /// When present, counts the times that the context calls or evaluates the term.
     pub term_calls: Option<u64>,
+    /// The code that must hand over where it could see the numbering of locations or functions in
+    /// the order of a bag.
+    pub hides_order_from: &'static [Origin],
     /// Read for its clock alone.
     pub limits: Limits,
     /// Whether values may hold native cells.
@@ -93,6 +96,7 @@ impl Vm {
             calls: 0,
             feedback: None,
             term_calls: None,
+            hides_order_from: &[],
             limits: limits.clone(),
             native,
             frames: Vec::new(),

@@ -78,6 +78,30 @@ fn a_users_stack_collects_unless_it_can_see_the_heaps_state() {
     assert_eq!(outcomes(&found), ["true"]);
 }
 
+#[test]
+fn a_users_handler_sees_the_locations_that_it_would_as_written() {
+    let rollback = "let run main =
+        try with_state run_heap main with
+        | _ k -> (try k None with old _ -> k (Some old) | ret result -> result)
+        | ret result -> result";
+    let source =
+        "match do (#save, ()) with None -> do (#back, ref 1) | Some (_, old) -> ref 2 = old";
+    let found = under_own_stack(rollback, &format!("{START} {source}"));
+    assert_eq!(outcomes(&found), ["true"]);
+
+    let ordered = "let [@op] first : list a -> a = fun all ->
+          let rec sorted all = match all with [] -> [] | one :: rest -> bag_add one (sorted rest) in
+          match sorted all with one :: _ -> one
+        let run main = with_state run_heap (fun () -> run_conc main)";
+    for count in 2..8 {
+        let cells = Vec::from_iter((0..count).map(|content| format!("ref {content}")));
+        let source = format!("ref 1; ref 2; !(first [{}])", cells.join("; "));
+        let [collected, as_written] =
+            ["pick;", ""].map(|start| under_own_stack(ordered, &format!("{start} {source}")));
+        assert_eq!(outcomes(&collected), outcomes(&as_written), "{source}");
+    }
+}
+
 /// Each of the first programs could tell the collecting handlers from those as written.
 #[test]
 fn the_outcomes_are_those_of_the_handlers_as_written() {
