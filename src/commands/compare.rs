@@ -20,7 +20,7 @@ use crate::store::{cases, certificate, check_writable, witness, write_file};
 
 #[derive(clap::Args)]
 pub(super) struct Options {
-    /// The term that is to replace RIGHT: a .fl file, FILE.v:NAME, or - for standard input. Or, alone, a
+    /// The term that is to replace RIGHT: a .fl file, an OCaml module, FILE.v:NAME, or - for standard input. Or, alone, a
     /// lemma as FILE.v:LEMMA or a pair in a .bils file
     #[arg(required = true)]
     left: Option<PathBuf>,
@@ -262,8 +262,14 @@ impl Options {
             }
             (None, None) => {
                 let message = format!("there is no term to compare {} with", left.display());
-                return Err(Error::new(message)
-                    .hint("give two files; `ficus-refine run FILE` runs a single program"));
+                let alone = match left.extension().and_then(|end| end.to_str()) {
+                    Some("v") => "`ficus-refine lemmas FILE` tests the lemmas of one",
+                    Some("ml") => {
+                        "`ficus-refine linearizable FILE` tests one module against itself"
+                    }
+                    _ => "`ficus-refine run FILE` runs a single program",
+                };
+                return Err(Error::new(message).hint(format!("give two files; {alone}")));
             }
         };
         Ok(query)

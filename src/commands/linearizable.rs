@@ -9,7 +9,7 @@ use crate::input::Query;
 
 #[derive(clap::Args)]
 pub(super) struct Options {
-    /// The term: a .fl file, FILE.v:NAME, or - for standard input
+    /// The term: a .fl file, an OCaml module, FILE.v:NAME, or - for standard input
     term: PathBuf,
     #[command(flatten)]
     query: QueryOptions,

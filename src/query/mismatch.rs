@@ -9,7 +9,7 @@ use ficus_syntax::build::{
     unit, var, wildcard,
 };
 use ficus_syntax::{BinaryOp, Expr, ExprKind, Literal, PatternKind, Span, UnaryOp, deep};
-use ficus_typechecker::{Shape, Type};
+use ficus_typechecker::{Binder, Shape, Type};
 
 use super::claim::Claim;
 use super::confirm::Comparison;
@@ -108,6 +108,10 @@ fn tail_of(term: &Expr, place: Span) -> Span {
     expr.span()
 }
 
+fn body_of(binder: &Binder) -> Type {
+    binder.open(&Type::variable(binder.name().clone()))
+}
+
 /// How a value passes between the term and the context.
 #[derive(Clone, Copy, PartialEq)]
 enum Flow {
@@ -138,11 +142,10 @@ impl Monitor {
 
     /// `named` is the type to report, which a recursive one is better than its unrolling.
     fn of_value(&mut self, ty: &Type, named: &Type, flow: Flow) -> Expr {
-        let abstract_type = Type::variable("a");
         let (shapes, rest): (&[&str], Expr) = match ty.shape() {
             Shape::Variable(_) => return var(VALUE),
             Shape::Exists(binder) => {
-                return self.around(var(VALUE), &binder.open(&abstract_type), flow);
+                return self.around(var(VALUE), &body_of(binder), flow);
             }
             Shape::Mu(binder) => return self.recursive(ty, &binder.open(ty), flow),
             Shape::Unit => (&["unit"], var(VALUE)),
@@ -177,7 +180,7 @@ impl Monitor {
             }
             Shape::Arrow(parameter, result) => (&["fun"], self.function(parameter, result, flow)),
             Shape::Forall(binder) => {
-                let instance = binder.open(&abstract_type);
+                let instance = body_of(binder);
                 (&["fun"], self.function(&Type::unit(), &instance, flow))
             }
         };

@@ -9,6 +9,16 @@ use crate::wording::{counted, grouped, indented};
 
 /// What a proof of outcomes leaves open.
 pub(super) fn scope(claim: &Claim, proof: &Proof) -> String {
+    let advice = match claim.strict {
+        true => {
+            " The claim is strict, so it includes them.\nWith --no-strict, the verdict is `proved`."
+        }
+        false => "",
+    };
+    what_is_proved(claim, proof) + advice
+}
+
+fn what_is_proved(claim: &Claim, proof: &Proof) -> String {
     let Some(parts) = proof.certified().filter(|parts| is_never_stuck(parts)) else {
         return "The outcomes are proved. The proof says nothing of hangs or stuck runs.".into();
     };
@@ -19,7 +29,7 @@ pub(super) fn scope(claim: &Claim, proof: &Proof) -> String {
         }
         _ => "Neither term's own code is ever stuck.".to_owned(),
     };
-    format!("The outcomes are proved. {stuck}\nHangs are left to the search.")
+    format!("The outcomes are proved. {stuck}\nHangs, such as deadlocks, are left to the search.")
 }
 
 fn is_never_stuck(parts: &[Certified]) -> bool {

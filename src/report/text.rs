@@ -94,9 +94,10 @@ pub(super) fn headline(report: &Report) -> String {
     let statement = statement(claim, direction);
     match &report.evidence {
         Evidence::Proved(_) if report.verdict() == Verdict::Proved => statement,
-        Evidence::Proved(_) | Evidence::NoCounterexample | Evidence::Agrees(_)
-            if report.needs_proof =>
-        {
+        Evidence::Proved(_) if report.needs_proof => {
+            format!("only for outcomes was a proof found that {statement}")
+        }
+        Evidence::NoCounterexample | Evidence::Agrees(_) if report.needs_proof => {
             format!("no proof was found that {statement}")
         }
         Evidence::NoProof => format!("no proof was found that {statement}"),

@@ -25,7 +25,12 @@ const MODULES: &str = from_ocaml!(
 
 /// The hint for a name that nothing binds and that is like no other.
 pub fn constructor_hint(name: &str) -> Option<&'static str> {
-    name.starts_with(char::is_uppercase).then_some(VARIANTS)
+    is_constructor(name).then_some(VARIANTS)
+}
+
+/// `Leaf` looks like one, and `N` or `MAX` does not.
+fn is_constructor(name: &str) -> bool {
+    name.starts_with(char::is_uppercase) && name.contains(char::is_lowercase)
 }
 
 /// Suggests the nearest of the `known` names for one that is not, if it is near enough.
@@ -45,7 +50,7 @@ pub fn spelling_hint(name: &str) -> Option<&'static str> {
         "function" => from_ocaml!("write `fun x -> match x with …` for `function …`"),
         "while" | "for" | "done" | "to" | "downto" => LOOP,
         "begin" => from_ocaml!("write `( … )` for `begin … end`"),
-        "module" | "struct" | "sig" | "functor" | "val" => MODULES,
+        "module" | "struct" | "sig" | "functor" => MODULES,
         "and" => {
             "each definition takes its own `let`, and `&&` joins conditions; for mutual recursion, pass one function to the other"
         }
@@ -94,14 +99,16 @@ impl Lexeme for Token {
                 .find(|(_, name)| words.contains(name))
                 .and_then(|(_, name)| spelling_hint(name))
         };
-        let is_capital = |(token, word): (Token, &str)| {
-            token == Token::Name && word.starts_with(char::is_uppercase)
-        };
+        let is_capital =
+            |(token, word): (Token, &str)| token == Token::Name && is_constructor(word);
         let after_capital = before.clone().next().is_some_and(is_capital);
         let mut keywords = before.clone().map(|(token, _)| token);
-        let in_type_definition = keywords
-            .find(|it| matches!(it, Token::Type | Token::Let | Token::In))
-            == Some(Token::Type);
+        let in_type_definition = keywords.find(|it| {
+            matches!(
+                it,
+                Token::Type | Token::Let | Token::In | Token::DoubleSemicolon
+            )
+        }) == Some(Token::Type);
         Some(match (previous, found) {
             (Some(Token::Let), Token::Colon) => {
                 "write `let x = e in …` for HeapLang's `let: \"x\" := e in …`"
@@ -168,7 +175,7 @@ impl Lexeme for Token {
                 _ => return None,
             },
             (_, Token::Name) => return spelling_hint(text).or(after_capital.then_some(VARIANTS)),
-            _ => return after_word(&["and", "open", "Definition", "module", "exception", "val"]),
+            _ => return after_word(&["and", "open", "Definition", "module", "exception"]),
         })
     }
 }

@@ -404,3 +404,23 @@ fn a_strict_campaign_does_not_count_a_cut_search_for_hangs_as_ended() {
     };
     assert!(tally("strict/campaign.json") < tally("lax/campaign.json"));
 }
+
+#[test]
+fn a_deadlock_on_bundled_locks_is_told_in_the_users_names_and_lines() {
+    let term = "import lock
+        let a = new_lock () in
+        let b = new_lock () in
+        let up () = with_lock a (fun () -> with_lock b (fun () -> ())) in
+        let down () = with_lock b (fun () ->
+          with_lock a (fun () -> ())) in
+        (up, down)";
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "c.fl",
+        "let (up, down) = hole in fork (up ()); down (); true",
+    );
+    let ran = sandbox.compare(term, "(ignore, ignore)", "--strict --context c.fl");
+    (ran.exits(1)
+        .prints("main waits at a.fl:6 for a, last written by thread 1"))
+    .prints("thread 1 waits at a.fl:4 for b, last written by main");
+}

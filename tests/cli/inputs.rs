@@ -84,6 +84,11 @@ fn each_mistake_names_its_cause() {
             "both terms must have one type",
         ),
         ("examples/unit.fl", "no term to compare"),
+        ("examples/counters.v", "`ficus-refine lemmas FILE`"),
+        (
+            "examples/ocaml/sized_stack.ml",
+            "`ficus-refine linearizable FILE`",
+        ),
         ("rnu examples/unit.fl", "did you mean `ficus-refine run`?"),
         (
             "suit a.toml b.toml c.toml",

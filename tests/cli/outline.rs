@@ -214,7 +214,7 @@ fn never_stuck_is_said_only_if_it_holds_in_every_direction() {
     prove(stuck, looping, "").exits(0).prints(silent);
     (prove(looping, stuck, "").exits(0))
         .prints("The code of a.fl is never stuck.")
-        .prints("Hangs are left to the search.");
+        .prints("Hangs, such as deadlocks, are left to the search.");
     prove(looping, stuck, "--equiv").exits(0).prints(silent);
     let report = prove(looping, stuck, "--equiv --json").json();
     let parts = &report["proof"]["directions"];

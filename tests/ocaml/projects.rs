@@ -57,7 +57,9 @@ fn files_as_editors_save_them_give_the_same_result() {
         "wide.ml",
         Vec::from_iter([0xFF, 0xFE].into_iter().chain(wide)),
     );
-    sandbox.write("two words.ml", text);
+    sandbox
+        .write("two words.ml", text)
+        .write("CAPITAL.ML", text);
     let unmarked = text.encode_utf16().flat_map(u16::to_be_bytes);
     sandbox.write("unmarked.ml", Vec::from_iter(unmarked));
     sandbox.write("returns.ml", text.replace('\n', ""));
@@ -69,6 +71,7 @@ fn files_as_editors_save_them_give_the_same_result() {
         "unmarked.ml",
         "returns.ml",
         "latin.ml",
+        "CAPITAL.ML",
     ] {
         assert_eq!(result(&sandbox, &format!("{file}:result")), "[1; 2]");
     }

@@ -96,8 +96,9 @@ pub(crate) fn unbound<'a>(
 ) -> Diagnostic {
     let spelling = spelling_hint(name).map(str::to_owned);
     let likeliest = spelling.or_else(|| typo_hint(name, in_scope));
+    let constructor = constructor_hint(name).filter(|_| sort == "variable");
     Diagnostic {
-        hint: likeliest.or_else(|| constructor_hint(name).map(str::to_owned)),
+        hint: likeliest.or(constructor.map(str::to_owned)),
         ..Diagnostic::new(format!("unbound {sort} `{name}`")).at(span, "not in scope")
     }
 }

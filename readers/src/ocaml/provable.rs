@@ -21,7 +21,7 @@ pub(super) fn obstacle(flow: &Flow, layout: &Layout, is_polymorphic: bool) -> Op
         ),
         (
             layout.uses_domains,
-            "a mutex takes each call for a domain of its own",
+            "a mutex knows which domain holds it, and our clients have no such identities",
         ),
         (
             reaches(&|op| matches!(op, Op::Refuse(name) if name != UNREACHABLE)),

@@ -121,8 +121,10 @@ pub fn translate_closed(
     let values = Vec::from_iter(values);
     let Some(&(_, path, ty)) = values.iter().find(|(own, ..)| own == name) else {
         let names = || values.iter().map(|(own, ..)| own.as_str());
-        let hint =
-            typo_hint(name, names()).unwrap_or(format!("its values are: {}", names().join(", ")));
+        let hint = typo_hint(name, names()).unwrap_or_else(|| match values.is_empty() {
+            true => "it has no values at all".to_owned(),
+            false => format!("its values are: {}", names().join(", ")),
+        });
         return Err(Diagnostic::new(format!("the module has no value `{name}`")).hint(hint));
     };
     let mut mode = Mode {

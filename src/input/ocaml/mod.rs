@@ -50,16 +50,18 @@ impl ModulePath {
         let Input::Path(path) = input else {
             return None;
         };
-        let split = path.to_str().and_then(|text| text.split_once(".ml:"));
-        if let Some((stem, expression)) = split.filter(|_| !path.exists()) {
+        let split = path.to_str().and_then(|text| {
+            Some(text.split_at(text.to_ascii_lowercase().find(".ml:")? + ".ml".len()))
+        });
+        if let Some((file, expression)) = split.filter(|_| !path.exists()) {
             return Some(ModulePath {
-                file: PathBuf::from(format!("{stem}.ml")),
-                expression: Some(expression.trim().to_owned()).filter(|it| !it.is_empty()),
+                file: PathBuf::from(file),
+                expression: Some(expression[1..].trim().to_owned()).filter(|it| !it.is_empty()),
             });
         }
-        let is_ocaml = path.extension()? == "ml"
+        let is_ocaml = path.extension()?.eq_ignore_ascii_case("ml")
             && (paths.signature.is_some()
-                || path.with_extension("mli").is_file()
+                || project::interface_beside(path).is_file()
                 || Reader::default().term(input).is_err());
         is_ocaml.then(|| ModulePath {
             file: path.clone(),

@@ -78,9 +78,15 @@ pub(super) fn locate(file: &Path) -> Result<PathBuf> {
     }
 }
 
+/// Where a file's `.mli` would be. Some copies of a folder have every name in capitals.
+pub(super) fn interface_beside(file: &Path) -> PathBuf {
+    let is_capital = file.extension().is_some_and(|end| end == "ML");
+    file.with_extension(if is_capital { "MLI" } else { "mli" })
+}
+
 /// The `.mli` of a file, beside it or among the sources that it was generated from.
 pub(super) fn interface_of(file: &Path) -> Option<PathBuf> {
-    let beside = file.with_extension("mli");
+    let beside = interface_beside(file);
     let among_sources = home_of(file).join(beside.file_name()?);
     let is_generated = home_of(file) != folder_of(file);
     let candidates = [is_generated.then(|| short(&among_sources)), Some(beside)];
@@ -184,8 +190,8 @@ fn read_namespace(folders: &[PathBuf]) -> Namespace {
     {
         let path = entry.path();
         let is_interface = match path.extension().and_then(|end| end.to_str()) {
-            Some("ml") => false,
-            Some("mli") => true,
+            Some("ml" | "ML") => false,
+            Some("mli" | "MLI") => true,
             _ => continue,
         };
         if let Some(name) = module_name(&path).filter(|_| path.is_file()) {
