@@ -125,9 +125,11 @@ pub fn count_tokens(text: &str) -> usize {
     tokens(text).count()
 }
 
-/// Whether this text can be written as a variable.
+/// Whether this text can be written as a variable, and is read back as itself.
 pub fn is_name(text: &str) -> bool {
-    text != "None" && tokens(text).next() == Some((Token::Name, 0..text.len()))
+    text != "None"
+        && !text.contains(PRIMES)
+        && tokens(text).next() == Some((Token::Name, 0..text.len()))
 }
 
 pub(crate) fn tokens(text: &str) -> impl Iterator<Item = (Token, std::ops::Range<usize>)> {
@@ -171,7 +173,7 @@ pub fn is_blank(character: char) -> bool {
 }
 
 /// What typesetting makes of `'`.
-pub(crate) const PRIMES: [char; 3] = ['’', '‘', '′'];
+pub const PRIMES: [char; 3] = ['’', '‘', '′'];
 
 fn is_name_part(character: char) -> bool {
     match character {

@@ -37,7 +37,7 @@ pub use decode::decode;
 pub use diagnostic::Diagnostic;
 pub use hints::{constructor_hint, spelling_hint, typo_hint};
 pub use imports::{Files, Foreign, ForeignImport, load, load_mixed};
-pub use lexer::{count_tokens, is_blank, is_name};
+pub use lexer::{PRIMES, count_tokens, is_blank, is_name};
 pub use parser::{parse_expr, parse_type};
 pub use source::{FileId, Place, Sources, Span};
 pub use tree::*;

@@ -304,3 +304,15 @@ fn with_supplies_records_and_numbers_in_their_own_scopes() {
         .run(&format!("run 't.v:step #5' {values}"))
         .prints("40\n");
 }
+
+/// FicusLang reads `’` as `'`, and HeapLang's variables are strings.
+#[test]
+fn variables_that_differ_in_a_curly_prime_stay_apart_in_a_witness() {
+    let sandbox = Sandbox::new();
+    let term = r#"Definition t : expr := let: "x'" := #1 in let: "x’" := #2 in "x'"."#;
+    sandbox.write("t.v", term).write("two.fl", "2");
+    sandbox.run("t.v:t two.fl --type int --witness w").exits(1);
+    sandbox.run("replay w").exits(1);
+    let open = sandbox.compare("x’ + 1", "x' + 2", "--env 'x’ : int' --contexts 20");
+    open.exits(1);
+}

@@ -367,12 +367,13 @@ fn free_variable(reader: &mut Reader, input: &Input) -> Result<(Name, TypeExpr)>
         Error::new(format!("`{text}` does not declare a free variable"))
             .hint("write a name, a colon and a type, as in 'x : ref int'")
     };
-    let declared = text
-        .split_once(':')
-        .filter(|(name, _)| ficus_syntax::is_name(name.trim()));
-    let (name, ty) = declared.ok_or_else(malformed)?;
+    let (name, ty) = text.split_once(':').ok_or_else(malformed)?;
+    let plain = name.trim().replace(ficus_syntax::PRIMES, "'");
+    if !ficus_syntax::is_name(&plain) {
+        return Err(malformed());
+    }
     // Blanks in place of the name keep the type where it was, for diagnostics.
     let padded = " ".repeat(name.len() + 1) + ty;
     let ty = reader.type_expr(&Input::text(&input.name(), padded))?;
-    Ok((name.trim().into(), ty))
+    Ok((plain.into(), ty))
 }
