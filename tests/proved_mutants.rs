@@ -140,7 +140,9 @@ fn with_verdict(verdict: &str, claims: &[Table], strategy: &str, contexts: u64) 
         "--contexts",
         &contexts.to_string(),
     ];
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ficus-refine"));
+    // CI names its release build, which is several times as fast.
+    let binary = std::env::var_os("FICUS_REFINE");
+    let mut command = Command::new(binary.unwrap_or(env!("CARGO_BIN_EXE_ficus-refine").into()));
     let ran = command
         .arg("suite")
         .arg(file.path())
