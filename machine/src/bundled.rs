@@ -1,6 +1,6 @@
 //! The FicusLang files that are embedded in the binary.
 
-use ficus_syntax::{Files, Module, Sources};
+use ficus_syntax::{Definition, Files, Module, Name, Sources};
 
 macro_rules! files {
     ($folder:literal: $($name:literal)*) => {
@@ -50,6 +50,20 @@ pub fn stack(name: &str) -> Option<String> {
 pub fn module(name: impl Into<String>, text: &str, sources: &mut Sources) -> Module {
     let file = sources.add(name, text);
     ficus_syntax::load(sources, file, &BundledFiles).expect("the bundled files are well formed")
+}
+
+/// Puts each definition of `new` in the place of the stack's first of that name. None if it has none.
+pub fn redefine(stack: &mut Module, new: Module) -> Option<()> {
+    for new in new.definitions {
+        let mut old = stack.definitions.iter_mut();
+        let old = old.find(|old| name_of(old) == name_of(&new))?;
+        *old = new;
+    }
+    Some(())
+}
+
+pub fn name_of(definition: &Definition) -> Option<Name> {
+    definition.binding()?.0.variables().pop()
 }
 
 /// The paper's H_p, over the booleans that these zeros and ones spell.

@@ -138,14 +138,8 @@ impl Stack {
                 let sources = &mut Sources::default();
                 let text = bundled::stack(name).expect("it is bundled");
                 let mut module = bundled::module(name, &text, sources);
-                let name_of = |definition: &Definition| Some(parts(definition).ok()??.0.clone());
-                for new in
-                    bundled::module("vector_map.fl", bundled::VECTOR_MAP, sources).definitions
-                {
-                    let mut old = module.definitions.iter_mut();
-                    let old = old.find(|old| name_of(old) == name_of(&new));
-                    *old.expect("the heap defines the same names") = new;
-                }
+                let vectors = bundled::module("vector_map.fl", bundled::VECTOR_MAP, sources);
+                bundled::redefine(&mut module, vectors).expect("the heap defines the same names");
                 let compiled = Compiled::new(compile::vectors(), name, module, built_in);
                 Stack::probed(compiled.expect("the bundled stacks are well formed"))
             })

@@ -3,7 +3,7 @@
 use ficus_syntax::{Definition, Expr, ExprKind, Module, Name, Sources};
 
 use super::collector::primitives;
-use crate::bundled::{self, COLLECTING, bundled_library};
+use crate::bundled::{self, COLLECTING, bundled_library, name_of, redefine};
 
 /// These replacements rest on the handlers around them, so only a bundled stack gets them.
 const ONLY_IN_ORIGINALS: [&str; 2] = ["crash", "prophetic_heap"];
@@ -25,11 +25,8 @@ pub fn replace_handlers(stack: &Module, is_original: bool) -> Option<Module> {
         if !is_safe || !includes(stack, &read(bundled_library(library)?)) {
             continue;
         }
-        for new in read(replacements).definitions {
-            let mut all = replaced.definitions.iter_mut();
-            let old = all.find(|old| name_of(old) == name_of(&new))?;
-            (*old, is_changed) = (new, true);
-        }
+        redefine(&mut replaced, read(replacements))?;
+        is_changed = true;
     }
     is_changed.then_some(replaced)
 }
@@ -47,23 +44,23 @@ fn includes(stack: &Module, library: &Module) -> bool {
 /// Whether no other code shares the state that the heap keeps: each use of the heap is
 /// `with_state run_heap` or `run_state (fun () -> run_heap …)`.
 fn has_private_heap(stack: &Module) -> bool {
-    const HEAPS: [&str; 2] = ["run_heap", "run_heap_from"];
-    const STATES: [&str; 2] = ["with_state", "run_state"];
-    let is_any = |expr: &Expr, names: &[&str]| matches!(expr.kind(), ExprKind::Var(name) if names.contains(&&**name));
+    let is = |expr: &Expr, name: &str| matches!(expr.kind(), ExprKind::Var(own) if &**own == name);
+    let is_heap = |expr: &&Expr| is(expr, "run_heap") || is(expr, "run_heap_from");
     let is_private = |expr: &&Expr| match expr.kind() {
-        ExprKind::Apply(state, heap) if is_any(state, &STATES[..1]) => is_any(heap, &HEAPS[..1]),
-        ExprKind::Apply(state, thunk) if is_any(state, &STATES[1..]) => {
+        ExprKind::Apply(state, heap) if is(state, "with_state") => is(heap, "run_heap"),
+        ExprKind::Apply(state, thunk) if is(state, "run_state") => {
             matches!(thunk.kind(), ExprKind::Fun(None, _, body)
-                if matches!(body.kind(), ExprKind::Apply(heap, _) if is_any(heap, &HEAPS[..1])))
+                if matches!(body.kind(), ExprKind::Apply(heap, _) if is(heap, "run_heap")))
         }
         _ => false,
     };
+    let is_state = |name: Name| matches!(&*name, "with_state" | "run_state");
     let others = stack.definitions.iter();
-    let others = others.filter(|it| name_of(it).as_deref() != Some(HEAPS[0]));
+    let others = others.filter(|it| name_of(it).as_deref() != Some("run_heap"));
     others.filter_map(Definition::binding).all(|(_, body)| {
-        let uses = body.descendants().filter(|expr| is_any(expr, &HEAPS));
+        let uses = body.descendants().filter(is_heap);
         uses.count() == body.descendants().filter(is_private).count()
-            && !body.bound_variables().any(|name| STATES.contains(&&*name))
+            && !body.bound_variables().any(is_state)
     })
 }
 
@@ -71,8 +68,4 @@ fn bodies<'a>(stack: &'a Module, name: &'a str) -> impl Iterator<Item = &'a Expr
     let all = stack.definitions.iter();
     let named = all.filter(move |it| name_of(it).as_deref() == Some(name));
     named.filter_map(|it| Some(it.binding()?.1))
-}
-
-fn name_of(definition: &Definition) -> Option<Name> {
-    definition.binding()?.0.variables().pop()
 }

@@ -30,10 +30,13 @@ impl Program {
         ) {
             return first;
         }
+        let work = |search: &Search| (search.limits.states, search.limits.fuel);
         let collected = (self.collecting())
             .map(|it| it.explore_with(Collector::new(stack.is_original()), search));
         let mut found = match collected {
             Some((found, collector)) if !collector.has_handed_over => found,
+            // The first search had all the work that there is, and would only be repeated.
+            _ if work(&small) == work(search) => return first,
             _ => self.explore_with(Unmonitored, search).0,
         };
         // If a limit cut it, it may not have come to the same runs.

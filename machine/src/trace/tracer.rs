@@ -224,10 +224,8 @@ impl Tracer {
         if id.origin == Origin::Stack {
             return;
         }
-        let (function, instruction) = (
-            code.function(id),
-            &code.function(id).instructions[pc as usize],
-        );
+        let function = code.function(id);
+        let instruction = &function.instructions[pc as usize];
         self.span = instruction.span;
         self.binder = function.binders.get(&pc).cloned();
         if id.origin != Origin::Term || self.span == Span::NONE {

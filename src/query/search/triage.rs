@@ -65,10 +65,7 @@ impl<'a> Triage<'a> {
             false => SHARE_FOR_SHRINKING,
         });
         let followed = self.shrink_and_confirm(proposal, &limits)?;
-        if followed
-            .as_ref()
-            .is_none_or(|it| it.hazard().is_some() && !self.claim.strict)
-        {
+        if followed.is_none() {
             self.effort.interim.note_candidate(None);
         }
         Ok(followed)
